@@ -1,0 +1,84 @@
+"""Running a function of many draws in pieces that suit the device.
+
+Inside compiled code the draws lie on the *last* axis of every array, so that the innermost
+loop runs over them and vectorises.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+# XLA stops at 256-bit vectors unless told; processors without wider ones ignore this.
+COMPILER_OPTIONS = {"xla_cpu_prefer_vector_width": 512}
+
+
+def available_cores() -> int:
+    """Cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def on_cpu() -> bool:
+    """Whether JAX's default device is the CPU."""
+    return jax.default_backend() == "cpu"
+
+
+def map_chunks(function: Callable[[Any], Any], draws: Any, chunk_size: int) -> Any:
+    """Apply `function` to `chunk_size` draws at a time, so its working set stays in cache.
+
+    `draws` and the result are pytrees with draws on the last axis. Differentiable.
+    """
+    count = jax.tree.leaves(draws)[0].shape[-1]
+    if count <= chunk_size:
+        return function(draws)
+    chunks = -(-count // chunk_size)
+
+    def split(leaf: jax.Array) -> jax.Array:
+        padding = [(0, 0)] * (leaf.ndim - 1) + [(0, chunks * chunk_size - count)]
+        padded = jnp.pad(leaf, padding, mode="edge") if padding[-1][1] else leaf
+        return jnp.moveaxis(padded.reshape(*leaf.shape[:-1], chunks, chunk_size), -2, 0)
+
+    def join(leaf: jax.Array) -> jax.Array:
+        stacked = jnp.moveaxis(leaf, 0, -2)
+        return stacked.reshape(*stacked.shape[:-2], chunks * chunk_size)[..., :count]
+
+    return jax.tree.map(join, lax.map(function, jax.tree.map(split, draws)))
+
+
+def map_threads(
+    function: Callable[[Item], Output], items: Iterable[Item], workers: int | None = None
+) -> Iterator[Output]:
+    """Yield `function(item)` in order, in float64, on several threads.
+
+    XLA runs a loop of small operations on one core, so independent calls are what fills the
+    others. `items` is consumed only a little ahead of the results, which bounds memory.
+    """
+    workers = workers or (available_cores() if on_cpu() else 1)
+
+    def call(item: Item) -> Output:
+        # JAX's precision setting is local to a thread.
+        with jax.enable_x64(True):
+            return jax.block_until_ready(function(item))
+
+    with ThreadPoolExecutor(workers) as pool:
+        pending: deque[Future[Output]] = deque()
+        try:
+            for item in items:
+                pending.append(pool.submit(call, item))
+                if len(pending) > 2 * workers:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()

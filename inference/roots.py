@@ -1,0 +1,235 @@
+"""The first feasible root of many scalar equations at once, with implicit derivatives.
+
+Each problem is `residual(x) = 0` subject to `slack(x) > 0`, for `x` between 0 and an upper
+bound. The search follows `margin = min(residual, slack)`, which is continuous, so a problem
+whose constraint binds first converges as quickly as one that has a root.
+
+It is written by hand because a library solver under `vmap` makes every problem wait for the
+slowest. Here a fixed number of lanes work through a queue: a lane that finishes takes the next
+problem. A problem's iterates depend on that problem alone, never on its neighbours.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+TOLERANCE = 1e-9
+"""A root is accepted when the residual, and the next step relative to `x`, are both this small."""
+
+STEEP_TOLERANCE = 1e-6
+"""The residual accepted once the bracket has closed to neighbouring floating-point numbers."""
+
+_MOST_REFINEMENTS = 200
+
+
+class Outcome(IntEnum):
+    """How the search for one root ended."""
+
+    FOUND = 0
+    INFEASIBLE = 1  # the slack ran out before the residual reached zero
+    NO_CROSSING = 2  # the margin is never positive
+    UNRESOLVED = 3  # a jump, a NaN, or too many steps
+
+
+class Search(NamedTuple):
+    """Where to look; one entry for each problem."""
+
+    margin_at_zero: Array
+    guess: Array
+    upper: Array
+    """A point where the margin is known to be negative."""
+    grid_steps: Array
+    """0 if the margin changes sign once. Otherwise the search walks up the grid
+    `upper * (k / grid_steps)**2` and refines each change of sign until one is a feasible root."""
+
+
+class _Lane(NamedTuple):
+    """The search for one root. `x` is the point to evaluate next."""
+
+    x: Array
+    lower: Array
+    upper: Array
+    positive_at_lower: Array
+    last_x: Array
+    last_margin: Array
+    older_x: Array
+    older_margin: Array
+    last_step: Array
+    older_step: Array
+    refinements: Array
+    walking: Array
+    grid_index: Array
+    grid_margin: Array
+    failure: Array
+    """The outcome to report if the grid runs out."""
+
+
+def _select(condition: Array, chosen: _Lane, otherwise: _Lane) -> _Lane:
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
+
+
+def _grid_point(search: Search, index: Array) -> Array:
+    return search.upper * (index / jnp.maximum(search.grid_steps, 1)) ** 2
+
+
+def _start(search: Search) -> _Lane:
+    zero = jnp.zeros_like(search.guess)
+    count = jnp.zeros_like(search.grid_steps, dtype=int)
+    walking = search.grid_steps > 0
+    return _Lane(
+        x=jnp.where(walking, _grid_point(search, count + 1), search.guess),
+        lower=zero,
+        upper=search.upper,
+        positive_at_lower=search.margin_at_zero > 0,
+        last_x=zero,
+        last_margin=search.margin_at_zero,
+        older_x=zero,
+        older_margin=search.margin_at_zero,
+        last_step=zero + jnp.inf,
+        older_step=zero + jnp.inf,
+        refinements=count,
+        walking=walking,
+        grid_index=count + 1,
+        grid_margin=search.margin_at_zero,
+        failure=count + Outcome.NO_CROSSING.value,
+    )
+
+
+def _interpolate(lane: _Lane, margin: Array) -> Array:
+    """The step to the zero of the inverse quadratic through the last three points (Brent 1973).
+
+    It is the secant step while there are only two, and may be infinite or NaN.
+    """
+    slope = (lane.x - lane.last_x) / (margin - lane.last_margin)
+    older_slope = (lane.last_x - lane.older_x) / (lane.last_margin - lane.older_margin)
+    curvature = (slope - older_slope) / (margin - lane.older_margin)
+    secant = -margin * slope
+    correction = margin * lane.last_margin * curvature
+    # A correction as large as the step itself means that the three points straddle a bend.
+    return jnp.where(jnp.abs(correction) < jnp.abs(secant), secant + correction, secant)
+
+
+def _refine(lane: _Lane, margin: Array) -> tuple[_Lane, Array]:
+    """Shrink the bracket by one step. Also says whether the sign change is now located."""
+    below = (margin > 0) == lane.positive_at_lower
+    lower = jnp.where(below, lane.x, lane.lower)
+    upper = jnp.where(below, lane.upper, lane.x)
+    step = _interpolate(lane, margin)
+    proposal = lane.x + step
+    trusted = (proposal > lower) & (proposal < upper) & (jnp.abs(step) < lane.older_step / 2)
+    following = jnp.where(trusted, proposal, (lower + upper) / 2)
+    converged = (jnp.abs(margin) <= TOLERANCE) & (jnp.abs(step) <= TOLERANCE * lane.x)
+    closed = upper - lower <= 2 * jnp.finfo(upper.dtype).eps * upper
+    refined = lane._replace(
+        x=following,
+        lower=lower,
+        upper=upper,
+        last_x=lane.x,
+        last_margin=margin,
+        older_x=lane.last_x,
+        older_margin=lane.last_margin,
+        last_step=jnp.abs(following - lane.x),
+        older_step=lane.last_step,
+        refinements=lane.refinements + 1,
+        walking=jnp.zeros_like(lane.walking),
+    )
+    return refined, converged | closed | (lane.refinements >= _MOST_REFINEMENTS)
+
+
+def _advance(
+    lane: _Lane, search: Search, residual: Array, slack: Array
+) -> tuple[_Lane, Array, Array]:
+    """Take in the evaluation at `lane.x`. Returns the next state, `finished` and the outcome."""
+    margin = jnp.minimum(residual, slack)
+    still_walking = lane.walking & ((margin > 0) == lane.positive_at_lower)
+    lane = lane._replace(
+        grid_margin=jnp.where(lane.walking, margin, lane.grid_margin),
+        upper=jnp.where(lane.walking, lane.x, lane.upper),
+    )
+    refined, located = _refine(lane, margin)
+    located &= ~still_walking
+    found = located & (jnp.abs(residual) <= STEEP_TOLERANCE) & (slack > 0) & (residual <= slack)
+    reason = jnp.where(slack < residual, Outcome.INFEASIBLE.value, Outcome.UNRESOLVED.value)
+    failure = jnp.where(located, reason, lane.failure)
+
+    passed = _grid_point(search, lane.grid_index)
+    walked = _start(search._replace(margin_at_zero=lane.grid_margin))._replace(
+        x=_grid_point(search, lane.grid_index + 1),
+        lower=passed,
+        last_x=passed,
+        older_x=passed,
+        grid_index=lane.grid_index + 1,
+        failure=failure,
+    )
+    walks_on = still_walking | located
+    never_positive = (search.grid_steps == 0) & (search.margin_at_zero <= 0)
+    broken = jnp.isnan(margin)
+    finished = found | broken | never_positive | (walks_on & (lane.grid_index >= search.grid_steps))
+    outcome = jnp.where(found, Outcome.FOUND.value, failure)
+    outcome = jnp.where(never_positive, Outcome.NO_CROSSING.value, outcome)
+    outcome = jnp.where(broken, Outcome.UNRESOLVED.value, outcome)
+    return _select(walks_on, walked, refined), finished, outcome
+
+
+def find_roots(
+    probe: Callable[[Any, Array], tuple[Array, Array]], problems: Any, search: Search, lanes: int
+) -> tuple[Array, Array]:
+    """The smallest feasible root of each problem, and its `Outcome`.
+
+    Args:
+        probe: maps some of the problems and a point for each to `(residual, slack)`, both of
+            order one. It must not close over values that are being differentiated.
+        problems: a pytree with one problem at each position of the last axis.
+        search: where to look.
+        lanes: how many problems to evaluate at once.
+
+    The root means nothing unless the outcome is `FOUND`. It carries no derivative: see
+    `with_implicit_derivative`.
+    """
+    problems, search = lax.stop_gradient((problems, search))
+    count = search.guess.shape[0]
+    lanes = min(lanes, count)
+    # Long walks go first, so that none is left to run alone at the end.
+    queue = jnp.argsort(-search.grid_steps).astype(int)
+
+    def take(tree: Any, positions: Array) -> Any:
+        return jax.tree.map(lambda leaf: jnp.take(leaf, positions, axis=-1, mode="clip"), tree)
+
+    def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
+        lane, active, issued, roots, outcomes = carry
+        evaluated = lane.x
+        residual, slack = probe(take(problems, active), evaluated)
+        lane, finished, outcome = _advance(lane, take(search, active), residual, slack)
+        # An idle lane holds the position `count`, and so writes nowhere.
+        roots = roots.at[active].set(evaluated, mode="drop")
+        outcomes = outcomes.at[active].set(outcome, mode="drop")
+        tickets = issued + jnp.cumsum(finished) - 1
+        following = jnp.take(queue, tickets, mode="fill", fill_value=count)
+        active = jnp.where(finished, following, active)
+        lane = _select(finished, _start(take(search, active)), lane)
+        return lane, active, tickets[-1] + 1, roots, outcomes
+
+    active = queue[:lanes]
+    start = (
+        _start(take(search, active)),
+        active,
+        jnp.asarray(lanes),
+        jnp.zeros_like(search.guess),
+        jnp.zeros(count, dtype=int),
+    )
+    *_, roots, outcomes = lax.while_loop(lambda carry: jnp.any(carry[1] < count), step, start)
+    return roots, outcomes
+
+
+def with_implicit_derivative(residual: Callable[[Array], Array], roots: Array) -> Array:
+    """Give known roots of an elementwise `residual` their derivatives, of any order and mode."""
+
+    def divide(linearised: Callable[[Array], Array], tangent: Array) -> Array:
+        slope = linearised(jnp.ones_like(roots))
+        return tangent / jnp.where(slope == 0, 1.0, slope)
+
+    return lax.custom_root(residual, lax.stop_gradient(roots), lambda _, known: known, divide)
