@@ -1,0 +1,5 @@
+"""`python -m dlmodels` is the `dlmodels` command."""
+
+from dlmodels.cli.main import main
+
+main()

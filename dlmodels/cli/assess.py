@@ -1,0 +1,133 @@
+"""`dlmodels assess`."""
+
+import itertools
+import os
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import dlmodels
+from dlmodels.cli import options
+from dlmodels.cli.cache import enable_compilation_cache
+from dlmodels.cli.terminal import print_assessment, print_warnings, printable
+from dlmodels.errors import InputError
+from dlmodels.methods.names import METHOD_TITLES
+
+if TYPE_CHECKING:
+    from dlmodels.stock import Stock
+
+NOT_CONVERGED = 3
+
+
+def assess_command(
+    source: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
+    ] = None,
+    example: Annotated[
+        str | None, Option(help="Run a shipped stock, such as hake.", metavar="NAME")
+    ] = None,
+    method: Annotated[
+        str | None, Option(help="[default: dbsra]", metavar="|".join(METHOD_TITLES))
+    ] = None,
+    draws: Annotated[int, Option(help="Number of draws.", metavar="N")] = 10_000,
+    seed: Annotated[int, Option(help="Seed of the random draws.", metavar="N")] = 0,
+    out: Annotated[
+        Path | None, Option(help="Output folder.  [default: a new one in results/]", metavar="DIR")
+    ] = None,
+    force: options.Force = False,
+    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    natural_mortality: options.NaturalMortality = None,
+    age_at_maturity: options.AgeAtMaturity = None,
+    status: options.Status = None,
+    status_year: options.StatusYear = None,
+    flatfish: options.Flatfish = False,
+    name: options.Name = None,
+    units: options.Units = None,
+) -> None:
+    """Estimate a stock's overfishing limit (OFL) and write a report.
+
+    For a first look, give a table with the columns year and catch in place of a stock file, and
+    describe the stock with the flags from --natural-mortality on.
+    """
+    flags = {
+        "natural_mortality": natural_mortality,
+        "age_at_maturity": age_at_maturity,
+        "status": status,
+        "status_year": status_year,
+        "flatfish": flatfish or None,
+        "name": name,
+        "units": units,
+    }
+    stock = _choose_stock(source, example, flags, method)
+    from dlmodels.io.atomic import refuse_overwrite
+    from dlmodels.io.result_folder import RESULT_FILES, json_text
+
+    if out is not None:
+        refuse_overwrite(out, RESULT_FILES, force)
+    enable_compilation_cache()
+    result = dlmodels.assess(stock, method, draws=draws, seed=seed, progress=True)
+    folder = result.save(out or _new_folder(stock.name, result.summary["method"]), force=force)
+    if as_json:
+        print(json_text(result.summary), end="")
+    else:
+        print_assessment(result.summary)
+    print_warnings(result.summary)
+    report = printable(str(folder / "report.html"))
+    print(f"Report: {report}", file=sys.stderr if as_json else sys.stdout)
+    if not result.summary["diagnostics"]["converged"]:
+        print("The run failed its convergence checks. Do not use it for advice.", file=sys.stderr)
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def _choose_stock(
+    source: Path | None, example: str | None, flags: dict[str, Any], method: str | None
+) -> "Stock":
+    if (source is None) == (example is None):
+        raise InputError("Give one of: a stock file, a catch table, or --example hake.")
+    if source is not None and ".toml" not in [suffix.lower() for suffix in source.suffixes]:
+        return _stock_from_flags(source, flags, method)
+    for key, value in flags.items():
+        if value is not None:
+            raise InputError(
+                f"{_flag(key)} goes with a bare catch table. Set it in the stock file instead."
+            )
+    return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _stock_from_flags(catch: Path, flags: dict[str, Any], method: str | None) -> "Stock":
+    stock = dlmodels.Stock._from_source(
+        f"the flags for {catch}",
+        {
+            "catch": catch,
+            "name": flags["name"] or catch.stem,
+            "units": flags["units"],
+            "biology": {key: flags[key] for key in ("age_at_maturity", "flatfish")},
+            "priors": {
+                "natural_mortality": {"mean": flags["natural_mortality"]},
+                "status": {"mean": flags["status"], "year": flags["status_year"]},
+            },
+        },
+    )
+    needed = ["natural_mortality"] + ["age_at_maturity"] * (str(method).lower() != "dcac")
+    missing = [_flag(key) for key in needed if flags[key] is None]
+    if missing:
+        raise InputError(
+            f"{catch}: a bare catch table also needs {' and '.join(missing)}. Add that, or write "
+            "a stock file with dlmodels init."
+        )
+    return stock
+
+
+def _new_folder(name: str, method: str) -> Path:
+    stem = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
+    endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
+    folders = (Path("results", f"{stem}-{method}{ending}") for ending in endings)
+    return next(folder for folder in folders if not os.path.lexists(folder))

@@ -1,0 +1,54 @@
+"""`dlmodels init`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dlmodels
+from dlmodels.cli import options
+from dlmodels.cli.terminal import printable
+from dlmodels.errors import InputError
+from dlmodels.io.atomic import refuse_overwrite, write_files
+
+
+def init_command(
+    catch: Annotated[
+        Path | None, Argument(metavar="[CATCH]", help="The catch table.  [default: catch.csv]")
+    ] = None,
+    out: Annotated[
+        Path, Option(help="The stock file to write, or its folder.", metavar="PATH")
+    ] = Path("stock.toml"),
+    force: options.Force = False,
+    natural_mortality: options.NaturalMortality = None,
+    age_at_maturity: options.AgeAtMaturity = None,
+    status: options.Status = None,
+    status_year: options.StatusYear = None,
+    flatfish: options.Flatfish = False,
+    name: options.Name = None,
+    units: options.Units = None,
+) -> None:
+    """Write a commented stock file to edit."""
+    from dlmodels.io.template import stock_template
+
+    if catch is not None and catch.suffix.lower() == ".toml":
+        raise InputError(f"The argument is the catch table. To write {catch}, use --out {catch}.")
+    path = out if out.suffix.lower() == ".toml" else out / "stock.toml"
+    refuse_overwrite(path.parent, [path.name], force)
+    if catch is not None:
+        status_year = status_year or dlmodels.Stock(catch).advice_year
+    text = stock_template(
+        catch="catch.csv"
+        if catch is None
+        else Path(os.path.relpath(catch, path.parent)).as_posix(),
+        name=name or (catch.stem if catch else "My stock"),
+        units=units,
+        natural_mortality=natural_mortality,
+        age_at_maturity=age_at_maturity,
+        status=status,
+        status_year=status_year,
+        flatfish=flatfish,
+    )
+    write_files(path.parent, {path.name: text.encode()})
+    print(printable(f"Wrote {path}. Go through it, then run: dlmodels assess {path}"))

@@ -1,0 +1,53 @@
+"""The entry point, and the exit codes."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from dlmodels import __version__
+from dlmodels.cli.assess import assess_command
+from dlmodels.cli.init import init_command
+from dlmodels.cli.terminal import printable
+from dlmodels.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("assess")(assess_command)
+app.command("init")(init_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dlmodels {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Assess data-limited fish stocks. To see it work: dlmodels assess --example hake"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input gives one message and exit code 2, never a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        # A stock's name may hold characters that the console's code page lacks.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="dlmodels")
+    except InputError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

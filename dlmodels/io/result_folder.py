@@ -1,0 +1,127 @@
+"""The output folder. `posterior.nc` holds the whole result; the other files are views of it."""
+
+import io
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import xarray as xr
+
+from dlmodels.errors import InputError
+from dlmodels.io.atomic import refuse_overwrite, write_files
+from dlmodels.io.csv_writer import csv_text
+from dlmodels.io.stock_file import stock_files
+from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.groups import flatten
+from dlmodels.stock import Stock
+
+if TYPE_CHECKING:
+    from dlmodels.result import Assessment
+
+RESULT_FORMAT = 1
+
+RESULT_FILES = (
+    "summary.json",
+    "posterior.nc",
+    "report.html",
+    "quantities.csv",
+    "draws.csv",
+    "rejected_draws.csv",
+    "trajectories.csv",
+    "inputs/stock.toml",
+    "inputs/catch.csv",
+    "inputs/indices.csv",
+    "inputs/run.json",
+)
+"""Every name that a result may use."""
+
+
+def json_text(content: dict[str, Any]) -> str:
+    """Strict JSON: a NaN is an error, never a token that other parsers refuse."""
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def rerun_command(summary: dict[str, Any]) -> str:
+    """The command that repeats a run from within its folder."""
+    options = " ".join(f"--{key} {summary[key]}" for key in ("method", "draws", "seed"))
+    return f"dlmodels assess inputs/stock.toml {options}"
+
+
+def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
+    prior = pd.DataFrame(flatten(result.data["prior"].to_dataset())).rename_axis("draw")
+    code = result.data["sample_stats_prior"]["code"].to_numpy().ravel()
+    rejected = code != DrawCode.KEPT
+    reasons = [DrawCode(value).name.lower() for value in code[rejected]]
+    tables = {
+        "quantities.csv": result.quantities(),
+        "draws.csv": result.draws(),
+        "rejected_draws.csv": prior[rejected].assign(reason=reasons),
+    }
+    if "trajectories" in result.data:
+        tables["trajectories.csv"] = result.trajectories()
+    return tables
+
+
+def _netcdf(result: "Assessment") -> bytes:
+    tree = result.data.copy()
+    tree.attrs = {
+        "dlmodels_format": RESULT_FORMAT,
+        "summary": json.dumps(result.summary),
+        "settings": json.dumps(result.stock.settings),
+    }
+    # In memory, because HDF5 does not recover cleanly from a full disk.
+    buffer = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def write_result(result: "Assessment", folder: Path, force: bool) -> None:
+    """Write every file of a result, or none."""
+    from dlmodels.report.html import report_html  # Matplotlib is slow to import
+
+    refuse_overwrite(folder, RESULT_FILES, force)
+    summary = result.summary
+    run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
+    run = {"format": RESULT_FORMAT, "command": rerun_command(summary)} | run
+    tables = _tables(result)
+    files = {
+        "summary.json": json_text(summary).encode(),
+        "posterior.nc": _netcdf(result),
+        "report.html": report_html(result, rerun_command(summary)).encode(),
+        "inputs/run.json": json_text(run).encode(),
+    }
+    files |= {name: csv_text(table.reset_index()).encode() for name, table in tables.items()}
+    files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
+    write_files(folder, files, obsolete=RESULT_FILES)
+
+
+def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
+    """The stock, summary and draws in a result folder or its `posterior.nc`."""
+    path = path / "posterior.nc" if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Name a folder that dlmodels wrote.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as opened:
+            tree = opened.load()
+        version = int(tree.attrs["dlmodels_format"])
+        if version > RESULT_FORMAT:
+            raise InputError(
+                f"{path}: this is format {version}, and this release reads format "
+                f"{RESULT_FORMAT}. Upgrade dlmodels."
+            )
+        summary, keys = json.loads(tree.attrs["summary"]), json.loads(tree.attrs["settings"])
+        keys["catch"] = tree["constant_data"]["catch"].to_dataframe()
+        if "observed_data" in tree:
+            keys["indices"] = (
+                tree["observed_data"].to_dataset().to_dataframe().reset_index(drop=True)
+            )
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: damaged, or not a dlmodels result ({error}). Run the assessment again from "
+            "the inputs folder beside it."
+        ) from error
+    tree.attrs = {}
+    return Stock._from_source(str(path), keys), summary, tree

@@ -1,0 +1,83 @@
+"""The stock file: TOML that names its tables by paths relative to itself."""
+
+import os
+import re
+import tomllib
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from dlmodels.errors import InputError, suggestion
+from dlmodels.io.csv_writer import csv_text
+from dlmodels.io.text import decode, read_bytes
+from dlmodels.stock import Stock
+
+
+def read_stock(path: str | os.PathLike[str]) -> Stock:
+    """Read a stock file and the tables that it names.
+
+    Raises:
+        InputError: naming the file, the place and the remedy.
+    """
+    path = Path(path)
+    text, notes = decode(read_bytes(path), path)
+    keys = _parse(text, path)
+    for key in ("catch", "indices"):
+        if key not in keys:
+            continue
+        if not isinstance(keys[key], str):
+            raise InputError(f'{path}, {key}: give a file name in quotes, such as "{key}.csv".')
+        table = path.parent / keys[key].replace("\\", "/")
+        if not os.path.isfile(table):  # noqa: PTH113 (Path.is_file raises on an impossible name)
+            raise InputError(
+                f"{path}, {key}: there is no file {table}. Paths are relative to the stock file."
+            )
+        keys[key] = table
+    return Stock._from_source(str(path), keys, notes)
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
+        if re.search("[\u201c\u201d\u2018\u2019]", line):
+            remedy = 'Use straight quotation marks (").'
+        elif "\u00a0" in line or "\u200b" in line:
+            remedy = "It holds an invisible or non-breaking space; type the line again."
+        elif "\\" in line:
+            remedy = "Write paths with / in place of \\."
+        else:
+            remedy = (
+                "Write each key once as key = value, with text in quotes, '.' as the decimal "
+                "mark, true and false in lower case, and each { ... } on one line."
+            )
+        raise InputError(
+            f"{path}: not valid TOML: {error}: '{line.strip()[:80]}'. {remedy}"
+        ) from None
+
+
+def stock_files(stock: Stock) -> dict[str, str]:
+    """The text of a stock file and its tables, by file name, from which `stock` reads back."""
+    files = {"catch.csv": csv_text(stock.catch)}
+    tables = {"catch": "catch.csv"}
+    if stock.indices is not None:
+        files["indices.csv"] = csv_text(stock.indices)
+        tables["indices"] = "indices.csv"
+    return files | {"stock.toml": tomli_w.dumps(tables | stock.settings)}
+
+
+def example_names() -> list[str]:
+    """The stocks that ship with the package."""
+    folders = resources.files("dlmodels").joinpath("examples").iterdir()
+    return sorted(folder.name for folder in folders if folder.joinpath("stock.toml").is_file())
+
+
+def example(name: str) -> Stock:
+    """One of the stocks that ship with the package, such as "hake"."""
+    if name not in example_names():
+        raise InputError(f"There is no example '{name}'. {suggestion(name, example_names())}")
+    return read_stock(str(resources.files("dlmodels").joinpath("examples", name, "stock.toml")))

@@ -1,0 +1,1 @@
+"""Assessment methods: a stock becomes a model, and a model becomes draws."""

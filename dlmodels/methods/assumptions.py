@@ -1,0 +1,81 @@
+"""Resolving a stock's settings for one method, with a record of every default that was used."""
+
+from dataclasses import replace
+from typing import Any
+
+from dlmodels.io.toml_values import toml_value
+from dlmodels.priors.distributions import Prior
+from dlmodels.priors.parameters import FLATFISH_BMSY_OVER_B0, PARAMETERS
+from dlmodels.priors.specification import build_prior, default_keys
+from dlmodels.stock import Stock
+
+
+class Assumptions:
+    """What a method asked of a stock. Keys are paths such as `("priors", "status", "year")`."""
+
+    def __init__(self, stock: Stock, method: str) -> None:
+        self.stock = stock
+        self.method = method
+        self.settings = stock.settings
+        self.defaults: list[str] = []
+        self.warnings: list[str] = list(stock._notes)
+
+    def given(self, *path: str) -> Any:
+        """The value that the user gave, or None."""
+        value: Any = self.settings
+        for key in path:
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
+
+    def required(self, *path: str, example: str) -> Any:
+        """A value that has no default."""
+        value = self.given(*path)
+        if value is None:
+            section = ".".join(path[:-1])
+            raise self.stock._error(
+                ".".join(path),
+                f"{self.method} needs it. Under [{section}] add {path[-1]} = {example}, with your "
+                "stock's value.",
+            )
+        return value
+
+    def option(self, *path: str, default: Any) -> Any:
+        """The user's value, or else `default`, which is then recorded."""
+        value = self.given(*path)
+        if value is not None:
+            return value
+        self._store(path, default)
+        self.defaults.append(f"{'.'.join(path)} = {toml_value(default)}")
+        return default
+
+    def prior(self, *path: str, default: float | None = None) -> Prior:
+        """The prior at `path`, completed from the parameter's defaults or fixed at `default`."""
+        parameter = PARAMETERS[path[-1]]
+        if path[-1] == "bmsy_over_b0" and self.given("biology", "flatfish"):
+            parameter = replace(
+                parameter, default=parameter.default | {"mean": FLATFISH_BMSY_OVER_B0}
+            )
+        given = {key: value for key, value in (self.given(*path) or {}).items() if key != "year"}
+        added = default_keys(given, parameter) if given or default is None else {"value": default}
+        try:
+            prior = build_prior(given | added, parameter)
+        except ValueError as error:
+            filled = f" (Filled in by default: {toml_value(added)}.)" if added else ""
+            raise self.stock._error(".".join(path), f"{error}{filled}") from None
+        for key, value in added.items():
+            self._store((*path, key), value)
+        if added and not given:
+            self.defaults.append(f"{'.'.join(path)} = {toml_value(added.get('value', added))}")
+        elif added:
+            self.defaults += [f"{'.'.join(path)}.{key} = {toml_value(added[key])}" for key in added]
+        return prior
+
+    def resolved_stock(self) -> Stock:
+        """The stock with the defaults written in, so that it reruns the same if they change."""
+        return self.stock.replace(**self.settings)
+
+    def _store(self, path: tuple[str, ...], value: Any) -> None:
+        section = self.settings
+        for key in path[:-1]:
+            section = section.setdefault(key, {})
+        section[path[-1]] = value

@@ -1,0 +1,64 @@
+"""The tuned path: many draws through one compiled program, a block at a time, on every core."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+
+import jax
+import numpy as np
+
+from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation, Parameters
+from inference.batching import COMPILER_OPTIONS, map_threads, on_cpu
+
+Values = dict[str, np.ndarray]
+
+
+def block_size() -> int:
+    """Draws in one call. It is fixed, so any number of draws reuses the compiled program."""
+    return 2560 if on_cpu() else 65536
+
+
+def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:
+    """The parameters, `block_size()` draws at a time."""
+    size = block_size()
+    for start in range(0, len(parameters["status"]), size):
+        yield {name: values[start : start + size] for name, values in parameters.items()}
+
+
+@partial(jax.jit, static_argnames="lanes", compiler_options=COMPILER_OPTIONS)
+def _evaluate(calculation: Calculation, parameters: Parameters, lanes: int | None) -> Evaluation:
+    return calculation.evaluate(parameters, lanes)
+
+
+def run_blocks(
+    calculation: Calculation,
+    blocks: Iterable[Values],
+    year_count: int,
+    *,
+    series_limit: int | None = None,
+    lanes: int | None = None,
+    workers: int | None = None,
+    advance: Callable[[int], None] = lambda _: None,
+) -> Evaluation:
+    """Evaluate the blocks and join their results as NumPy arrays.
+
+    With `series_limit`, series are returned only for the first so many *kept* draws, so that
+    memory does not grow with draws x years. `advance` is told the size of each finished block.
+    """
+
+    def run(block: Values) -> Evaluation:
+        count = len(block["status"])
+        # Repeating the block's own draws keeps the padding as quick to solve as the rest.
+        full = {name: np.resize(v, (block_size(), *v.shape[1:])) for name, v in block.items()}
+        result = jax.tree.map(lambda v: np.asarray(v)[:count], _evaluate(calculation, full, lanes))
+        return result._replace(series={k: v[:, : year_count + 1] for k, v in result.series.items()})
+
+    results = []
+    stored = 0
+    for result in map_threads(run, blocks, workers):
+        if series_limit is not None:
+            rows = np.flatnonzero(result.code == DrawCode.KEPT)[: series_limit - stored]
+            result = result._replace(series={k: v[rows] for k, v in result.series.items()})
+            stored += len(rows)
+        results.append(result)
+        advance(len(result.code))
+    return jax.tree.map(lambda *parts: np.concatenate(parts), *results)

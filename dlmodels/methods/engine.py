@@ -1,0 +1,119 @@
+"""The stock-reduction engine: solve for the unfished scale that gives a status, then run the stock.
+
+The engine works in the inverse of the scale. At zero the catch is negligible, and the status
+falls almost linearly as it grows, so few steps find the root.
+"""
+
+from typing import Any, NamedTuple, Protocol
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from dlmodels.methods.catch_history import CatchHistory
+from dlmodels.methods.evaluation import DrawCode, Evaluation, Parameters
+from inference.batching import map_chunks, on_cpu
+from inference.roots import Search, find_roots, with_implicit_derivative
+
+
+class Draws(NamedTuple):
+    """Everything that differs between draws, with draws on the last axis."""
+
+    rates: Any
+    """Whatever the population's `prepare` returned."""
+    status: Array
+    catch_multipliers: Array | None
+
+
+class Run(NamedTuple):
+    """A population run at a known scale."""
+
+    quantities: dict[str, Array]
+    """[draw], with at least `b0` and `msy`."""
+    series: dict[str, Array]
+    """[year, draw], with at least `status` and `ofl`."""
+
+
+class Population(Protocol):
+    """Dynamics that the engine can solve, as a pytree of one stock's constants."""
+
+    def cpu_lanes(self) -> int:
+        """How many draws fit the cache of one CPU core."""
+
+    def prepare(self, parameters: Parameters) -> Any:
+        """Whatever depends on the parameters but not on the scale."""
+
+    def search(self, draws: Draws, history: CatchHistory, status_row: Array) -> Search:
+        """Where to look for the inverse scale."""
+
+    def deplete(
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, years: int | Array
+    ) -> tuple[Array, Array]:
+        """Status as [year, draw], and a slack that is positive if the stock survives `years`."""
+
+    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array) -> Run:
+        """Everything that is reported."""
+
+
+class StockReduction(NamedTuple):
+    """A stock-reduction analysis of one stock."""
+
+    population: Population
+    history: CatchHistory
+    status_row: Any
+    """The status year, counted from the first catch year."""
+    cap_ofl_at_msy: Any
+
+    def solve(self, draws: Draws, lanes: int) -> tuple[Array, Array]:
+        """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
+
+        Where several scales give the status and survive, this is the largest of them.
+        """
+        fixed, fixed_draws = lax.stop_gradient((self, draws))
+
+        def probe(some: Draws, inverse_scale: Array) -> tuple[Array, Array]:
+            history = fixed.history
+            status, slack = fixed.population.deplete(
+                some, history, inverse_scale, history.year_count
+            )
+            return status[fixed.status_row] - some.status, slack
+
+        def miss(chunk: tuple[Draws, Array]) -> Array:
+            some, inverse_scale = chunk
+            every_year = self.history.catch.shape[0]
+            status, _ = self.population.deplete(some, self.history, inverse_scale, every_year)
+            return status[self.status_row] - some.status
+
+        search = fixed.population.search(fixed_draws, fixed.history, fixed.status_row)
+        roots, code = find_roots(probe, fixed_draws, search, lanes)
+        # A rejected draw runs as a lightly fished stock, so that it puts no NaN in a gradient.
+        roots = jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper)
+        return with_implicit_derivative(lambda x: map_chunks(miss, (draws, x), lanes), roots), code
+
+    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
+        """Solve and run every draw. `lanes` affects only speed."""
+        status = parameters["status"]
+        lanes = lanes or (self.population.cpu_lanes() if on_cpu() else status.shape[0])
+        draws = Draws(
+            self.population.prepare(parameters), status, self.history.multipliers(parameters)
+        )
+        inverse_scale, code = self.solve(draws, lanes)
+        quantities, series = map_chunks(
+            lambda chunk: self.population.run(chunk[0], self.history, chunk[1]),
+            (draws, inverse_scale),
+            lanes,
+        )
+        advice_row = self.history.year_count
+        ofl = series["ofl"][advice_row]
+        quantities = quantities | {
+            "ofl": jnp.where(self.cap_ofl_at_msy, jnp.minimum(ofl, quantities["msy"]), ofl),
+            "current_status": series["status"][advice_row],
+            "current_biomass": series["status"][advice_row] * quantities["b0"],
+        }
+        if draws.catch_multipliers is not None:
+            series["catch"] = jnp.pad(self.history.total(draws.catch_multipliers), [(0, 1), (0, 0)])
+        kept = code == DrawCode.KEPT.value
+        quantities, series = jax.tree.map(
+            lambda values: jnp.where(kept, values, jnp.nan).T, (quantities, series)
+        )
+        return Evaluation(code, quantities, series)

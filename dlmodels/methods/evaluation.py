@@ -1,0 +1,50 @@
+"""What every method returns for a batch of parameter draws."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple, Protocol
+
+from jax import Array
+
+from inference.roots import Outcome
+
+Parameters = dict[str, Array]
+"""Parameter values by name, with draws on the first axis."""
+
+
+class DrawCode(IntEnum):
+    """Whether a draw was kept and, if not, why."""
+
+    KEPT = 0
+    COLLAPSED = Outcome.INFEASIBLE.value
+    UNREACHABLE = Outcome.NO_CROSSING.value
+    UNRESOLVED = Outcome.UNRESOLVED.value
+    NO_YIELD = 4
+
+
+REJECTION_REASONS = {
+    DrawCode.COLLAPSED: "every population that reaches the drawn status dies out in some year",
+    DrawCode.UNREACHABLE: "the drawn status is higher than the stock could reach unfished",
+    DrawCode.UNRESOLVED: "the status changes too abruptly with B0 to be solved for",
+    DrawCode.NO_YIELD: "the drawn rise in biomass is more than production could supply",
+}
+
+
+class Evaluation(NamedTuple):
+    """The outcome of each draw, with draws on the first axis.
+
+    Quantities and series are NaN exactly where `code` is not `DrawCode.KEPT`.
+    """
+
+    code: Any
+    """A `DrawCode` for each draw."""
+    quantities: dict[str, Any]
+    """Derived values such as `ofl`, each of shape [draw]."""
+    series: dict[str, Any]
+    """Values by year from the first catch year, each of shape [draw, year]."""
+
+
+class Calculation(Protocol):
+    """A method together with one stock's data, as a pytree of arrays."""
+
+    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
+        """The outcome of each draw. `lanes` affects only speed."""

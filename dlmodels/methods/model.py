@@ -1,0 +1,140 @@
+"""A method applied to a stock, as a function of its parameters."""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from dlmodels.errors import InputError, require_whole, suggestion
+from dlmodels.methods.assumptions import Assumptions
+from dlmodels.methods.blocks import Values, run_blocks, split_blocks
+from dlmodels.methods.builders import BUILDERS
+from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.evaluation import Evaluation
+from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.priors.parameters import PARAMETERS
+from dlmodels.stock import Stock
+
+
+def random_stream(seed: int, name: str) -> np.random.Generator:
+    """One stream for each use of a seed, so that changing one prior leaves the others' draws."""
+    return np.random.default_rng([seed, zlib.crc32(name.encode())])
+
+
+class Model:
+    """The map from parameters to B0, OFL and the rest, for one stock and method.
+
+    `assess` is all that an assessment needs. This is for running parameter values of your own
+    and for derivatives.
+
+    Attributes:
+        method: the method's name.
+        stock: the stock with every default that the method uses written in.
+    """
+
+    def __init__(self, stock: Stock, method: str | None = None) -> None:
+        self.method = "dbsra" if method is None else method.lower().replace("-", "")
+        if self.method not in BUILDERS:
+            raise InputError(f"There is no method '{method}'. {suggestion(self.method, BUILDERS)}")
+        assumptions = Assumptions(stock, METHOD_TITLES[self.method])
+        self._priors, self._calculation = BUILDERS[self.method](assumptions)
+        if stock.indices is not None:
+            assumptions.warnings.append(
+                f"{assumptions.method} uses catch alone, so the indices were not fitted."
+            )
+        self.stock = assumptions.resolved_stock()
+        self._defaults, self._warnings = assumptions.defaults, assumptions.warnings
+        self._year_count = len(stock._catch)
+        self._uncertain_catch = assumptions.given("catch_error") is not None
+
+    def draw_priors(self, draws: int, seed: int = 0) -> Values:
+        """Draws of every parameter by name; those that `assess` makes with the same seed.
+
+        With catch uncertainty they include `catch_shocks`, of shape [draw, year].
+        """
+        require_whole("draws", draws, 1)
+        require_whole("seed", seed, 0)
+        blocks = self._with_catch_shocks(self._draw_scalars(draws, seed), seed)
+        return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
+
+    def run(
+        self,
+        parameters: Mapping[str, Any],
+        *,
+        chunk_size: int | None = None,
+        workers: int | None = None,
+    ) -> Evaluation:
+        """Evaluate many draws in float64 on all cores, giving NumPy arrays.
+
+        Args:
+            parameters: a number or an array of draws for each parameter; a DataFrame will do.
+            chunk_size: draws solved side by side. It affects only speed.
+            workers: threads. It affects only speed.
+
+        Returns:
+            A named tuple: `code[draw]` (see `DrawCode`), `quantities[name][draw]` and
+            `series[name][draw, year]`, from the first catch year to the advice year. Values are
+            NaN exactly where the draw was rejected.
+        """
+        values = self._align(parameters, np)
+        for name in self._priors:
+            limits = PARAMETERS[name.split("[")[0]]
+            inside = (values[name] > limits.lower) & (values[name] < limits.upper)
+            for row in np.flatnonzero(~inside & (values[name] != limits.attainable_bound))[:1]:
+                raise InputError(
+                    f"parameters, {name}: draw {row} is {values[name][row]:g}. It must lie between "
+                    f"{limits.lower:g} and {limits.upper:g}."
+                )
+        blocks = split_blocks(values)
+        return run_blocks(
+            self._calculation, blocks, self._year_count, lanes=chunk_size, workers=workers
+        )
+
+    def evaluate(self, parameters: Mapping[str, Any]) -> Evaluation:
+        """The same as `run`, as a pure JAX function that `jit`, `grad` and `hessian` accept.
+
+        Call it, and any transformation of it, inside `with jax.enable_x64():`.
+        """
+        if jnp.result_type(float) != jnp.float64:
+            raise RuntimeError("Model.evaluate needs float64. Call it in `with jax.enable_x64():`.")
+        calculation = jax.tree.map(jnp.asarray, self._calculation)
+        result = calculation.evaluate(self._align(parameters, jnp))
+        years = self._year_count + 1
+        return result._replace(series={name: v[:, :years] for name, v in result.series.items()})
+
+    def _align(self, parameters: Mapping[str, Any], arrays: Any) -> dict[str, Any]:
+        """The parameters that this model takes, as float64 arrays with one length."""
+        missing = [name for name in self._priors if name not in parameters]
+        if missing:
+            raise InputError(f"parameters: {self.method} also needs {', '.join(missing)}.")
+        columns = [arrays.atleast_1d(arrays.asarray(parameters[n], float)) for n in self._priors]
+        lengths = {column.shape for column in columns} - {(1,)}
+        if len(lengths) > 1 or any(len(shape) > 1 or shape == (0,) for shape in lengths):
+            raise InputError("parameters: give numbers, or one-dimensional arrays of one length.")
+        values = dict(zip(self._priors, arrays.broadcast_arrays(*columns), strict=True))
+        if self._uncertain_catch and CATCH_SHOCKS in parameters:
+            shape = (len(values["status"]), self._year_count)
+            shocks = arrays.asarray(parameters[CATCH_SHOCKS], float)
+            values[CATCH_SHOCKS] = arrays.broadcast_to(shocks, shape)
+        return values
+
+    def _draw_scalars(self, draws: int, seed: int) -> Values:
+        return {
+            name: prior.draw(random_stream(seed, name), draws)
+            for name, prior in self._priors.items()
+        }
+
+    def _with_catch_shocks(self, scalars: Values, seed: int) -> Iterator[Values]:
+        """Blocks of draws. The shocks are made as they are needed, since they are many."""
+        stream = random_stream(seed, CATCH_SHOCKS)
+        for block in split_blocks(scalars):
+            if self._uncertain_catch:
+                shape = (len(block["status"]), self._year_count)
+                block[CATCH_SHOCKS] = stream.standard_normal(shape)
+            yield block
+
+    def __repr__(self) -> str:
+        return f"<Model {self.method} of {self.stock.name!r}: {', '.join(self._priors)}>"

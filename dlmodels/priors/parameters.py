@@ -1,0 +1,42 @@
+"""The parameters that take a prior: their ranges, labels and default priors."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What is known of a parameter before any stock is."""
+
+    label: str
+    lower: float
+    upper: float
+    default: dict[str, Any] = field(default_factory=dict)
+    """The stock-file keys that apply where the user names no `dist`."""
+    attainable_bound: float | None = None
+    """An end of the range at which the parameter may be fixed."""
+
+
+# Defaults are those of Dick & MacCall (2011), section 3. Their beta SDs, 0.05 and 0.1, are those
+# of the unit beta; multiplied by the width of the range they are 0.045 and 0.098.
+PARAMETERS = {
+    "natural_mortality": Parameter(
+        "Natural mortality, M", 0, math.inf, {"dist": "lognormal", "log_sd": 0.4}
+    ),
+    "fmsy_over_m": Parameter(
+        "Fmsy / M", 0, math.inf, {"dist": "lognormal", "mean": 0.8, "log_sd": 0.2}
+    ),
+    "bmsy_over_b0": Parameter(
+        "Bmsy / B0", 0, 1, {"dist": "beta", "mean": 0.4, "sd": 0.045, "lower": 0.05, "upper": 0.95}
+    ),
+    "status": Parameter(
+        "Status", 0, 1, {"dist": "beta", "mean": 0.4, "sd": 0.098, "lower": 0.01, "upper": 0.99}
+    ),
+    "initial_status": Parameter("Starting status", 0, 1, attainable_bound=1),
+    "steepness": Parameter("Steepness, h", 0.2, 1, attainable_bound=1),
+    "extra_sd": Parameter("Extra SD", 0, math.inf, attainable_bound=0),
+    "q": Parameter("Catchability, q", 0, math.inf),
+}
+
+FLATFISH_BMSY_OVER_B0 = 0.25

@@ -1,0 +1,119 @@
+"""The look that all figures share, applied without touching Matplotlib's global settings."""
+
+import base64
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+# From the Okabe-Ito palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, GREY, INK = "#0072b2", "#d55e00", "#009e73", "#9aa3ab", "#1c2833"
+
+_STYLE: Any = {
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Helvetica", "Arial"],
+    "text.parse_math": False,  # a $ in a user's name is a $
+    "svg.fonttype": "none",
+    "svg.hashsalt": "dlmodels",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+}
+_WIDTH, _PANEL_HEIGHT = 9.6, 3.0
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A finished figure."""
+
+    title: str
+    caption: str
+    address: str
+    """The image itself, as a data URI."""
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    """The settings under which figures are built and saved."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        # The browser draws the text, with its own fonts.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+def panels(
+    count: int, columns: int = 2, height: float = _PANEL_HEIGHT
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels. Margins are fixed, as automatic layout doubles the time."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(_WIDTH, height * rows))
+    width = _WIDTH / columns
+    axes = []
+    for position in range(count):
+        row, column = divmod(position, columns)
+        left, bottom = column * width + 0.9, (rows - 1 - row) * height + 0.52
+        box = (
+            left / _WIDTH,
+            bottom / (height * rows),
+            (width - 1.1) / _WIDTH,
+            (1 - 0.85 / height) / rows,
+        )
+        panel = figure.add_axes(box)
+        panel.xaxis.set_major_locator(MaxNLocator(12 // columns, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.append(panel)
+    return figure, axes
+
+
+def _tick(value: float, _: int | None = None) -> str:
+    return f"{value:,.6g}" if abs(value) < 1e6 else f"{value:.3g}"
+
+
+def year_axis(axes: Axes) -> None:
+    """Label the horizontal axis with whole years."""
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.set_xlabel("Year")
+    axes.margins(x=0.01)
+
+
+def fan(axes: Axes, x: Any, bands: pd.DataFrame | dict[str, np.ndarray]) -> None:
+    """A median with its 50% and 95% intervals."""
+    axes.fill_between(x, bands["q025"], bands["q975"], color=BLUE, alpha=0.15, linewidth=0)
+    axes.fill_between(x, bands["q25"], bands["q75"], color=BLUE, alpha=0.3, linewidth=0)
+    axes.plot(x, bands["median"], color=BLUE, linewidth=1.8)
+
+
+def bin_edges(draws: np.ndarray, bins: int = 40) -> np.ndarray:
+    """Bins over all but the extreme tails, which would flatten the rest."""
+    low, high = np.quantile(draws, [0.001, 0.995])
+    if high - low <= 1e-9 * abs(high):
+        low, high = low - 0.05 * (abs(low) or 1), high + 0.05 * (abs(high) or 1)
+    return np.linspace(low, high, bins + 1)
+
+
+def finish(figure: Figure, title: str, caption: str) -> Picture:
+    """Render a figure as SVG."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    return Picture(title, caption, f"data:image/svg+xml;base64,{encoded}")

@@ -1,0 +1,47 @@
+"""The report: one HTML file that needs no network."""
+
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods.names import METHOD_NAMES, METHOD_TITLES
+from dlmodels.report import canvas, prior_figures, stock_figures
+from dlmodels.report.text import number, quantity_label
+
+if TYPE_CHECKING:
+    from dlmodels.result import Assessment
+
+
+def _figures(result: "Assessment") -> dict[str, Any]:
+    series = result.trajectories()
+    with canvas.report_style():
+        stock = [stock_figures.advice_figure(result, series)]
+        if not series.empty:
+            stock.append(stock_figures.trajectory_figure(result, series))
+            stock.append(stock_figures.production_figure(result, series))
+        return {"stock": stock, "rejection": prior_figures.rejection_figure(result)}
+
+
+def report_html(result: "Assessment", command: str) -> str:
+    """The report of `result`. `command` is the one that repeats the run."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dlmodels.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    summary = result.summary
+    environment.filters["number"] = number
+    environment.filters["label"] = lambda name: quantity_label(name, summary["units"])
+    return environment.get_template("assessment.html").render(
+        summary=summary,
+        settings=result.stock.settings,
+        catch=result.stock._catch,
+        method_title=METHOD_TITLES[summary["method"]],
+        method_name=METHOD_NAMES[summary["method"]],
+        reasons={name: REJECTION_REASONS[DrawCode[name.upper()]] for name in summary["rejected"]},
+        figures=_figures(result),
+        command=command,
+    )

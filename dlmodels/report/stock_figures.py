@@ -1,0 +1,114 @@
+"""Figures of the stock and the advice."""
+
+from typing import TYPE_CHECKING
+
+import jax
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from dlmodels.dynamics.production import production, production_curve
+from dlmodels.report import canvas
+from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, Picture
+from dlmodels.report.text import number, with_units
+from dlmodels.summary import statistics
+
+if TYPE_CHECKING:
+    from dlmodels.result import Assessment
+
+_CURVE_DRAWS = 2000
+_BANDS = "Lines are medians; the bands hold 50% and 95% of the draws."
+
+
+def advice_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
+    """The distribution of the OFL beside the catch history."""
+    figure, (left, right) = canvas.panels(2)
+    units, summary = result.stock.units, result.summary
+    ofl = result.data["posterior"]["ofl"].to_numpy().ravel()
+    edges = canvas.bin_edges(ofl)
+    left.stairs(
+        100 * np.histogram(ofl, edges)[0] / len(ofl), edges, fill=True, color=BLUE, alpha=0.45
+    )
+    quantiles = summary["quantities"]["ofl"]
+    left.axvline(quantiles["median"], color=INK, label=f"Median, {number(quantiles['median'])}")
+    left.axvline(quantiles["q025"], color=INK, linestyle=":", label="95% interval")
+    left.axvline(quantiles["q975"], color=INK, linestyle=":")
+    left.set(xlabel=with_units(f"OFL in {summary['advice_year']}", units), ylabel="Draws (%)")
+    left.set_title("Overfishing limit")
+    left.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
+    _catch_panel(right, result, series)
+    caption = "The OFL is before any control rule or buffer."
+    if "catch" in series.index:
+        caption += " The band on the catch holds 95% of the draws of true catch."
+    return canvas.finish(figure, "Advice and catch", caption)
+
+
+def _catch_panel(axes: Axes, result: "Assessment", series: pd.DataFrame) -> None:
+    catch = result.stock._catch.sum(axis=1)
+    edges = np.append(catch.index, catch.index[-1] + 1) - 0.5
+    axes.stairs(catch, edges, fill=True, color=GREY, alpha=0.8)
+    if "catch" in series.index:
+        true = series.loc["catch"]
+        axes.stairs(true["q975"], edges, baseline=true["q025"], fill=True, color=BLUE, alpha=0.2)
+    if result.summary["method"] == "dcac":
+        first, last = result.stock.settings["model"]["dcac_years"]
+        axes.axvspan(first - 0.5, last + 0.5, color=BLUE, alpha=0.07, label="Window", linewidth=0)
+    for name, colour, style in (("ofl", BLUE, "-"), ("msy", GREEN, "--")):
+        if name in result.summary["quantities"]:
+            median = result.summary["quantities"][name]["median"]
+            axes.axhline(median, color=colour, linestyle=style, label=f"Median {name.upper()}")
+    axes.set(ylabel=with_units("Catch", result.stock.units), title="Catch")
+    axes.set_ylim(0, 1.12 * axes.get_ylim()[1])
+    axes.legend(loc="upper left", ncols=2, borderaxespad=0)
+    canvas.year_axis(axes)
+
+
+def trajectory_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
+    """Biomass and status by year."""
+    figure, (left, right) = canvas.panels(2)
+    for axes, name in ((left, "biomass"), (right, "status")):
+        canvas.fan(axes, series.loc[name].index, series.loc[name])
+        axes.set_ylim(bottom=0)
+        canvas.year_axis(axes)
+    left.set(ylabel=with_units("Biomass", result.stock.units), title="Biomass")
+    peak = result.summary["quantities"]["bmsy_over_b0"]["median"]
+    right.axhline(peak, color=GREEN, linestyle="--", label="Median Bmsy/B0")
+    year = result.stock.settings["priors"]["status"]["year"]
+    right.axvline(year, color=ORANGE, linestyle=":", label=f"Year of the status prior, {year}")
+    right.set(ylabel="B/B0", title="Status")
+    right.legend(loc="lower left")
+    return canvas.finish(figure, "Biomass and status", f"At the start of each year. {_BANDS}")
+
+
+@jax.jit
+def _relative_production(peak: jax.Array, umsy: jax.Array, status: jax.Array) -> jax.Array:
+    return production(production_curve(peak, umsy), status[:, None]).T
+
+
+def production_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
+    """The production curve, and the catch against the OFL of each year."""
+    figure, (left, right) = canvas.panels(2)
+    draws = result.draws()
+    draws = draws.iloc[np.linspace(0, len(draws) - 1, _CURVE_DRAWS).astype(int)]
+    status = np.linspace(0, 1, 51)
+    with jax.enable_x64(True):
+        umsy = (draws["msy"] / draws["bmsy"]).to_numpy()
+        curves = np.asarray(_relative_production(draws["bmsy_over_b0"].to_numpy(), umsy, status))
+    canvas.fan(left, status, statistics(curves * draws[["b0"]].to_numpy()))
+    current = result.summary["quantities"]["current_status"]["median"]
+    left.axvline(current, color=ORANGE, linestyle=":", label="Median current status")
+    left.set(xlabel="B/B0", ylabel=with_units("Production a year", result.stock.units))
+    left.set(title="Production curve", ylim=(0, 1.12 * left.get_ylim()[1]))
+    left.legend(loc="upper right", borderaxespad=0)
+
+    canvas.fan(right, series.loc["ofl"].index, series.loc["ofl"])
+    catch = result.stock._catch.sum(axis=1)
+    right.plot(catch.index, catch, color=INK, linewidth=1, label="Catch")
+    right.set(
+        ylabel=with_units("Catch at Fmsy", result.stock.units), title="Past catch against Fmsy"
+    )
+    right.set_ylim(bottom=0)
+    right.legend(loc="upper right")
+    canvas.year_axis(right)
+    caption = f"Catch above the blue line was overfishing, by this model. {_BANDS}"
+    return canvas.finish(figure, "Productivity", caption)

@@ -1,0 +1,39 @@
+"""Numbers and quantities in words, for the terminal and the report alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from dlmodels.methods.names import IN_CATCH_UNITS, METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.priors.parameters import PARAMETERS
+
+
+def number(value: float) -> str:
+    """Three significant figures, or every digit before the decimal point."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.3g}"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(float(f'{value:.3g}')))))}f}"
+
+
+def with_units(label: str, units: str) -> str:
+    """A label followed by its units, if there are any."""
+    return f"{label} ({units})" if units else label
+
+
+def quantity_label(name: str, units: str = "") -> str:
+    """How tables and axes name a quantity. `name` may end in a qualifier, as in `q[survey]`."""
+    base, _, qualifier = name.partition("[")
+    label = QUANTITY_LABELS.get(base) or PARAMETERS[base].label
+    label += f": {qualifier[:-1]}" if qualifier else ""
+    return with_units(label, units) if base in IN_CATCH_UNITS else label
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    """The advice in one sentence."""
+    ofl = summary["quantities"]["ofl"]
+    amount = f"{number(ofl['median'])} {summary['units']}".strip()
+    return (
+        f"{summary['name']}, {METHOD_TITLES[summary['method']]}: the OFL for "
+        f"{summary['advice_year']} is {amount} (95% interval {number(ofl['q025'])} to "
+        f"{number(ofl['q975'])})."
+    )

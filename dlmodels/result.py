@@ -1,0 +1,70 @@
+"""The result of an assessment."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from dlmodels.io import result_folder
+from dlmodels.methods.groups import flatten
+from dlmodels.report.text import headline
+from dlmodels.stock import Stock
+from dlmodels.summary import statistics
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """What `assess` and `load_result` return.
+
+    Attributes:
+        stock: the inputs, with every default that was used written in.
+        summary: the content of `summary.json`.
+        data: the content of `posterior.nc`, in ArviZ's groups.
+    """
+
+    stock: Stock
+    summary: dict[str, Any]
+    data: xr.DataTree
+
+    def quantities(self) -> pd.DataFrame:
+        """Mean, SD and quantiles, with a row for each quantity."""
+        table = pd.DataFrame.from_dict(self.summary["quantities"], orient="index")
+        return table.rename_axis("quantity")
+
+    def draws(self) -> pd.DataFrame:
+        """The posterior draws, with a column for each quantity."""
+        return pd.DataFrame(flatten(self.data["posterior"].to_dataset())).rename_axis("draw")
+
+    def trajectories(self) -> pd.DataFrame:
+        """Mean, SD and quantiles of each series by year. It is empty for DCAC."""
+        if "trajectories" not in self.data:
+            return pd.DataFrame()
+        tables = {}
+        for name, series in self.data["trajectories"].data_vars.items():
+            series = series.dropna("year", how="all")
+            draws = series.to_numpy().reshape(-1, series.sizes["year"])
+            tables[name] = pd.DataFrame(statistics(draws), index=series["year"].to_numpy())
+        return pd.concat(tables, names=["quantity", "year"]).sort_index()
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the summary, draws, tables, report and inputs, and return the folder.
+
+        An earlier result there is replaced only with `force`; other files are left alone.
+        """
+        result_folder.write_result(self, Path(folder), force)
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        table = self.quantities()[["median", "q025", "q975"]].to_string(
+            float_format="{:.4g}".format
+        )
+        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
+        return "\n".join([headline(self.summary), table, *warnings])
+
+
+def load_result(path: str | os.PathLike[str]) -> Assessment:
+    """Read back, whole, what `Assessment.save` wrote: its folder, or the `posterior.nc` in it."""
+    return Assessment(*result_folder.read_result(Path(path)))

@@ -1,0 +1,56 @@
+"""Draws reduced to the figures that a summary gives."""
+
+import platform
+from collections.abc import Mapping
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+
+from dlmodels import __version__
+
+SUMMARY_FORMAT = 1
+QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
+
+
+def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
+    """Mean, SD and quantiles over the first axis."""
+    # Sorting once is several times quicker than letting np.quantile partition five times.
+    ordered = np.sort(np.ascontiguousarray(draws.T))
+    last = len(draws) - 1
+    # Centring on a draw makes a fixed parameter come out exact.
+    centred = ordered - ordered[..., :1]
+    result = {
+        "mean": ordered[..., 0] + centred.mean(axis=-1),
+        "sd": centred.std(axis=-1, ddof=min(1, last)),
+    }
+    for name, level in QUANTILES.items():
+        below, weight = divmod(level * last, 1)
+        low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
+        result[name] = low + weight * (high - low)
+    return result
+
+
+def summarise(draws: Mapping[str, np.ndarray]) -> dict[str, dict[str, float]]:
+    """The `quantities` of a summary."""
+    return {
+        name: {key: float(value) for key, value in statistics(values).items()}
+        for name, values in draws.items()
+    }
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {name: metadata.version(name) for name in ("jax", "jaxlib", "numpy", "numpyro")}
+
+
+def versions() -> dict[str, str]:
+    """What produced a result."""
+    import jax
+
+    return {
+        "dlmodels": __version__,
+        "python": platform.python_version(),
+        **_library_versions(),
+        "device": jax.default_backend(),
+    }
