@@ -10,11 +10,12 @@ from jax import Array, lax
 _SERIES_LIMIT = 0.03
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 _MANTISSA_BITS = 52
+_BIAS = 1023
 
 
 @jax.custom_jvp
 def vector_log(x: Array) -> Array:
-    """Natural logarithm of positive, finite, normal numbers, to rounding error.
+    """Natural logarithm of numbers from 1e-307 to 1e307, to rounding error.
 
     XLA's float64 logarithm calls the C library once for each element on a CPU, and would take
     two thirds of DB-SRA's time. This one vectorises: with x = m 2^e and m within a factor
@@ -24,7 +25,9 @@ def vector_log(x: Array) -> Array:
         return jnp.log(x)
     bits = lax.bitcast_convert_type(x, jnp.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
-    mantissa = lax.bitcast_convert_type(bits - (exponent << _MANTISSA_BITS), jnp.float64)
+    # Scaling x, where editing its bits would do, keeps this body differentiable. JAX drops the
+    # rule below inside a linearised loop, and second derivatives then come from the body.
+    mantissa = x * lax.bitcast_convert_type((_BIAS - exponent) << _MANTISSA_BITS, jnp.float64)
     ratio = (mantissa - 1) / (mantissa + 1)
     series = _polynomial([2 / (2 * k + 1) for k in range(10)], ratio * ratio)
     return exponent * math.log(2) + ratio * series
