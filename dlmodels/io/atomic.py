@@ -8,6 +8,9 @@ from pathlib import Path
 
 from dlmodels.errors import InputError
 
+Content = bytes | Iterable[bytes]
+"""A file whole, or in pieces that are made as they are written."""
+
 
 def refuse_overwrite(folder: Path, names: Iterable[str], force: bool) -> None:
     """Raise if `folder` cannot take these files, or would lose one without `force`."""
@@ -23,7 +26,7 @@ def refuse_overwrite(folder: Path, names: Iterable[str], force: bool) -> None:
             )
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str] = ()) -> None:
+def write_files(folder: Path, files: Mapping[str, Content], obsolete: Iterable[str] = ()) -> None:
     """Put `files`, by relative name, in `folder`, and remove the `obsolete` ones.
 
     Everything is written aside first. A new folder then appears in one rename; in an existing
@@ -36,7 +39,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str
             path = staging / "new" / name
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("wb") as stream:
-                stream.write(content)
+                stream.writelines([content] if isinstance(content, bytes) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
         if fresh:

@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from dlmodels.errors import InputError
-from dlmodels.io.atomic import refuse_overwrite, write_files
-from dlmodels.io.csv_writer import csv_text
+from dlmodels.io.atomic import Content, refuse_overwrite, write_files
+from dlmodels.io.csv_writer import csv_pieces
 from dlmodels.io.stock_file import stock_files
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.groups import flatten
@@ -85,13 +85,13 @@ def write_result(result: "Assessment", folder: Path, force: bool) -> None:
     run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
     run = {"format": RESULT_FORMAT, "command": rerun_command(summary)} | run
     tables = _tables(result)
-    files = {
+    files: dict[str, Content] = {
         "summary.json": json_text(summary).encode(),
         "posterior.nc": _netcdf(result),
         "report.html": report_html(result, rerun_command(summary)).encode(),
         "inputs/run.json": json_text(run).encode(),
     }
-    files |= {name: csv_text(table.reset_index()).encode() for name, table in tables.items()}
+    files |= {name: csv_pieces(table.reset_index()) for name, table in tables.items()}
     files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
     write_files(folder, files, obsolete=RESULT_FILES)
 
