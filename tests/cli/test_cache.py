@@ -1,0 +1,29 @@
+import os
+
+import jax
+import pytest
+
+from dlmodels.cli.cache import enable_compilation_cache
+
+
+@pytest.fixture
+def updates(monkeypatch, tmp_path):
+    seen = {}
+    monkeypatch.setattr(jax.config, "update", seen.__setitem__)
+    monkeypatch.setenv("DLMODELS_CACHE_DIR", str(tmp_path))
+    monkeypatch.delenv("JAX_COMPILATION_CACHE_DIR", raising=False)
+    return seen
+
+
+def test_the_cache_is_bounded(updates, tmp_path):
+    enable_compilation_cache()
+    assert updates["jax_compilation_cache_dir"] == str(tmp_path / "compiled")
+    assert updates["jax_compilation_cache_max_size"] > 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
+def test_a_folder_that_others_can_write_is_not_used(updates, tmp_path):
+    (tmp_path / "compiled").mkdir()
+    (tmp_path / "compiled").chmod(0o777)
+    enable_compilation_cache()
+    assert updates == {}

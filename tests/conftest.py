@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+
+import jax
+import pytest
+from hypothesis import settings
+
+import dlmodels
+from dlmodels.cli.main import main
+from tests.references.stocks import toy_stock
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_user_cache(monkeypatch):
+    monkeypatch.setenv("DLMODELS_CACHE_DIR", "")
+
+
+@pytest.fixture(scope="module")
+def float64():
+    with jax.enable_x64(True):
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference data, which is not part of the project."""
+    folder = os.environ.get("DLMODELS_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("set DLMODELS_REFERENCE_DATA to the folder that holds data/ and reference/")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def toy_result():
+    return dlmodels.assess(toy_stock(), draws=3000)
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `dlmodels` in an empty folder; returns the exit code, output and error text."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run

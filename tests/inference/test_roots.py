@@ -1,0 +1,68 @@
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from inference.roots import Outcome, Search, find_roots, with_implicit_derivative
+
+pytestmark = pytest.mark.usefixtures("float64")
+
+
+def solve(probe, problems, upper, grid_steps=0, lanes=4):
+    problems = jnp.asarray(problems, float)
+    zero = jnp.zeros_like(problems)
+    search = Search(
+        jnp.minimum(*probe(problems, zero)),
+        zero + upper / 3,
+        zero + upper,
+        jnp.full(problems.shape, grid_steps),
+    )
+    return find_roots(probe, problems, search, lanes)
+
+
+def test_roots_match_a_closed_form_whatever_the_number_of_lanes():
+    wanted = np.geomspace(1e-3, 900, 23)
+    results = [
+        solve(lambda a, x: (1 - x**3 / a, 1 + 0 * x), wanted, 10, lanes=lanes) for lanes in (1, 8)
+    ]
+    for roots, outcomes in results:
+        assert np.all(outcomes == Outcome.FOUND)
+        np.testing.assert_allclose(roots, np.cbrt(wanted), rtol=1e-8)
+
+
+def test_a_constraint_that_binds_first_is_infeasible():
+    roots, outcomes = solve(lambda limit, x: (2 - x, limit - x), [1.0, 1.999, 2.001, 3.0], 5)
+    assert outcomes.tolist() == [Outcome.INFEASIBLE] * 2 + [Outcome.FOUND] * 2
+    np.testing.assert_allclose(roots[2:], 2, rtol=1e-8)
+
+
+def test_a_grid_finds_the_first_feasible_root():
+    # cos has roots at pi/2, 3pi/2, ...; the slack rules out a stretch around `hole`.
+    def probe(hole, x):
+        return jnp.cos(x), jnp.abs(x - hole) - 0.4
+
+    roots, outcomes = solve(probe, [20.0, np.pi / 2], 9.5, grid_steps=64)
+    assert np.all(outcomes == Outcome.FOUND)
+    np.testing.assert_allclose(roots, [np.pi / 2, 3 * np.pi / 2], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("residual", "outcome"),
+    [
+        (lambda x: -1 - x, Outcome.NO_CROSSING),
+        (lambda x: jnp.where(x < 1, 0.5, -0.5), Outcome.UNRESOLVED),
+        (lambda x: jnp.where(x == 0, 0.5, jnp.nan), Outcome.UNRESOLVED),
+    ],
+)
+def test_failures_carry_a_code(residual, outcome):
+    assert solve(lambda _, x: (residual(x), 1 + 0 * x), [0.0], 5)[1].tolist() == [outcome]
+
+
+def test_implicit_derivatives_of_first_and_second_order():
+    def cube_root(a):
+        roots, _ = solve(lambda a, x: (1 - x**3 / a, 1 + 0 * x), a[None], 10)
+        return with_implicit_derivative(lambda x: 1 - x**3 / a, roots)[0]
+
+    a = jnp.asarray(8.0)
+    assert jax.jit(jax.grad(cube_root))(a) == pytest.approx(1 / 12, rel=1e-7)
+    assert jax.jit(jax.hessian(cube_root))(a) == pytest.approx(-1 / 144, rel=1e-7)
