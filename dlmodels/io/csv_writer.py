@@ -24,6 +24,6 @@ def csv_pieces(frame: pd.DataFrame) -> Iterator[bytes]:
     frame = frame.assign(**{name: frame[name].map(_as_text) for name in text_columns})
     yield frame[:0].rename(columns=_as_text).to_csv(index=False, lineterminator="\n").encode()
     for start in range(0, len(frame), _ROWS_IN_A_PIECE):
-        # As Python floats the numbers print the same, in half the time.
+        # As Python floats the numbers print the same, and sooner.
         rows = frame[start : start + _ROWS_IN_A_PIECE].astype(object)
         yield rows.to_csv(index=False, header=False, lineterminator="\n").encode()
