@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,7 +54,17 @@ class Table:
         if "" in labels:
             raise self.error(labels.index(""), f"the {column} name is blank. Give it on every row.")
         escaped = tuple(f"'{start}" for start in SPECIAL_STARTS)
-        return [label[1:] if label.startswith(escaped) else label for label in labels]
+        labels = [label[1:] if label.startswith(escaped) else label for label in labels]
+        spellings: dict[str, str] = {}
+        for row, label in enumerate(labels):
+            letters = re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", label).casefold())
+            if spellings.setdefault(letters, label) != label:
+                raise self.error(
+                    row,
+                    f"the {column} '{label}' is nearly '{spellings[letters]}'. Spell them alike if "
+                    "they are one, or rename one if they are two.",
+                )
+        return labels
 
     def years(self) -> list[int]:
         """The year of each row."""
@@ -184,6 +195,8 @@ def _data_rows(grid: Grid, header_row: int, table: Table) -> list[tuple[str, lis
     if comments:
         table.note(f"left out {len(comments)} comment(s) starting with #, from {comments[0]}.")
     rows = [(place, cells) for place, cells in rows if place not in comments]
+    if len(rows) > 1 and _is_units(rows[0][1]):
+        table.note(f"took {rows.pop(0)[0]} for units, and left it out.")
     while rows and _is_footnote(rows[-1][1]):
         place, cells = rows.pop()
         table.note(f"left out the text on {place}: '{next(c for c in cells if c != '')}'.")
@@ -195,6 +208,10 @@ def _data_rows(grid: Grid, header_row: int, table: Table) -> list[tuple[str, lis
         ):
             return [(place, cells[1:]) for place, cells in rows]
     return rows
+
+
+def _is_units(cells: list[Cell]) -> bool:
+    return all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in cells)
 
 
 def _is_footnote(cells: list[Cell]) -> bool:

@@ -81,3 +81,19 @@ def test_written_numbers_read_back_exactly(tmp_path_factory, values):
     path = tmp_path_factory.mktemp("catch") / "catch.csv"
     catch_frame(values).to_csv(path, index=False)
     assert Stock(path).catch["catch"].tolist() == values
+
+
+@pytest.mark.parametrize("other", ["TRAWL", "Trawl.", "Tra wl", "\uff34rawl"])
+def test_names_that_differ_by_a_slip_are_refused(tmp_path, other):
+    path = tmp_path / "catch.csv"
+    path.write_text(f"year,catch,fleet\n2001,1,Trawl\n2002,2,{other}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 3.*nearly 'Trawl'"):
+        read_catch(path)
+
+
+def test_a_row_of_units_is_left_out_with_a_note(tmp_path):
+    path = tmp_path / "catch.csv"
+    path.write_text("year,catch\n,(t)\n2001,1\n2002,2\n")
+    catch, notes = read_catch(path)
+    assert catch["all"].to_dict() == {2001: 1, 2002: 2}
+    assert "units" in notes[0]
