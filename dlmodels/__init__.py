@@ -3,8 +3,9 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from inference.exports import lazy_attributes
 
 if TYPE_CHECKING:
     from dlmodels.assessment import assess
@@ -29,23 +30,20 @@ __all__ = [
 ]
 
 # Names load on first use, so that `dlmodels --help` does not wait for JAX.
-_MODULES = {
-    "Assessment": "result",
-    "DrawCode": "methods.evaluation",
-    "InputError": "errors",
-    "Model": "methods.model",
-    "Stock": "stock",
-    "assess": "assessment",
-    "example": "io.stock_file",
-    "load_result": "result",
-    "read_stock": "io.stock_file",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'dlmodels' has no attribute '{name}'")
-    return getattr(import_module(f"dlmodels.{_MODULES[name]}"), name)
+__getattr__ = lazy_attributes(
+    __name__,
+    {
+        "Assessment": "result",
+        "DrawCode": "methods.evaluation",
+        "InputError": "errors",
+        "Model": "methods.model",
+        "Stock": "stock",
+        "assess": "assessment",
+        "example": "io.stock_file",
+        "load_result": "result",
+        "read_stock": "io.stock_file",
+    },
+)
 
 
 def __dir__() -> list[str]:

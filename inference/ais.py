@@ -1,0 +1,300 @@
+"""Adaptive importance sampling.
+
+Each round draws from an envelope, weighs the draws by posterior over envelope density, both in
+unconstrained space, and fits the next envelope to them. While few draws carry weight the fit uses
+a power of the likelihood, its temperature, which moves the envelope only part of the way and keeps
+it from collapsing. Once the temperature is one and the envelope has settled, later rounds are pooled until the pool is large enough.
+"""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.scipy.special import logsumexp
+
+from inference import weights as weighting
+from inference.checks import LEAST_ESS, MOST_PARETO_K, require_positive, undefined_check
+from inference.envelope import (
+    COMPONENTS,
+    Envelope,
+    blank_envelope,
+    envelope_around,
+    fit_envelope,
+    fitted_dimension,
+    log_nuisance_prior,
+    propose,
+)
+from inference.importance import resampled_posterior, without_undefined
+from inference.posterior import Check, Posterior
+from inference.target import Target
+
+_FITTING_SHARE = 0.1
+"""The share of the feasible draws that tempering keeps effective."""
+
+_SETTLED_SHARE = 0.3
+"""Pooling starts after a round with this effective share, or one that gained little."""
+
+_REMEDY = "Ask for more draws, or use SMC or NUTS."
+
+
+class _Pool(NamedTuple):
+    """The rounds from which the result is resampled."""
+
+    positions: Array
+    log_weights: Array
+    rounds: Array
+    log_sum: Array
+    log_sum_of_squares: Array
+
+
+class _Round(NamedTuple):
+    """One round's draws. The densities leave out nuisance parameters, whose priors cancel."""
+
+    positions: Array
+    log_proposal: Array
+    log_ratio: Array
+    """Log of prior over proposal density."""
+    log_likelihood: Array
+    undefined: Array
+
+
+class _State(NamedTuple):
+    round: Array
+    envelope: Envelope
+    temperature: Array
+    from_prior: Array
+    pooling: Array
+    last_size: Array
+    pool: _Pool
+    undefined: Array
+    history: dict[str, Array]
+    done: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class AIS:
+    """Adaptive importance sampling with a Student-t envelope. It runs under `jit` and `vmap`.
+
+    It stops when the weights' effective size reaches half of `draws` and their Pareto k is at
+    most 0.7, or when it has pooled `proposals_per_draw` times `draws`.
+
+    Attributes:
+        draws: how many draws to return.
+        round_draws: proposals in each round.
+        first_draws: proposals in the first round, if they differ.
+        components: Student-t's in the envelope.
+        most_adaptations: rounds after which pooling starts, settled or not.
+        proposals_per_draw: the limit on the pool.
+        entropy: if given, stop instead at the first round whose weights have this relative
+            entropy, and resample from that round alone.
+    """
+
+    draws: int = 10_000
+    round_draws: int = 2000
+    first_draws: int | None = None
+    components: int = COMPONENTS
+    most_adaptations: int = 25
+    proposals_per_draw: int = 20
+    entropy: float | None = None
+    traceable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_positive(
+            self, "draws", "round_draws", "components", "most_adaptations", "proposals_per_draw"
+        )
+        if min(self.round_draws, self._first_draws) < 20 * self.components:
+            raise ValueError("AIS: a round needs at least 20 draws for each component.")
+
+    @classmethod
+    def published(
+        cls, first_draws: int = 1000, round_draws: int = 1000, draws: int = 2000
+    ) -> "AIS":
+        """The settings of Wetzel & Punt (2015), with correct weights and a regularised envelope.
+
+        The defaults are their sizes for XDB-SRA. For XSSS they used 1200, 700 and 1200.
+        """
+        return cls(
+            draws=draws,
+            round_draws=round_draws,
+            first_draws=first_draws,
+            components=1,
+            most_adaptations=10,
+            entropy=0.92,
+        )
+
+    @property
+    def _first_draws(self) -> int:
+        return self.round_draws if self.first_draws is None else self.first_draws
+
+    @property
+    def _width(self) -> int:
+        return max(self.round_draws, self._first_draws)
+
+    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+        """Sample `target`. This is a pure JAX function."""
+        round_key, resample_key = jax.random.split(key)
+        state = lax.while_loop(
+            lambda state: ~state.done,
+            lambda state: self._step(target, jax.random.fold_in(round_key, state.round), state),
+            self._initial_state(target, start),
+        )
+        pool = state.pool
+        result = resampled_posterior(
+            target,
+            resample_key,
+            pool.positions.reshape(-1, target.dimension),
+            pool.log_weights.ravel(),
+            proposals=jnp.where(
+                state.round == 1, self._first_draws, pool.rounds * self.round_draws
+            ),
+            draws=self.draws,
+            remedy=_REMEDY,
+        )
+        evaluations = self._first_draws + (state.round - 1) * self.round_draws
+        checks = result.checks
+        if self.entropy is not None:
+            value, remedy = result.diagnostics["entropy"], "Use AIS with its default settings."
+            checks = (
+                Check("The entropy of the weights", value, "at least", self.entropy, remedy),
+                *(replace(check, decisive=False, remedy=remedy) for check in checks),
+            )
+        return replace(
+            result,
+            diagnostics=result.diagnostics | {"rounds": state.round, "evaluations": evaluations},
+            checks=(*checks, undefined_check(state.undefined / evaluations)),
+            rounds=state.history,
+        )
+
+    def _initial_state(self, target: Target, start: Posterior | None) -> _State:
+        if start is None:
+            envelope = blank_envelope(fitted_dimension(target), self.components)
+        else:
+            envelope = envelope_around(target, start, self.components)
+        budget = self.proposals_per_draw * max(self.draws, 2 * LEAST_ESS)
+        slots = 1 if self.entropy is not None else -(-budget // self.round_draws)
+        zero, never = jnp.zeros((), int), jnp.asarray(-jnp.inf)
+        pool = _Pool(
+            jnp.zeros((slots, self._width, target.dimension)),
+            jnp.full((slots, self._width), -jnp.inf),
+            zero,
+            never,
+            never,
+        )
+        blank = jnp.full(self.most_adaptations + slots, jnp.nan)
+        return _State(
+            round=zero,
+            envelope=envelope,
+            temperature=jnp.asarray(0.0 if start is None else 1.0),
+            from_prior=jnp.asarray(start is None),
+            pooling=jnp.asarray(False),
+            last_size=jnp.zeros(()),
+            pool=pool,
+            undefined=zero,
+            history=dict.fromkeys(("effective_share", "entropy", "temperature"), blank),
+            done=jnp.asarray(False),
+        )
+
+    def _draw(self, target: Target, key: Array, state: _State, count: int) -> _Round:
+        """One round, padded with infeasible draws to the full width."""
+        positions = lax.cond(
+            state.from_prior,
+            lambda: target.draw_prior(key, count),
+            lambda: propose(target, state.envelope, key, count),
+        )
+        log_prior = target.log_prior(positions) - log_nuisance_prior(target, positions)
+        log_envelope = state.envelope.log_density(positions[:, : fitted_dimension(target)])
+        log_proposal = jnp.where(state.from_prior, log_prior, log_envelope)
+        log_likelihood, undefined = without_undefined(target.evaluate(positions))
+        log_ratio, _ = without_undefined(log_prior - log_proposal)
+        padding = (0, self._width - count)
+        logs = (log_proposal, log_ratio, log_likelihood)
+        log_proposal, log_ratio, log_likelihood = (
+            jnp.pad(values, padding, constant_values=-jnp.inf) for values in logs
+        )
+        positions = jnp.pad(positions, (padding, (0, 0)), mode="wrap")
+        return _Round(positions, log_proposal, log_ratio, log_likelihood, undefined)
+
+    def _adapt(self, state: _State, drawn: _Round, feasible: Array) -> tuple[Envelope, Array]:
+        """The next envelope, and the temperature of the likelihood that it was fitted to."""
+        size = state.envelope.centres.shape[1]
+        wanted = jnp.minimum(jnp.maximum(_FITTING_SHARE * feasible, 10 * size), feasible / 2)
+        base = drawn.log_ratio + weighting.powered(drawn.log_likelihood, state.temperature)
+        # Accepting half of the present size keeps a poor envelope from stalling the temperature.
+        floor = jnp.minimum(wanted, weighting.effective_size(base) / 2)
+        remaining = 1 - state.temperature
+        step = weighting.tempering_power(drawn.log_likelihood, floor, remaining, base)
+        step = jnp.where(feasible > 0, step, 0)
+        log_weights = base + weighting.powered(drawn.log_likelihood, step)
+        log_weights = weighting.powered(log_weights, weighting.tempering_power(log_weights, wanted))
+        envelope = fit_envelope(
+            drawn.positions[:, :size],
+            log_weights,
+            drawn.log_proposal + log_weights,
+            self.components,
+        )
+        return envelope, jnp.where(step == remaining, 1.0, state.temperature + step)
+
+    def _step(self, target: Target, key: Array, state: _State) -> _State:
+        if self._first_draws == self.round_draws:
+            drawn = self._draw(target, key, state, self.round_draws)
+        else:
+            drawn = lax.cond(
+                state.round == 0,
+                lambda: self._draw(target, key, state, self._first_draws),
+                lambda: self._draw(target, key, state, self.round_draws),
+            )
+        log_weights = drawn.log_ratio + drawn.log_likelihood
+        feasible = jnp.sum(jnp.isfinite(log_weights))
+        size, entropy = weighting.effective_size(log_weights), weighting.entropy(log_weights)
+        envelope, temperature = self._adapt(state, drawn, feasible)
+        pool = _add(state.pool, state.pooling, drawn.positions, log_weights)
+        last_chance = state.round + 1 >= self.most_adaptations
+        if self.entropy is None:
+            done = state.pooling & self._pool_is_enough(pool)
+            # Whether a round is pooled is decided before it is drawn, so that no round is left
+            # out for having found a large weight.
+            settled = (size >= _SETTLED_SHARE * feasible) | (size < 1.2 * state.last_size)
+            pooling = state.pooling | last_chance | ((temperature == 1) & settled & (feasible > 0))
+        else:
+            done, pooling = (entropy >= self.entropy) | last_chance, state.pooling
+        count = jnp.where(state.round == 0, self._first_draws, self.round_draws)
+        record = {"effective_share": size / count, "entropy": entropy, "temperature": temperature}
+        return _State(
+            round=state.round + 1,
+            envelope=envelope,
+            temperature=temperature,
+            from_prior=state.from_prior & (feasible == 0),
+            pooling=pooling,
+            last_size=size,
+            pool=pool,
+            undefined=state.undefined + drawn.undefined,
+            history={
+                name: state.history[name].at[state.round].set(record[name]) for name in record
+            },
+            done=done,
+        )
+
+    def _pool_is_enough(self, pool: _Pool) -> Array:
+        size = jnp.exp(2 * pool.log_sum - pool.log_sum_of_squares)
+        light_tailed = lax.cond(
+            size >= max(self.draws / 2, 2 * LEAST_ESS),
+            lambda: weighting.pareto_k(pool.log_weights.ravel()) <= MOST_PARETO_K,
+            lambda: False,
+        )
+        return light_tailed | (pool.rounds == len(pool.log_weights))
+
+
+def _add(pool: _Pool, pooling: Array, positions: Array, log_weights: Array) -> _Pool:
+    """The pool with one more round. Until pooling starts it holds only the latest."""
+    slot = jnp.where(pooling, pool.rounds, 0)
+    return _Pool(
+        pool.positions.at[slot].set(positions),
+        pool.log_weights.at[slot].set(log_weights),
+        jnp.where(pooling | (len(pool.log_weights) == 1), slot + 1, 0),
+        jnp.where(pooling, jnp.logaddexp(pool.log_sum, logsumexp(log_weights)), -jnp.inf),
+        jnp.where(
+            pooling, jnp.logaddexp(pool.log_sum_of_squares, logsumexp(2 * log_weights)), -jnp.inf
+        ),
+    )

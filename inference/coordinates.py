@@ -1,0 +1,57 @@
+"""One NumPyro prior in unconstrained coordinates. Arrays have draws on the first axis.
+
+A transformed prior is handled through its base, and a beta directly on the logit scale. Going
+through the constrained value instead would round onto a bound, and a U-shaped beta keeps several
+percent of its mass that close to one.
+"""
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.scipy.special import betaln
+from numpyro.distributions import Beta, Distribution, TransformedDistribution, biject_to
+
+
+def _base(prior: Distribution) -> Distribution:
+    return _base(prior.base_dist) if isinstance(prior, TransformedDistribution) else prior
+
+
+def shape(prior: Distribution) -> tuple[int, ...]:
+    """The shape of one unconstrained draw."""
+    base = _base(prior)
+    return tuple(biject_to(base.support).inverse_shape(base.shape()))
+
+
+def draw(prior: Distribution, key: Array, count: int) -> Array:
+    """Unconstrained draws from the prior."""
+    base = _base(prior)
+    if isinstance(base, Beta):
+        shapes = jnp.stack(jnp.broadcast_arrays(base.concentration1, base.concentration0), axis=-1)
+        gammas = jax.random.loggamma(key, shapes, (count, *shapes.shape))
+        return gammas[..., 0] - gammas[..., 1]
+    return biject_to(base.support).inv(base.sample(key, (count,)))
+
+
+def constrain(prior: Distribution, position: Array) -> Array:
+    """The parameter's own value."""
+    if not isinstance(prior, TransformedDistribution):
+        return biject_to(prior.support)(position)
+    value = constrain(prior.base_dist, position)
+    for transform in prior.transforms:
+        value = transform(value)
+    return value
+
+
+def log_density(prior: Distribution, position: Array) -> Array:
+    """The prior density of each unconstrained draw, Jacobian included."""
+    base = _base(prior)
+    if isinstance(base, Beta):
+        first, second = base.concentration1, base.concentration0
+        kernel = first * jax.nn.log_sigmoid(position) + second * jax.nn.log_sigmoid(-position)
+        terms = [kernel - betaln(first, second)]
+    else:
+        transform = biject_to(base.support)
+        value = transform(position)
+        jacobian = transform.log_abs_det_jacobian(position, value)
+        terms = [base.log_prob(value), jacobian]
+    return sum((term.reshape(len(position), -1).sum(axis=1) for term in terms), start=jnp.zeros(()))

@@ -1,0 +1,109 @@
+"""From weighted draws to a result, and sampling-importance-resampling from the prior."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.scipy.special import logsumexp
+
+from inference import weights as weighting
+from inference.checks import MOST_PARETO_K, ess_check, require_positive, undefined_check
+from inference.envelope import fitted_dimension
+from inference.posterior import Check, Posterior
+from inference.target import Target
+
+_BATCH = 2000
+
+
+def without_undefined(log_values: Array) -> tuple[Array, Array]:
+    """The values with NaN and plus infinity counted as infeasible, and how many those were."""
+    defined = log_values < jnp.inf
+    return jnp.where(defined, log_values, -jnp.inf), jnp.sum(~defined)
+
+
+def resampled_posterior(
+    target: Target,
+    key: Array,
+    positions: Array,
+    log_weights: Array,
+    *,
+    proposals: Array | int,
+    draws: int,
+    remedy: str,
+) -> Posterior:
+    """Resample `draws` of the positions. `proposals` is how many were drawn, feasible or not."""
+    resample_key, shuffle_key = jax.random.split(key)
+    chosen = weighting.resample(resample_key, log_weights, draws)
+    chosen = jax.random.permutation(shuffle_key, chosen)
+    copies = jnp.zeros(len(log_weights)).at[chosen].add(1)
+    weights = weighting.normalise(log_weights)
+    fitted = positions[:, : fitted_dimension(target)]
+    size = weighting.effective_size(log_weights)
+    diagnostics = {
+        # Counting copies allows both for uneven weights and for the draws that were not chosen.
+        "min_ess": jnp.minimum(weighting.least_effective_size(fitted, copies / draws), size),
+        "weight_ess": size,
+        "pareto_k": weighting.pareto_k(log_weights),
+        "entropy": weighting.entropy(log_weights),
+        "largest_weight": jnp.max(weights),
+        "log_evidence": logsumexp(log_weights) - jnp.log(proposals),
+        "log_evidence_se": jnp.sqrt(jnp.maximum(1 / size - 1 / proposals, 0)),
+    }
+    checks = (
+        ess_check(diagnostics["min_ess"], remedy),
+        Check("Pareto k of the weights", diagnostics["pareto_k"], "at most", MOST_PARETO_K, remedy),
+    )
+    statistics = {"proposal": chosen[None], "weight": weights[chosen][None]}
+    return Posterior.from_positions(
+        target,
+        positions[chosen][None],
+        diagnostics=diagnostics,
+        checks=checks,
+        draw_statistics=statistics,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SIR:
+    """Sampling-importance-resampling from the prior. It suits only weak data.
+
+    Attributes:
+        draws: how many draws to return.
+        proposals_per_draw: how many to weigh for each of them.
+    """
+
+    draws: int = 10_000
+    proposals_per_draw: int = 10
+    traceable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_positive(self, "draws", "proposals_per_draw")
+
+    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+        """Sample `target`. This is a pure JAX function."""
+        draw_key, resample_key = jax.random.split(key)
+        batches = -(-self.draws * self.proposals_per_draw // _BATCH)
+
+        def weigh(batch_key: Array) -> tuple[Array, Array]:
+            positions = target.draw_prior(batch_key, _BATCH)
+            return positions, target.evaluate(positions)
+
+        positions, log_likelihood = lax.map(weigh, jax.random.split(draw_key, batches))
+        log_weights, undefined = without_undefined(log_likelihood.ravel())
+        count = len(log_weights)
+        result = resampled_posterior(
+            target,
+            resample_key,
+            positions.reshape(count, -1),
+            log_weights,
+            proposals=count,
+            draws=self.draws,
+            remedy="Few prior draws fit the data: use AIS, or ask for more draws.",
+        )
+        return replace(
+            result,
+            diagnostics=result.diagnostics | {"evaluations": jnp.asarray(count)},
+            checks=(*result.checks, undefined_check(undefined / count)),
+        )

@@ -1,0 +1,250 @@
+"""Tempered sequential Monte Carlo.
+
+Particles go from a reference density, the prior or an envelope around a starting result, to the
+posterior through reference^(1 - t) posterior^t. Each stage takes the largest step in t that keeps
+half the particles effective, resamples, and moves them until they have forgotten where they were.
+
+It is written here because BlackJAX's SMC maps its kernel over single particles and evaluates the
+likelihood again to weigh them, and a batched target is several times slower that way.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.scipy.special import logsumexp
+
+from inference import weights as weighting
+from inference.checks import ess_check, require_positive, undefined_check
+from inference.envelope import (
+    COMPONENTS,
+    Envelope,
+    envelope_around,
+    fit_envelope,
+    fitted_dimension,
+    log_nuisance_prior,
+    log_proposal,
+    propose,
+)
+from inference.importance import without_undefined
+from inference.posterior import Check, Posterior
+from inference.target import Target
+
+_RANDOM_WALK_SHARE = 0.2
+_MEMORY_BETWEEN_STAGES = 0.3
+_MEMORY_AT_THE_END = 0.1
+
+
+class _Particles(NamedTuple):
+    positions: Array
+    log_reference: Array
+    log_ratio: Array
+    """Log of posterior over reference density."""
+
+
+class _State(NamedTuple):
+    stage: Array
+    temperature: Array
+    particles: _Particles
+    parents: Array
+    grandparents: Array
+    log_evidence: Array
+    evidence_variance: Array
+    sweeps: Array
+    undefined: Array
+    memory: Array
+    history: dict[str, Array]
+
+
+Score = Callable[[Array], tuple[_Particles, Array]]
+"""Gives particles at some positions, and the number of undefined likelihoods among them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SMC:
+    """Tempered sequential Monte Carlo. It runs under `jit` and `vmap`.
+
+    Attributes:
+        draws: the number of particles, all of which are returned.
+        most_stages: the limit on steps in temperature.
+        most_moves: the limit on Metropolis-Hastings moves of each particle in a stage.
+    """
+
+    draws: int = 10_000
+    most_stages: int = 60
+    most_moves: int = 40
+    traceable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_positive(self, "draws", "most_stages", "most_moves")
+        if self.draws < 20 * COMPONENTS:
+            raise ValueError(f"SMC: draws is {self.draws}. Give at least {20 * COMPONENTS}.")
+
+    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+        """Sample `target`. This is a pure JAX function."""
+        start_key, stage_key, shuffle_key = jax.random.split(key, 3)
+        positions, score = self._reference(target, start_key, start)
+        particles, undefined = score(positions)
+        zero, everyone = jnp.zeros(()), jnp.arange(self.draws)
+        blank = jnp.full(self.most_stages, jnp.nan)
+        history = dict.fromkeys(("temperature", "acceptance_rate", "moves"), blank)
+        first, one = jnp.zeros((), int), jnp.ones((), int)
+        state = lax.while_loop(
+            lambda state: (state.temperature < 1) & (state.stage < self.most_stages),
+            lambda s: self._stage(target, score, jax.random.fold_in(stage_key, s.stage), s),
+            _State(
+                first, zero, particles, everyone, everyone, zero, zero, one, undefined, one * 1.0,
+                history,
+            ),
+        )  # fmt: skip
+        return self._result(target, shuffle_key, state)
+
+    def _reference(
+        self, target: Target, key: Array, start: Posterior | None
+    ) -> tuple[Array, Score]:
+        """The first positions, and the function that scores any others."""
+        if start is not None:
+            envelope = envelope_around(target, start, COMPONENTS)
+
+        def score(positions: Array) -> tuple[_Particles, Array]:
+            log_prior = target.log_prior(positions)
+            reference = log_prior if start is None else log_proposal(target, envelope, positions)
+            correction = 0 if start is None else log_prior - reference
+            log_ratio, undefined = without_undefined(target.evaluate(positions) + correction)
+            return _Particles(positions, reference, log_ratio), undefined
+
+        if start is None:
+            return target.draw_prior(key, self.draws), score
+        return propose(target, envelope, key, self.draws), score
+
+    def _stage(self, target: Target, score: Score, key: Array, state: _State) -> _State:
+        resample_key, move_key = jax.random.split(key)
+        log_ratio, remaining = state.particles.log_ratio, 1 - state.temperature
+        step = weighting.tempering_power(log_ratio, jnp.sum(jnp.isfinite(log_ratio)) / 2, remaining)
+        temperature = jnp.where(step == remaining, 1.0, state.temperature + step)
+        log_weights = weighting.powered(log_ratio, step)
+        fitted = fitted_dimension(target)
+        positions = state.particles.positions
+        log_density = state.particles.log_reference + weighting.powered(log_ratio, temperature)
+        log_density -= log_nuisance_prior(target, positions)
+        envelope = fit_envelope(positions[:, :fitted], log_weights, log_density, COMPONENTS)
+        parents = weighting.resample(resample_key, log_weights, self.draws)
+        resampled = jax.tree.map(lambda leaf: leaf[parents], state.particles)
+        wanted = jnp.where(temperature == 1, _MEMORY_AT_THE_END, _MEMORY_BETWEEN_STAGES)
+
+        def sweep(carry: tuple[_Particles, Array, Array, Array, Array]) -> tuple:
+            particles, moves, accepted, undefined, _ = carry
+            sweep_key = jax.random.fold_in(move_key, moves)
+            particles, share, more = _move(
+                target, score, envelope, temperature, sweep_key, particles
+            )
+            memory = _memory(resampled.positions[:, :fitted], particles.positions[:, :fitted])
+            return particles, moves + 1, accepted + share, undefined + more, memory
+
+        particles, moves, accepted, undefined, memory = lax.while_loop(
+            lambda carry: ~(carry[4] <= wanted) & (carry[1] < self.most_moves),
+            sweep,
+            (resampled, jnp.zeros((), int), jnp.zeros(()), state.undefined, jnp.ones(())),
+        )
+        record = {"temperature": temperature, "acceptance_rate": accepted / moves, "moves": moves}
+        added_variance = 1 / weighting.effective_size(log_weights) - 1 / self.draws
+        return _State(
+            stage=state.stage + 1,
+            temperature=temperature,
+            particles=particles,
+            parents=parents,
+            grandparents=state.parents[parents],
+            log_evidence=state.log_evidence + logsumexp(log_weights) - jnp.log(self.draws),
+            # Weights that are correlated r between stages sum like an autoregression's terms.
+            evidence_variance=state.evidence_variance
+            + added_variance * _inflation(jnp.where(state.stage == 0, 0, state.memory)),
+            sweeps=state.sweeps + moves,
+            undefined=undefined,
+            memory=memory,
+            history={
+                name: state.history[name].at[state.stage].set(record[name]) for name in record
+            },
+        )
+
+    def _result(self, target: Target, key: Array, state: _State) -> Posterior:
+        positions = state.particles.positions
+        size = _family_effective_size(positions[:, : fitted_dimension(target)], state.grandparents)
+        evaluations = state.sweeps * self.draws
+        diagnostics = {
+            "min_ess": size,
+            "log_evidence": state.log_evidence,
+            "log_evidence_se": jnp.sqrt(jnp.maximum(state.evidence_variance, 0)),
+            "rounds": state.stage,
+            "evaluations": evaluations,
+        }
+        slow = "The particles move slowly: use NUTS."
+        checks = (
+            Check("The last temperature", state.temperature, "at least", 1, "Allow more stages."),
+            ess_check(size, "Ask for more draws, or use NUTS."),
+            Check("The correlation across the last moves", state.memory, "at most", 0.5, slow),
+            undefined_check(state.undefined / evaluations),
+        )
+        order = jax.random.permutation(key, self.draws)
+        return Posterior.from_positions(
+            target,
+            positions[order][None],
+            diagnostics=diagnostics,
+            checks=checks,
+            draw_statistics={"family": state.grandparents[order][None]},
+            rounds=state.history,
+        )
+
+
+def _move(
+    target: Target,
+    score: Score,
+    envelope: Envelope,
+    temperature: Array,
+    key: Array,
+    particles: _Particles,
+) -> tuple[_Particles, Array, Array]:
+    """One Metropolis-Hastings step: a fresh draw from the envelope, or else a random walk."""
+    choice_key, fresh_key, walk_key, accept_key = jax.random.split(key, 4)
+    here = particles.positions
+    count, size = len(here), envelope.centres.shape[1]
+    walks = jax.random.bernoulli(choice_key, _RANDOM_WALK_SHARE, (count,))
+    steps = jax.random.normal(walk_key, (count, size)) @ envelope.factors[0].T * (1.5 / size**0.5)
+    there = jnp.where(
+        walks[:, None], here.at[:, :size].add(steps), propose(target, envelope, fresh_key, count)
+    )
+    proposed, undefined = score(there)
+    asymmetry = log_proposal(target, envelope, here) - log_proposal(target, envelope, there)
+    gain = proposed.log_reference - particles.log_reference + jnp.where(walks, 0, asymmetry)
+    gain += temperature * (proposed.log_ratio - particles.log_ratio)
+    accepted = jnp.log(jax.random.uniform(accept_key, (count,))) < gain
+    moved = jax.tree.map(lambda new, old: jnp.where(accepted, new.T, old.T).T, proposed, particles)
+    return moved, jnp.mean(accepted, dtype=gain.dtype), undefined
+
+
+def _memory(before: Array, after: Array) -> Array:
+    """The largest correlation, of a coordinate or its square, between old and new positions."""
+
+    def standardised(points: Array) -> Array:
+        centred = points - jnp.mean(points, axis=0)
+        both = jnp.hstack([centred, centred**2 - jnp.mean(centred**2, axis=0)])
+        return both / jnp.std(both, axis=0)
+
+    return jnp.max(jnp.mean(standardised(before) * standardised(after), axis=0))
+
+
+def _inflation(correlation: Array) -> Array:
+    correlation = jnp.clip(jnp.nan_to_num(correlation, nan=1), 0, 0.99)
+    return (1 + correlation) / (1 - correlation)
+
+
+def _family_effective_size(points: Array, ancestors: Array) -> Array:
+    """The least effective size of a coordinate's mean, with relatives counted as one cluster."""
+    centred = points - jnp.mean(points, axis=0)
+    by_family = jax.ops.segment_sum(centred, ancestors, num_segments=len(points))
+    sizes = len(points) * jnp.sum(centred**2, axis=0) / jnp.sum(by_family**2, axis=0)
+    # With few families the ratio is itself unreliable, so it may not run far ahead of them.
+    families = jnp.sum(jnp.zeros(len(points)).at[ancestors].set(1))
+    return jnp.minimum(jnp.nan_to_num(jnp.min(sizes)), jnp.minimum(len(points), 10 * families))

@@ -1,0 +1,97 @@
+"""What a sampler is asked to explore."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from numpyro.distributions import Distribution
+
+from inference import coordinates
+
+STATIC = {"static": True}
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Independent priors and a likelihood. It is a pytree, so it passes through `jit` and `vmap`.
+
+    Samplers work with *positions*: arrays of shape [draw, dimension] in unconstrained space.
+
+    Attributes:
+        priors: a continuous NumPyro distribution for each parameter, of any shape.
+        log_likelihood: a JAX function of `(parameters, data)`. Minus infinity marks parameters
+            as infeasible. Targets that share this function share compiled code.
+        data: any pytree of arrays.
+        batched: whether `log_likelihood` takes many draws at once, on the first axis of each
+            parameter. Otherwise it takes one, and is vectorised with `vmap`.
+        nuisance: parameters, such as one error for each year, that are too many to fit an
+            envelope to. AIS and SMC propose them from their priors.
+    """
+
+    priors: Mapping[str, Distribution]
+    log_likelihood: Callable[[dict[str, Array], Any], Array] = field(metadata=STATIC)
+    data: Any = None
+    batched: bool = field(default=False, metadata=STATIC)
+    nuisance: tuple[str, ...] = field(default=(), metadata=STATIC)
+
+    @property
+    def dimension(self) -> int:
+        """The length of a position."""
+        return sum(math.prod(coordinates.shape(prior)) for prior in self.priors.values())
+
+    def draw_prior(self, key: Array, count: int) -> Array:
+        """Positions drawn from the priors."""
+        names = self._names()
+        parts = [
+            coordinates.draw(self.priors[name], one_key, count).reshape(count, -1)
+            for name, one_key in zip(names, jax.random.split(key, len(names)), strict=True)
+        ]
+        return jnp.concatenate(parts, axis=1)
+
+    def constrain(self, positions: Array) -> dict[str, Array]:
+        """The parameters at each position."""
+        return {
+            name: coordinates.constrain(self.priors[name], part)
+            for name, part in self._split(positions)
+        }
+
+    def log_prior(self, positions: Array) -> Array:
+        """The log prior density of each position."""
+        terms = [coordinates.log_density(self.priors[n], p) for n, p in self._split(positions)]
+        return sum(terms, start=jnp.zeros(len(positions)))
+
+    def evaluate(self, positions: Array) -> Array:
+        """The log likelihood at each position."""
+        function = self.log_likelihood if self.batched else jax.vmap(self.log_likelihood, (0, None))
+        values = function(self.constrain(positions), self.data)
+        if jnp.shape(values) != (len(positions),):
+            raise ValueError(
+                f"log_likelihood gave shape {jnp.shape(values)} for {len(positions)} draws. It "
+                "must give one number for each draw: sum over the observations."
+            )
+        return values
+
+    def log_density(self, positions: Array) -> Array:
+        """The unnormalised log posterior density of each position."""
+        return self.log_prior(positions) + self.evaluate(positions)
+
+    def _names(self) -> list[str]:
+        """The order of the parameters within a position. Nuisance parameters come last."""
+        return sorted(self.priors, key=lambda name: (name in self.nuisance, name))
+
+    def _nuisance_part(self) -> "Target":
+        """A target with the nuisance priors alone."""
+        return Target({name: self.priors[name] for name in self.nuisance}, self.log_likelihood)
+
+    def _split(self, positions: Array) -> Iterator[tuple[str, Array]]:
+        start = 0
+        for name in self._names():
+            shape = coordinates.shape(self.priors[name])
+            stop = start + math.prod(shape)
+            yield name, positions[:, start:stop].reshape(len(positions), *shape)
+            start = stop
