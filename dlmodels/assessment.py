@@ -95,7 +95,13 @@ def assess(
             *model._warnings,
             *checks.rejections(rejected, draws),
             *checks.overshoot(outcome.series),
+            *(_dcac_warnings(model.stock, posterior["ofl"]) if model.method == "dcac" else []),
         ],
         "versions": versions(),
     }
     return Assessment(model.stock, summary, data)
+
+
+def _dcac_warnings(stock: Stock, ofl: np.ndarray) -> list[str]:
+    first, last = stock.settings["model"]["dcac_years"]
+    return checks.windfall(ofl, stock._catch.loc[first:last].sum(axis=1).mean())

@@ -122,6 +122,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "model": ModelOptions,
     "advice": Advice,
     "index.NAME": IndexPriors,
+    "catch_error": CatchError,
 }
 
 

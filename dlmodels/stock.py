@@ -102,13 +102,19 @@ class Stock:
     def replace(self, **changes: Any) -> "Stock":
         """A copy with some keys changed. Within a section, only the keys given are replaced.
 
-        `stock.replace(priors={"status": 0.3})` keeps the other priors; None removes a key.
+        `stock.replace(priors={"status": 0.3})` keeps the other priors; None removes a key. A
+        prior is replaced whole, except that the status keeps its year unless it is given another.
         """
         settings = self.settings
         for key, value in changes.items():
             if key not in ("catch", "indices"):
                 merge = isinstance(value, Mapping) and isinstance(settings.get(key), dict)
                 settings[key] = {**settings[key], **value} if merge else value
+        status = (settings.get("priors") or {}).get("status")
+        year = self.settings.get("priors", {}).get("status", {}).get("year")
+        if status is not None and year is not None:
+            keys = status if isinstance(status, Mapping) else {"value": status}
+            settings["priors"]["status"] = {"year": year, **keys}
         stock = copy.copy(self)
         stock._settings = validate_settings(settings, self._source)
         if "catch" in changes:

@@ -3,7 +3,8 @@
 Each round draws from an envelope, weighs the draws by posterior over envelope density, both in
 unconstrained space, and fits the next envelope to them. While few draws carry weight the fit uses
 a power of the likelihood, its temperature, which moves the envelope only part of the way and keeps
-it from collapsing. Once the temperature is one and the envelope has settled, later rounds are pooled until the pool is large enough.
+it from collapsing. Once the temperature is one and the envelope has settled, later rounds are
+pooled until the pool is large enough.
 """
 
 from dataclasses import dataclass, replace
@@ -252,7 +253,7 @@ class AIS:
         pool = _add(state.pool, state.pooling, drawn.positions, log_weights)
         last_chance = state.round + 1 >= self.most_adaptations
         if self.entropy is None:
-            done = state.pooling & self._pool_is_enough(pool)
+            done = state.pooling & self._pool_is_enough(pool, fitted_dimension(target))
             # Whether a round is pooled is decided before it is drawn, so that no round is left
             # out for having found a large weight.
             settled = (size >= _SETTLED_SHARE * feasible) | (size < 1.2 * state.last_size)
@@ -276,14 +277,18 @@ class AIS:
             done=done,
         )
 
-    def _pool_is_enough(self, pool: _Pool) -> Array:
+    def _pool_is_enough(self, pool: _Pool, fitted: int) -> Array:
+        def tails_are_covered() -> Array:
+            log_weights = pool.log_weights.ravel()
+            points = pool.positions[..., :fitted].reshape(-1, fitted)
+            least = weighting.least_effective_size(points, weighting.normalise(log_weights))
+            light = weighting.pareto_k(log_weights) <= MOST_PARETO_K
+            return light & (least >= max(self.draws / 4, 1.5 * LEAST_ESS))
+
         size = jnp.exp(2 * pool.log_sum - pool.log_sum_of_squares)
-        light_tailed = lax.cond(
-            size >= max(self.draws / 2, 2 * LEAST_ESS),
-            lambda: weighting.pareto_k(pool.log_weights.ravel()) <= MOST_PARETO_K,
-            lambda: False,
-        )
-        return light_tailed | (pool.rounds == len(pool.log_weights))
+        large = size >= max(self.draws / 2, 2 * LEAST_ESS)
+        full = pool.rounds == len(pool.log_weights)
+        return full | lax.cond(large, tails_are_covered, lambda: False)
 
 
 def _add(pool: _Pool, pooling: Array, positions: Array, log_weights: Array) -> _Pool:

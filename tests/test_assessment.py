@@ -32,7 +32,7 @@ def test_rejected_draws_are_counted_and_not_replaced():
     np.testing.assert_array_equal(result.draws()["status"], prior["status"][kept])
     assert result.summary["rejected"] == {"collapsed": np.sum(~kept)}
     assert result.summary["rejected_fraction"] == pytest.approx(np.mean(~kept))
-    assert "were rejected (over 10%)" in result.summary["warnings"][0]
+    assert any("were rejected (over 10%)" in warning for warning in result.summary["warnings"])
 
 
 def test_every_default_is_listed_and_the_resolved_stock_needs_none(toy_result):
@@ -84,3 +84,30 @@ assert {key: jax.config.values[key] for key in before} == before
 assert jax.numpy.ones(1).dtype == "float32"
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "words"),
+    [
+        ("dcac", {"priors": {"natural_mortality": 15}}, "instantaneous rate"),
+        ("dbsra", {"biology": {"age_at_maturity": 45}}, "never responds"),
+        ("dbsra", {"priors": {"status": {"mean": 0.03}}}, "peak is at a bound"),
+        ("dcac", {"priors": {"initial_status": 0.1, "status": {"mean": 0.9}}}, "twice the average"),
+    ],
+)
+def test_implausible_inputs_get_a_warning(method, changes, words):
+    warnings = dlmodels.assess(toy_stock(**changes), method, draws=2000).summary["warnings"]
+    assert any(words in warning for warning in warnings)
+
+
+def test_replacing_the_status_prior_keeps_its_year():
+    stock = toy_stock(priors={"status": {"mean": 0.3, "sd": 0.05, "year": 2000}})
+    replaced = stock.replace(priors={"status": 0.2}).settings["priors"]["status"]
+    assert replaced == {"value": 0.2, "year": 2000}
+
+
+@pytest.mark.parametrize("name", ["initial_status", "natural_mortalty", "catch_shocks"])
+def test_a_parameter_that_the_model_lacks_is_refused(name):
+    model = dlmodels.Model(toy_stock())
+    with pytest.raises(dlmodels.InputError, match=f"has no '{name}'"):
+        model.run(model.draw_priors(5) | {name: 0.5})

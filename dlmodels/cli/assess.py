@@ -63,11 +63,10 @@ def assess_command(
         "units": units,
     }
     stock = _choose_stock(source, example, flags, method)
-    from dlmodels.io.atomic import refuse_overwrite
-    from dlmodels.io.result_folder import RESULT_FILES, json_text
+    from dlmodels.io.result_folder import check_destination, json_text
 
     if out is not None:
-        refuse_overwrite(out, RESULT_FILES, force)
+        check_destination(out, force)
     enable_compilation_cache()
     result = dlmodels.assess(stock, method, draws=draws, seed=seed, progress=True)
     folder = result.save(out or _new_folder(stock.name, result.summary["method"]), force=force)

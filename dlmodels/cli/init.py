@@ -1,5 +1,6 @@
 """`dlmodels init`."""
 
+import math
 import os
 from pathlib import Path
 from typing import Annotated
@@ -36,6 +37,14 @@ def init_command(
         raise InputError(f"The argument is the catch table. To write {catch}, use --out {catch}.")
     path = out if out.suffix.lower() == ".toml" else out / "stock.toml"
     refuse_overwrite(path.parent, [path.name], force)
+    for flag, value, upper in (
+        ("--natural-mortality", natural_mortality, math.inf),
+        ("--age-at-maturity", age_at_maturity, math.inf),
+        ("--status", status, 1),
+    ):
+        if value is not None and not 0 < value < upper:
+            below = " and below 1: write 40% as 0.4" if upper == 1 else ""
+            raise InputError(f"{flag}: got {value:g}. Give a number above 0{below}.")
     if catch is not None:
         status_year = status_year or dlmodels.Stock(catch).advice_year
     text = stock_template(

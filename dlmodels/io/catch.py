@@ -1,6 +1,7 @@
 """The catch table: `year, catch[, fleet]`."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -40,7 +41,7 @@ def read_catch(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
                 "with a fleet column.",
             )
     for fleet, by_year in rows.items():
-        if len(rows) > 1 and fleet.lower() in ("total", "sum", "all"):
+        if len(rows) > 1 and re.match(r"(grand )?(total|sum|all)\b(?! other)", fleet.lower()):
             raise table.error(
                 next(iter(by_year.values())),
                 f"the fleet '{fleet}' looks like a total, which would count the catch twice. "

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +50,7 @@ def rerun_command(summary: dict[str, Any]) -> str:
 
 
 def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
-    prior = pd.DataFrame(flatten(result.data["prior"].to_dataset())).rename_axis("draw")
+    prior = pd.DataFrame(flatten(result.data["prior"].to_dataset())).rename_axis("prior_draw")
     code = result.data["sample_stats_prior"]["code"].to_numpy().ravel()
     rejected = code != DrawCode.KEPT
     reasons = [DrawCode(value).name.lower() for value in code[rejected]]
@@ -76,11 +77,23 @@ def _netcdf(result: "Assessment") -> bytes:
     return buffer.getvalue()
 
 
+def check_destination(folder: Path, force: bool) -> None:
+    """Raise unless a result may be written there. Even `force` replaces only an earlier result."""
+    if not os.path.lexists(folder / "inputs" / "run.json"):
+        for name in RESULT_FILES:
+            if name.startswith("inputs/") and os.path.lexists(folder / name):
+                raise InputError(
+                    f"{folder / name} is not part of an earlier result, and would be lost. Choose "
+                    "another place for the output."
+                )
+    refuse_overwrite(folder, RESULT_FILES, force)
+
+
 def write_result(result: "Assessment", folder: Path, force: bool) -> None:
     """Write every file of a result, or none."""
     from dlmodels.report.html import report_html  # Matplotlib is slow to import
 
-    refuse_overwrite(folder, RESULT_FILES, force)
+    check_destination(folder, force)
     summary = result.summary
     run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
     run = {"format": RESULT_FORMAT, "command": rerun_command(summary)} | run

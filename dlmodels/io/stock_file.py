@@ -44,7 +44,9 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
-        if re.search("[\u201c\u201d\u2018\u2019]", line):
+        if path.suffix.lower() in (".csv", ".tsv"):
+            remedy = "A table is not a stock file. Name it in one, or use Stock(catch=...)."
+        elif re.search("[\u201c\u201d\u2018\u2019]", line):
             remedy = 'Use straight quotation marks (").'
         elif "\u00a0" in line or "\u200b" in line:
             remedy = "It holds an invisible or non-breaking space; type the line again."

@@ -101,9 +101,12 @@ class Table:
             others = [c for name in self.columns if name != "year" for c in self.columns[name]]
             mark = evident_decimal_mark(cell for cell in others if isinstance(cell, str))
         doubtful = {row: text for row, text in texts.items() if is_ambiguous(text)}
+        # Semicolons are the habit of the countries that write a thousand as 1.000, and 850 beside
+        # 1.100 is the other sign of it.
+        whole = max((int(text) for text in texts.values() if text.isdecimal()), default=0)
+        dwarfed = all(abs(float(text.replace(",", "."))) < whole for text in doubtful.values())
         for row, text in doubtful.items():
-            # Semicolons are the habit of the countries that write a thousand as 1.000.
-            if mark is None and ("," in text or self.delimiter == ";"):
+            if mark is None and ("," in text or self.delimiter == ";" or dwarfed):
                 raise self.error(
                     row,
                     f"the {column} '{text}' could have a decimal mark or a thousands separator. "
@@ -173,7 +176,8 @@ def _choose_grid(source: TableSource, layout: Layout) -> tuple[Grid, int]:
         seen = f"begins '{', '.join(map(str, first))[:80]}'" if first else "is empty"
         raise InputError(
             f"{name}: found no header with the columns {' and '.join(layout.required)}; the table "
-            f"{seen}. Add or rename the header."
+            f"{seen}. Add or rename the header. Several series go one under another, with a "
+            "column that names them."
         )
     if found[0][0].sheet is not None and len(found) > 1:
         titles = ", ".join(f"'{grid.sheet}'" for grid, _ in found)
@@ -218,7 +222,10 @@ def _is_footnote(cells: list[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
     return all(isinstance(cell, str) for cell in filled) and (
         not any(re.match(r"[+-]?[\d.]", str(cell)) for cell in filled)
-        or re.match(r"\W*(source|note)s?\b", str(filled[0]), re.IGNORECASE) is not None
+        or (
+            re.match(r"\W*(source|note)s?\b", str(filled[0]), re.IGNORECASE) is not None
+            and sum(parse_number(str(cell), ".") is not None for cell in filled) < 2
+        )
     )
 
 

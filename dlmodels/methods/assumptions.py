@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dlmodels.io.toml_values import toml_value
-from dlmodels.priors.distributions import Prior
+from dlmodels.priors.distributions import Beta, Prior, rough_median
 from dlmodels.priors.parameters import FLATFISH_BMSY_OVER_B0, PARAMETERS
 from dlmodels.priors.specification import build_prior, default_keys
 from dlmodels.stock import Stock
@@ -62,6 +62,12 @@ class Assumptions:
         except ValueError as error:
             filled = f" (Filled in by default: {toml_value(added)}.)" if added else ""
             raise self.stock._error(".".join(path), f"{error}{filled}") from None
+        if isinstance(prior, Beta) and min(prior.shapes()) < 1:
+            self.warnings.append(
+                f"The prior {'.'.join(path)} is so wide for its mean of {prior.mean:g} that its "
+                f"peak is at a bound; its median is about {rough_median(prior):.2g}. If that is "
+                "not meant, lower its sd."
+            )
         for key, value in added.items():
             self._store((*path, key), value)
         if added and not given:

@@ -11,7 +11,7 @@ from dlmodels.methods.dcac import AverageCatch
 from dlmodels.methods.delay_population import DelayPopulation
 from dlmodels.methods.engine import StockReduction
 from dlmodels.methods.evaluation import Calculation
-from dlmodels.priors.distributions import Fixed, Prior
+from dlmodels.priors.distributions import Fixed, Prior, rough_median
 
 # Series are padded to a multiple of this, so that nearly all stocks share one compiled program.
 _YEAR_BUCKET = 144
@@ -34,11 +34,12 @@ def _catch_log_sd(assumptions: Assumptions) -> np.ndarray:
     log_sd = assumptions.given("catch_error", "log_sd")
     if not isinstance(log_sd, dict):
         return np.full(len(years), float(log_sd or 0))
-    if not log_sd or not all(key.isdecimal() for key in log_sd) or min(map(int, log_sd)) > years[0]:
+    firsts = [int(key) for key in log_sd if key.isdecimal()]
+    if not firsts or len(firsts) < len(log_sd) or min(firsts) > years[0] or max(firsts) > years[-1]:
         raise assumptions.stock._error(
             "catch_error.log_sd",
-            "give one number, or one for each period by its first year, starting with the first "
-            f"catch: {{ {years[0]} = 0.5, {years[-1]} = 0.1 }}.",
+            "give one number, or one for each period by its first year, from the first catch to "
+            f"no later than the last: {{ {years[0]} = 0.5, {years[-1]} = 0.1 }}.",
         )
     starts, values = zip(*sorted((int(key), value) for key, value in log_sd.items()), strict=True)
     return np.array(values, dtype=float)[np.searchsorted(starts, years, side="right") - 1]
@@ -49,6 +50,12 @@ def _production_priors(assumptions: Assumptions) -> dict[str, Prior]:
     assumptions.option("biology", "flatfish", default=False)
     names = ("natural_mortality", "fmsy_over_m", "bmsy_over_b0", "status")
     priors = {name: assumptions.prior("priors", name) for name in names}
+    mortality = rough_median(priors["natural_mortality"])
+    if mortality > 2:
+        assumptions.warnings.append(
+            f"Natural mortality is about {mortality:.2g} a year (over 2), which suits no model "
+            "with yearly steps. It is an instantaneous rate: write 15% as about 0.15."
+        )
     initial = assumptions.prior("priors", "initial_status", default=1.0)
     return priors if initial == Fixed(1.0) else priors | {"initial_status": initial}
 
@@ -111,6 +118,11 @@ def build_dbsra(assumptions: Assumptions) -> tuple[dict[str, Prior], Calculation
     status_year = _status_year(assumptions, default=stock.advice_year)
     correction = assumptions.option("model", "mortality_correction", default=False)
     catch = stock._catch.sum(axis=1)
+    if lag >= len(catch):
+        assumptions.warnings.append(
+            f"The age at maturity, {lag}, is no less than the {len(catch)} years of catch, so "
+            "production never responds to the fishing. Check that it is an age in years."
+        )
     if "initial_status" not in priors and catch.iloc[0] > catch.mean() / 2:
         assumptions.warnings.append(
             f"The first catch is {catch.iloc[0] / catch.mean():.0%} of the average (over 50%), so "

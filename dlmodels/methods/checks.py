@@ -57,3 +57,15 @@ def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
         f"{_OVERSHOOT} B0: with this productivity and age at maturity the model oscillates. "
         "Setting model.mortality_correction = true damps it."
     ]
+
+
+def windfall(ofl: np.ndarray, average_catch: float) -> list[str]:
+    """A warning if DCAC's correction for a growing stock, not the catch, sets the answer."""
+    share = np.mean(ofl > 2 * average_catch)
+    if share <= 0.025:
+        return []
+    return [
+        f"{share:.0%} of the draws (over 2.5%) put the OFL above twice the average catch, because "
+        "the assumed rise in biomass is nearly all that production could supply. Check "
+        "priors.initial_status and priors.status."
+    ]

@@ -97,5 +97,5 @@ class DelayPopulation(NamedTuple):
         bmsy = rates.bmsy_over_b0 * b0
         return Run(
             quantities={"b0": b0, "bmsy": bmsy, "msy": rates.umsy * bmsy, "fmsy": rates.fmsy},
-            series={"status": status, "ofl": rates.umsy * status * b0},
+            series={"status": status, "catch_at_fmsy": rates.umsy * status * b0},
         )

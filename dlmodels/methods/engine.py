@@ -31,7 +31,7 @@ class Run(NamedTuple):
     quantities: dict[str, Array]
     """[draw], with at least `b0` and `msy`."""
     series: dict[str, Array]
-    """[year, draw], with at least `status` and `ofl`."""
+    """[year, draw], with at least `status` and `catch_at_fmsy`."""
 
 
 class Population(Protocol):
@@ -104,7 +104,7 @@ class StockReduction(NamedTuple):
             lanes,
         )
         advice_row = self.history.year_count
-        ofl = series["ofl"][advice_row]
+        ofl = series["catch_at_fmsy"][advice_row]
         quantities = quantities | {
             "ofl": jnp.where(self.cap_ofl_at_msy, jnp.minimum(ofl, quantities["msy"]), ofl),
             "current_status": series["status"][advice_row],

@@ -14,7 +14,7 @@ from dlmodels.methods.blocks import Values, run_blocks, split_blocks
 from dlmodels.methods.builders import BUILDERS
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import Evaluation
-from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.stock import Stock
 
@@ -36,7 +36,7 @@ class Model:
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        self.method = "dbsra" if method is None else method.lower().replace("-", "")
+        self.method = "dbsra" if method is None else str(method).lower().replace("-", "")
         if self.method not in BUILDERS:
             raise InputError(f"There is no method '{method}'. {suggestion(self.method, BUILDERS)}")
         assumptions = Assumptions(stock, METHOD_TITLES[self.method])
@@ -112,6 +112,15 @@ class Model:
         missing = [name for name in self._priors if name not in parameters]
         if missing:
             raise InputError(f"parameters: {self.method} also needs {', '.join(missing)}.")
+        known = {*self._priors, *QUANTITY_LABELS} | (
+            {CATCH_SHOCKS} if self._uncertain_catch else set()
+        )
+        for name in parameters:
+            if name not in known:
+                raise InputError(
+                    f"parameters: this model has no '{name}'. {suggestion(name, self._priors)} "
+                    "Settings, and priors that the stock lacks, belong in the Stock."
+                )
         columns = [arrays.atleast_1d(arrays.asarray(parameters[n], float)) for n in self._priors]
         lengths = {column.shape for column in columns} - {(1,)}
         if len(lengths) > 1 or any(len(shape) > 1 or shape == (0,) for shape in lengths):

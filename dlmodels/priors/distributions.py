@@ -126,3 +126,8 @@ def _cut(lower: float, upper: float, natural_lower: float) -> str:
 
 
 Prior = Fixed | Uniform | Beta | Normal | LogNormal
+
+
+def rough_median(prior: Prior) -> float:
+    """The median to about two figures, for messages."""
+    return float(np.median(prior.draw(np.random.default_rng(0), 10_000)))

@@ -71,7 +71,8 @@ def _fixed(keys: Mapping[str, Any], parameter: Parameter) -> Fixed:
         raise ValueError(f"'value' fixes the parameter, so remove it or remove '{others[0]}'.")
     value = keys["value"]
     if not (parameter.lower < value < parameter.upper or value == parameter.attainable_bound):
-        below = f" and below {parameter.upper:g}" if math.isfinite(parameter.upper) else ""
+        limit = "at most" if parameter.upper == parameter.attainable_bound else "below"
+        below = f" and {limit} {parameter.upper:g}" if math.isfinite(parameter.upper) else ""
         hint = " Write 40% as 0.4." if parameter.upper == 1 and value > 1 else ""
         raise ValueError(
             f"{value:g} is impossible; it must be above {parameter.lower:g}{below}.{hint}"
@@ -100,7 +101,7 @@ def _beta(keys: Mapping[str, Any]) -> Beta:
     if sd >= largest:
         raise ValueError(
             f"no beta on {lower:g} to {upper:g} has mean {mean:g} and sd {sd:g}. "
-            f"Use an sd below {largest:.3g}."
+            f"In the stock file, give an sd below {largest:.3g}."
         )
     return Beta(mean, sd, lower, upper)
 

@@ -101,7 +101,7 @@ def production_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
     left.set(title="Production curve", ylim=(0, 1.12 * left.get_ylim()[1]))
     left.legend(loc="upper right", borderaxespad=0)
 
-    canvas.fan(right, series.loc["ofl"].index, series.loc["ofl"])
+    canvas.fan(right, series.loc["catch_at_fmsy"].index, series.loc["catch_at_fmsy"])
     catch = result.stock._catch.sum(axis=1)
     right.plot(catch.index, catch, color=INK, linewidth=1, label="Catch")
     right.set(

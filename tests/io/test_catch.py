@@ -97,3 +97,18 @@ def test_a_row_of_units_is_left_out_with_a_note(tmp_path):
     catch, notes = read_catch(path)
     assert catch["all"].to_dict() == {2001: 1, 2002: 2}
     assert "units" in notes[0]
+
+
+def test_dots_that_could_group_thousands_are_refused_beside_larger_whole_numbers(tmp_path):
+    path = tmp_path / "catch.txt"
+    path.write_text("year\tcatch\n2001\t850\n2002\t1.100\n2003\t1.350\n")
+    with pytest.raises(InputError, match=r"line 3.*thousands separator"):
+        read_catch(path)
+    path.write_text("year\tcatch\n2001\t212\n2002\t93.511\n2003\t606.084\n")
+    assert list(read_catch(path)[0]["all"]) == [212, 93.511, 606.084]
+
+
+def test_a_last_row_with_a_remark_is_data(tmp_path):
+    path = tmp_path / "catch.csv"
+    path.write_text("remark,year,catch\n,2001,1\nNote: preliminary,2002,12\n")
+    assert read_catch(path)[0]["all"].to_dict() == {2001: 1, 2002: 12}

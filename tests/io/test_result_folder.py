@@ -81,3 +81,11 @@ def test_a_damaged_result_is_a_clear_error(saved, tmp_path):
     (tmp_path / "posterior.nc").write_bytes((saved / "posterior.nc").read_bytes()[:5000])
     with pytest.raises(dlmodels.InputError, match=r"posterior\.nc: damaged"):
         dlmodels.load_result(tmp_path)
+
+
+def test_force_spares_an_inputs_folder_that_is_the_users_own(toy_result, tmp_path):
+    (tmp_path / "inputs").mkdir()
+    (tmp_path / "inputs" / "indices.csv").write_text("mine")
+    with pytest.raises(dlmodels.InputError, match="not part of an earlier result"):
+        toy_result.save(tmp_path, force=True)
+    assert contents(tmp_path) == {Path("inputs/indices.csv"): b"mine"}

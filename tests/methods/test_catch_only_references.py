@@ -35,7 +35,8 @@ def test_each_draw_against_version_4d(shared, peer, correction):
             priors={"natural_mortality": 0.1, "status": {"year": year}},
             model={"mortality_correction": correction},
         )
-        result = dlmodels.Model(stock).run(draws)
+        names = ["natural_mortality", "fmsy_over_m", "bmsy_over_b0", "status"]
+        result = dlmodels.Model(stock).run(draws[names])
         both = (result.code == dlmodels.DrawCode.KEPT) & draws[f"{peer}_ok"].to_numpy(bool)
         np.testing.assert_allclose(
             result.quantities["b0"][both], draws[f"{peer}_K"][both], rtol=1e-4
