@@ -1,30 +1,32 @@
 """One call from a stock to a result."""
 
 import os
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
 from dlmodels.errors import InputError, require_whole
 from dlmodels.io.stock_file import read_stock
-from dlmodels.methods import checks, groups
-from dlmodels.methods.blocks import run_blocks
-from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods import checks, groups, stages
 from dlmodels.methods.model import Model
-from dlmodels.progress import progress_bar
+from dlmodels.methods.names import METHOD_TITLES
 from dlmodels.result import Assessment
 from dlmodels.stock import Stock
 from dlmodels.summary import SUMMARY_FORMAT, summarise, versions
 
+if TYPE_CHECKING:
+    from inference import Sampler
+
+PRIOR_DRAWS = 10_000
 MOST_DRAWS = 20_000_000
-MOST_TRAJECTORIES = 10_000
 
 
 def assess(
     stock: Stock | str | os.PathLike[str],
     method: str | None = None,
     *,
-    draws: int = 10_000,
+    sampler: "str | Sampler | None" = None,
+    draws: int | None = None,
     seed: int = 0,
     progress: bool = False,
 ) -> Assessment:
@@ -32,76 +34,66 @@ def assess(
 
     Args:
         stock: a `Stock`, or the path of a stock file.
-        method: "dcac" or "dbsra", the default.
-        draws: how many sets of parameters to draw from the priors.
+        method: "dcac", "dbsra" or "xdbsra". The default is "xdbsra" if the stock has indices,
+            and otherwise "dbsra".
+        sampler: for a method that fits indices, "ais" (the default), "nuts", "smc", "sir",
+            "laplace" or "ais-published"; or a sampler object, such as `inference.NUTS(chains=8)`.
+        draws: how many to draw from the priors or, if indices are fitted, from the posterior.
+            The default is 10,000, or the sampler's own.
         seed: the same seed, inputs, version and device give the same result.
         progress: show a progress bar on standard error.
 
     Raises:
         InputError: for bad input, or if every draw is rejected.
     """
-    require_whole("draws", draws, 2, MOST_DRAWS)
     require_whole("seed", seed, 0)
     if not isinstance(stock, Stock | str | os.PathLike):
         raise InputError(
             "assess takes a Stock or a stock file. Put a DataFrame in Stock(catch=...)."
         )
     model = Model(stock if isinstance(stock, Stock) else read_stock(stock), method)
-    prior = model._draw_scalars(draws, seed)
-    with progress_bar("Drawing from the priors", draws, progress) as advance:
-        outcome = run_blocks(
-            model._calculation,
-            model._with_catch_shocks(prior, seed),
-            model._year_count,
-            series_limit=MOST_TRAJECTORIES,
-            advance=advance,
-        )
-    kept = outcome.code == DrawCode.KEPT
-    rejected = {code: int(np.sum(outcome.code == code)) for code in REJECTION_REASONS}
-    if not kept.any():
-        reason = REJECTION_REASONS[max(rejected, key=rejected.__getitem__)]
-        raise model.stock._error(
-            "priors",
-            f"all {draws:,} draws were rejected, most because {reason}. The priors and the catch "
-            "contradict each other: check the status prior and its year, and the productivity.",
-        )
-    posterior = {name: values[kept] for name, values in (outcome.quantities | prior).items()}
-    diagnostics, failures = checks.monte_carlo(int(kept.sum()))
-    data = xr.DataTree.from_dict(
-        groups.stock_groups(model.stock)
-        | groups.trajectory_group(model.stock, outcome.series, posterior)
-        | {
-            "posterior": groups.draw_group(posterior),
-            "prior": groups.draw_group(prior),
-            "sample_stats_prior": groups.code_group(outcome.code),
-        }
-    )
-    summary = {
+    warnings = list(model._warnings)
+    if model._fits_indices:
+        from dlmodels.methods.fitting import choose_sampler  # NumPyro is slow to import
+
+        name, chosen = choose_sampler(sampler, draws)
+        draws, prior_draws = chosen.draws, PRIOR_DRAWS
+    else:
+        draws = prior_draws = PRIOR_DRAWS if draws is None else draws
+        require_whole("draws", draws, 2, MOST_DRAWS)
+        if sampler is not None:
+            warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
+    stage, rejected = stages.draw_from_priors(model, prior_draws, seed, progress)
+    found = groups.stock_groups(model.stock) | stage.groups
+    if model._fits_indices:
+        stage = stages.fit_indices(model, name, chosen, seed, progress)
+    summary: dict[str, Any] = {
         "format": SUMMARY_FORMAT,
         "method": model.method,
         "name": model.stock.name,
         "units": model.stock.units,
         "advice_year": model.stock.advice_year,
         "draws": int(draws),
+        "prior_draws": int(prior_draws),
         "seed": int(seed),
-        "rejected_fraction": float(1 - kept.mean()),
+        "rejected_fraction": sum(rejected.values()) / int(prior_draws),
         "rejected": {code.name.lower(): count for code, count in rejected.items() if count},
-        "quantities": summarise(groups.flatten(data["posterior"].to_dataset())),
-        "diagnostics": diagnostics,
+        "quantities": _quantities(model, (found | stage.groups)["posterior"]),
+        "diagnostics": stage.diagnostics,
         "priors": {name: prior.describe() for name, prior in model._priors.items()},
         "defaults": model._defaults,
-        "warnings": [
-            *failures,
-            *model._warnings,
-            *checks.rejections(rejected, draws),
-            *checks.overshoot(outcome.series),
-            *(_dcac_warnings(model.stock, posterior["ofl"]) if model.method == "dcac" else []),
-        ],
+        "warnings": stage.warnings + warnings + checks.rejections(rejected, prior_draws),
         "versions": versions(),
     }
-    return Assessment(model.stock, summary, data)
+    result = Assessment(model.stock, summary, xr.DataTree.from_dict(found | stage.groups))
+    summary["warnings"] += checks.windfall(result) + checks.misfits(result)
+    return result
 
 
-def _dcac_warnings(stock: Stock, ofl: np.ndarray) -> list[str]:
-    first, last = stock.settings["model"]["dcac_years"]
-    return checks.windfall(ofl, stock._catch.loc[first:last].sum(axis=1).mean())
+def _quantities(model: Model, posterior: xr.Dataset) -> dict[str, dict[str, float]]:
+    """The summary's quantities. Plain `extra_sd` is there too when it can mean only one thing."""
+    quantities = summarise(groups.flatten(posterior))
+    extra = [quantities[f"extra_sd[{name}]"] for name in model._index_names]
+    if extra and all(values == extra[0] for values in extra):
+        quantities["extra_sd"] = dict(extra[0])
+    return quantities

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -12,7 +13,7 @@ from dlmodels.io import result_folder
 from dlmodels.methods.groups import flatten
 from dlmodels.report.text import headline
 from dlmodels.stock import Stock
-from dlmodels.summary import statistics
+from dlmodels.summary import QUANTILES, statistics
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,33 @@ class Assessment:
         return table.rename_axis("quantity")
 
     def draws(self) -> pd.DataFrame:
-        """The posterior draws, with a column for each quantity."""
+        """The posterior draws, with a column for each quantity and one chain after another."""
         return pd.DataFrame(flatten(self.data["posterior"].to_dataset())).rename_axis("draw")
+
+    def index_fits(self) -> pd.DataFrame:
+        """Each observation beside the fit to it. It is empty unless indices were fitted.
+
+        `q025` to `q975` describe q times abundance, and `predicted_q025` and `predicted_q975` a
+        new observation. `sd` adds the median extra SD to `log_se`, and `residual` is the log of
+        the observation over the median fit, in units of `sd`.
+        """
+        table = self.stock.indices
+        if table is None or "index_fit" not in self.data:
+            return pd.DataFrame()
+        fitted, predicted = (
+            statistics(self.data[group]["value"].to_numpy().reshape(-1, len(table)))
+            for group in ("index_fit", "posterior_predictive")
+        )
+        quantities = self.summary["quantities"]
+        extra_sd = [quantities[f"extra_sd[{name}]"]["median"] for name in table["index"]]
+        sd = np.hypot(table["log_se"], extra_sd)
+        return table.assign(
+            sd=sd,
+            **{name: fitted[name] for name in QUANTILES},
+            predicted_q025=predicted["q025"],
+            predicted_q975=predicted["q975"],
+            residual=np.log(table["value"] / fitted["median"]) / sd,
+        )
 
     def trajectories(self) -> pd.DataFrame:
         """Mean, SD and quantiles of each series by year. It is empty for DCAC."""

@@ -15,7 +15,7 @@ from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.terminal import print_assessment, print_warnings, printable
 from dlmodels.errors import InputError
-from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
@@ -31,9 +31,15 @@ def assess_command(
         str | None, Option(help="Run a shipped stock, such as hake.", metavar="NAME")
     ] = None,
     method: Annotated[
-        str | None, Option(help="[default: dbsra]", metavar="|".join(METHOD_TITLES))
+        str | None,
+        Option(help="[default: xdbsra with indices, else dbsra]", metavar="|".join(METHOD_TITLES)),
     ] = None,
-    draws: Annotated[int, Option(help="Number of draws.", metavar="N")] = 10_000,
+    sampler: Annotated[
+        str | None, Option(help="To fit indices.  [default: ais]", metavar="|".join(SAMPLER_TITLES))
+    ] = None,
+    draws: Annotated[
+        int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
+    ] = None,
     seed: Annotated[int, Option(help="Seed of the random draws.", metavar="N")] = 0,
     out: Annotated[
         Path | None, Option(help="Output folder.  [default: a new one in results/]", metavar="DIR")
@@ -68,7 +74,7 @@ def assess_command(
     if out is not None:
         check_destination(out, force)
     enable_compilation_cache()
-    result = dlmodels.assess(stock, method, draws=draws, seed=seed, progress=True)
+    result = dlmodels.assess(stock, method, sampler=sampler, draws=draws, seed=seed, progress=True)
     folder = result.save(out or _new_folder(stock.name, result.summary["method"]), force=force)
     if as_json:
         print(json_text(result.summary), end="")

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from dlmodels.methods.names import QUANTITY_LABELS
+from dlmodels.methods.names import QUANTITY_LABELS, SAMPLER_TITLES
 from dlmodels.report.text import headline, number, quantity_label
 
 
@@ -38,8 +38,13 @@ def print_assessment(summary: Mapping[str, Any]) -> None:
     console.print(table)
     rejected = sum(summary["rejected"].values())
     print(
-        f"Rejected {rejected:,} of {summary['draws']:,} prior draws "
+        f"Rejected {rejected:,} of {summary['prior_draws']:,} prior draws "
         f"({summary['rejected_fraction']:.1%})."
     )
+    diagnostics = summary["diagnostics"]
+    if "checks" in diagnostics:
+        sampler = SAMPLER_TITLES.get(diagnostics["sampler"], "The sampler")
+        size = diagnostics["min_ess"] or 0
+        print(f"{sampler} gave {summary['draws']:,} draws, worth {size:,.0f} independent ones.")
     if summary["defaults"]:
         print("Defaults used:", *map(printable, summary["defaults"]), sep="\n  ")

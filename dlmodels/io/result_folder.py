@@ -30,6 +30,7 @@ RESULT_FILES = (
     "draws.csv",
     "rejected_draws.csv",
     "trajectories.csv",
+    "index_fits.csv",
     "inputs/stock.toml",
     "inputs/catch.csv",
     "inputs/indices.csv",
@@ -45,7 +46,15 @@ def json_text(content: dict[str, Any]) -> str:
 
 def rerun_command(summary: dict[str, Any]) -> str:
     """The command that repeats a run from within its folder."""
+    diagnostics = summary["diagnostics"]
+    if diagnostics["sampler"] == "custom":
+        return (
+            f'dlmodels.assess("inputs/stock.toml", "{summary["method"]}", '
+            f"sampler={diagnostics['sampler_settings']}, seed={summary['seed']})"
+        )
     options = " ".join(f"--{key} {summary[key]}" for key in ("method", "draws", "seed"))
+    if "sampler_settings" in diagnostics:
+        options += f" --sampler {diagnostics['sampler']}"
     return f"dlmodels assess inputs/stock.toml {options}"
 
 
@@ -61,6 +70,8 @@ def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
     }
     if "trajectories" in result.data:
         tables["trajectories.csv"] = result.trajectories()
+    if "index_fit" in result.data:
+        tables["index_fits.csv"] = result.index_fits().set_index("index")
     return tables
 
 

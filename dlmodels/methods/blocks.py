@@ -41,8 +41,8 @@ def run_blocks(
 ) -> Evaluation:
     """Evaluate the blocks and join their results as NumPy arrays.
 
-    With `series_limit`, series are returned only for the first so many *kept* draws, so that
-    memory does not grow with draws x years. `advance` is told the size of each finished block.
+    With `series_limit`, series and abundances are returned only for the first so many *kept* draws,
+    so that memory does not grow with draws x years. `advance` is told the size of each block.
     """
 
     def run(block: Values) -> Evaluation:
@@ -57,7 +57,9 @@ def run_blocks(
     for result in map_threads(run, blocks, workers):
         if series_limit is not None:
             rows = np.flatnonzero(result.code == DrawCode.KEPT)[: series_limit - stored]
-            result = result._replace(series={k: v[rows] for k, v in result.series.items()})
+            fit = {k: v[rows] if k == "abundance" else v for k, v in result.index_fit.items()}
+            series = {name: values[rows] for name, values in result.series.items()}
+            result = result._replace(series=series, index_fit=fit)
             stored += len(rows)
         results.append(result)
         advance(len(result.code))

@@ -1,6 +1,7 @@
 """From a stock's settings to the priors and arrays of each method."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dlmodels.methods.dcac import AverageCatch
 from dlmodels.methods.delay_population import DelayPopulation
 from dlmodels.methods.engine import StockReduction
 from dlmodels.methods.evaluation import Calculation
+from dlmodels.methods.index_builder import build_observations
 from dlmodels.priors.distributions import Fixed, Prior, rough_median
 
 # Series are padded to a multiple of this, so that nearly all stocks share one compiled program.
@@ -110,7 +112,7 @@ def build_dcac(assumptions: Assumptions) -> tuple[dict[str, Prior], Calculation]
     return priors, AverageCatch(history, ((years >= first) & (years <= last)).astype(float))
 
 
-def build_dbsra(assumptions: Assumptions) -> tuple[dict[str, Prior], Calculation]:
+def build_dbsra(assumptions: Assumptions) -> tuple[dict[str, Prior], StockReduction]:
     """The stock-reduction engine with delay-difference dynamics."""
     stock = assumptions.stock
     lag = assumptions.required("biology", "age_at_maturity", example="5")
@@ -137,7 +139,17 @@ def build_dbsra(assumptions: Assumptions) -> tuple[dict[str, Prior], Calculation
     )
 
 
+def _with_indices(
+    build: Callable[[Assumptions], tuple[dict[str, Prior], StockReduction]],
+    assumptions: Assumptions,
+) -> tuple[dict[str, Prior], Calculation]:
+    priors, reduction = build(assumptions)
+    index_priors, observations = build_observations(assumptions)
+    return priors | index_priors, reduction._replace(observations=observations)
+
+
 BUILDERS: dict[str, Callable[[Assumptions], tuple[dict[str, Prior], Calculation]]] = {
     "dcac": build_dcac,
     "dbsra": build_dbsra,
+    "xdbsra": partial(_with_indices, build_dbsra),
 }

@@ -1,11 +1,14 @@
 """Checks of a finished run. Each warning gives the value, the threshold and a remedy."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+
+if TYPE_CHECKING:
+    from dlmodels.result import Assessment
 
 _LEAST_KEPT = 100
 _COMFORTABLY_KEPT = 1000
@@ -59,9 +62,13 @@ def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
     ]
 
 
-def windfall(ofl: np.ndarray, average_catch: float) -> list[str]:
+def windfall(result: "Assessment") -> list[str]:
     """A warning if DCAC's correction for a growing stock, not the catch, sets the answer."""
-    share = np.mean(ofl > 2 * average_catch)
+    if result.summary["method"] != "dcac":
+        return []
+    first, last = result.stock.settings["model"]["dcac_years"]
+    average = result.stock._catch.loc[first:last].sum(axis=1).mean()
+    share = np.mean(result.data["posterior"]["ofl"].to_numpy() > 2 * average)
     if share <= 0.025:
         return []
     return [
@@ -69,3 +76,21 @@ def windfall(ofl: np.ndarray, average_catch: float) -> list[str]:
         "the assumed rise in biomass is nearly all that production could supply. Check "
         "priors.initial_status and priors.status."
     ]
+
+
+def misfits(result: "Assessment") -> list[str]:
+    """A warning for each index that lies further from the fit than its errors allow."""
+    fits = result.index_fits()
+    warnings = []
+    for name, rows in [] if fits.empty else fits.groupby("index"):
+        # The 99th percentile of chi-square over its degrees of freedom, by Wilson and Hilferty.
+        ninth = 2 / (9 * len(rows))
+        limit = (1 - ninth + 2.326 * ninth**0.5) ** 1.5
+        spread = np.sqrt(np.mean(rows["residual"] ** 2))
+        if spread > limit:
+            warnings.append(
+                f"The standardised residuals of index '{name}' have a root mean square of "
+                f"{spread:.2f} (over {limit:.2f}), so the intervals are too narrow. Give extra_sd a "
+                "prior, or a wider one, and look at the fit."
+            )
+    return warnings

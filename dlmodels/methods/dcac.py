@@ -34,4 +34,5 @@ class AverageCatch(NamedTuple):
                 "fmsy": jnp.where(kept, fmsy, jnp.nan),
             },
             series={},
+            index_fit={},
         )

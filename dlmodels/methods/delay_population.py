@@ -11,6 +11,7 @@ from dlmodels.dynamics.production import msy_exploitation_rate, production_curve
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.engine import Draws, Run
 from dlmodels.methods.evaluation import Parameters
+from dlmodels.methods.index_likelihood import Observations
 from inference.roots import Search
 
 
@@ -99,3 +100,12 @@ class DelayPopulation(NamedTuple):
             quantities={"b0": b0, "bmsy": bmsy, "msy": rates.umsy * bmsy, "fmsy": rates.fmsy},
             series={"status": status, "catch_at_fmsy": rates.umsy * status * b0},
         )
+
+    def observe(
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
+    ) -> Array:
+        """Biomass, on a straight line from the start of the year to the start of the next."""
+        years = history.catch.shape[0]
+        status, _ = self.deplete(draws, history, inverse_scale, years)
+        before, after = status[observations.row], status[jnp.minimum(observations.row + 1, years)]
+        return (before + observations.fraction[:, None] * (after - before)) / inverse_scale

@@ -12,6 +12,7 @@ from jax import Array, lax
 
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import DrawCode, Evaluation, Parameters
+from dlmodels.methods.index_likelihood import Observations
 from inference.batching import map_chunks, on_cpu
 from inference.roots import Search, find_roots, with_implicit_derivative
 
@@ -54,6 +55,11 @@ class Population(Protocol):
     def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array) -> Run:
         """Everything that is reported."""
 
+    def observe(
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
+    ) -> Array:
+        """The abundance that each observation measures, as [observation, draw]."""
+
 
 class StockReduction(NamedTuple):
     """A stock-reduction analysis of one stock."""
@@ -63,6 +69,7 @@ class StockReduction(NamedTuple):
     status_row: Any
     """The status year, counted from the first catch year."""
     cap_ofl_at_msy: Any
+    observations: Observations | None = None
 
     def solve(self, draws: Draws, lanes: int) -> tuple[Array, Array]:
         """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
@@ -90,13 +97,36 @@ class StockReduction(NamedTuple):
         roots = jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper)
         return with_implicit_derivative(lambda x: map_chunks(miss, (draws, x), lanes), roots), code
 
-    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
-        """Solve and run every draw. `lanes` affects only speed."""
+    def _prepare(self, parameters: Parameters, lanes: int | None) -> tuple[Draws, int]:
         status = parameters["status"]
-        lanes = lanes or (self.population.cpu_lanes() if on_cpu() else status.shape[0])
         draws = Draws(
             self.population.prepare(parameters), status, self.history.multipliers(parameters)
         )
+        return draws, lanes or (self.population.cpu_lanes() if on_cpu() else status.shape[0])
+
+    def _fit(
+        self, parameters: Parameters, draws: Draws, inverse_scale: Array, lanes: int
+    ) -> dict[str, Array]:
+        observations = self.observations
+        if observations is None:
+            return {}
+        abundance = map_chunks(
+            lambda chunk: self.population.observe(chunk[0], self.history, chunk[1], observations),
+            (draws, inverse_scale),
+            lanes,
+        )
+        return observations.fit(parameters, abundance) | {"abundance": abundance}
+
+    def log_likelihood(self, parameters: Parameters) -> Array:
+        """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
+        draws, lanes = self._prepare(parameters, None)
+        inverse_scale, code = self.solve(draws, lanes)
+        by_index = self._fit(parameters, draws, inverse_scale, lanes)["log_likelihood"]
+        return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
+
+    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
+        """Solve and run every draw. `lanes` affects only speed."""
+        draws, lanes = self._prepare(parameters, lanes)
         inverse_scale, code = self.solve(draws, lanes)
         quantities, series = map_chunks(
             lambda chunk: self.population.run(chunk[0], self.history, chunk[1]),
@@ -113,7 +143,5 @@ class StockReduction(NamedTuple):
         if draws.catch_multipliers is not None:
             series["catch"] = jnp.pad(self.history.total(draws.catch_multipliers), [(0, 1), (0, 0)])
         kept = code == DrawCode.KEPT.value
-        quantities, series = jax.tree.map(
-            lambda values: jnp.where(kept, values, jnp.nan).T, (quantities, series)
-        )
-        return Evaluation(code, quantities, series)
+        results = (quantities, series, self._fit(parameters, draws, inverse_scale, lanes))
+        return Evaluation(code, *jax.tree.map(lambda v: jnp.where(kept, v, jnp.nan).T, results))

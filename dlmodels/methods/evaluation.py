@@ -41,6 +41,9 @@ class Evaluation(NamedTuple):
     """Derived values such as `ofl`, each of shape [draw]."""
     series: dict[str, Any]
     """Values by year from the first catch year, each of shape [draw, year]."""
+    index_fit: dict[str, Any]
+    """Empty unless indices are fitted. `log_likelihood`, `log_q_mean` and `log_q_sd` are
+    [draw, index], and `abundance`, what each observation measures, is [draw, observation]."""
 
 
 class Calculation(Protocol):

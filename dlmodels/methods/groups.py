@@ -11,39 +11,64 @@ from dlmodels.stock import Stock
 
 
 def _dataset(
-    values: Mapping[str, np.ndarray], chains: int = 1, dimensions: tuple[str, ...] = ()
+    values: Mapping[str, np.ndarray], chains: int, dimensions: Mapping[str, tuple[str, ...]]
 ) -> xr.Dataset:
-    """Arrays whose first axis runs over the draws of one chain after another."""
+    """Arrays on whose first axis the chains take turns. `dimensions` names any further axes."""
     count = len(next(iter(values.values()))) // chains
     return xr.Dataset(
         {
-            name: (("chain", "draw", *dimensions), array.reshape(chains, count, *array.shape[1:]))
+            name: (
+                ("chain", "draw", *dimensions.get(name, ())),
+                array.reshape(count, chains, *array.shape[1:]).swapaxes(0, 1),
+            )
             for name, array in values.items()
         },
         coords={"chain": np.arange(chains), "draw": np.arange(count)},
     )
 
 
-def draw_group(values: Mapping[str, np.ndarray]) -> xr.Dataset:
-    """Parameters and derived quantities, the derived ones first."""
+def draw_group(values: Mapping[str, np.ndarray], chains: int = 1) -> xr.Dataset:
+    """Derived quantities, then parameters. Those named `q[NAME]` become one variable, `q`."""
     order = [name for name in QUANTITY_LABELS if name in values]
-    return _dataset({name: values[name] for name in dict.fromkeys([*order, *values])})
+    arrays = {name: values[name] for name in dict.fromkeys([*order, *values]) if "[" not in name}
+    labels: dict[str, list[str]] = {}
+    for base, _, rest in (name.partition("[") for name in values if "[" in name):
+        labels.setdefault(base, []).append(rest[:-1])
+    dimensions, coordinates = {}, {}
+    for base, names in labels.items():
+        names.sort()
+        arrays[base] = np.column_stack([values[f"{base}[{name}]"] for name in names])
+        # Among the priors, q belongs only to the indices that were given one.
+        axis = "index" if names == sorted(labels["extra_sd"]) else f"index_with_{base}"
+        dimensions[base], coordinates[axis] = (axis,), names
+    return _dataset(arrays, chains, dimensions).assign_coords(coordinates)
 
 
 def flatten(group: xr.Dataset) -> dict[str, np.ndarray]:
-    """One array of draws for each name: the inverse of `draw_group`."""
-    return {str(name): variable.to_numpy().ravel() for name, variable in group.items()}
+    """One array for each name that `draw_group` was given, with one chain after another."""
+    values = {}
+    for name, variable in group.items():
+        array = variable.to_numpy()
+        if array.ndim == 2:
+            values[str(name)] = array.ravel()
+        else:
+            for position, label in enumerate(variable[variable.dims[2]].to_numpy()):
+                values[f"{name}[{label}]"] = array[..., position].ravel()
+    return values
 
 
 def code_group(code: np.ndarray) -> xr.Dataset:
     """The `DrawCode` of each prior draw."""
-    group = _dataset({"code": code.astype(np.int8)})
+    group = draw_group({"code": code.astype(np.int8)})
     group["code"].attrs["meaning"] = ", ".join(f"{c.value} {c.name.lower()}" for c in DrawCode)
     return group
 
 
 def trajectory_group(
-    stock: Stock, series: Mapping[str, np.ndarray], posterior: Mapping[str, np.ndarray]
+    stock: Stock,
+    series: Mapping[str, np.ndarray],
+    posterior: Mapping[str, np.ndarray],
+    chains: int = 1,
 ) -> dict[str, xr.Dataset]:
     """Series by year for the first draws of the posterior, if the method has any."""
     if not series:
@@ -53,7 +78,31 @@ def trajectory_group(
     years = np.arange(stock._catch.index[0], stock.advice_year + 1)
     if "catch" in values:
         values["catch"] = np.where(years < stock.advice_year, values["catch"], np.nan)
-    return {"trajectories": _dataset(values, dimensions=("year",)).assign_coords(year=years)}
+    group = _dataset(values, chains, dict.fromkeys(values, ("year",)))
+    return {"trajectories": group.assign_coords(year=years)}
+
+
+def round_group(rounds: Mapping[str, np.ndarray]) -> dict[str, xr.Dataset]:
+    """How a sampler adapted, if it did."""
+    if not rounds:
+        return {}
+    group = xr.Dataset({name: ("round", values) for name, values in rounds.items()})
+    group = group.assign_coords(round=1 + np.arange(group.sizes["round"]))
+    return {"sampler_rounds": group.dropna("round", how="all")}
+
+
+def _observed(stock: Stock) -> xr.Dataset:
+    table = stock._indices
+    assert table is not None
+    columns = {name: ("observation", column.tolist()) for name, column in table.items()}
+    observed = xr.Dataset(columns, {"observation": np.arange(len(table))})
+    return observed.set_coords(["index", "year", "month", "log_se"])
+
+
+def observation_group(stock: Stock, values: np.ndarray, chains: int) -> xr.Dataset:
+    """Draws of shape [draw, observation], labelled like the observed data."""
+    group = _dataset({"value": values}, chains, {"value": ("observation",)})
+    return group.assign_coords(_observed(stock).coords)
 
 
 def stock_groups(stock: Stock) -> dict[str, xr.Dataset]:
@@ -63,8 +112,4 @@ def stock_groups(stock: Stock) -> dict[str, xr.Dataset]:
     groups = {
         "constant_data": xr.Dataset({"catch": (("year", "fleet"), catch.to_numpy())}, coordinates)
     }
-    if stock.indices is not None:
-        columns = {name: ("observation", v.tolist()) for name, v in stock.indices.items()}
-        observed = xr.Dataset(columns, {"observation": np.arange(len(stock.indices))})
-        groups["observed_data"] = observed.set_coords(["index", "year", "month"])
-    return groups
+    return groups if stock._indices is None else groups | {"observed_data": _observed(stock)}

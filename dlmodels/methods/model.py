@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
@@ -14,9 +14,14 @@ from dlmodels.methods.blocks import Values, run_blocks, split_blocks
 from dlmodels.methods.builders import BUILDERS
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import Evaluation
+from dlmodels.methods.index_builder import integrates_out
 from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.stock import Stock
+
+if TYPE_CHECKING:
+    from inference import Target
 
 
 def random_stream(seed: int, name: str) -> np.random.Generator:
@@ -36,12 +41,19 @@ class Model:
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        self.method = "dbsra" if method is None else str(method).lower().replace("-", "")
+        default = "dbsra" if stock._indices is None else "xdbsra"
+        self.method = default if method is None else str(method).lower().replace("-", "")
         if self.method not in BUILDERS:
             raise InputError(f"There is no method '{method}'. {suggestion(self.method, BUILDERS)}")
         assumptions = Assumptions(stock, METHOD_TITLES[self.method])
         self._priors, self._calculation = BUILDERS[self.method](assumptions)
-        if stock.indices is not None:
+        observations = getattr(self._calculation, "observations", None)
+        self._fits_indices = observations is not None
+        self._index_names: tuple[str, ...] = () if observations is None else observations.names
+        self._parameters = {
+            name: prior for name, prior in self._priors.items() if not integrates_out(name, prior)
+        }
+        if stock._indices is not None and not self._fits_indices:
             assumptions.warnings.append(
                 f"{assumptions.method} uses catch alone, so the indices were not fitted."
             )
@@ -60,6 +72,24 @@ class Model:
         blocks = self._with_catch_shocks(self._draw_scalars(draws, seed), seed)
         return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
 
+    def target(self) -> "Target":
+        """The priors and the likelihood of the indices, for the samplers of `inference`.
+
+        Fixed parameters are left out, and so is each q that is integrated out.
+        """
+        from dlmodels.methods.fitting import build_target  # NumPyro is slow to import
+
+        if not self._fits_indices:
+            raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
+        if all(isinstance(prior, Fixed) for prior in self._parameters.values()):
+            raise self.stock._error(
+                "priors",
+                "every parameter is fixed, so the indices have nothing to update. Give one a "
+                "prior, or choose a method that uses catch alone.",
+            )
+        shock_years = self._year_count if self._uncertain_catch else 0
+        return build_target(self._calculation, self._parameters, shock_years)
+
     def run(
         self,
         parameters: Mapping[str, Any],
@@ -76,11 +106,13 @@ class Model:
 
         Returns:
             A named tuple: `code[draw]` (see `DrawCode`), `quantities[name][draw]` and
-            `series[name][draw, year]`, from the first catch year to the advice year. Values are
-            NaN exactly where the draw was rejected.
+            `series[name][draw, year]`, from the first catch year to the advice year. Where
+            indices are fitted, `index_fit` has `log_likelihood[draw, index]` and the
+            `abundance[draw, observation]` that they measure, in the order of `Stock.indices`.
+            Values are NaN exactly where the draw was rejected.
         """
         values = self._align(parameters, np)
-        for name in self._priors:
+        for name in self._parameters:
             limits = PARAMETERS[name.split("[")[0]]
             inside = (values[name] > limits.lower) & (values[name] < limits.upper)
             for row in np.flatnonzero(~inside & (values[name] != limits.attainable_bound))[:1]:
@@ -89,8 +121,10 @@ class Model:
                     f"{limits.lower:g} and {limits.upper:g}."
                 )
         blocks = split_blocks(values)
-        return run_blocks(
-            self._calculation, blocks, self._year_count, lanes=chunk_size, workers=workers
+        return self._without_padding(
+            run_blocks(
+                self._calculation, blocks, self._year_count, lanes=chunk_size, workers=workers
+            )
         )
 
     def evaluate(self, parameters: Mapping[str, Any]) -> Evaluation:
@@ -103,29 +137,34 @@ class Model:
         if jnp.result_type(float) != jnp.float64:
             raise RuntimeError("Model.evaluate needs float64. Call it in `with jax.enable_x64():`.")
         calculation = jax.tree.map(jnp.asarray, self._calculation)
-        result = calculation.evaluate(self._align(parameters, jnp))
-        years = self._year_count + 1
-        return result._replace(series={name: v[:, :years] for name, v in result.series.items()})
+        return self._without_padding(calculation.evaluate(self._align(parameters, jnp)))
+
+    def _without_padding(self, result: Evaluation) -> Evaluation:
+        series = {name: values[:, : self._year_count + 1] for name, values in result.series.items()}
+        fit = dict(result.index_fit)
+        if self.stock._indices is not None and fit:
+            fit["abundance"] = fit["abundance"][:, : len(self.stock._indices)]
+        return result._replace(series=series, index_fit=fit)
 
     def _align(self, parameters: Mapping[str, Any], arrays: Any) -> dict[str, Any]:
         """The parameters that this model takes, as float64 arrays with one length."""
-        missing = [name for name in self._priors if name not in parameters]
+        missing = [name for name in self._parameters if name not in parameters]
         if missing:
             raise InputError(f"parameters: {self.method} also needs {', '.join(missing)}.")
-        known = {*self._priors, *QUANTITY_LABELS} | (
-            {CATCH_SHOCKS} if self._uncertain_catch else set()
-        )
+        known = {*self._priors, *QUANTITY_LABELS, *(f"q[{name}]" for name in self._index_names)}
+        known |= {CATCH_SHOCKS} if self._uncertain_catch else set()
         for name in parameters:
             if name not in known:
                 raise InputError(
                     f"parameters: this model has no '{name}'. {suggestion(name, self._priors)} "
                     "Settings, and priors that the stock lacks, belong in the Stock."
                 )
-        columns = [arrays.atleast_1d(arrays.asarray(parameters[n], float)) for n in self._priors]
+        names = list(self._parameters)
+        columns = [arrays.atleast_1d(arrays.asarray(parameters[name], float)) for name in names]
         lengths = {column.shape for column in columns} - {(1,)}
         if len(lengths) > 1 or any(len(shape) > 1 or shape == (0,) for shape in lengths):
             raise InputError("parameters: give numbers, or one-dimensional arrays of one length.")
-        values = dict(zip(self._priors, arrays.broadcast_arrays(*columns), strict=True))
+        values = dict(zip(names, arrays.broadcast_arrays(*columns), strict=True))
         if self._uncertain_catch and CATCH_SHOCKS in parameters:
             shape = (len(values["status"]), self._year_count)
             shocks = arrays.asarray(parameters[CATCH_SHOCKS], float)

@@ -1,10 +1,20 @@
 """The methods, and the words that results use for their quantities."""
 
-METHOD_TITLES = {"dcac": "DCAC", "dbsra": "DB-SRA"}
+METHOD_TITLES = {"dcac": "DCAC", "dbsra": "DB-SRA", "xdbsra": "XDB-SRA"}
 
 METHOD_NAMES = {
     "dcac": "Depletion-Corrected Average Catch",
     "dbsra": "Depletion-Based Stock Reduction Analysis",
+    "xdbsra": "Extended Depletion-Based Stock Reduction Analysis",
+}
+
+SAMPLER_TITLES = {
+    "ais": "AIS",
+    "nuts": "NUTS",
+    "smc": "SMC",
+    "sir": "SIR",
+    "laplace": "Laplace",
+    "ais-published": "AIS with the published settings",
 }
 
 QUANTITY_LABELS = {

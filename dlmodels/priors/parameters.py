@@ -36,7 +36,7 @@ PARAMETERS = {
     "initial_status": Parameter("Starting status", 0, 1, attainable_bound=1),
     "steepness": Parameter("Steepness, h", 0.2, 1, attainable_bound=1),
     "extra_sd": Parameter("Extra SD", 0, math.inf, attainable_bound=0),
-    "q": Parameter("Catchability, q", 0, math.inf),
+    "q": Parameter("Catchability, q", 0, math.inf, {"dist": "lognormal"}),
 }
 
 FLATFISH_BMSY_OVER_B0 = 0.25

@@ -1,0 +1,104 @@
+"""Fitting a model to its indices: the target, the choice of sampler, and the draws that follow."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro.distributions as dist
+
+import inference
+from dlmodels.errors import InputError, require_whole, suggestion
+from dlmodels.methods.blocks import Values
+from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.engine import StockReduction
+from dlmodels.methods.evaluation import Parameters
+from dlmodels.methods.names import SAMPLER_TITLES
+from dlmodels.priors.densities import numpyro_prior
+from dlmodels.priors.distributions import Fixed, Prior
+
+if TYPE_CHECKING:
+    from inference import Posterior, Sampler, Target
+
+MOST_FITTED_DRAWS = 200_000
+
+
+def _log_likelihood(parameters: Parameters, data: tuple[StockReduction, Parameters]) -> jax.Array:
+    calculation, fixed = data
+    count = len(next(iter(parameters.values())))
+    filled = {name: jnp.full(count, value) for name, value in fixed.items()}
+    return calculation.log_likelihood(filled | parameters)
+
+
+def build_target(calculation: Any, priors: Mapping[str, Prior], shock_years: int) -> "Target":
+    """The priors that are not fixed, with `shock_years` catch shocks, and the index likelihood."""
+    fixed = {name: np.float64(p.value) for name, p in priors.items() if isinstance(p, Fixed)}
+    with jax.enable_x64(True):
+        free = {name: numpyro_prior(p) for name, p in priors.items() if not isinstance(p, Fixed)}
+        if shock_years:
+            free[CATCH_SHOCKS] = dist.Normal(np.zeros(shock_years), 1.0)
+    nuisance = (CATCH_SHOCKS,) if shock_years else ()
+    return inference.Target(
+        free, _log_likelihood, (calculation, fixed), batched=True, nuisance=nuisance
+    )
+
+
+def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[str, "Sampler"]:
+    """The sampler's name, which is "custom" for an object, and the sampler."""
+    if sampler is not None and not isinstance(sampler, str):
+        if not hasattr(sampler, "run") or isinstance(sampler, type) or draws is not None:
+            raise InputError(
+                "sampler: give a name, or an object such as inference.AIS(draws=5000) that "
+                "carries its own number of draws."
+            )
+        return "custom", sampler
+    name = (sampler or "ais").lower()
+    if name not in SAMPLER_TITLES:
+        raise InputError(f"There is no sampler '{sampler}'. {suggestion(name, SAMPLER_TITLES)}")
+    if name == "ais-published":
+        chosen = inference.AIS.published()
+    else:
+        chosen = getattr(inference, SAMPLER_TITLES[name])()
+    if draws is None:
+        return name, chosen
+    require_whole("draws", draws, 200, MOST_FITTED_DRAWS)
+    return name, replace(chosen, draws=int(draws))
+
+
+def interleaved(by_chain: np.ndarray) -> np.ndarray:
+    """[chain, draw, ...] as [draw, ...] with the chains taking turns, so a prefix has them all."""
+    return np.swapaxes(by_chain, 0, 1).reshape(-1, *by_chain.shape[2:])
+
+
+def posterior_parameters(posterior: "Posterior", priors: Mapping[str, Prior]) -> Values:
+    """The interleaved draws, with the fixed parameters put back."""
+    values = {name: interleaved(draws) for name, draws in posterior.draws.items()}
+    count = len(next(iter(values.values())))
+    fixed = {name: np.full(count, p.value) for name, p in priors.items() if isinstance(p, Fixed)}
+    return fixed | values
+
+
+def describe_run(name: str, sampler: "Sampler", posterior: "Posterior") -> dict[str, Any]:
+    """The `diagnostics` of a summary. JSON has no infinity, so an undefined value is None."""
+
+    def plain(value: Any) -> float | int | None:
+        return np.asarray(value).item() if np.isfinite(value) else None
+
+    return {
+        "converged": bool(posterior.converged),
+        **{key: plain(value) for key, value in posterior.diagnostics.items()},
+        "sampler": name,
+        "sampler_settings": repr(sampler),
+        "checks": [
+            {
+                "label": check.label,
+                "value": plain(check.value),
+                "bound": check.bound,
+                "threshold": check.threshold,
+                "passed": bool(check.passed),
+            }
+            for check in posterior.checks
+        ],
+    }

@@ -1,0 +1,68 @@
+"""Lognormal abundance indices, with catchability q integrated out."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from dlmodels.methods.evaluation import Parameters
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Observations:
+    """Every index of one stock. Padding observations belong to no index."""
+
+    row: Any
+    """[observation]: the year, counted from the first catch year."""
+    fraction: Any
+    """[observation]: how much of that year had passed."""
+    log_value: Any
+    log_se: Any
+    membership: Any
+    """[index, observation]: 1 where the observation is of that index."""
+    flat_q: Any
+    """[index]: whether log q has a flat prior."""
+    log_q_mean: Any
+    log_q_sd: Any
+    """[index]: with `log_q_mean`, a normal prior on log q. Both are 0 where q is a parameter."""
+    names: tuple[str, ...] = field(metadata={"static": True})
+
+    def fit(self, parameters: Parameters, abundance: Array) -> dict[str, Array]:
+        """Score `abundance`, of shape [observation, draw], against the indices.
+
+        Returns, as [index, draw], the `log_likelihood` with q integrated out, and the
+        `log_q_mean` and `log_q_sd` of the normal posterior of log q given each draw.
+
+        With residuals r = log(value / abundance) and weights w = 1 / (log_se^2 + extra_sd^2), the
+        likelihood is a part free of q times a normal density of log q, whose mean is the weighted
+        mean of r and whose variance is 1 / sum(w).
+        """
+        ones = jnp.ones(abundance.shape[1])
+        extra_sd = jnp.stack([parameters[f"extra_sd[{name}]"] for name in self.names])
+        known_q = jnp.stack([parameters.get(f"q[{name}]", ones) for name in self.names])
+        prior_mean = self.log_q_mean[:, None] + jnp.log(known_q)
+        prior_variance = self.log_q_sd[:, None] ** 2
+
+        variance = self.log_se[:, None] ** 2 + self.membership.T @ extra_sd**2
+        residual = self.log_value[:, None] - jnp.log(jnp.where(abundance > 0, abundance, 1.0))
+        mean_variance = 1 / (self.membership @ (1 / variance))
+        mean = mean_variance * (self.membership @ (residual / variance))
+        scatter = self.membership @ _log_normal(residual - self.membership.T @ mean, variance)
+        shape = scatter + jnp.log(2 * math.pi * mean_variance) / 2
+        level = _log_normal(mean - prior_mean, mean_variance + prior_variance)
+
+        flat = self.flat_q[:, None]
+        trust = jnp.where(flat, 1.0, prior_variance / (prior_variance + mean_variance))
+        return {
+            "log_likelihood": shape + jnp.where(flat, 0.0, level),
+            "log_q_mean": prior_mean + trust * (mean - prior_mean),
+            "log_q_sd": jnp.sqrt(jax.lax.stop_gradient(trust * mean_variance)),
+        }
+
+
+def _log_normal(deviation: Array, variance: Array) -> Array:
+    return -(deviation**2 / variance + jnp.log(2 * math.pi * variance)) / 2

@@ -1,0 +1,124 @@
+"""The two stages of an assessment: drawing from the priors, and fitting the indices."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+import inference
+from dlmodels.methods import checks, groups
+from dlmodels.methods.blocks import Values, run_blocks, split_blocks
+from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods.model import Model, random_stream
+from dlmodels.progress import progress_bar
+
+if TYPE_CHECKING:
+    from inference import Sampler
+
+MOST_TRAJECTORIES = 10_000
+
+
+class Stage(NamedTuple):
+    """What a stage adds to the result."""
+
+    groups: dict[str, xr.Dataset]
+    diagnostics: dict[str, Any]
+    warnings: list[str]
+
+
+def draw_from_priors(
+    model: Model, draws: int, seed: int, progress: bool
+) -> tuple[Stage, dict[DrawCode, int]]:
+    """The catch-only assessment, and how many draws each code rejected."""
+    prior = model._draw_scalars(draws, seed)
+    with progress_bar("Drawing from the priors", draws, progress) as advance:
+        outcome = run_blocks(
+            model._calculation,
+            model._with_catch_shocks({name: prior[name] for name in model._parameters}, seed),
+            model._year_count,
+            series_limit=0 if model._fits_indices else MOST_TRAJECTORIES,
+            advance=advance,
+        )
+    kept = outcome.code == DrawCode.KEPT
+    rejected = {code: int(np.sum(outcome.code == code)) for code in REJECTION_REASONS}
+    if not kept.any():
+        reason = REJECTION_REASONS[max(rejected, key=rejected.__getitem__)]
+        raise model.stock._error(
+            "priors",
+            f"all {draws:,} draws were rejected, most because {reason}. The priors and the catch "
+            "contradict each other: check the status prior and its year, and the productivity.",
+        )
+    survivors = {name: values[kept] for name, values in (outcome.quantities | prior).items()}
+    found = {
+        "prior": groups.draw_group(prior),
+        "sample_stats_prior": groups.code_group(outcome.code),
+        "post_model_pre_data" if model._fits_indices else "posterior": groups.draw_group(survivors),
+    }
+    if model._fits_indices:
+        return Stage(found, {}, []), rejected
+    diagnostics, warnings = checks.monte_carlo(int(kept.sum()))
+    found |= groups.trajectory_group(model.stock, outcome.series, survivors)
+    return Stage(found, diagnostics, warnings + checks.overshoot(outcome.series)), rejected
+
+
+def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress: bool) -> Stage:
+    """The posterior, with everything that is derived from its draws."""
+    from dlmodels.methods import fitting  # NumPyro is slow to import
+
+    with progress_bar("Fitting the indices", None, progress):
+        posterior = inference.sample(model.target(), sampler, seed=seed)
+        chains = len(posterior.positions)
+        parameters = fitting.posterior_parameters(posterior, model._priors)
+        outcome = run_blocks(
+            model._calculation,
+            split_blocks(parameters),
+            model._year_count,
+            series_limit=MOST_TRAJECTORIES // chains * chains,
+        )
+    if np.any(outcome.code != DrawCode.KEPT):
+        raise model.stock._error(
+            "priors",
+            "the sampler returned draws that have no surviving population. If nearly all prior "
+            "draws are rejected, check the status prior; otherwise choose another sampler.",
+        )
+    parameters.pop(CATCH_SHOCKS, None)
+    draws = outcome.quantities | parameters
+    draws |= _catchabilities(model, outcome.index_fit, seed)
+    expected, predicted = _index_predictions(model, draws, outcome.index_fit["abundance"], seed)
+    statistics = {key: fitting.interleaved(v) for key, v in posterior.draw_statistics.items()}
+    statistics["index_log_likelihood"] = outcome.index_fit["log_likelihood"].sum(axis=1)
+    found = {
+        "posterior": groups.draw_group(draws, chains),
+        "sample_stats": groups.draw_group(statistics, chains),
+        "index_fit": groups.observation_group(model.stock, expected, chains),
+        "posterior_predictive": groups.observation_group(model.stock, predicted, chains),
+        **groups.trajectory_group(model.stock, outcome.series, draws, chains),
+        **groups.round_group(posterior.rounds),
+    }
+    warnings = posterior.warnings() + checks.overshoot(outcome.series)
+    return Stage(found, fitting.describe_run(name, sampler, posterior), warnings)
+
+
+def _catchabilities(model: Model, fit: Values, seed: int) -> Values:
+    """A q for each draw, from its posterior given the rest of that draw."""
+    noise = random_stream(seed, "catchability").standard_normal(fit["log_q_sd"].shape)
+    values = np.exp(fit["log_q_mean"] + fit["log_q_sd"] * noise)
+    return {f"q[{name}]": q for name, q in zip(model._index_names, values.T, strict=True)}
+
+
+def _index_predictions(
+    model: Model, draws: Values, abundance: np.ndarray, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """q times abundance, and a new observation of it, each as [draw, observation]."""
+    table = model.stock._indices
+    assert table is not None
+
+    def by_observation(parameter: str) -> np.ndarray:
+        columns = [draws[f"{parameter}[{name}]"][: len(abundance)] for name in table["index"]]
+        return np.column_stack(columns)
+
+    expected = by_observation("q") * abundance[:, : len(table)]
+    sd = np.hypot(table["log_se"].to_numpy(), by_observation("extra_sd"))
+    noise = random_stream(seed, "predictions").standard_normal(sd.shape)
+    return expected, expected * np.exp(sd * noise)
