@@ -27,7 +27,8 @@ def draw(prior: Distribution, key: Array, count: int) -> Array:
     base = _base(prior)
     if isinstance(base, Beta):
         shapes = jnp.stack(jnp.broadcast_arrays(base.concentration1, base.concentration0), axis=-1)
-        gammas = jax.random.loggamma(key, shapes, (count, *shapes.shape))
+        repeated = jnp.broadcast_to(shapes, (count, *shapes.shape))
+        gammas = jax.random.loggamma(key, repeated.ravel()).reshape(repeated.shape)
         return gammas[..., 0] - gammas[..., 1]
     return biject_to(base.support).inv(base.sample(key, (count,)))
 

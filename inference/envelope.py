@@ -22,6 +22,11 @@ _LOCAL_WIDENING = 1.2
 _FITTING_STEPS = 8
 
 
+def standard_normals(key: Array, count: int, size: int) -> Array:
+    """An array [count, size]. Drawn flat, since XLA unrolls the generator along a short axis."""
+    return jax.random.normal(key, (count * size,)).reshape(count, size)
+
+
 class Envelope(NamedTuple):
     """Each array has an entry for each component. The first spans the whole sample."""
 
@@ -33,9 +38,9 @@ class Envelope(NamedTuple):
     def draw(self, key: Array, count: int) -> Array:
         """Points as [draw, dimension]."""
         size = self.centres.shape[1]
-        # Each call of a random generator takes most of a second to compile, so one array of
-        # normals also gives the chi-square and the choice of component.
-        normals = jax.random.normal(key, (count, size + DEGREES_OF_FREEDOM + 1))
+        # Random generators are slow to compile, so one array of normals also gives the
+        # chi-square and the choice of component.
+        normals = standard_normals(key, count, size + DEGREES_OF_FREEDOM + 1)
         spread = jnp.sqrt(jnp.mean(normals[:, size:-1] ** 2, axis=1, keepdims=True))
         component = jnp.sum(ndtr(normals[:, -1:]) > jnp.cumsum(self.shares)[:-1], axis=1)
         steps = jnp.einsum("nij,nj->ni", self.factors[component], normals[:, :size] / spread)
@@ -89,7 +94,7 @@ def _fit_components(points: Array, weights: Array, whole: Array, count: int) -> 
     """Weighted expectation-maximisation for a t mixture."""
     size = points.shape[1]
 
-    def step(_: int, state: tuple[Envelope, Array, Array]) -> tuple[Envelope, Array, Array]:
+    def step(iteration: int, state: tuple[Envelope, Array, Array]) -> tuple[Envelope, Array, Array]:
         _, membership, precision = state
         held = membership * weights
         shares = jnp.sum(held, axis=1) + 1e-9

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import jax
@@ -13,10 +12,12 @@ from jax import Array, lax
 
 from inference import weights as weighting
 from inference.checks import ess_check, require_positive
+from inference.envelope import standard_normals
 from inference.importance import without_undefined
 from inference.posterior import Check, Posterior
+from inference.potential import potential_of, value_and_gradient
 from inference.sampling import in_float64
-from inference.starting import starting_points
+from inference.starting import score, starting_points
 from inference.target import Target
 
 _STARTS = 4
@@ -45,50 +46,47 @@ class Mode(NamedTuple):
     shortfall: Any
 
 
-def _potential(target: Target, position: Array) -> Array:
-    return -target.log_density(position[None])[0]
-
-
 @jax.jit
-def _climb(target: Target, position: Array) -> tuple[Array, Array]:
-    """L-BFGS from one point. Returns the best position met and its potential."""
-    potential = partial(_potential, target)
-    optimiser = optax.lbfgs()
-    value_and_gradient = optax.value_and_grad_from_state(potential)
+def _derivatives(target: Target, position: Array) -> tuple[Array, Array, Array]:
+    """The potential, its gradient and its Hessian."""
 
-    def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
-        position, state, _, best, lowest = carry
-        value, gradient = value_and_gradient(position, state=state)
-        update, state = optimiser.update(
-            gradient, state, position, value=value, grad=gradient, value_fn=potential
-        )
-        improved = value < lowest
-        going = improved & (jnp.linalg.norm(gradient) > _GRADIENT_TOLERANCE)
-        going &= optax.tree.get(state, "count") < _MOST_STEPS
-        best, lowest = jnp.where(improved, position, best), jnp.where(improved, value, lowest)
-        return position + update, state, going, best, lowest
-
-    start = (position, optimiser.init(position), jnp.asarray(True), position, jnp.asarray(jnp.inf))
-    *_, best, lowest = lax.while_loop(lambda carry: carry[2], step, start)
-    return best, lowest
-
-
-@jax.jit
-def _describe(target: Target, position: Array) -> Mode:
-    def gradient_twice(point: Array) -> tuple[Array, tuple[Array, Array]]:
-        value, gradient = jax.value_and_grad(_potential, argnums=1)(target, point)
+    def gradient_and_all(point: Array) -> tuple[Array, tuple[Array, Array]]:
+        value, gradient = value_and_gradient(target, point)
         return gradient, (value, gradient)
 
-    precision, (value, gradient) = jax.jacfwd(gradient_twice, has_aux=True)(position)
-    step = jax.scipy.linalg.solve_triangular(jnp.linalg.cholesky(precision), gradient, lower=True)
-    parameters = {name: values[0] for name, values in target.constrain(position[None]).items()}
-    return Mode(parameters, position, precision, -value, jnp.linalg.norm(step))
+    hessian, (value, gradient) = jax.jacfwd(gradient_and_all, has_aux=True)(position)
+    return value, gradient, hessian
+
+
+@jax.jit
+def _climb(target: Target, position: Array, value: Array, gradient: Array) -> tuple[Array, Array]:
+    """L-BFGS from one point, until it stops gaining. Returns the position and its potential."""
+    optimiser = optax.lbfgs()
+
+    def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
+        position, value, gradient, state, _ = carry
+        update, state = optimiser.update(
+            gradient, state, position, value=value, grad=gradient, value_fn=potential_of(target)
+        )
+        reached, gradient = optax.tree.get(state, "value"), optax.tree.get(state, "grad")
+        improved = reached < value
+        going = improved & (jnp.linalg.norm(gradient) > _GRADIENT_TOLERANCE)
+        going &= optax.tree.get(state, "count") < _MOST_STEPS
+        position = jnp.where(improved, position + update, position)
+        return position, jnp.where(improved, reached, value), gradient, state, going
+
+    start = (position, value, gradient, optimiser.init(position), jnp.asarray(True))
+    return lax.while_loop(lambda carry: carry[-1], step, start)[:2]
 
 
 def _best_mode(target: Target, key: Array, start: Posterior | None) -> Mode:
     points, _ = starting_points(target, key, _STARTS, start)
-    position, _ = min((_climb(target, point) for point in points), key=lambda pair: float(pair[1]))
-    return _describe(target, position)
+    ends = [_climb(target, point, *_derivatives(target, point)[:2]) for point in points]
+    position, _ = min(ends, key=lambda end: float(end[1]))
+    value, gradient, precision = _derivatives(target, position)
+    step = jax.scipy.linalg.solve_triangular(jnp.linalg.cholesky(precision), gradient, lower=True)
+    parameters = {name: values[0] for name, values in target.constrain(position[None]).items()}
+    return Mode(parameters, position, precision, -value, jnp.linalg.norm(step))
 
 
 def find_mode(target: Target, *, seed: int = 0) -> Mode:
@@ -116,19 +114,32 @@ class Laplace:
 
     def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
         """Approximate `target`."""
-        mode_key, draw_key = jax.random.split(key)
-        return _approximate(target, _best_mode(target, mode_key, start), draw_key, self.draws)
+        mode_key, normal_key, choice_key = jax.random.split(key, 3)
+        mode = _best_mode(target, mode_key, start)
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(mode.precision))
+        # Where the density has no peak a check fails, but the draws must still be finite.
+        curvatures = np.maximum(np.abs(curvatures), 1e-2 * np.any(curvatures <= 0))
+        normals = np.asarray(standard_normals(normal_key, self.draws, target.dimension))
+        positions = mode.position + (normals / np.sqrt(curvatures)) @ axes.T
+        log_likelihood = score(target, positions)
+        return _approximation(
+            target, mode, choice_key, curvatures, normals, positions, log_likelihood
+        )
 
 
-@partial(jax.jit, static_argnums=3)
-def _approximate(target: Target, mode: Mode, key: Array, draws: int) -> Posterior:
-    normal_key, resample_key, shuffle_key = jax.random.split(key, 3)
-    curvatures, axes = jnp.linalg.eigh(mode.precision)
-    # Where the density is no peak the check below fails, but the draws must still be finite.
-    curvatures = jnp.maximum(jnp.abs(curvatures), 1e-2 * jnp.any(curvatures <= 0))
-    normals = jax.random.normal(normal_key, (draws, target.dimension))
-    positions = mode.position + (normals / jnp.sqrt(curvatures)) @ axes.T
-    log_density, _ = without_undefined(target.log_density(positions))
+@jax.jit
+def _approximation(
+    target: Target,
+    mode: Mode,
+    key: Array,
+    curvatures: Array,
+    normals: Array,
+    positions: Array,
+    log_likelihood: Array,
+) -> Posterior:
+    resample_key, shuffle_key = jax.random.split(key)
+    draws = len(positions)
+    log_density, _ = without_undefined(target.log_prior(positions) + log_likelihood)
     log_ratios = log_density + jnp.sum(normals**2, axis=1) / 2
     feasible = jnp.isfinite(log_density)
     chosen = weighting.resample(resample_key, jnp.where(feasible, 0, -jnp.inf), draws)

@@ -13,6 +13,7 @@ from numpyro.infer.hmc import hmc
 from inference.batching import map_threads
 from inference.checks import ess_check, require_positive
 from inference.posterior import Check, Posterior
+from inference.potential import potential_of
 from inference.starting import starting_points
 from inference.target import Target
 
@@ -70,7 +71,7 @@ def _run_chain(
 ) -> tuple[Array, dict[str, Array], Array]:
     """One chain's positions and statistics, and its number of gradients with warm-up."""
     # NumPyro's MCMC class would compile again for each new target.
-    initialise, advance = hmc(lambda position: -target.log_density(position[None])[0])
+    initialise, advance = hmc(potential_of(target))
     state = initialise(
         point,
         sampler.warmup,

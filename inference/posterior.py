@@ -60,12 +60,12 @@ class Posterior:
         rounds: arrays with an entry for each round of adaptation, and NaN after the last.
     """
 
-    draws: dict[str, Array]
-    positions: Array
+    draws: dict[str, Any]
+    positions: Any
     diagnostics: dict[str, Any]
     checks: tuple[Check, ...] = ()
-    draw_statistics: dict[str, Array] = field(default_factory=dict)
-    rounds: dict[str, Array] = field(default_factory=dict)
+    draw_statistics: dict[str, Any] = field(default_factory=dict)
+    rounds: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_positions(cls, target: Target, positions: Array, **fields: Any) -> "Posterior":

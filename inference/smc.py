@@ -28,6 +28,7 @@ from inference.envelope import (
     log_nuisance_prior,
     log_proposal,
     propose,
+    standard_normals,
 )
 from inference.importance import without_undefined
 from inference.posterior import Check, Posterior
@@ -211,7 +212,7 @@ def _move(
     here = particles.positions
     count, size = len(here), envelope.centres.shape[1]
     walks = jax.random.bernoulli(choice_key, _RANDOM_WALK_SHARE, (count,))
-    steps = jax.random.normal(walk_key, (count, size)) @ envelope.factors[0].T * (1.5 / size**0.5)
+    steps = standard_normals(walk_key, count, size) @ envelope.factors[0].T * (1.5 / size**0.5)
     there = jnp.where(
         walks[:, None], here.at[:, :size].add(steps), propose(target, envelope, fresh_key, count)
     )

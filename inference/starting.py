@@ -4,6 +4,7 @@ from functools import partial
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from inference import weights as weighting
@@ -23,6 +24,13 @@ class NoFeasiblePoint(ValueError):
 @jax.jit
 def _score(target: Target, positions: Array) -> Array:
     return without_undefined(target.evaluate(positions))[0]
+
+
+def score(target: Target, positions: Array) -> np.ndarray:
+    """The log likelihood of any number of positions, by one compiled program. NaN is infeasible."""
+    count = len(positions)
+    batches = np.resize(positions, (-(-count // _CANDIDATES), _CANDIDATES, target.dimension))
+    return np.concatenate([_score(target, batch) for batch in batches])[:count]
 
 
 @jax.jit
@@ -52,8 +60,8 @@ def starting_points(
         else:
             earlier = jnp.reshape(start.positions, (-1, target.dimension))
             positions = jax.random.choice(draw_key, earlier, (_CANDIDATES,))
-        log_likelihood = _score(target, positions)
-        feasible = jnp.isfinite(log_likelihood)
+        log_likelihood = score(target, positions)
+        feasible = np.isfinite(log_likelihood)
         if feasible.any():
             return positions[_choose(choice_key, log_likelihood, count)], not feasible.all()
     raise NoFeasiblePoint(

@@ -90,7 +90,7 @@ def misfits(result: "Assessment") -> list[str]:
         if spread > limit:
             warnings.append(
                 f"The standardised residuals of index '{name}' have a root mean square of "
-                f"{spread:.2f} (over {limit:.2f}), so the intervals are too narrow. Give extra_sd a "
-                "prior, or a wider one, and look at the fit."
+                f"{spread:.2f} (over {limit:.2f}), so the intervals are too narrow. Give extra_sd "
+                "a prior, or a wider one, and look at the fit."
             )
     return warnings

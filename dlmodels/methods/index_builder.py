@@ -41,11 +41,12 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         else:
             extra_sd = shared = shared or assumptions.prior("priors", "extra_sd", default=0.0)
         priors[f"extra_sd[{name}]"] = extra_sd
-        if extra_sd == Fixed(0.0) and (rows["log_se"] == 0).any():
+        exact = set(rows["year"][rows["log_se"] == 0])
+        if extra_sd == Fixed(0.0) and exact:
             raise stock._error(
                 "priors.extra_sd",
-                f"index '{name}' has no error in {year_ranges(set(rows['year'][rows['log_se'] == 0]))}"
-                ". Give it a log_se or cv, or estimate one: under [priors] add "
+                f"index '{name}' has no error in {year_ranges(exact)}. Give it a log_se or cv, "
+                "or estimate one: under [priors] add "
                 'extra_sd = { dist = "uniform", lower = 0.01, upper = 1 }.',
             )
         if assumptions.given("index", name, "q") is not None:

@@ -114,6 +114,8 @@ def bin_edges(draws: np.ndarray, bins: int = 40) -> np.ndarray:
 def finish(figure: Figure, title: str, caption: str) -> Picture:
     """Render a figure as SVG."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type"]))
+    figure.savefig(
+        buffer, format="svg", dpi=150, metadata=dict.fromkeys(["Date", "Creator", "Type"])
+    )
     encoded = base64.b64encode(buffer.getvalue()).decode()
     return Picture(title, caption, f"data:image/svg+xml;base64,{encoded}")

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
-from dlmodels.methods.names import METHOD_NAMES, METHOD_TITLES
-from dlmodels.report import canvas, prior_figures, stock_figures
+from dlmodels.methods.names import METHOD_NAMES, METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.report import canvas, index_figures, prior_figures, sampler_figures, stock_figures
 from dlmodels.report.text import number, quantity_label
 
 if TYPE_CHECKING:
@@ -20,7 +20,16 @@ def _figures(result: "Assessment") -> dict[str, Any]:
         if not series.empty:
             stock.append(stock_figures.trajectory_figure(result, series))
             stock.append(stock_figures.production_figure(result, series))
-        return {"stock": stock, "rejection": prior_figures.rejection_figure(result)}
+        figures: dict[str, Any] = {
+            "stock": stock,
+            "rejection": prior_figures.rejection_figure(result),
+        }
+        if "index_fit" in result.data:
+            stock.insert(2, index_figures.index_figure(result))
+            figures["stages"] = prior_figures.stage_figure(result)
+            figures["pairs"] = prior_figures.pairs_figure(result)
+            figures["sampler"] = sampler_figures.sampler_figure(result)
+        return figures
 
 
 def report_html(result: "Assessment", command: str) -> str:
@@ -44,4 +53,7 @@ def report_html(result: "Assessment", command: str) -> str:
         reasons={name: REJECTION_REASONS[DrawCode[name.upper()]] for name in summary["rejected"]},
         figures=_figures(result),
         command=command,
+        fitted="index_fit" in result.data,
+        indices=result.stock.indices,
+        sampler_title=SAMPLER_TITLES.get(summary["diagnostics"]["sampler"], "A custom sampler"),
     )
