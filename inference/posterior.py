@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import jax
-import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
-from inference.target import STATIC, Target
+from inference.target import Target
+
+STATIC = {"static": True}
 
 
 @jax.tree_util.register_dataclass
@@ -81,9 +83,9 @@ class Posterior:
     @property
     def converged(self) -> Any:
         """Whether every decisive check passed. For a batch of results, an array."""
-        passed = jnp.ones(jnp.shape(self.diagnostics["min_ess"]), bool)
+        passed = np.ones(np.shape(self.diagnostics["min_ess"]), bool)
         for check in self.checks:
-            passed &= check.passed if check.decisive else True
+            passed = passed & (check.passed if check.decisive else True)
         return passed
 
     def warnings(self) -> list[str]:

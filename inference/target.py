@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import jax
@@ -12,10 +12,36 @@ from numpyro.distributions import Distribution
 
 from inference import coordinates
 
-STATIC = {"static": True}
+
+@jax.tree_util.register_pytree_node_class
+class _InOrder:
+    """A distribution whose arrays flatten in a fixed order.
+
+    NumPyro orders them by string hash, which differs between processes. The compiled program
+    would then differ too, and never be found in JAX's persistent cache.
+    """
+
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+
+    def tree_flatten(self) -> tuple[tuple[Any, ...], Any]:
+        children, static = self.distribution.tree_flatten()
+        family = type(self.distribution)
+        fields = dict(zip(family.gather_pytree_data_fields(), children, strict=True))
+        return (_in_order(fields),), (family, static)
+
+    @classmethod
+    def tree_unflatten(cls, description: Any, children: tuple[Any, ...]) -> Distribution:
+        family, static = description
+        names = family.gather_pytree_data_fields()
+        return family.tree_unflatten(static, [children[0][name] for name in names])
 
 
-@jax.tree_util.register_dataclass
+def _in_order(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: _InOrder(v) if isinstance(v, Distribution) else v for k, v in fields.items()}
+
+
+@jax.tree_util.register_pytree_node_class
 @dataclass(frozen=True, eq=False)
 class Target:
     """Independent priors and a likelihood. It is a pytree, so it passes through `jit` and `vmap`.
@@ -34,10 +60,21 @@ class Target:
     """
 
     priors: Mapping[str, Distribution]
-    log_likelihood: Callable[[dict[str, Array], Any], Array] = field(metadata=STATIC)
+    log_likelihood: Callable[[dict[str, Array], Any], Array]
     data: Any = None
-    batched: bool = field(default=False, metadata=STATIC)
-    nuisance: tuple[str, ...] = field(default=(), metadata=STATIC)
+    batched: bool = False
+    nuisance: tuple[str, ...] = ()
+
+    def tree_flatten(self) -> tuple[tuple[Any, ...], Any]:
+        return (_in_order(self.priors), self.data), (
+            self.log_likelihood,
+            self.batched,
+            tuple(self.nuisance),
+        )
+
+    @classmethod
+    def tree_unflatten(cls, static: Any, children: tuple[Any, ...]) -> "Target":
+        return cls(children[0], static[0], children[1], *static[1:])
 
     @property
     def dimension(self) -> int:

@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import dlmodels
 from dlmodels.cli.main import main
-from tests.references.stocks import toy_stock
+from tests.references.stocks import fitted_stock, toy_stock
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -16,6 +16,15 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def no_user_cache(monkeypatch):
     monkeypatch.setenv("DLMODELS_CACHE_DIR", "")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shared_compilations(tmp_path_factory):
+    """Compiling takes most of the suite's time, so the workers of one run share the results."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    jax.config.update("jax_compilation_cache_dir", str(folder / "compiled"))
+    jax.config.update("jax_compilation_cache_max_size", 2**32)  # a bound also turns on locking
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +58,8 @@ def command(capsys, tmp_path, monkeypatch):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def fitted_result():
+    return dlmodels.assess(fitted_stock())

@@ -21,3 +21,23 @@ def toy_stock(catch=TOY_CATCH, **changes):
         biology={"age_at_maturity": 5},
         priors={"natural_mortality": {"mean": 0.15}},
     ).replace(**changes)
+
+
+def toy_indices():
+    """A survey with a gap, and a noisier mid-year index. Both fall and then recover."""
+    survey = pd.DataFrame(
+        {
+            "year": [1985, 1988, 1994, 1997, 2003, 2008, 2011],
+            "value": [1900, 1500, 720, 560, 610, 850, 930],
+        }
+    ).assign(index="survey", log_se=0.2, month=1)
+    cpue = pd.DataFrame(
+        {"year": [1980, 1986, 1990, 1995, 2000, 2010], "value": [3.1, 2.2, 1.9, 0.8, 0.9, 1.1]}
+    ).assign(index="cpue", log_se=[0.1, 0.1, 0.3, 0.3, 0.2, 0.2], month=7)
+    return pd.concat([cpue, survey], ignore_index=True)
+
+
+def fitted_stock(**changes):
+    """The toy stock with both indices, and an extra SD to estimate for one of them."""
+    settings = {"cpue": {"extra_sd": {"dist": "uniform", "lower": 0.0, "upper": 0.5}}}
+    return toy_stock(indices=toy_indices(), index=settings).replace(**changes)

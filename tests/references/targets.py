@@ -1,4 +1,7 @@
-"""Targets whose moments and evidence are known without sampling."""
+"""Targets whose moments and evidence are known without sampling.
+
+They are one model, whose data switch parts of the likelihood on, so a sampler compiles once.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +12,11 @@ from scipy import special, stats
 
 from inference import Target
 
+DESIGN = np.array([[1.0, 1.0, 0.0], [0.0, 1.0, -1.0]])
+OBSERVED = np.array([1.5, 0.4])
+STRETCH = dist.transforms.AffineTransform(2.0, 3.0, domain=dist.constraints.unit_interval)
+PARTS = ("correlated", "skewed", "bounded", "curved", "noisy")
+
 
 class Known(NamedTuple):
     target: Target
@@ -18,45 +26,55 @@ class Known(NamedTuple):
     log_evidence: float
 
 
-def _linear(parameters, data):
-    design, observed, sd = data
-    return jnp.sum(dist.Normal(design @ parameters["x"], sd).log_prob(observed))
+def _log_likelihood(p, data):
+    on, sd = data
+    x, errors = p["x"], p["errors"]
+    unit = jnp.clip((p["share"] - 2) / 3, 0, 1 - 1e-12)
+    parts = [
+        jnp.sum(dist.Normal(DESIGN @ x, sd).log_prob(OBSERVED)),
+        jnp.log(4 * p["rate"]) - 4 * p["rate"] + 12 * jnp.log1p(-unit),
+        jnp.where(x[0] + x[1] < 0, 0.0, -jnp.inf),
+        dist.Normal(x[0] ** 2 / 2, sd).log_prob(2 * x[1]),
+        dist.Normal(x[0] + 0.15 * jnp.sum(errors), 0.4).log_prob(2),
+    ]
+    return jnp.sum(jnp.where(on, jnp.stack(parts), 0))
 
 
-def correlated(sd=0.3, observed=(1.5, 0.4)):
-    """A normal prior with two linear observations: the conjugate answer."""
-    design, observed = np.array([[1.0, 1.0, 0.0], [0.0, 1.0, -1.0]]), np.array(observed)
-    covariance = np.linalg.inv(np.eye(3) + design.T @ design / sd**2)
-    mean = covariance @ design.T @ observed / sd**2
+def _target(part, sd=1.0):
+    priors = {
+        "x": dist.Normal(np.zeros(3), 1.0),
+        "rate": dist.Gamma(1.5, 1.0),
+        "share": dist.TransformedDistribution(dist.Beta(0.5, 0.75), STRETCH),
+        "errors": dist.Normal(np.zeros(4), 1.0),
+    }
+    data = (np.array(PARTS) == part, np.float64(sd))
+    return Target(priors, _log_likelihood, data, nuisance=("errors",))
+
+
+def conjugate_posterior(sd):
+    """Mean, covariance and log evidence of x after the linear observations."""
+    covariance = np.linalg.inv(np.eye(3) + DESIGN.T @ DESIGN / sd**2)
+    evidence = stats.multivariate_normal(cov=DESIGN @ DESIGN.T + sd**2 * np.eye(2))
+    return covariance @ DESIGN.T @ OBSERVED / sd**2, covariance, evidence.logpdf(OBSERVED)
+
+
+def correlated(sd=0.3):
+    mean, covariance, log_evidence = conjugate_posterior(sd)
     upper = np.triu_indices(3)
 
     def features(draws):
         centred = draws["x"] - mean
         return np.hstack([draws["x"], centred[:, upper[0]] * centred[:, upper[1]]])
 
-    return Known(
-        Target({"x": dist.Normal(np.zeros(3), 1.0)}, _linear, (design, observed, sd)),
-        features,
-        np.concatenate([mean, covariance[upper]]),
-        stats.multivariate_normal(cov=design @ design.T + sd**2 * np.eye(2)).logpdf(observed),
-    )
-
-
-def _counts(parameters, data):
-    events = dist.Poisson(4 * parameters["rate"]).log_prob(1)
-    return events + dist.Binomial(12, (parameters["share"] - 2) / 3).log_prob(0)
+    means = np.concatenate([mean, covariance[upper]])
+    return Known(_target("correlated", sd), features, means, log_evidence)
 
 
 def skewed():
-    """A gamma-Poisson rate, and a U-shaped beta-binomial share stretched over 2 to 5."""
-    stretch = dist.transforms.AffineTransform(2.0, 3.0, domain=dist.constraints.unit_interval)
-    priors = {
-        "rate": dist.Gamma(1.5, 1.0),
-        "share": dist.TransformedDistribution(dist.Beta(0.5, 0.75), stretch),
-    }
+    """One Poisson event in four units of time, and no success in 12 under a U-shaped beta."""
     rate, share = stats.gamma(2.5, scale=1 / 5), stats.beta(0.5, 12.75, loc=2, scale=3)
     return Known(
-        Target(priors, _counts),
+        _target("skewed"),
         lambda d: np.column_stack(
             [d["rate"], d["share"], d["rate"] > rate.ppf(0.9), d["share"] < share.ppf(0.1)]
         ),
@@ -65,48 +83,36 @@ def skewed():
     )
 
 
-def _triangle(parameters, data):
-    return jnp.where(parameters["a"] + parameters["b"] < 1, 0.0, -jnp.inf)
-
-
 def bounded():
-    """A flat likelihood on half of the unit square: the feasible prior is Dirichlet(1, 1, 1)."""
-    return Known(
-        Target({"a": dist.Uniform(0.0, 1.0), "b": dist.Uniform(0.0, 1.0)}, _triangle),
-        lambda d: np.column_stack([d["a"], d["b"], d["a"] ** 2, d["a"] * d["b"]]),
-        np.array([1 / 3, 1 / 3, 1 / 6, 1 / 12]),
-        np.log(0.5),
-    )
+    """A flat likelihood on a half-space, so the answer is the feasible prior."""
+
+    def features(draws):
+        total = draws["x"][:, 0] + draws["x"][:, 1]
+        return np.column_stack([total, total**2, draws["rate"], draws["share"]])
+
+    means = np.array([-2 / np.sqrt(np.pi), 2, 1.5, 2 + 3 * 0.4])
+    return Known(_target("bounded"), features, means, np.log(0.5))
 
 
-def _ridge(parameters, width):
-    return dist.Normal(parameters["x"] ** 2 / 2, width).log_prob(parameters["y"])
-
-
-def curved(width=0.1):
-    """A thin parabolic ridge. Integrating y out leaves one dimension, summed on a grid."""
+def curved(width=0.2):
+    """A parabolic ridge. Integrating one coordinate out leaves the other, summed on a grid."""
     x = np.linspace(-8, 8, 8001)
     density = stats.norm.pdf(x) * stats.norm.pdf(x**2 / 2, 0, np.hypot(2, width))
-    y = x**2 / 2 * 4 / (4 + width**2)
+    other = x**2 / (4 + width**2)
     return Known(
-        Target({"x": dist.Normal(0.0, 1.0), "y": dist.Normal(0.0, 2.0)}, _ridge, width),
-        lambda d: np.column_stack([d["x"], d["x"] ** 2, d["y"]]),
-        np.array([np.average(values, weights=density) for values in (x, x**2, y)]),
+        _target("curved", width),
+        lambda d: np.column_stack([d["x"][:, 0], d["x"][:, 0] ** 2, d["x"][:, 1]]),
+        np.array([np.average(values, weights=density) for values in (x, x**2, other)]),
         np.log(np.trapezoid(density, x)),
     )
 
 
-def _noisy(parameters, data):
-    return dist.Normal(parameters["level"] + 0.05 * jnp.sum(parameters["errors"]), 0.4).log_prob(2)
-
-
-def with_nuisance():
-    """One level, and 36 errors that add a variance of 0.09 to its observation."""
-    priors = {"level": dist.Normal(0.0, 1.0), "errors": dist.Normal(np.zeros(36), 1.0)}
+def noisy():
+    """Nuisance errors add a variance of 0.09 to one observation of a level."""
     return Known(
-        Target(priors, _noisy, nuisance=("errors",)),
-        lambda d: np.column_stack([d["level"], (d["level"] - 1.6) ** 2, d["errors"].sum(axis=1)]),
-        np.array([1.6, 0.2, 2 * 36 * 0.05 / 1.25]),
+        _target("noisy"),
+        lambda d: np.column_stack([d["x"][:, 0], (d["x"][:, 0] - 1.6) ** 2, d["errors"].sum(1)]),
+        np.array([1.6, 0.2, 2 * 4 * 0.15 / 1.25]),
         stats.norm.logpdf(2, 0, np.sqrt(1.25)),
     )
 
