@@ -9,7 +9,13 @@ import xarray as xr
 
 import dlmodels
 from experiments.calibration import rank_pvalues, simulated_ranks
-from tests.references.comparisons import assert_mean, assert_quantiles, assert_share
+from tests.references.comparisons import (
+    LEVELS,
+    STANDARD_ERRORS,
+    assert_mean,
+    assert_quantiles,
+    assert_share,
+)
 from tests.references.stocks import fitted_stock, toy_indices
 
 
@@ -27,12 +33,14 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(fitted_result):
     for name, values in logs.items():
         assert_mean(np.log(draws[name]), np.average(np.nan_to_num(values), weights=weights), both)
     error = np.hypot(size**-0.5, diagnostics["log_evidence_se"])
-    assert diagnostics["log_evidence"] == pytest.approx(np.log(weights.mean()), abs=4 * error)
+    assert diagnostics["log_evidence"] == pytest.approx(
+        np.log(weights.mean()), abs=STANDARD_ERRORS * error
+    )
 
 
 def test_with_indices_that_say_nothing_it_is_dbsra():
     vague = toy_indices().assign(log_se=5.0).groupby("index").tail(1)
-    stock = fitted_stock(indices=vague, priors={"status": {"mean": 0.12, "sd": 0.06}})
+    stock = fitted_stock(indices=vague, priors={"status": {"mean": 0.1}})
     fitted, catch_only = dlmodels.assess(stock), dlmodels.assess(stock, "dbsra", seed=1)
     summary = catch_only.summary
     assert summary["rejected_fraction"] > 0.1
@@ -88,7 +96,16 @@ def test_cowcod(shared, sampler):
     summary = result.summary
     assert (summary["method"], summary["diagnostics"]["converged"]) == ("xdbsra", True)
     assert summary["diagnostics"]["min_ess"] > 1000
-    assert_quantiles(result.draws(), expected, summary["diagnostics"]["min_ess"])
+    # The reference weighted draws from the prior. Its error in a share is then largest in the tail
+    # where the likelihood is highest, and is not the one that its overall ESS would suggest.
+    likelihood = np.exp(result.data["sample_stats"]["index_log_likelihood"].to_numpy().ravel())
+    weights = likelihood / likelihood.mean() / expected["ess"]
+    for name, quantiles in expected["quantities"].items():
+        for key, level in LEVELS.items():
+            below = result.draws()[name].to_numpy() < quantiles[key]
+            ours = level * (1 - level) / summary["diagnostics"]["min_ess"]
+            error = np.sqrt(ours + np.mean(weights * (below - below.mean()) ** 2))
+            assert abs(below.mean() - level) <= STANDARD_ERRORS * error, (name, key)
     assert_share(summary["rejected_fraction"], expected["rejected_fraction"], 10_000)
     # Each trajectory belongs to the draw in the same chain and position.
     last = result.data["trajectories"]["status"].isel(year=-1)
