@@ -34,8 +34,9 @@ def assess(
 
     Args:
         stock: a `Stock`, or the path of a stock file.
-        method: "dcac", "dbsra" or "xdbsra". The default is "xdbsra" if the stock has indices,
-            and otherwise "dbsra".
+        method: "dcac", "dbsra", "xdbsra", "sss" or "xsss". The default is "xdbsra" if the stock
+            has indices, and otherwise "dbsra"; or "xsss" and "sss" if it has growth or weights
+            but no `age_at_maturity`.
         sampler: for a method that fits indices, "ais" (the default), "nuts", "smc", "sir",
             "laplace" or "ais-published"; or a sampler object, such as `inference.NUTS(chains=8)`.
         draws: how many to draw from the priors or, if indices are fitted, from the posterior.
@@ -64,7 +65,7 @@ def assess(
         if sampler is not None:
             warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
     stage, rejected = stages.draw_from_priors(model, prior_draws, seed, progress)
-    found = groups.stock_groups(model.stock) | stage.groups
+    found = groups.stock_groups(model.stock) | model._groups | stage.groups
     if model._fits_indices:
         stage = stages.fit_indices(model, name, chosen, seed, progress)
     summary: dict[str, Any] = {
@@ -72,6 +73,7 @@ def assess(
         "method": model.method,
         "name": model.stock.name,
         "units": model.stock.units,
+        "biomass": model._biomass(),
         "advice_year": model.stock.advice_year,
         "draws": int(draws),
         "prior_draws": int(prior_draws),
@@ -79,6 +81,7 @@ def assess(
         "rejected_fraction": sum(rejected.values()) / int(prior_draws),
         "rejected": {code.name.lower(): count for code, count in rejected.items() if count},
         "quantities": _quantities(model, (found | stage.groups)["posterior"]),
+        **({"advice": stage.advice} if stage.advice else {}),
         "diagnostics": stage.diagnostics,
         "priors": {name: prior.describe() for name, prior in model._priors.items()},
         "defaults": model._defaults,

@@ -55,7 +55,7 @@ class Assessment:
         )
         quantities = self.summary["quantities"]
         extra_sd = [quantities[f"extra_sd[{name}]"]["median"] for name in table["index"]]
-        sd = np.hypot(table["log_se"], extra_sd)
+        sd = self.stock._index_sd(np.array(extra_sd))
         return table.assign(
             sd=sd,
             **{name: fitted[name] for name in QUANTILES},
@@ -74,6 +74,15 @@ class Assessment:
             draws = series.to_numpy().reshape(-1, series.sizes["year"])
             tables[name] = pd.DataFrame(statistics(draws), index=series["year"].to_numpy())
         return pd.concat(tables, names=["quantity", "year"]).sort_index()
+
+    def advice(self) -> pd.DataFrame:
+        """OFL, ABC, ACL, status and risks, with a row for each year. It is empty for DCAC."""
+        rows = self.summary.get("advice", {}).get("years")
+        return pd.DataFrame(rows).set_index("year") if rows else pd.DataFrame()
+
+    def decision_table(self) -> pd.DataFrame:
+        """Median biomass and status by catch stream, year and state of nature. Empty for DCAC."""
+        return pd.DataFrame(self.summary.get("advice", {}).get("decision_table"))
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, draws, tables, report and inputs, and return the folder.

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
@@ -18,7 +19,7 @@ class Stock:
 
     Args:
         catch: a file or DataFrame with the columns `year, catch[, fleet]`.
-        indices: one with `index, year, value, log_se | cv[, month | season]`.
+        indices: one with `index, year, value, log_se | cv[, month | season][, units]`.
         **settings: `name`, `units`, and sections such as `biology` and `priors` as dictionaries.
 
     Raises:
@@ -59,13 +60,24 @@ class Stock:
         self._indices: pd.DataFrame | None
         self._indices, index_notes = (None, []) if indices is None else read_indices(indices)
         self._notes = [*notes, *catch_notes, *index_notes]
-        self._check_index_names()
+        self._check_names()
 
-    def _check_index_names(self) -> None:
+    def _check_names(self) -> None:
         names = [] if self._indices is None else list(self._indices["index"].unique())
         for name in self._settings.index:
             if names and name not in names:
                 raise self._error(f"index.{name}", f"no such index. {suggestion(name, names)}")
+        fleets = list(self._catch.columns)
+        for name in self._settings.fleet:
+            if name not in fleets:
+                raise self._error(f"fleet.{name}", f"no such fleet. {suggestion(name, fleets)}")
+
+    def _index_sd(self, extra_sd: Any) -> np.ndarray:
+        """The whole log SD of each observation, given its extra SD on the last axis."""
+        assert self._indices is not None
+        log_se = self._indices["log_se"].to_numpy()
+        added = self._settings.model.extra_sd_added_to == "se"
+        return log_se + extra_sd if added else np.hypot(log_se, extra_sd)
 
     def _error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self._source}, {key}: {problem}")
@@ -86,7 +98,7 @@ class Stock:
 
     @property
     def indices(self) -> pd.DataFrame | None:
-        """A copy of the observations as `index, year, month, value, log_se`, if there are any."""
+        """A copy of the observations as `index, year, month, value, log_se, units`, or None."""
         return None if self._indices is None else self._indices.copy()
 
     @property
@@ -124,7 +136,7 @@ class Stock:
             indices = changes["indices"]
             stock._indices, notes = (None, []) if indices is None else read_indices(indices)
             stock._notes = stock._notes + notes
-        stock._check_index_names()
+        stock._check_names()
         return stock
 
     def __repr__(self) -> str:

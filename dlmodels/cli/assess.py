@@ -28,11 +28,11 @@ def assess_command(
         Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
     ] = None,
     example: Annotated[
-        str | None, Option(help="Run a shipped stock, such as hake.", metavar="NAME")
+        str | None, Option(help="Run a shipped stock: hake, rockfish or flatfish.", metavar="NAME")
     ] = None,
     method: Annotated[
         str | None,
-        Option(help="[default: xdbsra with indices, else dbsra]", metavar="|".join(METHOD_TITLES)),
+        Option(help="[default: by what the stock file holds]", metavar="|".join(METHOD_TITLES)),
     ] = None,
     sampler: Annotated[
         str | None, Option(help="To fit indices.  [default: ais]", metavar="|".join(SAMPLER_TITLES))

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from dlmodels.methods.names import QUANTITY_LABELS, SAMPLER_TITLES
-from dlmodels.report.text import headline, number, quantity_label
+from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
+from dlmodels.report.text import headline, number, percent, quantity_label
 
 
 def printable(text: str) -> str:
@@ -30,12 +30,19 @@ def print_assessment(summary: Mapping[str, Any]) -> None:
     for heading in ("Median", "2.5%", "97.5%"):
         table.add_column(heading, justify="right")
     for name, values in summary["quantities"].items():
-        if name in QUANTITY_LABELS:
-            label = Text(printable(quantity_label(name, summary["units"])))
+        if name in HEADLINE_QUANTITIES:
+            label = Text(printable(quantity_label(name, summary)))
             table.add_row(label, *(number(values[key]) for key in ("median", "q025", "q975")))
     console = Console(highlight=False, markup=False, emoji=False)
     console.print(printable(headline(summary)), style="bold", soft_wrap=True)
     console.print(table)
+    if "advice" in summary:
+        first = summary["advice"]["years"][0]
+        print(
+            f"For {first['year']} the ABC is {number(first['abc'])} (buffer {first['buffer']:g}) "
+            f"and the ACL {number(first['acl'])}. The chance that the stock is overfished is "
+            f"{percent(first['probability_overfished'])}."
+        )
     rejected = sum(summary["rejected"].values())
     print(
         f"Rejected {rejected:,} of {summary['prior_draws']:,} prior draws "

@@ -1,6 +1,7 @@
-"""The table of abundance indices: `index, year, value, log_se | cv[, month | season]`."""
+"""The table of abundance indices: `index, year, value, log_se | cv[, month | season][, units]`."""
 
 import math
+import re
 
 import pandas as pd
 
@@ -19,26 +20,41 @@ _LAYOUT = Layout(
         "se": ("sd", "stderr", "std_error"),
         "month": (),
         "season": (),
+        "units": ("unit",),
     },
     required=("year", "value"),
 )
 _SEASON_MONTHS = {"winter": 1.0, "spring": 4.0, "summer": 7.0, "fall": 10.0, "autumn": 10.0}
+_UNIT_SPELLINGS = {
+    "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
+    "numbers": ("numbers", "number", "n", "fish", "count", "counts"),
+    "spawning_output": ("spawning_output", "spawning_biomass", "ssb", "eggs"),
+    "recruits": ("recruits", "recruitment", "recruitment_deviation"),
+}
 
 
 def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
-    """Observations as `index, year, month, value, log_se`, sorted, and notes on the reading."""
+    """Observations as `index, year, month, value, log_se, units`, sorted, and notes."""
     table = read_table(source, _LAYOUT)
     years, values = table.years(), table.numbers("value")
+    names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
     observed = [row for row, value in enumerate(values) if not math.isnan(value)]
     if not observed:
         raise InputError(f"{table.source}: every value is missing. Add the data.")
+    units = _units(table, names, observed)
+    for name in [name for name, kind in units.items() if kind == "recruits"]:
+        table.note(f"index '{name}' measures recruitment, which no method fits, so it is left out.")
+    observed = [row for row in observed if units[names[row]] != "recruits"]
+    if not observed:
+        raise InputError(f"{table.source}: every index is of recruits. Add one of abundance.")
     frame = pd.DataFrame(
         {
-            "index": table.labels("index") if "index" in table.columns else "index",
+            "index": names,
             "year": years,
             "month": _months(table, observed),
             "value": values,
             "log_se": _log_errors(table, observed),
+            "units": [units.get(name, "biomass") for name in names],
         }
     )
     for name, gaps in frame[frame["value"].isna()].groupby("index"):
@@ -57,6 +73,33 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
             "apart by index name or month.",
         )
     return frame.sort_values(["index", "year", "month"], ignore_index=True), table.notes
+
+
+def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str]:
+    """What each index measures. It is enough that one of its rows says so."""
+    cells = table.columns.get("units", [None] * len(names))
+    words: dict[str, str] = {}
+    for row in [row for row in observed if not is_missing(cells[row])]:
+        word = re.sub(r"[\s-]+", "_", str(cells[row]).strip().lower())
+        if words.setdefault(names[row], word) != word:
+            raise table.error(
+                row,
+                f"index '{names[row]}' is in {word} here and in {words[names[row]]} above. Use one "
+                "unit, or make them two indices.",
+            )
+    units = {names[row]: "biomass" for row in observed}
+    for name, word in words.items():
+        # A rate such as fish/hour measures whatever comes before the stroke.
+        amount = re.split(r"_?/|_per_", word)[0]
+        kinds = [kind for kind, spellings in _UNIT_SPELLINGS.items() if amount in spellings]
+        if kinds:
+            units[name] = kinds[0]
+        else:
+            table.note(
+                f"index '{name}' is in '{word}', which is taken to measure biomass. If it does "
+                "not, write numbers or spawning_output."
+            )
+    return units
 
 
 def _only_column(table: Table, first: str, second: str) -> str | None:

@@ -31,6 +31,8 @@ RESULT_FILES = (
     "rejected_draws.csv",
     "trajectories.csv",
     "index_fits.csv",
+    "advice.csv",
+    "decision_table.csv",
     "inputs/stock.toml",
     "inputs/catch.csv",
     "inputs/indices.csv",
@@ -70,6 +72,8 @@ def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
     }
     if "trajectories" in result.data:
         tables["trajectories.csv"] = result.trajectories()
+        tables["advice.csv"] = result.advice()
+        tables["decision_table.csv"] = result.decision_table().set_index("stream")
     if "index_fit" in result.data:
         tables["index_fits.csv"] = result.index_fits().set_index("index")
     return tables

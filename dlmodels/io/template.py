@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 
 from dlmodels.io.toml_values import toml_value
-from dlmodels.priors.parameters import FLATFISH_BMSY_OVER_B0, PARAMETERS
+from dlmodels.priors.parameters import FLATFISH_DEFAULTS, PARAMETERS
 from dlmodels.settings import STOCK_FORMAT
 
 
@@ -17,7 +17,7 @@ def stock_template(**known: Any) -> str:
         "mean": known["natural_mortality"] or 0.1,
     } | priors["natural_mortality"]
     if known["flatfish"]:
-        priors["bmsy_over_b0"]["mean"] = FLATFISH_BMSY_OVER_B0
+        priors["bmsy_over_b0"] |= FLATFISH_DEFAULTS["bmsy_over_b0"]
     for key, value in (("mean", known["status"]), ("year", known["status_year"])):
         if value is not None:
             priors["status"][key] = value

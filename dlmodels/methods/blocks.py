@@ -41,8 +41,8 @@ def run_blocks(
 ) -> Evaluation:
     """Evaluate the blocks and join their results as NumPy arrays.
 
-    With `series_limit`, series and abundances are returned only for the first so many *kept* draws,
-    so that memory does not grow with draws x years. `advance` is told the size of each block.
+    With `series_limit`, series, abundances and states come only from the first so many *kept*
+    draws, so that memory does not grow with draws x years. `advance` is told each block's size.
     """
 
     def run(block: Values) -> Evaluation:
@@ -59,7 +59,8 @@ def run_blocks(
             rows = np.flatnonzero(result.code == DrawCode.KEPT)[: series_limit - stored]
             fit = {k: v[rows] if k == "abundance" else v for k, v in result.index_fit.items()}
             series = {name: values[rows] for name, values in result.series.items()}
-            result = result._replace(series=series, index_fit=fit)
+            state = {name: values[rows] for name, values in result.state.items()}
+            result = result._replace(series=series, index_fit=fit, state=state)
             stored += len(rows)
         results.append(result)
         advance(len(result.code))

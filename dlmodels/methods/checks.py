@@ -9,12 +9,14 @@ from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 
 if TYPE_CHECKING:
     from dlmodels.result import Assessment
+    from dlmodels.stock import Stock
 
 _LEAST_KEPT = 100
 _COMFORTABLY_KEPT = 1000
 _MOST_REJECTED = 0.1
 _OVERSHOOT = 1.1
 _MOST_OVERSHOOTING = 0.05
+_MOST_UNSUITED = 0.05
 
 
 def monte_carlo(kept: int) -> tuple[dict[str, Any], list[str]]:
@@ -50,8 +52,6 @@ def rejections(counts: Mapping[DrawCode, int], draws: int) -> list[str]:
 
 def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
     """A warning if the lag makes many trajectories swing well above B0."""
-    if "status" not in series:
-        return []
     share = np.mean(series["status"].max(axis=1) > _OVERSHOOT)
     if share <= _MOST_OVERSHOOTING:
         return []
@@ -60,6 +60,38 @@ def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
         f"{_OVERSHOOT} B0: with this productivity and age at maturity the model oscillates. "
         "Setting model.mortality_correction = true damps it."
     ]
+
+
+def spr_proxy(stock: "Stock", draws: Mapping[str, np.ndarray], attained: np.ndarray) -> list[str]:
+    """Warnings if the SPR target, on which the OFL rests, does not suit the stock."""
+    advice, warnings = stock.settings["advice"], []
+    if advice["ofl_basis"] != "spr":
+        return []
+    if (share := np.mean(attained > advice["spr_target"] + 1e-6)) > _MOST_UNSUITED:
+        warnings.append(
+            f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) no possible fishing brings "
+            "the SPR down to its target, so the OFL is the catch at the limit on fishing. Check "
+            "the selectivity against the maturity, and advice.spr_target."
+        )
+    if (share := np.mean(draws["spr_biomass"] == 0)) > _MOST_UNSUITED:
+        warnings.append(
+            f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) steepness is so low that "
+            "fishing at the SPR target would wipe the stock out. Raise advice.spr_target, or set "
+            'advice.ofl_basis = "msy".'
+        )
+    return warnings
+
+
+def shortfall(advice: Mapping[str, Any]) -> list[str]:
+    """A warning if many draws cannot supply the projected catch."""
+    for row in advice["years"]:
+        if row["probability_catch_not_taken"] > _MOST_UNSUITED:
+            return [
+                f"In {row['year']}, {row['probability_catch_not_taken']:.0%} of the draws (over "
+                f"{_MOST_UNSUITED:.0%}) cannot supply the projected catch. Lower the fixed catches "
+                "or the buffer, or assess again before then."
+            ]
+    return []
 
 
 def windfall(result: "Assessment") -> list[str]:

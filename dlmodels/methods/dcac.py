@@ -35,4 +35,5 @@ class AverageCatch(NamedTuple):
             },
             series={},
             index_fit={},
+            state={},
         )

@@ -12,6 +12,7 @@ from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.engine import Draws, Run
 from dlmodels.methods.evaluation import Parameters
 from dlmodels.methods.index_likelihood import Observations
+from inference.batching import map_chunks
 from inference.roots import Search
 
 
@@ -90,15 +91,20 @@ class DelayPopulation(NamedTuple):
         steps = jnp.ceil(jnp.clip(32 * index**2, 32, 512)).astype(int)
         return jnp.where(swing > jnp.maximum(dynamics.initial_status - status, 0), steps, 0)
 
-    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array) -> Run:
+    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
         rates = draws.rates
-        status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
+        status = map_chunks(
+            lambda chunk: self.deplete(chunk[0], history, chunk[1], history.catch.shape[0])[0],
+            (draws, inverse_scale),
+            lanes,
+        )
         b0 = 1 / inverse_scale
         bmsy = rates.bmsy_over_b0 * b0
         return Run(
             quantities={"b0": b0, "bmsy": bmsy, "msy": rates.umsy * bmsy, "fmsy": rates.fmsy},
             series={"status": status, "catch_at_fmsy": rates.umsy * status * b0},
+            state={},
         )
 
     def observe(

@@ -33,6 +33,8 @@ class Run(NamedTuple):
     """[draw], with at least `b0` and `msy`."""
     series: dict[str, Array]
     """[year, draw], with at least `status` and `catch_at_fmsy`."""
+    state: dict[str, Array]
+    """[..., draw]: whatever else a projection from the advice year needs."""
 
 
 class Population(Protocol):
@@ -52,8 +54,8 @@ class Population(Protocol):
     ) -> tuple[Array, Array]:
         """Status as [year, draw], and a slack that is positive if the stock survives `years`."""
 
-    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array) -> Run:
-        """Everything that is reported."""
+    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int) -> Run:
+        """Everything that is reported, computed `lanes` draws at a time."""
 
     def observe(
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
@@ -128,11 +130,7 @@ class StockReduction(NamedTuple):
         """Solve and run every draw. `lanes` affects only speed."""
         draws, lanes = self._prepare(parameters, lanes)
         inverse_scale, code = self.solve(draws, lanes)
-        quantities, series = map_chunks(
-            lambda chunk: self.population.run(chunk[0], self.history, chunk[1]),
-            (draws, inverse_scale),
-            lanes,
-        )
+        quantities, series, state = self.population.run(draws, self.history, inverse_scale, lanes)
         advice_row = self.history.year_count
         ofl = series["catch_at_fmsy"][advice_row]
         quantities = quantities | {
@@ -143,5 +141,6 @@ class StockReduction(NamedTuple):
         if draws.catch_multipliers is not None:
             series["catch"] = jnp.pad(self.history.total(draws.catch_multipliers), [(0, 1), (0, 0)])
         kept = code == DrawCode.KEPT.value
-        results = (quantities, series, self._fit(parameters, draws, inverse_scale, lanes))
-        return Evaluation(code, *jax.tree.map(lambda v: jnp.where(kept, v, jnp.nan).T, results))
+        results = (quantities, series, self._fit(parameters, draws, inverse_scale, lanes), state)
+        masked = jax.tree.map(lambda v: jnp.moveaxis(jnp.where(kept, v, jnp.nan), -1, 0), results)
+        return Evaluation(code, *masked)

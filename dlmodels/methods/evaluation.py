@@ -22,7 +22,7 @@ class DrawCode(IntEnum):
 
 
 REJECTION_REASONS = {
-    DrawCode.COLLAPSED: "every population that reaches the drawn status dies out in some year",
+    DrawCode.COLLAPSED: "no population that reaches the drawn status can supply every catch",
     DrawCode.UNREACHABLE: "the drawn status is higher than the stock could reach unfished",
     DrawCode.UNRESOLVED: "the status changes too abruptly with B0 to be solved for",
     DrawCode.NO_YIELD: "the drawn rise in biomass is more than production could supply",
@@ -44,6 +44,9 @@ class Evaluation(NamedTuple):
     index_fit: dict[str, Any]
     """Empty unless indices are fitted. `log_likelihood`, `log_q_mean` and `log_q_sd` are
     [draw, index], and `abundance`, what each observation measures, is [draw, observation]."""
+    state: dict[str, Any]
+    """Empty unless the model has ages. `numbers` is [draw, sex, age] in the advice year,
+    `ofl_fishing` is [draw, gear], and `spr` is the ratio that `spr_fishing` attains."""
 
 
 class Calculation(Protocol):

@@ -8,6 +8,7 @@ import xarray as xr
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.names import QUANTITY_LABELS
 from dlmodels.stock import Stock
+from dlmodels.summary import statistics
 
 
 def _dataset(
@@ -39,7 +40,7 @@ def draw_group(values: Mapping[str, np.ndarray], chains: int = 1) -> xr.Dataset:
         names.sort()
         arrays[base] = np.column_stack([values[f"{base}[{name}]"] for name in names])
         # Among the priors, q belongs only to the indices that were given one.
-        axis = "index" if names == sorted(labels["extra_sd"]) else f"index_with_{base}"
+        axis = "index" if names == sorted(labels.get("extra_sd", ())) else f"index_with_{base}"
         dimensions[base], coordinates[axis] = (axis,), names
     return _dataset(arrays, chains, dimensions).assign_coords(coordinates)
 
@@ -76,10 +77,16 @@ def trajectory_group(
     status = series["status"]
     values = {"biomass": status * posterior["b0"][: len(status), None], **series}
     years = np.arange(stock._catch.index[0], stock.advice_year + 1)
-    if "catch" in values:
-        values["catch"] = np.where(years < stock.advice_year, values["catch"], np.nan)
+    for name in {"catch", "fishing"} & set(values):
+        values[name] = np.where(years < stock.advice_year, values[name], np.nan)
     group = _dataset(values, chains, dict.fromkeys(values, ("year",)))
     return {"trajectories": group.assign_coords(year=years)}
+
+
+def production_group(status: np.ndarray, curves: np.ndarray) -> dict[str, xr.Dataset]:
+    """Mean, SD and quantiles of equilibrium catch, from `curves` as [draw, status]."""
+    columns = {name: ("status", values) for name, values in statistics(curves).items()}
+    return {"production_curve": xr.Dataset(columns, {"status": status})}
 
 
 def round_group(rounds: Mapping[str, np.ndarray]) -> dict[str, xr.Dataset]:
@@ -96,7 +103,7 @@ def _observed(stock: Stock) -> xr.Dataset:
     assert table is not None
     columns = {name: ("observation", column.tolist()) for name, column in table.items()}
     observed = xr.Dataset(columns, {"observation": np.arange(len(table))})
-    return observed.set_coords(["index", "year", "month", "log_se"])
+    return observed.set_coords(["index", "year", "month", "log_se", "units"])
 
 
 def observation_group(stock: Stock, values: np.ndarray, chains: int) -> xr.Dataset:

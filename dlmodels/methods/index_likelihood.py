@@ -29,6 +29,8 @@ class Observations:
     log_q_mean: Any
     log_q_sd: Any
     """[index]: with `log_q_mean`, a normal prior on log q. Both are 0 where q is a parameter."""
+    added_to_se: Any
+    """Whether the extra SD is added to `log_se`, as in Stock Synthesis, rather than in squares."""
     names: tuple[str, ...] = field(metadata={"static": True})
 
     def fit(self, parameters: Parameters, abundance: Array) -> dict[str, Array]:
@@ -37,7 +39,7 @@ class Observations:
         Returns, as [index, draw], the `log_likelihood` with q integrated out, and the
         `log_q_mean` and `log_q_sd` of the normal posterior of log q given each draw.
 
-        With residuals r = log(value / abundance) and weights w = 1 / (log_se^2 + extra_sd^2), the
+        With residuals r = log(value / abundance) and weights w = 1 / variance, the
         likelihood is a part free of q times a normal density of log q, whose mean is the weighted
         mean of r and whose variance is 1 / sum(w).
         """
@@ -47,7 +49,9 @@ class Observations:
         prior_mean = self.log_q_mean[:, None] + jnp.log(known_q)
         prior_variance = self.log_q_sd[:, None] ** 2
 
-        variance = self.log_se[:, None] ** 2 + self.membership.T @ extra_sd**2
+        extra_sd = self.membership.T @ extra_sd
+        log_se = self.log_se[:, None]
+        variance = log_se**2 + extra_sd**2 + self.added_to_se * 2 * log_se * extra_sd
         residual = self.log_value[:, None] - jnp.log(jnp.where(abundance > 0, abundance, 1.0))
         mean_variance = 1 / (self.membership @ (1 / variance))
         mean = mean_variance * (self.membership @ (residual / variance))

@@ -9,12 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from dlmodels.errors import InputError, require_whole, suggestion
-from dlmodels.methods.assumptions import Assumptions
+from dlmodels.methods.age_population import DEVIATIONS, AgePopulation
 from dlmodels.methods.blocks import Values, run_blocks, split_blocks
-from dlmodels.methods.builders import BUILDERS
+from dlmodels.methods.building.advice import build_plan
+from dlmodels.methods.building.assumptions import Assumptions
+from dlmodels.methods.building.catalogue import BUILDERS
+from dlmodels.methods.building.indices import integrates_out
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import Evaluation
-from dlmodels.methods.index_builder import integrates_out
 from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS
@@ -29,6 +31,12 @@ def random_stream(seed: int, name: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(name.encode())])
 
 
+def _default_method(stock: Stock) -> str:
+    biology = stock.settings.get("biology", {})
+    ages_only = "female" in biology and "age_at_maturity" not in biology
+    return ("" if stock._indices is None else "x") + ("sss" if ages_only else "dbsra")
+
+
 class Model:
     """The map from parameters to B0, OFL and the rest, for one stock and method.
 
@@ -41,8 +49,8 @@ class Model:
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        default = "dbsra" if stock._indices is None else "xdbsra"
-        self.method = default if method is None else str(method).lower().replace("-", "")
+        self.method = _default_method(stock) if method is None else str(method)
+        self.method = self.method.lower().replace("-", "")
         if self.method not in BUILDERS:
             raise InputError(f"There is no method '{method}'. {suggestion(self.method, BUILDERS)}")
         assumptions = Assumptions(stock, METHOD_TITLES[self.method])
@@ -57,8 +65,13 @@ class Model:
             assumptions.warnings.append(
                 f"{assumptions.method} uses catch alone, so the indices were not fitted."
             )
+        self._population = getattr(self._calculation, "population", None)
+        self._plan = None
+        if self._population is not None:
+            self._plan = build_plan(assumptions, self._priors, self._fits_indices)
         self.stock = assumptions.resolved_stock()
         self._defaults, self._warnings = assumptions.defaults, assumptions.warnings
+        self._groups = assumptions.groups
         self._year_count = len(stock._catch)
         self._uncertain_catch = assumptions.given("catch_error") is not None
 
@@ -101,6 +114,8 @@ class Model:
 
         Args:
             parameters: a number or an array of draws for each parameter; a DataFrame will do.
+                SSS and XSSS also take `recruitment_deviations[draw, year]`: the log of recruitment
+                over the curve's value, from the first catch year to the advice year.
             chunk_size: draws solved side by side. It affects only speed.
             workers: threads. It affects only speed.
 
@@ -109,6 +124,7 @@ class Model:
             `series[name][draw, year]`, from the first catch year to the advice year. Where
             indices are fitted, `index_fit` has `log_likelihood[draw, index]` and the
             `abundance[draw, observation]` that they measure, in the order of `Stock.indices`.
+            SSS and XSSS give `state["numbers"][draw, sex, age]` for the advice year.
             Values are NaN exactly where the draw was rejected.
         """
         values = self._align(parameters, np)
@@ -152,7 +168,10 @@ class Model:
         if missing:
             raise InputError(f"parameters: {self.method} also needs {', '.join(missing)}.")
         known = {*self._priors, *QUANTITY_LABELS, *(f"q[{name}]" for name in self._index_names)}
-        known |= {CATCH_SHOCKS} if self._uncertain_catch else set()
+        by_year = {CATCH_SHOCKS: self._year_count} if self._uncertain_catch else {}
+        if isinstance(self._population, AgePopulation):
+            by_year[DEVIATIONS] = self._year_count + 1
+        known |= set(by_year)
         for name in parameters:
             if name not in known:
                 raise InputError(
@@ -165,10 +184,12 @@ class Model:
         if len(lengths) > 1 or any(len(shape) > 1 or shape == (0,) for shape in lengths):
             raise InputError("parameters: give numbers, or one-dimensional arrays of one length.")
         values = dict(zip(names, arrays.broadcast_arrays(*columns), strict=True))
-        if self._uncertain_catch and CATCH_SHOCKS in parameters:
-            shape = (len(values["status"]), self._year_count)
-            shocks = arrays.asarray(parameters[CATCH_SHOCKS], float)
-            values[CATCH_SHOCKS] = arrays.broadcast_to(shocks, shape)
+        for name in [name for name in by_year if name in parameters]:
+            shape = (len(values["status"]), by_year[name])
+            series = arrays.asarray(parameters[name], float)
+            if series.shape not in (shape, shape[1:], ()):
+                raise InputError(f"parameters, {name}: give an array of shape {shape}.")
+            values[name] = arrays.broadcast_to(series, shape)
         return values
 
     def _draw_scalars(self, draws: int, seed: int) -> Values:
@@ -185,6 +206,13 @@ class Model:
                 shape = (len(block["status"]), self._year_count)
                 block[CATCH_SHOCKS] = stream.standard_normal(shape)
             yield block
+
+    def _biomass(self) -> str:
+        """What B measures."""
+        if not isinstance(self._population, AgePopulation):
+            return "biomass"
+        counts_eggs = {"fecundity", "spawning_output_at_age"} & set(self.stock.settings["biology"])
+        return "spawning output" if counts_eggs else "spawning biomass"
 
     def __repr__(self) -> str:
         return f"<Model {self.method} of {self.stock.name!r}: {', '.join(self._priors)}>"

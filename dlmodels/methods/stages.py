@@ -2,15 +2,18 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import jax
 import numpy as np
 import xarray as xr
 
 import inference
+from dlmodels.advice.projection import project
 from dlmodels.methods import checks, groups
 from dlmodels.methods.blocks import Values, run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
-from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
 from dlmodels.methods.model import Model, random_stream
+from dlmodels.methods.outlooks import CURVE_STATUS, start_outlook
 from dlmodels.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -25,6 +28,7 @@ class Stage(NamedTuple):
     groups: dict[str, xr.Dataset]
     diagnostics: dict[str, Any]
     warnings: list[str]
+    advice: dict[str, Any] | None = None
 
 
 def draw_from_priors(
@@ -59,7 +63,23 @@ def draw_from_priors(
         return Stage(found, {}, []), rejected
     diagnostics, warnings = checks.monte_carlo(int(kept.sum()))
     found |= groups.trajectory_group(model.stock, outcome.series, survivors)
-    return Stage(found, diagnostics, warnings + checks.overshoot(outcome.series)), rejected
+    return _with_advice(Stage(found, diagnostics, warnings), model, survivors, outcome), rejected
+
+
+def _with_advice(stage: Stage, model: Model, draws: Values, outcome: Evaluation) -> Stage:
+    """The last stage, with the projection of its draws if the method has a trajectory."""
+    if model._population is None or model._plan is None:
+        return stage
+    with jax.enable_x64(True):
+        outlook = start_outlook(model._population, draws, outcome)
+        advice = project(model._plan, outlook, draws)
+        curve = groups.production_group(CURVE_STATUS, outlook.production())
+    if outcome.state:
+        warnings = checks.spr_proxy(model.stock, draws, outcome.state["spr"])
+    else:
+        warnings = checks.overshoot(outcome.series)
+    warnings += checks.shortfall(advice)
+    return Stage(stage.groups | curve, stage.diagnostics, stage.warnings + warnings, advice)
 
 
 def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress: bool) -> Stage:
@@ -96,8 +116,8 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
         **groups.trajectory_group(model.stock, outcome.series, draws, chains),
         **groups.round_group(posterior.rounds),
     }
-    warnings = posterior.warnings() + checks.overshoot(outcome.series)
-    return Stage(found, fitting.describe_run(name, sampler, posterior), warnings)
+    stage = Stage(found, fitting.describe_run(name, sampler, posterior), posterior.warnings())
+    return _with_advice(stage, model, draws, outcome)
 
 
 def _catchabilities(model: Model, fit: Values, seed: int) -> Values:
@@ -119,6 +139,6 @@ def _index_predictions(
         return np.column_stack(columns)
 
     expected = by_observation("q") * abundance[:, : len(table)]
-    sd = np.hypot(table["log_se"].to_numpy(), by_observation("extra_sd"))
+    sd = model.stock._index_sd(by_observation("extra_sd"))
     noise = random_stream(seed, "predictions").standard_normal(sd.shape)
     return expected, expected * np.exp(sd * noise)

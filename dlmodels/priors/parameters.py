@@ -24,6 +24,9 @@ PARAMETERS = {
     "natural_mortality": Parameter(
         "Natural mortality, M", 0, math.inf, {"dist": "lognormal", "log_sd": 0.4}
     ),
+    "natural_mortality_male": Parameter(
+        "Natural mortality of males", 0, math.inf, {"dist": "lognormal", "log_sd": 0.4}
+    ),
     "fmsy_over_m": Parameter(
         "Fmsy / M", 0, math.inf, {"dist": "lognormal", "mean": 0.8, "log_sd": 0.2}
     ),
@@ -34,9 +37,17 @@ PARAMETERS = {
         "Status", 0, 1, {"dist": "beta", "mean": 0.4, "sd": 0.098, "lower": 0.01, "upper": 0.99}
     ),
     "initial_status": Parameter("Starting status", 0, 1, attainable_bound=1),
-    "steepness": Parameter("Steepness, h", 0.2, 1, attainable_bound=1),
+    # The 2017 meta-analysis of US west coast rockfish.
+    "steepness": Parameter(
+        "Steepness, h",
+        0.2,
+        1,
+        {"dist": "beta", "mean": 0.72, "sd": 0.16, "lower": 0.2, "upper": 1},
+        attainable_bound=1,
+    ),
     "extra_sd": Parameter("Extra SD", 0, math.inf, attainable_bound=0),
     "q": Parameter("Catchability, q", 0, math.inf, {"dist": "lognormal"}),
 }
 
-FLATFISH_BMSY_OVER_B0 = 0.25
+# Flatfish steepness is that of Myers, Bowen & Barrowman (1999) for right-eyed flounders.
+FLATFISH_DEFAULTS = {"bmsy_over_b0": {"mean": 0.25}, "steepness": {"mean": 0.8, "sd": 0.09}}

@@ -4,7 +4,7 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -101,6 +101,12 @@ def fan(axes: Axes, x: Any, bands: pd.DataFrame | dict[str, np.ndarray]) -> None
     axes.fill_between(x, bands["q025"], bands["q975"], color=BLUE, alpha=0.15, linewidth=0)
     axes.fill_between(x, bands["q25"], bands["q75"], color=BLUE, alpha=0.3, linewidth=0)
     axes.plot(x, bands["median"], color=BLUE, linewidth=1.8)
+
+
+def status_lines(axes: Axes, advice: Mapping[str, Any]) -> None:
+    """The target and the overfished threshold, from a stock's [advice]."""
+    axes.axhline(advice["target_status"], color=GREEN, linestyle="--", label="Target")
+    axes.axhline(advice["overfished_status"], color=ORANGE, linestyle="--", label="Overfished")
 
 
 def bin_edges(draws: np.ndarray, bins: int = 40) -> np.ndarray:

@@ -42,7 +42,7 @@ def rejection_figure(result: "Assessment") -> Picture | None:
             everything, edges, baseline=survivors, fill=True, color=ORANGE, label="Rejected"
         )
         axes.stairs(everything, edges, color=INK, linewidth=0.8, label="Prior")
-        axes.set(xlabel=quantity_label(name), ylabel="Draws (%)", ylim=(0, None))
+        axes.set(xlabel=quantity_label(name, result.summary), ylabel="Draws (%)", ylim=(0, None))
     panels[0].legend(loc="upper right")
     caption = "The outline is the prior. Orange marks the draws that the catch history rules out."
     return canvas.finish(figure, "Priors, and the draws that were kept", caption)
@@ -70,7 +70,7 @@ def stage_figure(result: "Assessment") -> Picture:
         for draws, style in styles:
             if draws is not None:
                 axes.stairs(100 * np.histogram(draws, edges)[0] / len(draws), edges, **style)
-        axes.set(xlabel=quantity_label(name, result.stock.units), ylabel="Draws (%)")
+        axes.set(xlabel=quantity_label(name, result.summary), ylabel="Draws (%)")
     panels[0].legend(loc="upper right")
     caption = (
         "Post-model, pre-data draws are the prior draws that survive the catch history. Where the "
@@ -102,11 +102,15 @@ def pairs_figure(result: "Assessment") -> Picture | None:
             )
             axes.locator_params(nbins=3)
             if row == size - 1:
-                axes.set_xlabel(textwrap.shorten(quantity_label(x), 24, placeholder="..."))
+                axes.set_xlabel(
+                    textwrap.shorten(quantity_label(x, result.summary), 24, placeholder="...")
+                )
             else:
                 axes.set_xticks([])
             if column == 0:
-                axes.set_ylabel(textwrap.shorten(quantity_label(y), 24, placeholder="..."))
+                axes.set_ylabel(
+                    textwrap.shorten(quantity_label(y, result.summary), 24, placeholder="...")
+                )
             else:
                 axes.set_yticks([])
     caption = f"{_PAIR_DRAWS:,} posterior draws. The numbers are rank correlations of all of them."

@@ -59,6 +59,6 @@ def _traces(result: "Assessment") -> Picture:
     figure, panels = canvas.panels(len(names), height=2.0)
     for axes, name in zip(panels, names, strict=True):
         axes.plot(draws[name].reshape(chains, -1).T, linewidth=0.4, alpha=0.7, rasterized=True)
-        axes.set(title=quantity_label(name), xlabel="Draw")
+        axes.set(title=quantity_label(name, result.summary), xlabel="Draw")
     caption = "Each colour is a chain, after warm-up. They should overlap, with no drift."
     return canvas.finish(figure, "How the sampler ran", caption)

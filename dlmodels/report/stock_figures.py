@@ -1,22 +1,19 @@
 """Figures of the stock and the advice."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
-import jax
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from dlmodels.dynamics.production import production, production_curve
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, Picture
-from dlmodels.report.text import number, with_units
-from dlmodels.summary import statistics
+from dlmodels.report.text import biomass_label, number, with_units
 
 if TYPE_CHECKING:
     from dlmodels.result import Assessment
 
-_CURVE_DRAWS = 2000
 _BANDS = "Lines are medians; the bands hold 50% and 95% of the draws."
 
 
@@ -70,45 +67,51 @@ def trajectory_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
         canvas.fan(axes, series.loc[name].index, series.loc[name])
         axes.set_ylim(bottom=0)
         canvas.year_axis(axes)
-    left.set(ylabel=with_units("Biomass", result.stock.units), title="Biomass")
-    peak = result.summary["quantities"]["bmsy_over_b0"]["median"]
-    right.axhline(peak, color=GREEN, linestyle="--", label="Median Bmsy/B0")
+    left.set(ylabel=biomass_label(result.summary), title=result.summary["biomass"].capitalize())
+    canvas.status_lines(right, result.stock.settings["advice"])
     year = result.stock.settings["priors"]["status"]["year"]
-    right.axvline(year, color=ORANGE, linestyle=":", label=f"Year of the status prior, {year}")
+    right.axvline(year, color=INK, linestyle=":", label=f"Year of the status prior, {year}")
     right.set(ylabel="B/B0", title="Status")
     right.legend(loc="lower left")
     return canvas.finish(figure, "Biomass and status", f"At the start of each year. {_BANDS}")
 
 
-@jax.jit
-def _relative_production(peak: jax.Array, umsy: jax.Array, status: jax.Array) -> jax.Array:
-    return production(production_curve(peak, umsy), status[:, None]).T
-
-
 def production_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
     """The production curve, and the catch against the OFL of each year."""
     figure, (left, right) = canvas.panels(2)
-    draws = result.draws()
-    draws = draws.iloc[np.linspace(0, len(draws) - 1, _CURVE_DRAWS).astype(int)]
-    status = np.linspace(0, 1, 51)
-    with jax.enable_x64(True):
-        umsy = (draws["msy"] / draws["bmsy"]).to_numpy()
-        curves = np.asarray(_relative_production(draws["bmsy_over_b0"].to_numpy(), umsy, status))
-    canvas.fan(left, status, statistics(curves * draws[["b0"]].to_numpy()))
+    curve = result.data["production_curve"].to_dataset().to_dataframe()
+    canvas.fan(left, curve.index, curve)
     current = result.summary["quantities"]["current_status"]["median"]
     left.axvline(current, color=ORANGE, linestyle=":", label="Median current status")
-    left.set(xlabel="B/B0", ylabel=with_units("Production a year", result.stock.units))
+    left.set(xlabel="B/B0", ylabel=with_units("Equilibrium catch", result.stock.units))
     left.set(title="Production curve", ylim=(0, 1.12 * left.get_ylim()[1]))
     left.legend(loc="upper right", borderaxespad=0)
 
     canvas.fan(right, series.loc["catch_at_fmsy"].index, series.loc["catch_at_fmsy"])
     catch = result.stock._catch.sum(axis=1)
     right.plot(catch.index, catch, color=INK, linewidth=1, label="Catch")
-    right.set(
-        ylabel=with_units("Catch at Fmsy", result.stock.units), title="Past catch against Fmsy"
-    )
+    right.set(ylabel=with_units("Catch", result.stock.units), title="Past catch against the OFL")
     right.set_ylim(bottom=0)
     right.legend(loc="upper right")
     canvas.year_axis(right)
     caption = f"Catch above the blue line was overfishing, by this model. {_BANDS}"
     return canvas.finish(figure, "Productivity", caption)
+
+
+def age_figure(result: "Assessment") -> Picture:
+    """Maturity, selectivity and weight by age, so that a mistyped curve can be seen."""
+    figure, (left, right) = canvas.panels(2)
+    at_age = result.data["at_age"]
+    ages = at_age["age"].to_numpy()
+    left.plot(ages, at_age["maturity"], color=GREY, linewidth=5, alpha=0.6, label="Mature")
+    for gear, curves in zip(at_age["gear"].to_numpy(), at_age["selectivity"], strict=True):
+        left.plot(ages, curves[0], label=f"Selected by {textwrap.shorten(gear, 30)}")
+    left.set(title="Maturity and selectivity of females", ylabel="Share", ylim=(0, 1.05))
+    for sex, weight in zip(at_age["sex"].to_numpy(), at_age["weight"], strict=True):
+        right.plot(ages, weight, label=sex.capitalize())
+    right.set(title="Weight on 1 January", ylabel="Weight", ylim=(0, None))
+    for axes in (left, right):
+        axes.set_xlabel("Age")
+        axes.legend(loc="lower right")
+    caption = "Each is a mean over the lengths of that age. The last age is a plus group."
+    return canvas.finish(figure, "Life history", caption)

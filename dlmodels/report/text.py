@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from dlmodels.methods.names import IN_CATCH_UNITS, METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.parameters import PARAMETERS
 
 
@@ -15,17 +15,34 @@ def number(value: float) -> str:
     return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(float(f'{value:.3g}')))))}f}"
 
 
+def percent(share: float) -> str:
+    """A probability, never rounded to none or to certainty."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
 def with_units(label: str, units: str) -> str:
     """A label followed by its units, if there are any."""
     return f"{label} ({units})" if units else label
 
 
-def quantity_label(name: str, units: str = "") -> str:
+def biomass_units(summary: Mapping[str, Any]) -> str:
+    """The units of B0. Spawning output has those of the user's fecundity, which are unknown."""
+    return "" if summary["biomass"] == "spawning output" else summary["units"]
+
+
+def biomass_label(summary: Mapping[str, Any]) -> str:
+    """What B measures in this result, with its units."""
+    return with_units(summary["biomass"].capitalize(), biomass_units(summary))
+
+
+def quantity_label(name: str, summary: Mapping[str, Any]) -> str:
     """How tables and axes name a quantity. `name` may end in a qualifier, as in `q[survey]`."""
     base, _, qualifier = name.partition("[")
-    label = QUANTITY_LABELS.get(base) or PARAMETERS[base].label
+    label = (QUANTITY_LABELS.get(base) or PARAMETERS[base].label).format(**summary)
     label += f": {qualifier[:-1]}" if qualifier else ""
-    return with_units(label, units) if base in IN_CATCH_UNITS else label
+    if base in BIOMASSES:
+        return with_units(label, biomass_units(summary))
+    return with_units(label, summary["units"]) if base in CATCHES else label
 
 
 def headline(summary: Mapping[str, Any]) -> str:

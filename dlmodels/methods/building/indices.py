@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import year_ranges
-from dlmodels.methods.assumptions import Assumptions
+from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.methods.index_likelihood import Observations
 from dlmodels.priors.distributions import Fixed, LogNormal, Prior
 
@@ -72,6 +72,7 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         flat_q=np.array([f"q[{name}]" not in priors for name in names]),
         log_q_mean=normal_priors[:, 0],
         log_q_sd=normal_priors[:, 1],
+        added_to_se=np.bool_(assumptions.given("model", "extra_sd_added_to") == "se"),
         names=names,
     )
 

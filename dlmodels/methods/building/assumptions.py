@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import xarray as xr
+
+from dlmodels.errors import InputError
 from dlmodels.io.toml_values import toml_value
 from dlmodels.priors.distributions import Beta, Prior, rough_median
-from dlmodels.priors.parameters import FLATFISH_BMSY_OVER_B0, PARAMETERS
+from dlmodels.priors.parameters import FLATFISH_DEFAULTS, PARAMETERS
 from dlmodels.priors.specification import build_prior, default_keys
 from dlmodels.stock import Stock
 
@@ -18,6 +21,8 @@ class Assumptions:
         self.method = method
         self.settings = stock.settings
         self.defaults: list[str] = []
+        self.groups: dict[str, xr.Dataset] = {}
+        """What was derived from the settings, to be kept in the result."""
         self.warnings: list[str] = list(stock._notes)
 
     def given(self, *path: str) -> Any:
@@ -26,6 +31,14 @@ class Assumptions:
         for key in path:
             value = value.get(key) if isinstance(value, dict) else None
         return value
+
+    def error(self, path: tuple[str, ...], problem: str) -> InputError:
+        """An error that names the stock file and the key."""
+        return self.stock._error(".".join(path), problem)
+
+    def was_default(self, *path: str) -> bool:
+        """Whether the user left this key out."""
+        return any(line.startswith(f"{'.'.join(path)} = ") for line in self.defaults)
 
     def required(self, *path: str, example: str) -> Any:
         """A value that has no default."""
@@ -51,10 +64,8 @@ class Assumptions:
     def prior(self, *path: str, default: float | None = None) -> Prior:
         """The prior at `path`, completed from the parameter's defaults or fixed at `default`."""
         parameter = PARAMETERS[path[-1]]
-        if path[-1] == "bmsy_over_b0" and self.given("biology", "flatfish"):
-            parameter = replace(
-                parameter, default=parameter.default | {"mean": FLATFISH_BMSY_OVER_B0}
-            )
+        if path[-1] in FLATFISH_DEFAULTS and self.given("biology", "flatfish"):
+            parameter = replace(parameter, default=parameter.default | FLATFISH_DEFAULTS[path[-1]])
         given = {key: value for key, value in (self.given(*path) or {}).items() if key != "year"}
         added = default_keys(given, parameter) if given or default is None else {"value": default}
         try:

@@ -1,0 +1,1 @@
+"""From an assessment to catch limits: reference points, control rules, buffers, projections."""

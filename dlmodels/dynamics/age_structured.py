@@ -1,0 +1,200 @@
+"""An age-structured population, with the timing of Stock Synthesis.
+
+Numbers are [sex, age, draw] on 1 January, per unfished recruit. Fish spawn that day, and their
+recruits enter at once, at age 0 and equally in each sex. The last age is a plus group.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from dlmodels.dynamics.catch_equations import CatchEquation, Gear, Mortality
+from dlmodels.dynamics.recruitment import Recruitment
+
+_YEARS_IN_BLOCK = 4
+
+
+class Vitals(NamedTuple):
+    """What differs between draws."""
+
+    mortality: Mortality
+    steepness: Array
+    unfished_output: Array
+    """Spawning output per recruit with no fishing."""
+
+
+class Year(NamedTuple):
+    """One year of a simulation."""
+
+    row: Array
+    numbers: Array
+    status: Array
+    fishing: Array
+
+
+class AgeDynamics(NamedTuple):
+    """The constants of one stock."""
+
+    spawning_output: Any
+    """[age], for each fish of the first sex."""
+    gear: Gear
+    equation: CatchEquation
+    recruitment: Recruitment
+    spawning_offset: Any = 0.0
+    """Added to spawning output in the recruitment curve. Stock Synthesis adds 0.1."""
+
+    def vitals(self, mortality: Array, steepness: Array) -> Vitals:
+        """From natural mortality per year, as [sex, 1, draw] or [sex, age, draw]."""
+        rates = Mortality(mortality, jnp.exp(-mortality))
+        # At exactly 0.2 the equilibria are undefined.
+        steepness = jnp.maximum(steepness, 0.2 + 1e-9)
+        return Vitals(rates, steepness, self.output(self.per_recruit(rates.survival)))
+
+    def per_recruit(self, survival: Array) -> Array:
+        """Equilibrium numbers for each recruit, under a constant survival at age."""
+        sexes, _, draws = survival.shape
+        survival = jnp.broadcast_to(survival, (sexes, len(self.spawning_output), draws))
+        _, numbers = lax.scan(
+            lambda alive, share: (alive * share, alive),
+            jnp.full((sexes, draws), 1 / sexes),
+            survival.swapaxes(0, 1),
+        )
+        return numbers.at[-1].divide(1 - survival[:, -1]).swapaxes(0, 1)
+
+    def output(self, numbers: Array) -> Array:
+        """Spawning output."""
+        return self.spawning_output @ numbers[0]
+
+    def catch_per_fish(self, vitals: Vitals, fishing: Array) -> Array:
+        """The weight that all fleets catch for each fish alive on 1 January."""
+        exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
+        return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
+
+    def yield_per_recruit(self, vitals: Vitals, fishing: Array) -> tuple[Array, Array]:
+        """The spawning potential ratio (SPR) and the catch per recruit under constant fishing."""
+        numbers = self.per_recruit(self.survival(vitals, fishing))
+        catch = jnp.sum(numbers * self.catch_per_fish(vitals, fishing), axis=(0, 1))
+        return self.output(numbers) / vitals.unfished_output, catch
+
+    def equilibrium_status(self, vitals: Vitals, ratio: Array) -> Array:
+        """Where an SPR leads: zero if the stock cannot replace itself."""
+        surplus = self.recruitment.surplus(vitals.steepness, ratio)
+        status = jnp.where(surplus > 0, surplus, 1.0) ** (1 / self.recruitment.shape)
+        return jnp.where(surplus > 0, status, 0.0)
+
+    def survival(self, vitals: Vitals, fishing: Array, fraction: Array | None = None) -> Array:
+        """The share that lives through the year, or through `fraction` of it."""
+        natural = vitals.mortality.survival
+        if fraction is not None:
+            natural = jnp.exp(-fraction * vitals.mortality.rate)
+        return natural * self.equation.escapement(self.gear.pressure(fishing), fraction)
+
+    def advance(
+        self,
+        vitals: Vitals,
+        numbers: Array,
+        fishing: Array,
+        inverse_r0: Array,
+        strength: Array | float = 1.0,
+    ) -> tuple[Array, Array]:
+        """Next year's numbers and status. `strength` multiplies next year's recruits."""
+        alive = numbers * self.survival(vitals, fishing)
+        # Writing single rows into a shifted copy is much quicker than concatenating.
+        aged = jnp.pad(alive[:, :-1], [(0, 0), (1, 0), (0, 0)])
+        aged = aged.at[:, -1].set(alive[:, -2] + alive[:, -1])
+        status = self.output(aged) / vitals.unfished_output
+        felt = status + self.spawning_offset * inverse_r0 / vitals.unfished_output
+        recruits = strength * self.recruitment.recruits(vitals.steepness, felt)
+        return aged.at[:, 0].set(recruits / len(numbers)), status
+
+
+class Simulation(NamedTuple):
+    """The outcome of `simulate`."""
+
+    records: Any
+    """What `record` returned, with a first axis of years. Rows past the last mean nothing."""
+    numbers: Array
+    status: Array
+    """With `numbers`, at the start of the year after the last catch."""
+    strain: Array
+    """The highest pressure as a share of the limit. Above 1, some catch could not be taken."""
+
+
+def simulate(
+    dynamics: AgeDynamics,
+    vitals: Vitals,
+    inverse_r0: Array,
+    catch_of: Callable[[Array], Array],
+    years: tuple[Array, int],
+    record: Callable[[Year], Any],
+    deviations: Array | None = None,
+    *,
+    reversible: bool = True,
+) -> Simulation:
+    """Run an unfished population through a catch history.
+
+    Args:
+        dynamics: the stock.
+        vitals: its draws.
+        inverse_r0: [draw].
+        catch_of: maps a year's row to its catch, as [fleet, draw] or [fleet, 1].
+        years: how many to run, which may be traced, and a Python integer no smaller. The records
+            have that many rows, and only the years that are run cost time.
+        record: what to keep of each year.
+        deviations: [year, draw], the log of recruitment over the curve's value.
+        reversible: whether reverse-mode derivatives must work. Without, it is a little quicker.
+    """
+    count, rows = years
+
+    def strength(row: Array) -> Array | float:
+        return 1.0 if deviations is None else jnp.exp(jnp.take(deviations, row, 0, mode="clip"))
+
+    def step(state: tuple[Array, ...], row: Array) -> tuple[tuple[Array, ...], Any]:
+        numbers, status, worst = state
+        catch = catch_of(row) * inverse_r0
+        fishing, strain = dynamics.equation.solve(dynamics.gear, vitals.mortality, numbers, catch)
+        following = dynamics.advance(vitals, numbers, fishing, inverse_r0, strength(row + 1))
+        kept = record(Year(row, numbers, status, fishing))
+        return (*following, jnp.maximum(worst, strain)), kept
+
+    unfished = dynamics.per_recruit(vitals.mortality.survival)
+    unfished = unfished.at[:, 0].multiply(strength(jnp.asarray(0)))
+    start = (unfished, jnp.ones_like(inverse_r0), jnp.zeros_like(inverse_r0))
+    loop = _scan_in_blocks if reversible else _scan_until
+    end, records = loop(step, start, count, rows)
+    return Simulation(records, *end)
+
+
+def _blank(step: Callable[..., Any], start: Any, rows: int) -> Any:
+    shapes = jax.eval_shape(step, start, jnp.asarray(0))[1]
+    return jax.tree.map(lambda leaf: jnp.zeros((rows, *leaf.shape), leaf.dtype), shapes)
+
+
+def _scan_until(step: Callable[..., Any], start: Any, count: Array, rows: int) -> tuple[Any, Any]:
+    def one(row: Array, carry: tuple[Any, Any]) -> tuple[Any, Any]:
+        state, kept = step(carry[0], row)
+        return state, jax.tree.map(lambda whole, part: whole.at[row].set(part), carry[1], kept)
+
+    return lax.fori_loop(0, count, one, (start, _blank(step, start, rows)))
+
+
+def _scan_in_blocks(
+    step: Callable[..., Any], start: Any, count: Array, rows: int
+) -> tuple[Any, Any]:
+    """Reverse mode needs a loop of fixed length, so this one skips the blocks past `count`."""
+    blank = _blank(step, start, _YEARS_IN_BLOCK)
+
+    def one(state: Any, row: Array) -> tuple[Any, Any]:
+        following, kept = step(state, row)
+        held = jax.tree.map(lambda new, old: jnp.where(row < count, new, old), following, state)
+        return held, kept
+
+    def block(state: Any, some: Array) -> tuple[Any, Any]:
+        return lax.cond(some[0] < count, lambda: lax.scan(one, state, some), lambda: (state, blank))
+
+    blocks = jnp.arange(rows + -rows % _YEARS_IN_BLOCK).reshape(-1, _YEARS_IN_BLOCK)
+    end, records = lax.scan(block, start, blocks)
+    return end, jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:])[:rows], records)

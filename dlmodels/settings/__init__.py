@@ -1,0 +1,6 @@
+"""The keys of the stock file, and the types of their values."""
+
+from dlmodels.settings.validation import validate_settings
+from dlmodels.settings.whole_file import STOCK_FORMAT
+
+__all__ = ["STOCK_FORMAT", "validate_settings"]

@@ -1,0 +1,115 @@
+"""The stock file's top level, and its sections other than [biology]."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from dlmodels.settings.biology import Age, Biology, SelectivityKeys
+from dlmodels.settings.section import PAIR, Inside, NotNegative, Positive, Section, Whole
+
+STOCK_FORMAT = 1
+
+
+class PriorKeys(Section):
+    """One prior. Which keys go together is checked when the distribution is built."""
+
+    dist: str | None = None
+    value: float | None = None
+    mean: float | None = None
+    median: float | None = None
+    sd: float | None = None
+    log_sd: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_number(cls, keys: Any) -> Any:
+        if isinstance(keys, dict):
+            return keys
+        if isinstance(keys, int | float) and not isinstance(keys, bool):
+            return {"value": keys}
+        raise ValueError(
+            f"got {keys!r}. Give a number without quotes, or a table such as "
+            '{ dist = "lognormal", mean = 0.1, log_sd = 0.4 }.'
+        )
+
+
+class StatusKeys(PriorKeys):
+    year: Whole | None = None
+
+
+class Priors(Section):
+    natural_mortality: PriorKeys | None = None
+    natural_mortality_male: PriorKeys | None = None
+    steepness: PriorKeys | None = None
+    fmsy_over_m: PriorKeys | None = None
+    bmsy_over_b0: PriorKeys | None = None
+    status: StatusKeys | None = None
+    initial_status: PriorKeys | None = None
+    extra_sd: PriorKeys | None = None
+
+
+class IndexKeys(Section):
+    extra_sd: PriorKeys | None = None
+    q: PriorKeys | None = None
+    selectivity: SelectivityKeys | None = None
+
+
+class FleetKeys(Section):
+    selectivity: SelectivityKeys | None = None
+
+
+class ModelOptions(Section):
+    mortality_correction: bool | None = None
+    dcac_years: Annotated[list[Whole], PAIR] | None = None
+    catch_equation: Literal["baranov", "pope"] | None = None
+    max_fishing_mortality: Annotated[float, Field(gt=0, le=4)] | None = None
+    max_harvest_rate: Annotated[float, Field(gt=0, le=0.99)] | None = None
+    recruitment: Literal["beverton_holt", "shepherd", "ricker"] | None = None
+    shepherd_shape: Annotated[float, Field(gt=1, le=4)] | None = None
+    selectivity: SelectivityKeys | None = None
+    first_selected_age: Age | None = None
+    spawning_offset: NotNegative | None = None
+    extra_sd_added_to: Literal["variance", "se"] | None = None
+
+
+class Advice(Section):
+    cap_ofl_at_msy: bool | None = None
+    spr_target: Inside | None = None
+    ofl_basis: Literal["spr", "msy"] | None = None
+    target_status: Inside | None = None
+    overfished_status: Inside | None = None
+    control_rule: list[Annotated[list[NotNegative], PAIR]] | str | None = None
+    rule_applies_to: Literal["catch", "fishing"] | None = None
+    buffer: Annotated[float, Field(gt=0, le=1)] | None = None
+    category: Annotated[Whole, Field(ge=1, le=3)] | None = None
+    p_star: Annotated[float, Field(ge=0.01, le=0.5)] | None = None
+    sigma: Annotated[Positive, Field(le=3)] | None = None
+    assessment_year: Whole | None = None
+    buffer_applies_to: Literal["catch", "fishing"] | None = None
+    projection_years: Annotated[Whole, Field(ge=1, le=200)] | None = None
+    fixed_catches: dict[str, NotNegative] | None = None
+    catch_streams: dict[str, list[NotNegative] | NotNegative] | None = None
+    states_of_nature: str | None = None
+
+
+class CatchError(Section):
+    log_sd: dict[str, Annotated[float, Field(ge=0, le=2)]] | Annotated[float, Field(ge=0, le=2)]
+    correlation: Annotated[float, Field(ge=0, le=1)]
+
+
+class Settings(Section):
+    """Everything in a stock file but the tables."""
+
+    format: Whole = STOCK_FORMAT
+    name: Annotated[str, Field(min_length=1)] = "Stock"
+    units: str = ""
+    description: str | None = None
+    biology: Biology = Biology.model_construct()
+    priors: Priors = Priors.model_construct()
+    model: ModelOptions = ModelOptions.model_construct()
+    advice: Advice = Advice.model_construct()
+    catch_error: CatchError | None = None
+    fleet: dict[str, FleetKeys] = Field(default_factory=dict)
+    index: dict[str, IndexKeys] = Field(default_factory=dict)
