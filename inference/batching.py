@@ -17,8 +17,12 @@ from jax import lax
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
-# XLA stops at 256-bit vectors unless told; processors without wider ones ignore this.
-COMPILER_OPTIONS = {"xla_cpu_prefer_vector_width": 512}
+COMPILER_OPTIONS: dict[str, Any] = {
+    # XLA stops at 256-bit vectors unless told; processors without wider ones ignore this.
+    "xla_cpu_prefer_vector_width": 512,
+    # Handing each small step of a loop to a thread pool keeps a second core busy for no gain.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+}
 
 
 def available_cores() -> int:

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from dlmodels.dynamics.special import vector_log
+from dlmodels.dynamics.special import decay, vector_log
 
 _NODES = 10
 _NEWTON_STEPS = 4
@@ -128,10 +128,10 @@ class Baranov(NamedTuple):
     """The largest F, per year, on any age."""
 
     def escapement(self, pressure: Array, fraction: Array | None = None) -> Array:
-        return jnp.exp(-pressure if fraction is None else -fraction * pressure)
+        return decay(pressure if fraction is None else fraction * pressure)
 
     def exposure(self, mortality: Mortality, pressure: Array) -> Array:
-        return (1 - mortality.survival * jnp.exp(-pressure)) / (mortality.rate + pressure)
+        return (1 - mortality.survival * decay(pressure)) / (mortality.rate + pressure)
 
     def solve(
         self, gear: Gear, mortality: Mortality, numbers: Array, catch: Array
@@ -142,7 +142,7 @@ class Baranov(NamedTuple):
         def improve(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
             fishing = state[0]
             pressure = _combine(selectivity, fishing)
-            survival = mortality.survival * jnp.exp(-pressure)
+            survival = mortality.survival * decay(pressure)
             inverse_total = 1 / (mortality.rate + pressure)
             exposure = (1 - survival) * inverse_total
             available = _total(selected * exposure) + _TINY

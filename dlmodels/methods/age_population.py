@@ -1,6 +1,7 @@
 """SSS's population: age-structured dynamics as the engine needs them. The scale is R0."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
@@ -50,8 +51,7 @@ class AgePopulation(NamedTuple):
     surveys: Surveys | None = None
 
     def cpu_lanes(self) -> int:
-        # With more numbers than this, XLA hands each year's step to its thread pool.
-        return 128 if self.weight.size <= 176 else 64
+        return 128
 
     def prepare(self, parameters: Parameters) -> _Rates:
         female = parameters["natural_mortality"]
@@ -141,14 +141,23 @@ class AgePopulation(NamedTuple):
         fishing = map_chunks(last_fishing, (draws, inverse_scale), lanes)
         return fishing / jnp.sum(fishing, axis=0)
 
-    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int) -> Run:
+    def run(
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: Array,
+        observations: Observations | None,
+        lanes: int,
+    ) -> Run:
         """Biomass, in `b0` and the like, is spawning output."""
         vitals, r0 = draws.rates.vitals, 1 / inverse_scale
         shares = self._fleet_shares(draws, history, inverse_scale, lanes)
         msy, proxy = reference_points(self.dynamics, vitals, shares, self.spr_target, lanes)
         ofl_fishing = shares * jnp.where(self.ofl_at_msy, msy.fishing, proxy.fishing)
-        series, numbers = map_chunks(
-            lambda chunk: self._series(history, *chunk), (draws, inverse_scale, ofl_fishing), lanes
+        series, numbers, abundance = map_chunks(
+            lambda chunk: self._series(history, observations, *chunk),
+            (draws, inverse_scale, ofl_fishing),
+            lanes,
         )
         b0 = r0 * vitals.unfished_output
         quantities = {
@@ -163,14 +172,19 @@ class AgePopulation(NamedTuple):
             "spr_fishing": proxy.fishing,
         }
         state = {"numbers": r0 * numbers, "ofl_fishing": ofl_fishing, "spr": proxy.ratio}
-        return Run(quantities, series, state)
+        return Run(quantities, series, state, abundance)
 
     def _series(
-        self, history: CatchHistory, draws: Draws, inverse_scale: Array, ofl_fishing: Array
-    ) -> tuple[dict[str, Array], Array]:
+        self,
+        history: CatchHistory,
+        observations: Observations | None,
+        draws: Draws,
+        inverse_scale: Array,
+        ofl_fishing: Array,
+    ) -> tuple[dict[str, Array], Array, Array | None]:
         ofl_per_fish = self.dynamics.catch_per_fish(draws.rates.vitals, ofl_fishing)
 
-        def record(year: Year) -> dict[str, Array]:
+        def totals(year: Year) -> dict[str, Array]:
             return {
                 "status": year.status,
                 "catch_at_fmsy": jnp.sum(ofl_per_fish * year.numbers, axis=(0, 1)) / inverse_scale,
@@ -179,31 +193,50 @@ class AgePopulation(NamedTuple):
                 "fishing": jnp.sum(year.fishing, axis=0),
             }
 
+        def record(year: Year) -> tuple[dict[str, Array], Array | None]:
+            return totals(year), None if observations is None else self._measure(
+                draws, observations, year
+            )
+
         done = self._simulate(draws, history, inverse_scale, record)
-        last = record(Year(history.year_count, done.numbers, done.status, 0 * ofl_fishing))
-        series = {k: v.at[history.year_count].set(last[k]) for k, v in done.records.items()}
-        return series, done.numbers
+        by_year, measured = done.records
+        last = totals(Year(history.year_count, done.numbers, done.status, 0 * ofl_fishing))
+        series = {name: by_year[name].at[history.year_count].set(last[name]) for name in last}
+        if observations is None:
+            return series, done.numbers, None
+        abundance = self._collect(history, observations, measured, done.numbers)
+        return series, done.numbers, abundance / inverse_scale
 
     def observe(
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
     ) -> Array:
         """What each index selects of the fish that are still alive at its time of year."""
+        record = partial(self._measure, draws, observations)
+        done = self._simulate(draws, history, inverse_scale, record)
+        return self._collect(history, observations, done.records, done.numbers) / inverse_scale
+
+    def _measure(self, draws: Draws, observations: Observations, year: Year) -> Array:
+        """One year's observations, as [place, draw]."""
         surveys = self.surveys
         assert surveys is not None
 
-        def record(year: Year) -> Array:
-            def measure(observation: Array) -> Array:
-                fraction = observations.fraction[observation]
-                alive = self.dynamics.survival(draws.rates.vitals, year.fishing, fraction)
-                return jnp.einsum("sa,sad->d", surveys.weight[observation], year.numbers * alive)
+        def measure(observation: Array) -> Array:
+            fraction = observations.fraction[observation]
+            alive = self.dynamics.survival(draws.rates.vitals, year.fishing, fraction)
+            return jnp.einsum("sa,sad->d", surveys.weight[observation], year.numbers * alive)
 
-            return lax.map(
-                lambda one: lax.cond(one >= 0, measure, lambda _: 0 * year.status, one),
-                jnp.take(surveys.by_year, year.row, 0, mode="clip"),
-            )
+        return lax.map(
+            lambda one: lax.cond(one >= 0, measure, lambda _: 0 * year.status, one),
+            jnp.take(surveys.by_year, year.row, 0, mode="clip"),
+        )
 
-        done = self._simulate(draws, history, inverse_scale, record)
-        after_catch = jnp.einsum("osa,sad->od", surveys.weight, done.numbers)
-        during = done.records[observations.row, surveys.place]
-        late = observations.row[:, None] == history.year_count
-        return jnp.where(late, after_catch, during) / inverse_scale
+    def _collect(
+        self, history: CatchHistory, observations: Observations, measured: Array, last: Array
+    ) -> Array:
+        """[observation, draw], including any of the numbers `last`, after the last catch."""
+        assert self.surveys is not None
+        return jnp.where(
+            observations.row[:, None] == history.year_count,
+            jnp.einsum("osa,sad->od", self.surveys.weight, last),
+            measured[observations.row, self.surveys.place],
+        )

@@ -30,7 +30,6 @@ class DelayPopulation(NamedTuple):
     mortality_correction: Any
 
     def cpu_lanes(self) -> int:
-        # With more, XLA hands each year's small step to its thread pool, which is slower.
         return 128
 
     def prepare(self, parameters: Parameters) -> _Rates:
@@ -91,7 +90,14 @@ class DelayPopulation(NamedTuple):
         steps = jnp.ceil(jnp.clip(32 * index**2, 32, 512)).astype(int)
         return jnp.where(swing > jnp.maximum(dynamics.initial_status - status, 0), steps, 0)
 
-    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int) -> Run:
+    def run(
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: Array,
+        observations: Observations | None,
+        lanes: int,
+    ) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
         rates = draws.rates
         status = map_chunks(
@@ -105,13 +111,18 @@ class DelayPopulation(NamedTuple):
             quantities={"b0": b0, "bmsy": bmsy, "msy": rates.umsy * bmsy, "fmsy": rates.fmsy},
             series={"status": status, "catch_at_fmsy": rates.umsy * status * b0},
             state={},
+            abundance=None if observations is None else _seen(status, observations) * b0,
         )
 
     def observe(
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
     ) -> Array:
-        """Biomass, on a straight line from the start of the year to the start of the next."""
-        years = history.catch.shape[0]
-        status, _ = self.deplete(draws, history, inverse_scale, years)
-        before, after = status[observations.row], status[jnp.minimum(observations.row + 1, years)]
-        return (before + observations.fraction[:, None] * (after - before)) / inverse_scale
+        status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
+        return _seen(status, observations) / inverse_scale
+
+
+def _seen(status: Array, observations: Observations) -> Array:
+    """Status on a straight line from the start of each observation's year to that of the next."""
+    before = status[observations.row]
+    after = status[jnp.minimum(observations.row + 1, len(status) - 1)]
+    return before + observations.fraction[:, None] * (after - before)

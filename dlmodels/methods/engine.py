@@ -35,6 +35,8 @@ class Run(NamedTuple):
     """[year, draw], with at least `status` and `catch_at_fmsy`."""
     state: dict[str, Array]
     """[..., draw]: whatever else a projection from the advice year needs."""
+    abundance: Array | None
+    """What `observe` gives, if there are observations."""
 
 
 class Population(Protocol):
@@ -54,7 +56,14 @@ class Population(Protocol):
     ) -> tuple[Array, Array]:
         """Status as [year, draw], and a slack that is positive if the stock survives `years`."""
 
-    def run(self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int) -> Run:
+    def run(
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: Array,
+        observations: Observations | None,
+        lanes: int,
+    ) -> Run:
         """Everything that is reported, computed `lanes` draws at a time."""
 
     def observe(
@@ -106,31 +115,30 @@ class StockReduction(NamedTuple):
         )
         return draws, lanes or (self.population.cpu_lanes() if on_cpu() else status.shape[0])
 
-    def _fit(
-        self, parameters: Parameters, draws: Draws, inverse_scale: Array, lanes: int
-    ) -> dict[str, Array]:
+    def log_likelihood(self, parameters: Parameters) -> Array:
+        """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
         observations = self.observations
-        if observations is None:
-            return {}
+        assert observations is not None
+        draws, lanes = self._prepare(parameters, None)
+        inverse_scale, code = self.solve(draws, lanes)
         abundance = map_chunks(
             lambda chunk: self.population.observe(chunk[0], self.history, chunk[1], observations),
             (draws, inverse_scale),
             lanes,
         )
-        return observations.fit(parameters, abundance) | {"abundance": abundance}
-
-    def log_likelihood(self, parameters: Parameters) -> Array:
-        """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
-        draws, lanes = self._prepare(parameters, None)
-        inverse_scale, code = self.solve(draws, lanes)
-        by_index = self._fit(parameters, draws, inverse_scale, lanes)["log_likelihood"]
+        by_index = observations.fit(parameters, abundance)["log_likelihood"]
         return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
 
     def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
         """Solve and run every draw. `lanes` affects only speed."""
         draws, lanes = self._prepare(parameters, lanes)
         inverse_scale, code = self.solve(draws, lanes)
-        quantities, series, state = self.population.run(draws, self.history, inverse_scale, lanes)
+        quantities, series, state, abundance = self.population.run(
+            draws, self.history, inverse_scale, self.observations, lanes
+        )
+        fit = {}
+        if self.observations is not None and abundance is not None:
+            fit = self.observations.fit(parameters, abundance) | {"abundance": abundance}
         advice_row = self.history.year_count
         ofl = series["catch_at_fmsy"][advice_row]
         quantities = quantities | {
@@ -141,6 +149,6 @@ class StockReduction(NamedTuple):
         if draws.catch_multipliers is not None:
             series["catch"] = jnp.pad(self.history.total(draws.catch_multipliers), [(0, 1), (0, 0)])
         kept = code == DrawCode.KEPT.value
-        results = (quantities, series, self._fit(parameters, draws, inverse_scale, lanes), state)
+        results = (quantities, series, fit, state)
         masked = jax.tree.map(lambda v: jnp.moveaxis(jnp.where(kept, v, jnp.nan), -1, 0), results)
         return Evaluation(code, *masked)

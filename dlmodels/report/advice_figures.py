@@ -82,5 +82,7 @@ def kobe_figure(result: "Assessment") -> Picture:
     left.legend(loc="upper right")
     right.set(title=f"In {years[-1]}", xlabel="Draws (%)", xlim=(0, 100), ylim=(3.5, -0.7))
     right.set_yticks([])
-    caption = "Dots are draws for the last year of catch. Above 1 on the vertical axis is overfishing."
+    caption = (
+        "Dots are draws for the last year of catch. Above 1 on the vertical axis is overfishing."
+    )
     return canvas.finish(figure, "Kobe plot", caption)

@@ -70,9 +70,9 @@ def trajectory_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
     left.set(ylabel=biomass_label(result.summary), title=result.summary["biomass"].capitalize())
     canvas.status_lines(right, result.stock.settings["advice"])
     year = result.stock.settings["priors"]["status"]["year"]
-    right.axvline(year, color=INK, linestyle=":", label=f"Year of the status prior, {year}")
-    right.set(ylabel="B/B0", title="Status")
-    right.legend(loc="lower left")
+    right.axvline(year, color=INK, linestyle=":", label="Year of the prior")
+    right.set(ylabel="B/B0", title="Status", ylim=(0, 1.13 * right.get_ylim()[1]))
+    right.legend(loc="upper left", ncols=3, borderaxespad=0, columnspacing=1, handlelength=1.5)
     return canvas.finish(figure, "Biomass and status", f"At the start of each year. {_BANDS}")
 
 
