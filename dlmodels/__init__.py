@@ -9,6 +9,7 @@ from inference.exports import lazy_attributes
 
 if TYPE_CHECKING:
     from dlmodels.assessment import assess
+    from dlmodels.comparison import Comparison, compare
     from dlmodels.errors import InputError
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
@@ -19,11 +20,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Assessment",
+    "Comparison",
     "DrawCode",
     "InputError",
     "Model",
     "Stock",
     "assess",
+    "compare",
     "example",
     "load_result",
     "read_stock",
@@ -34,11 +37,13 @@ __getattr__ = lazy_attributes(
     __name__,
     {
         "Assessment": "result",
+        "Comparison": "comparison",
         "DrawCode": "methods.evaluation",
         "InputError": "errors",
         "Model": "methods.model",
         "Stock": "stock",
         "assess": "assessment",
+        "compare": "comparison",
         "example": "io.stock_file",
         "load_result": "result",
         "read_stock": "io.stock_file",

@@ -1,8 +1,5 @@
 """`dlmodels assess`."""
 
-import itertools
-import os
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,7 +10,8 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.terminal import print_assessment, print_warnings, printable
+from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError
 from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
 
@@ -41,11 +39,9 @@ def assess_command(
         int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
     ] = None,
     seed: Annotated[int, Option(help="Seed of the random draws.", metavar="N")] = 0,
-    out: Annotated[
-        Path | None, Option(help="Output folder.  [default: a new one in results/]", metavar="DIR")
-    ] = None,
+    out: options.Out = None,
     force: options.Force = False,
-    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    as_json: options.Json = False,
     natural_mortality: options.NaturalMortality = None,
     age_at_maturity: options.AgeAtMaturity = None,
     status: options.Status = None,
@@ -69,20 +65,14 @@ def assess_command(
         "units": units,
     }
     stock = _choose_stock(source, example, flags, method)
-    from dlmodels.io.result_folder import check_destination, json_text
+    from dlmodels.io.result_folder import check_destination
 
     if out is not None:
         check_destination(out, force)
     enable_compilation_cache()
     result = dlmodels.assess(stock, method, sampler=sampler, draws=draws, seed=seed, progress=True)
-    folder = result.save(out or _new_folder(stock.name, result.summary["method"]), force=force)
-    if as_json:
-        print(json_text(result.summary), end="")
-    else:
-        print_assessment(result.summary)
-    print_warnings(result.summary)
-    report = printable(str(folder / "report.html"))
-    print(f"Report: {report}", file=sys.stderr if as_json else sys.stdout)
+    folder = result.save(out or new_folder(stock.name, result.summary["method"]), force=force)
+    print_outcome(result.summary, folder, None if as_json else print_assessment)
     if not result.summary["diagnostics"]["converged"]:
         print("The run failed its convergence checks. Do not use it for advice.", file=sys.stderr)
         raise typer.Exit(NOT_CONVERGED)
@@ -129,10 +119,3 @@ def _stock_from_flags(catch: Path, flags: dict[str, Any], method: str | None) ->
             "a stock file with dlmodels init."
         )
     return stock
-
-
-def _new_folder(name: str, method: str) -> Path:
-    stem = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
-    endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
-    folders = (Path("results", f"{stem}-{method}{ending}") for ending in endings)
-    return next(folder for folder in folders if not os.path.lexists(folder))

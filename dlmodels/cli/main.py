@@ -7,6 +7,7 @@ import typer
 
 from dlmodels import __version__
 from dlmodels.cli.assess import assess_command
+from dlmodels.cli.compare import compare_command
 from dlmodels.cli.init import init_command
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
@@ -21,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("assess")(assess_command)
+app.command("compare")(compare_command)
 app.command("init")(init_command)
 
 

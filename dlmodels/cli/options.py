@@ -1,5 +1,6 @@
-"""Flags that stand in for a stock file, shared by `assess` and `init`."""
+"""Flags that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -20,3 +21,7 @@ StatusYear = Annotated[
 ]
 Flatfish = Annotated[bool, Option("--flatfish", help="Use the flatfish defaults.")]
 Force = Annotated[bool, Option("--force", help="Replace what an earlier run wrote.")]
+Out = Annotated[
+    Path | None, Option(help="Output folder.  [default: a new one in results/]", metavar="DIR")
+]
+Json = Annotated[bool, Option("--json", help="Print the summary as JSON.")]

@@ -1,11 +1,11 @@
 """What the commands print."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
-from dlmodels.report.text import headline, number, percent, quantity_label
+from dlmodels.report.text import headline, number, percent, quantity_label, with_units
 
 
 def printable(text: str) -> str:
@@ -19,23 +19,49 @@ def print_warnings(summary: Mapping[str, Any]) -> None:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
 
 
-def print_assessment(summary: Mapping[str, Any]) -> None:
-    """The advice, a short table, the rejections and the defaults."""
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A bold line, then rows that each hold a label and a cell for each heading."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     table = Table("", box=box.SIMPLE_HEAD)
-    for heading in ("Median", "2.5%", "97.5%"):
+    for heading in headings:
         table.add_column(heading, justify="right")
-    for name, values in summary["quantities"].items():
-        if name in HEADLINE_QUANTITIES:
-            label = Text(printable(quantity_label(name, summary)))
-            table.add_row(label, *(number(values[key]) for key in ("median", "q025", "q975")))
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(highlight=False, markup=False, emoji=False)
-    console.print(printable(headline(summary)), style="bold", soft_wrap=True)
+    console.print(printable(title), style="bold", soft_wrap=True)
     console.print(table)
+
+
+def _interval(values: Mapping[str, float]) -> list[str]:
+    return [number(values[key]) for key in ("median", "q025", "q975")]
+
+
+def print_comparison(summary: Mapping[str, Any]) -> None:
+    """The OFL and status of each result."""
+    rows = []
+    for result in summary["results"]:
+        status = result["quantities"].get("current_status")
+        cells = [
+            *_interval(result["quantities"]["ofl"]),
+            number(status["median"]) if status else "",
+        ]
+        rows.append([result["label"], str(result["advice_year"]), *cells])
+    title = with_units(summary["name"], summary["units"])
+    print_table(title, ("Year", "OFL", "2.5%", "97.5%", "Status"), rows)
+
+
+def print_assessment(summary: Mapping[str, Any]) -> None:
+    """The advice, a short table, the rejections and the defaults."""
+    rows = [
+        [quantity_label(name, summary), *_interval(values)]
+        for name, values in summary["quantities"].items()
+        if name in HEADLINE_QUANTITIES
+    ]
+    print_table(headline(summary), ("Median", "2.5%", "97.5%"), rows)
     if "advice" in summary:
         first = summary["advice"]["years"][0]
         print(

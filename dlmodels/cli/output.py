@@ -1,0 +1,34 @@
+"""Where a command's results go."""
+
+import itertools
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dlmodels.cli.terminal import print_warnings, printable
+
+
+def new_folder(name: str, kind: str) -> Path:
+    """A folder under results/ that does not exist yet."""
+    stem = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
+    endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
+    folders = (Path("results", f"{stem}-{kind}{ending}") for ending in endings)
+    return next(folder for folder in folders if not os.path.lexists(folder))
+
+
+def print_outcome(
+    summary: dict[str, Any], folder: Path, describe: Callable[[dict[str, Any]], None] | None
+) -> None:
+    """The summary in words, or without `describe` as the only thing on standard output."""
+    from dlmodels.io.result_folder import json_text
+
+    if describe:
+        describe(summary)
+    else:
+        print(json_text(summary), end="")
+    print_warnings(summary)
+    report = printable(str(folder / "report.html"))
+    print(f"Report: {report}", file=sys.stdout if describe else sys.stderr)

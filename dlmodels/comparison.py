@@ -1,0 +1,141 @@
+"""Several results of one stock, side by side."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.errors import InputError
+from dlmodels.io.atomic import Content, refuse_overwrite, write_files
+from dlmodels.io.csv_writer import csv_pieces
+from dlmodels.io.result_folder import RESULT_FILES, json_text
+from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.result import Assessment, load_result
+
+COMPARISON_FORMAT = 1
+_FILES = ("summary.json", "report.html", "quantities.csv", "advice.csv", "trajectories.csv")
+
+Source = Assessment | str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What `compare` returns.
+
+    Attributes:
+        results: each result by its label.
+        summary: the content of `summary.json`.
+    """
+
+    results: dict[str, Assessment]
+    summary: dict[str, Any]
+
+    def _stacked(self, table: str) -> pd.DataFrame:
+        tables = {label: getattr(result, table)() for label, result in self.results.items()}
+        tables = {label: rows for label, rows in tables.items() if not rows.empty}
+        return pd.concat(tables, names=["result"]) if tables else pd.DataFrame()
+
+    def quantities(self) -> pd.DataFrame:
+        """Mean, SD and quantiles, with a row for each result and quantity."""
+        return self._stacked("quantities")
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the summary, tables and report. `force` replaces only an earlier comparison."""
+        from dlmodels.report.comparison import comparison_html  # Matplotlib is slow to import
+
+        folder = Path(folder)
+        if any(os.path.lexists(folder / name) for name in set(RESULT_FILES) - set(_FILES)):
+            raise InputError(f"{folder} holds an assessment. Choose another place for the output.")
+        refuse_overwrite(folder, _FILES, force)
+        files: dict[str, Content] = {
+            "summary.json": json_text(self.summary).encode(),
+            "report.html": comparison_html(self).encode(),
+        }
+        for name in ("quantities", "advice", "trajectories"):
+            if not (table := self._stacked(name)).empty:
+                files[f"{name}.csv"] = csv_pieces(table.reset_index())
+        write_files(folder, files, obsolete=_FILES)
+        return folder
+
+    def __repr__(self) -> str:
+        ofl = self.quantities().xs("ofl", level="quantity")[["median", "q025", "q975"]]
+        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
+        table = ofl.to_string(float_format="{:.4g}".format)
+        return "\n".join([f"{self.summary['name']}: OFL", table, *warnings])
+
+
+def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
+    """Set results of one stock side by side.
+
+    Args:
+        results: two or more, each an `Assessment` or a saved folder. A dictionary gives them
+            labels; otherwise they are named by method, or by folder where a method repeats.
+
+    Raises:
+        InputError: if a result cannot be read, or the units differ.
+    """
+    single = isinstance(results, Source)
+    sources = [] if single else list(results.values() if isinstance(results, Mapping) else results)
+    if len(sources) < 2:
+        raise InputError("Give two or more results to compare.")
+    loaded = [item if isinstance(item, Assessment) else load_result(Path(item)) for item in sources]
+    labels = list(map(str, results)) if isinstance(results, Mapping) else _labels(sources, loaded)
+    by_label = dict(zip(labels, loaded, strict=True))
+    if len({result.stock.units for result in loaded} - {""}) > 1:
+        units = ", ".join(f"{label} in '{item.stock.units}'" for label, item in by_label.items())
+        raise InputError(f"The results have different units: {units}. Run them again in one unit.")
+    keys = ("name", "method", "advice_year", "biomass", "quantities")
+    summary = {
+        "format": COMPARISON_FORMAT,
+        "name": loaded[0].stock.name,
+        "units": max(result.stock.units for result in loaded),
+        "results": [
+            {"label": label, "converged": result.summary["diagnostics"]["converged"]}
+            | {key: result.summary[key] for key in keys}
+            for label, result in by_label.items()
+        ],
+        "warnings": _warnings(by_label),
+    }
+    return Comparison(by_label, summary)
+
+
+def _labels(sources: list[Source], loaded: list[Assessment]) -> list[str]:
+    titles = [METHOD_TITLES[result.summary["method"]] for result in loaded]
+    labels = []
+    for source, title in zip(sources, titles, strict=True):
+        if titles.count(title) > 1 and not isinstance(source, Assessment):
+            path = Path(source).resolve()
+            title = (path if path.is_dir() else path.parent).name
+        labels.append(title)
+    counts = Counter(labels)
+    return [f"{label} ({n})" if counts[label] > 1 else label for n, label in enumerate(labels, 1)]
+
+
+def _warnings(results: Mapping[str, Assessment]) -> list[str]:
+    (first_label, first), *others = results.items()
+    warnings = [
+        f"{label} failed its convergence checks. Do not use it for advice."
+        for label, result in results.items()
+        if not result.summary["diagnostics"]["converged"]
+    ]
+    for label, result in others:
+        if result.stock.name != first.stock.name:
+            warnings.append(
+                f"{label} is of '{result.stock.name}' and {first_label} of '{first.stock.name}'. "
+                "Check that they are one stock."
+            )
+        if result.stock.advice_year != first.stock.advice_year:
+            warnings.append(
+                f"{label} gives advice for {result.stock.advice_year} and {first_label} for "
+                f"{first.stock.advice_year}, so their OFLs are for different years."
+            )
+        ours, theirs = (item.stock._catch.sum(axis=1) for item in (first, result))
+        shared = ours.index.intersection(theirs.index)
+        if not np.allclose(ours[shared], theirs[shared], atol=0):
+            warnings.append(f"{label} and {first_label} have different catches in the same years.")
+    return warnings

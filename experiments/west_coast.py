@@ -1,0 +1,67 @@
+"""XSSS on a real west coast stock, by AIS and by NUTS, beside its full assessment."""
+
+import argparse
+import json
+
+import numpy as np
+import pandas as pd
+
+import dlmodels
+from experiments.reference_data import reference_path
+
+
+def read_stock(name: str) -> dlmodels.Stock:
+    """The assessment's catch, indices and vectors at age, with the priors of Cope et al. (2015)."""
+    folder = reference_path("data", "west-coast", name)
+    given = json.loads((folder / "life_history.json").read_text())
+    at_age, sexes = given["at_age"], ["female", "male"][: given["n_sexes"]]
+    biology = {
+        "sexes": len(sexes),
+        "maturity": {"at_age": np.clip(at_age["female"]["maturity"], 0, 1)},
+        "spawning_output_at_age": at_age["female"]["spawning_output_per_female"],
+    }
+    for sex in sexes:
+        weights = {"at_age": at_age[sex]["weight_begin"], "mid_year": at_age[sex]["weight_mid"]}
+        biology[sex] = {"weight": weights}
+    priors = {
+        "natural_mortality": {"mean": given["female"]["M"]},
+        "natural_mortality_male": {"mean": given["male"]["M"]} if "male" in sexes else None,
+        "steepness": {"mean": min(given["h"], 0.85), "sd": 0.1},
+        "status": {"mean": 0.4, "sd": 0.2, "year": 2000},
+        "extra_sd": {"dist": "uniform", "lower": 0.01, "upper": 1},
+    }
+    return dlmodels.Stock(
+        folder / "catch.csv",
+        folder / "indices.csv",
+        name=name,
+        units="t",
+        biology=biology,
+        priors=priors,
+        advice={"spr_target": given["spr_target"]},
+    )
+
+
+def main() -> None:
+    """Print each sampler's means of the logs, and how many standard errors they differ by."""
+    parser = argparse.ArgumentParser(description=main.__doc__)
+    parser.add_argument("stock", nargs="?", default="cabezon_sca_2019")
+    stock = read_stock(parser.parse_args().stock)
+    results = {sampler: dlmodels.assess(stock, sampler=sampler) for sampler in ("ais", "nuts")}
+    names = ["ofl", "b0", "current_status", *results["ais"].summary["priors"]]
+    table, variance, means = pd.DataFrame(), 0.0, []
+    for sampler, result in results.items():
+        diagnostics, draws = result.summary["diagnostics"], result.draws()[names]
+        print(f"{sampler}: converged {diagnostics['converged']}, ESS {diagnostics['min_ess']:,.0f}")
+        print(*result.summary["warnings"], sep="\n")
+        for level in (0.025, 0.5, 0.975):
+            table[f"{sampler} {level:.1%}"] = draws.quantile(level)
+        variance += np.log(draws).var() / diagnostics["min_ess"]
+        means.append(np.log(draws).mean())
+    table["difference in SEs"] = (means[0] - means[1]) / np.sqrt(variance)
+    print(table.to_string(float_format="{:.4g}".format))
+    full = pd.read_csv(reference_path("data", "west-coast", stock.name, "reference.csv"))
+    print("The full assessment:", full.query("era == 'terminal'").to_string(index=False), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
