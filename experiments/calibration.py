@@ -40,6 +40,8 @@ def simulated_ranks(
         simulated = dlmodels.Model(stock.replace(indices=table.assign(value=values)), method)
         posterior = inference.sample(simulated.target(), sampler or inference.AIS(), seed=row)
         failures += not posterior.converged
+        for warning in posterior.warnings():
+            print(f"Simulation {row}: {warning}")
         draws = {name: posterior.draws[name].ravel()[:1000] for name in names}
         fitted = simulated.run(dict(truth) | draws)
         ranks = {name: np.mean(draws[name] < truth[name]) for name in names}
@@ -65,19 +67,25 @@ def report(title: str, ranks: pd.DataFrame, failures: int) -> None:
 
 
 def main() -> None:
-    """Cowcod's catch and index years, with its real errors and with very small ones."""
+    """Cowcod's catch and index years, with its real errors and with very small ones; and XSSS."""
     parser = argparse.ArgumentParser(description=main.__doc__)
-    parser.add_argument("--simulations", type=int, default=500)
-    parser.add_argument("--informative", type=int, default=200)
+    parser.add_argument("study", choices=["xdbsra", "informative", "xsss"])
+    parser.add_argument("--simulations", type=int, default=200)
     arguments = parser.parse_args()
+    count = arguments.simulations
+    if arguments.study == "xsss":
+        report("XSSS, flatfish", *simulated_ranks(dlmodels.example("flatfish"), count))
+        return
     cowcod = dlmodels.read_stock(reference_path("reference", "cowcod_2007", "stock.toml"))
-    usual = cowcod.replace(priors={"extra_sd": {"dist": "uniform", "lower": 0.01, "upper": 0.5}})
-    report("Real errors, extra SD estimated", *simulated_ranks(usual, arguments.simulations))
+    if arguments.study == "xdbsra":
+        extra_sd = {"dist": "uniform", "lower": 0.01, "upper": 0.5}
+        usual = cowcod.replace(priors={"extra_sd": extra_sd})
+        report("Real errors, extra SD estimated", *simulated_ranks(usual, count))
+        return
     for log_se in (0.05, 0.01):
         sharp = cowcod.replace(indices=cowcod.indices.assign(log_se=log_se), priors={"extra_sd": 0})
         for sampler in (inference.AIS(), inference.SMC(draws=2000), inference.AIS.published()):
-            ranks, failures = simulated_ranks(sharp, arguments.informative, sampler=sampler)
-            report(f"Log SE {log_se}, {sampler}", ranks, failures)
+            report(f"Log SE {log_se}, {sampler}", *simulated_ranks(sharp, count, sampler=sampler))
 
 
 if __name__ == "__main__":

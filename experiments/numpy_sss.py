@@ -78,7 +78,7 @@ class NumpySss:
 
 
 def _key(biology: dict, sex: dict, edges: np.ndarray, fraction: float) -> np.ndarray:
-    """The age-length key. The plus group has the length of its first age: growth is over by then."""
+    """The age-length key. Growth is taken to be over by the age of the plus group."""
     (young, old), (first, second) = biology["reference_ages"], sex["lengths"]
     ages, rate = np.arange(biology["max_age"] + 1) + fraction, sex["growth_rate"]
     linf = first + (second - first) / (1 - np.exp(-rate * (old - young)))

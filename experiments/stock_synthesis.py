@@ -144,10 +144,9 @@ def comparisons(run: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     return {name: (np.ravel(a), np.ravel(b)) for name, (a, b) in pairs.items()}
 
 
-def forecast_comparisons(run: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """The same for the years under the control rule."""
-    ours = dlmodels.assess(stock_of(run), "sss", draws=2).advice()
-    theirs = _read(run, "timeseries.csv").set_index("year").loc[ours.index]
+def forecast_comparisons(run: str, ours: pd.DataFrame) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """The same for a table of advice, in the years under the control rule."""
+    theirs = _read(run, "timeseries.csv").query("era == 'FORE'")
     return {
         "forecast OFL": (ours["ofl"].to_numpy(), theirs["OFL"].to_numpy()),
         "forecast output": (ours["biomass"].to_numpy(), theirs["spawning_output"].to_numpy()),
@@ -157,13 +156,11 @@ def forecast_comparisons(run: str) -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 def main() -> None:
     """Print the largest relative difference in each output."""
-    table = {
-        run: {
-            name: np.max(np.abs(ours / theirs - 1))
-            for name, (ours, theirs) in (comparisons(run) | forecast_comparisons(run)).items()
-        }
-        for run in RUNS
-    }
+    table = {}
+    for run in RUNS:
+        advice = dlmodels.assess(stock_of(run), "sss", draws=2).advice()
+        pairs = comparisons(run) | forecast_comparisons(run, advice)
+        table[run] = {name: np.max(np.abs(a / b - 1)) for name, (a, b) in pairs.items()}
     print(pd.DataFrame(table).to_string(float_format="{:.1e}".format))
 
 

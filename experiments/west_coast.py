@@ -14,7 +14,8 @@ def read_stock(name: str) -> dlmodels.Stock:
     """The assessment's catch, indices and vectors at age, with the priors of Cope et al. (2015)."""
     folder = reference_path("data", "west-coast", name)
     given = json.loads((folder / "life_history.json").read_text())
-    at_age, sexes = given["at_age"], ["female", "male"][: given["n_sexes"]]
+    sexes = ["female", "male"][: given["n_sexes"]]
+    at_age = {sex: given[sex]["at_age"] for sex in sexes}
     biology = {
         "sexes": len(sexes),
         "maturity": {"at_age": np.clip(at_age["female"]["maturity"], 0, 1)},

@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import dlmodels
 from dlmodels.cli.main import main
-from tests.references.stocks import fitted_stock, toy_stock
+from tests.references.stocks import aged_stock, fitted_stock, toy_stock
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -63,3 +63,8 @@ def command(capsys, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def fitted_result():
     return dlmodels.assess(fitted_stock())
+
+
+@pytest.fixture(scope="session")
+def aged_result():
+    return dlmodels.assess(aged_stock())

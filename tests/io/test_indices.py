@@ -1,5 +1,6 @@
 import math
 
+import pandas as pd
 import pytest
 
 from dlmodels import InputError
@@ -44,3 +45,13 @@ def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
 def test_bad_tables_name_the_file_and_place(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"indices\.csv.*{message}"):
         read(tmp_path, text)
+
+
+def test_units_say_what_an_index_measures_and_recruits_are_left_out():
+    units = ["fish/hour", "Spawning output", "lb per set", "recruitment_deviation", None]
+    table = pd.DataFrame({"index": list("abcde"), "value": [1, 1, 1, -0.3, 1], "units": units})
+    frame, notes = read_indices(table.assign(year=2000, cv=0.2))
+    assert list(frame["units"]) == ["numbers", "spawning_output", "biomass", "biomass"]
+    assert [note.split("'")[1] for note in notes if "index '" in note] == ["c", "d"]
+    with pytest.raises(InputError, match="Use one unit"):
+        read_indices(table.assign(year=range(2000, 2005), index="a", cv=0.2))

@@ -41,3 +41,14 @@ def fitted_stock(**changes):
     """The toy stock with both indices, and an extra SD to estimate for one of them."""
     settings = {"cpue": {"extra_sd": {"dist": "uniform", "lower": 0.0, "upper": 0.5}}}
     return toy_stock(indices=toy_indices(), index=settings).replace(**changes)
+
+
+GROWTH = {"linf": 55, "growth_rate": 0.2, "t0": -0.5, "weight": {"a": 1.3e-5, "b": 3.08}}
+
+
+def aged_stock(**changes):
+    """The toy stock and its indices with the least that XSSS needs, and the quicker equation."""
+    return fitted_stock(
+        biology={"age_at_maturity": None, "maturity": {"length50": 36}, "female": GROWTH},
+        model={"catch_equation": "pope"},
+    ).replace(**changes)
