@@ -79,7 +79,7 @@ def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
     Raises:
         InputError: if a result cannot be read, or the units differ.
     """
-    single = isinstance(results, Source)
+    single = isinstance(results, Assessment | str | os.PathLike)
     sources = [] if single else list(results.values() if isinstance(results, Mapping) else results)
     if len(sources) < 2:
         raise InputError("Give two or more results to compare.")

@@ -174,7 +174,8 @@ class AIS:
         else:
             envelope = envelope_around(target, start, self.components)
         budget = self.proposals_per_draw * max(self.draws, 2 * LEAST_ESS)
-        slots = 1 if self.entropy is not None else -(-budget // self.round_draws)
+        # A pool of one round marks the entropy rule, which keeps only the latest.
+        slots = 1 if self.entropy is not None else max(2, -(-budget // self.round_draws))
         zero, never = jnp.zeros((), int), jnp.asarray(-jnp.inf)
         pool = _Pool(
             jnp.zeros((slots, self._width, target.dimension)),

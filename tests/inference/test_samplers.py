@@ -10,6 +10,7 @@ import inference
 from inference import AIS, NUTS, SIR, SMC, Target, sample
 from tests.references import targets
 from tests.references.comparisons import STANDARD_ERRORS, assert_mean
+from tests.references.marks import slow
 
 SAMPLERS = {"sir": SIR(), "ais": AIS(), "smc": SMC(), "nuts": NUTS(draws=8000)}
 
@@ -23,7 +24,7 @@ def assert_recovers(known, posterior):
         assert error <= STANDARD_ERRORS * diagnostics["log_evidence_se"]
 
 
-@pytest.mark.parametrize("case", ["correlated", "skewed", "bounded", "noisy"])
+@pytest.mark.parametrize("case", ["bounded", *slow("correlated", "skewed", "noisy")])
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_known_moments_and_evidence(sampler, case):
     known = getattr(targets, case)()
@@ -34,7 +35,7 @@ def test_known_moments_and_evidence(sampler, case):
 
 
 @pytest.mark.parametrize("known", [targets.curved(), targets.correlated(sd=1e-3)])
-@pytest.mark.parametrize("sampler", ["ais", "smc"])
+@pytest.mark.parametrize("sampler", ["ais", *slow("smc")])
 def test_adaptive_samplers_follow_a_bend_and_a_needle(sampler, known):
     assert_recovers(known, sample(known.target, SAMPLERS[sampler]))
 
@@ -79,7 +80,7 @@ def test_published_ais_runs_under_jit_on_a_batch_of_data_sets(float64):
         assert_mean(np.asarray(batch.draws["x"][row, 0]), scale * mean, size)
 
 
-def test_laplace_is_exact_for_a_normal_and_starts_the_others():
+def test_laplace_is_exact_for_a_normal():
     mean, covariance, log_evidence = targets.conjugate_posterior(0.05)
     mode = inference.find_mode(LINEAR)
     np.testing.assert_allclose(mode.parameters["x"], mean, atol=1e-5)
@@ -87,12 +88,19 @@ def test_laplace_is_exact_for_a_normal_and_starts_the_others():
     start = sample(LINEAR, inference.Laplace())
     assert start.converged
     assert start.diagnostics["approximate_log_evidence"] == pytest.approx(log_evidence)
-    known = targets.correlated(0.05)
-    for sampler in (AIS(), SMC(), NUTS()):
-        posterior = sample(LINEAR, sampler, start=start)
-        assert_recovers(known, posterior)
-        if "temperature" in posterior.rounds:
-            assert posterior.rounds["temperature"][0] == 1
+
+
+@pytest.mark.parametrize("sampler", [AIS(), *slow(SMC(), NUTS())])
+def test_laplace_starts_the_others(sampler):
+    posterior = sample(LINEAR, sampler, start=sample(LINEAR, inference.Laplace()))
+    assert_recovers(targets.correlated(0.05), posterior)
+    if "temperature" in posterior.rounds:
+        assert posterior.rounds["temperature"][0] == 1
+
+
+def test_one_round_may_exceed_the_whole_budget():
+    known = targets.bounded()
+    assert_recovers(known, sample(known.target, AIS(draws=1000, round_draws=20_000)))
 
 
 def test_undefined_likelihoods_fail_the_run():

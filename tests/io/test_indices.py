@@ -20,6 +20,7 @@ def test_a_cv_becomes_a_log_se_and_a_season_a_month(tmp_path):
         "month": [4, 10],
         "value": [3, 2],
         "log_se": [0, pytest.approx(math.sqrt(math.log(1.25)))],
+        "units": ["biomass", "biomass"],
     }
 
 

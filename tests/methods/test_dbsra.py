@@ -10,6 +10,7 @@ import dlmodels
 from dlmodels import DrawCode, Model
 from tests.references import dbsra
 from tests.references.comparisons import central_difference
+from tests.references.marks import slow
 from tests.references.stocks import TOY_CATCH, toy_stock
 
 DRAW = {"natural_mortality": 0.15, "fmsy_over_m": 0.8, "bmsy_over_b0": 0.4, "status": 0.4}
@@ -104,7 +105,8 @@ def test_chunk_size_and_workers_change_nothing():
         jax.tree.map(np.testing.assert_array_equal, usual, other)
 
 
-def test_gradients_pass_through_the_solve(float64):
+@pytest.mark.parametrize("order", [1, *slow(2)])
+def test_derivatives_pass_through_the_solve(float64, order):
     stock = toy_stock(priors={"status": {"year": 2000}, "initial_status": 0.9})
     model = Model(stock.replace(model={"mortality_correction": True}))
 
@@ -124,6 +126,8 @@ def test_gradients_pass_through_the_solve(float64):
                 1e-3,
             )
             assert gradient(draw)[name] == pytest.approx(expected, rel=1e-5, abs=1e-5)
+            if order == 1:
+                continue
             second = central_difference(
                 lambda x, name=name, draw=draw: gradient(draw | {name: x})["status"], value, 1e-4
             )

@@ -79,3 +79,8 @@ def test_impossible_biology_is_refused(changes, message):
 @pytest.mark.parametrize("name", ["hake", "rockfish", "flatfish"])
 def test_each_example_has_what_xsss_needs(name):
     assert "steepness" in dlmodels.Model(dlmodels.example(name), "xsss").target().priors
+
+
+def test_male_lengths_need_their_ages_even_when_the_female_has_linf():
+    with pytest.raises(dlmodels.InputError, match="reference_ages"):
+        dynamics(biology={"male": {"lengths": [13, 40]}})

@@ -9,6 +9,7 @@ from dlmodels.methods.outlooks import start_outlook
 from experiments import stock_synthesis
 from experiments.calibration import rank_pvalues, simulated_ranks
 from tests.references.comparisons import central_difference
+from tests.references.marks import slow
 from tests.references.sss import SlowStock, recruits
 from tests.references.stocks import TOY_CATCH, aged_stock, catch_frame, toy_indices
 
@@ -76,22 +77,26 @@ def test_every_output_matches_the_slow_reference(intricate):
     outcome = model.run(draws)
     assert not outcome.code.any()
     for row, r0 in enumerate(outcome.quantities["r0"]):
-        slow = slow_stock(draws, row)
-        numbers, fishing = slow.history(r0, CATCHES, draws["recruitment_deviations"][row])
-        status = numbers[:, 0] @ slow.output / (r0 * slow.virgin)
+        reference = slow_stock(draws, row)
+        numbers, fishing = reference.history(r0, CATCHES, draws["recruitment_deviations"][row])
+        status = numbers[:, 0] @ reference.output / (r0 * reference.virgin)
         assert status[2003 - 1971] == pytest.approx(draws["status"][row], abs=1e-8)
         np.testing.assert_allclose(outcome.series["status"][row], status, rtol=1e-8)
         np.testing.assert_allclose(outcome.state["numbers"][row], numbers[-1], rtol=1e-8)
         shares = fishing[-1] / fishing[-1].sum()
-        proxy, fmsy, msy = slow.reference_points(shares, 0.4)
+        proxy, fmsy, msy = reference.reference_points(shares, 0.4)
         expected = {"spr_fishing": proxy, "fmsy": fmsy, "msy": r0 * msy}
-        expected["ofl"] = slow.catch(numbers[-1], proxy * shares).sum()
+        expected["ofl"] = reference.catch(numbers[-1], proxy * shares).sum()
         for name, value in expected.items():
             assert outcome.quantities[name][row] == pytest.approx(value, rel=1e-6), name
-        seen = {"cpue": SELECTED[0], "survey": MATURE * WEIGHT, "eggs": [slow.output, 0 * AGES]}
+        seen = {
+            "cpue": SELECTED[0],
+            "survey": MATURE * WEIGHT,
+            "eggs": [reference.output, 0 * AGES],
+        }
         for place, one in model.stock.indices.iterrows():
             year = one["year"] - 1971
-            alive = slow.survival(fishing[min(year, 39)]) ** ((one["month"] - 1) / 12)
+            alive = reference.survival(fishing[min(year, 39)]) ** ((one["month"] - 1) / 12)
             abundance = np.sum(numbers[year] * alive * seen[one["index"]])
             assert outcome.index_fit["abundance"][row, place] == pytest.approx(abundance, rel=1e-8)
 
@@ -99,13 +104,13 @@ def test_every_output_matches_the_slow_reference(intricate):
 def test_a_projection_takes_its_catch_with_the_last_mix_of_gears(intricate):
     model, draws = intricate
     advice = advice_of(model, {name: values[:1] for name, values in draws.items()})
-    outcome, slow = model.run(draws), slow_stock(draws, 0)
+    outcome, reference = model.run(draws), slow_stock(draws, 0)
     numbers, limit = outcome.state["numbers"][0], outcome.state["ofl_fishing"][0]
     scale = 1.0
     for _ in range(100):
-        scale *= 90 / slow.catch(numbers, scale * limit).sum()
-    following = slow.advance(numbers, scale * limit, outcome.quantities["r0"][0])
-    assert advice["ofl"][1] == pytest.approx(slow.catch(following, limit).sum(), rel=1e-8)
+        scale *= 90 / reference.catch(numbers, scale * limit).sum()
+    following = reference.advance(numbers, scale * limit, outcome.quantities["r0"][0])
+    assert advice["ofl"][1] == pytest.approx(reference.catch(following, limit).sum(), rel=1e-8)
 
 
 def test_a_draw_is_rejected_exactly_when_no_stock_within_the_limit_has_its_status():
@@ -118,7 +123,7 @@ def test_a_draw_is_rejected_exactly_when_no_stock_within_the_limit_has_its_statu
     assert np.all(outcome.code[last + 1 :] == dlmodels.DrawCode.COLLAPSED)
     assert np.isnan(outcome.quantities["ofl"][~kept]).all()
     gear = model._population.dynamics.gear
-    slow = SlowStock(
+    reference = SlowStock(
         model._population.dynamics.spawning_output,
         gear.selectivity,
         gear.weight,
@@ -129,7 +134,7 @@ def test_a_draw_is_rejected_exactly_when_no_stock_within_the_limit_has_its_statu
     r0 = outcome.quantities["r0"]
     # Two more steps along the grid of status would have passed the limit.
     for scale, within in ((r0[last], True), (3 * r0[last] - 2 * r0[last - 1], False)):
-        worst = slow.history(scale, TOY_CATCH[:, None])[1].max() * gear.selectivity.max()
+        worst = reference.history(scale, TOY_CATCH[:, None])[1].max() * gear.selectivity.max()
         assert (worst <= 0.9) == within
 
 
@@ -150,8 +155,9 @@ def test_answers_scale_with_catch_and_not_with_the_unit_of_weight():
         np.testing.assert_allclose(heavier[name], base[name], rtol=1e-7)
 
 
-def test_gradients_through_both_solves_match_finite_differences(float64):
-    model = dlmodels.Model(aged_stock(model={"catch_equation": "baranov"}))
+@pytest.mark.parametrize("equation", ["pope", *slow("baranov")])
+def test_gradients_through_the_solves_match_finite_differences(float64, equation):
+    model = dlmodels.Model(aged_stock(model={"catch_equation": equation}))
     point = {"natural_mortality": 0.15, "steepness": 0.6, "status": 0.5}
     point |= {"extra_sd[cpue]": 0.1, "extra_sd[survey]": 0.1}
 
@@ -185,13 +191,16 @@ def test_the_least_biology_gives_a_whole_result(aged_result, tmp_path):
     np.testing.assert_allclose(again.run(draws).quantities["ofl"], draws["ofl"], rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_simulation_based_calibration():
     ranks, failures = simulated_ranks(aged_stock(), simulations=20)
     assert failures == 0
     assert rank_pvalues(ranks).min() > 1e-3 / ranks.shape[1]
 
 
-@pytest.mark.parametrize("run", stock_synthesis.RUNS)
+@pytest.mark.parametrize(
+    "run", ["flatfish_hybrid", *slow(*sorted(set(stock_synthesis.RUNS) - {"flatfish_hybrid"}))]
+)
 def test_stock_synthesis(shared, run):
     model = dlmodels.Model(stock_synthesis.stock_of(run), "xsss")
     advice = advice_of(model, model.draw_priors(1))

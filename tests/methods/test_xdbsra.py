@@ -16,6 +16,7 @@ from tests.references.comparisons import (
     assert_quantiles,
     assert_share,
 )
+from tests.references.marks import slow
 from tests.references.stocks import fitted_stock, toy_indices
 
 
@@ -88,7 +89,7 @@ def test_errors_that_are_too_small_get_a_warning():
     assert not [warning for warning in warnings if "'cpue'" in warning]
 
 
-@pytest.mark.parametrize("sampler", ["ais", "nuts", "smc"])
+@pytest.mark.parametrize("sampler", ["ais", *slow("nuts", "smc")])
 def test_cowcod(shared, sampler):
     folder = shared / "reference" / "cowcod_2007"
     expected = json.loads((folder / "stock.expected.json").read_text())

@@ -22,7 +22,8 @@ _selected = jax.jit(LifeHistory.selected)
 
 @jax.jit
 def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
-    return life.spawning_output(), life.weight(), life.selected(life.maturity, 0.0)[0][0]
+    maturing = life._replace(first_selected_age=life.first_mature_age)
+    return life.spawning_output(), life.weight(), maturing.selected(life.maturity, 0.0)[0][0]
 
 
 class Schedules:
