@@ -77,7 +77,7 @@ def _growth(assumptions: Assumptions, sex: str, max_age: int, mortality: float) 
     by_lengths = "lengths" in own or inherited
     rate = required("growth_rate", "0.15")
     # The sexes share these ages, so one sex's default must not stand in for the other's.
-    if any("lengths" in assumptions.given("biology", one) for one in ("female", "male")):
+    if any(assumptions.given("biology", one, "lengths") for one in ("female", "male")):
         young, old = assumptions.required("biology", "reference_ages", example="[1, 30]")
     else:
         young, old = assumptions.option("biology", "reference_ages", default=[1, max_age])
