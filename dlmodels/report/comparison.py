@@ -92,8 +92,8 @@ def _trajectory_figure(comparison: "Comparison") -> Picture | None:
 def _settings(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in keys.items():
-        is_section = isinstance(value, dict) and not prefix
-        flat |= _settings(value, f"{key}.") if is_section else {prefix + key: value}
+        is_section = isinstance(value, dict) and (not prefix or key in ("female", "male"))
+        flat |= _settings(value, f"{prefix}{key}.") if is_section else {prefix + key: value}
     return flat
 
 
