@@ -5,14 +5,17 @@ from pathlib import Path
 
 import pytest
 
+from tests.references.marks import slow
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+WITH_EXAMPLES = [page for page in PAGES[1:] if EXAMPLE.search(page.read_text())]
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.name
-)
+# The README's is the hake example, which `.ci/run` also runs from the wheel.
+@pytest.mark.parametrize("page", [*slow(README), *WITH_EXAMPLES], ids=lambda page: page.name)
 def test_examples_run_in_order_and_print_finite_numbers(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(EXAMPLE.findall(page.read_text())), {"__name__": "example"})

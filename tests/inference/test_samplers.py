@@ -24,7 +24,7 @@ def assert_recovers(known, posterior):
         assert error <= STANDARD_ERRORS * diagnostics["log_evidence_se"]
 
 
-@pytest.mark.parametrize("case", ["bounded", *slow("correlated", "skewed", "noisy")])
+@pytest.mark.parametrize("case", ["correlated", *slow("bounded", "skewed", "noisy")])
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_known_moments_and_evidence(sampler, case):
     known = getattr(targets, case)()
@@ -46,6 +46,7 @@ def test_a_failure_gives_the_value_the_threshold_and_a_remedy():
     assert "it should be at least 400. Few prior draws fit the data" in posterior.warnings()[0]
 
 
+@pytest.mark.slow
 def test_the_reported_effective_size_predicts_the_scatter_between_seeds():
     known = targets.curved()
     scores = []
@@ -90,7 +91,8 @@ def test_laplace_is_exact_for_a_normal():
     assert start.diagnostics["approximate_log_evidence"] == pytest.approx(log_evidence)
 
 
-@pytest.mark.parametrize("sampler", [AIS(), *slow(SMC(), NUTS())])
+@pytest.mark.slow
+@pytest.mark.parametrize("sampler", [AIS(), SMC(), NUTS()])
 def test_laplace_starts_the_others(sampler):
     posterior = sample(LINEAR, sampler, start=sample(LINEAR, inference.Laplace()))
     assert_recovers(targets.correlated(0.05), posterior)
@@ -98,6 +100,7 @@ def test_laplace_starts_the_others(sampler):
         assert posterior.rounds["temperature"][0] == 1
 
 
+@pytest.mark.slow
 def test_one_round_may_exceed_the_whole_budget():
     known = targets.bounded()
     assert_recovers(known, sample(known.target, AIS(draws=1000, round_draws=20_000)))

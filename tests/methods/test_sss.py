@@ -101,6 +101,7 @@ def test_every_output_matches_the_slow_reference(intricate):
             assert outcome.index_fit["abundance"][row, place] == pytest.approx(abundance, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_projection_takes_its_catch_with_the_last_mix_of_gears(intricate):
     model, draws = intricate
     advice = advice_of(model, {name: values[:1] for name, values in draws.items()})
