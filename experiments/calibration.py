@@ -71,21 +71,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=main.__doc__)
     parser.add_argument("study", choices=["xdbsra", "informative", "xsss"])
     parser.add_argument("--simulations", type=int, default=200)
+    parser.add_argument("--sampler", choices=["AIS", "SMC", "NUTS"], default="AIS")
     arguments = parser.parse_args()
-    count = arguments.simulations
+    count, sampler = arguments.simulations, getattr(inference, arguments.sampler)()
     if arguments.study == "xsss":
-        report("XSSS, flatfish", *simulated_ranks(dlmodels.example("flatfish"), count))
+        flatfish = dlmodels.example("flatfish")
+        report("XSSS, flatfish", *simulated_ranks(flatfish, count, sampler=sampler))
         return
     cowcod = dlmodels.read_stock(reference_path("reference", "cowcod_2007", "stock.toml"))
     if arguments.study == "xdbsra":
         extra_sd = {"dist": "uniform", "lower": 0.01, "upper": 0.5}
         usual = cowcod.replace(priors={"extra_sd": extra_sd})
-        report("Real errors, extra SD estimated", *simulated_ranks(usual, count))
+        report("Real errors, extra SD estimated", *simulated_ranks(usual, count, sampler=sampler))
         return
     for log_se in (0.05, 0.01):
         sharp = cowcod.replace(indices=cowcod.indices.assign(log_se=log_se), priors={"extra_sd": 0})
-        for sampler in (inference.AIS(), inference.SMC(draws=2000), inference.AIS.published()):
-            report(f"Log SE {log_se}, {sampler}", *simulated_ranks(sharp, count, sampler=sampler))
+        report(f"Log SE {log_se}", *simulated_ranks(sharp, count, sampler=sampler))
 
 
 if __name__ == "__main__":
