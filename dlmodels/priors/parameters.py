@@ -49,5 +49,5 @@ PARAMETERS = {
     "q": Parameter("Catchability, q", 0, math.inf, {"dist": "lognormal"}),
 }
 
-# Flatfish steepness is that of Myers, Bowen & Barrowman (1999) for right-eyed flounders.
+# Flatfish steepness spans the values in west coast assessments of petrale, Dover and rex sole.
 FLATFISH_DEFAULTS = {"bmsy_over_b0": {"mean": 0.25}, "steepness": {"mean": 0.8, "sd": 0.09}}
