@@ -32,10 +32,6 @@ def _per_recruit(dynamics: AgeDynamics, problem: _Problem, fishing: Array) -> tu
     return dynamics.yield_per_recruit(problem.vitals, problem.shares * fishing)
 
 
-def _most_fishing(dynamics: AgeDynamics, shares: Array) -> Array:
-    return dynamics.equation.limit / jnp.max(dynamics.gear.pressure(shares), axis=(0, 1))
-
-
 def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: Array) -> Array:
     """Positive below the reference point and negative above it, or above the limit on fishing.
 
@@ -51,7 +47,7 @@ def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: Arra
     ratio, _, surplus = values
     slope = surplus * (changes[1] / values[1] - changes[0] / ratio)
     slope += changes[2] / dynamics.recruitment.shape
-    room = 10 * (1 - fishing / _most_fishing(dynamics, problem.shares))
+    room = 10 * (1 - fishing / dynamics.most_fishing(problem.shares))
     return jnp.minimum(jnp.where(problem.seeks_msy, slope, ratio - target), room)
 
 
@@ -66,7 +62,7 @@ def reference_points(
     count = shares.shape[-1]
     twice = jax.tree.map(lambda leaf: jnp.concatenate([leaf, leaf], axis=-1), (vitals, shares))
     problems = _Problem(twice[0], twice[1], jnp.arange(2 * count) < count)
-    upper = _most_fishing(dynamics, problems.shares)
+    upper = dynamics.most_fishing(problems.shares)
     mortality, steepness = problems.vitals.mortality.rate[0, -1], problems.vitals.steepness
     guess = mortality * jnp.where(problems.seeks_msy, 3 * (steepness - 0.2), 1 / spr_target - 1)
     search = Search(

@@ -73,6 +73,10 @@ class AgeDynamics(NamedTuple):
         exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
         return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
 
+    def most_fishing(self, shares: Array) -> Array:
+        """The multiple of `shares`, [fleet, draw], at which some age meets the equation's limit."""
+        return self.equation.limit / jnp.max(self.gear.pressure(shares), axis=(0, 1))
+
     def yield_per_recruit(self, vitals: Vitals, fishing: Array) -> tuple[Array, Array]:
         """The spawning potential ratio (SPR) and the catch per recruit under constant fishing."""
         numbers = self.per_recruit(self.survival(vitals, fishing))

@@ -60,7 +60,7 @@ def rerun_command(summary: dict[str, Any]) -> str:
     return f"dlmodels assess inputs/stock.toml {options}"
 
 
-def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
+def _tables(result: "Assessment", series: pd.DataFrame) -> dict[str, pd.DataFrame]:
     prior = pd.DataFrame(flatten(result.data["prior"].to_dataset())).rename_axis("prior_draw")
     code = result.data["sample_stats_prior"]["code"].to_numpy().ravel()
     rejected = code != DrawCode.KEPT
@@ -71,7 +71,7 @@ def _tables(result: "Assessment") -> dict[str, pd.DataFrame]:
         "rejected_draws.csv": prior[rejected].assign(reason=reasons),
     }
     if "trajectories" in result.data:
-        tables["trajectories.csv"] = result.trajectories()
+        tables["trajectories.csv"] = series
         tables["advice.csv"] = result.advice()
         tables["decision_table.csv"] = result.decision_table().set_index("stream")
     if "index_fit" in result.data:
@@ -109,14 +109,15 @@ def write_result(result: "Assessment", folder: Path, force: bool) -> None:
     from dlmodels.report.html import report_html  # Matplotlib is slow to import
 
     check_destination(folder, force)
-    summary = result.summary
+    summary, series = result.summary, result.trajectories()
+    command = rerun_command(summary)
     run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
-    run = {"format": RESULT_FORMAT, "command": rerun_command(summary)} | run
-    tables = _tables(result)
+    run = {"format": RESULT_FORMAT, "command": command} | run
+    tables = _tables(result, series)
     files: dict[str, Content] = {
         "summary.json": json_text(summary).encode(),
         "posterior.nc": _netcdf(result),
-        "report.html": report_html(result, rerun_command(summary)).encode(),
+        "report.html": report_html(result, series, command).encode(),
         "inputs/run.json": json_text(run).encode(),
     }
     files |= {name: csv_pieces(table.reset_index()) for name, table in tables.items()}

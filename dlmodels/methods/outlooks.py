@@ -91,7 +91,7 @@ def _age_step(
 
 def _age_curves(dynamics: AgeDynamics, vitals: Vitals, mix: Array) -> tuple[Array, Array]:
     vitals, mix = jax.tree.map(lambda leaf: leaf[..., :_CURVE_DRAWS], (vitals, mix))
-    most = mix * dynamics.equation.limit / jnp.max(dynamics.gear.pressure(mix), axis=(0, 1))
+    most = mix * dynamics.most_fishing(mix)
 
     def point(share: Array) -> tuple[Array, Array]:
         ratio, catch = dynamics.yield_per_recruit(vitals, share * most)

@@ -117,6 +117,11 @@ def bin_edges(draws: np.ndarray, bins: int = 40) -> np.ndarray:
     return np.linspace(low, high, bins + 1)
 
 
+def percentages(draws: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The percentage of all the draws, those beyond the edges included, that lies in each bin."""
+    return 100 * np.histogram(draws, edges)[0] / len(draws)
+
+
 def finish(figure: Figure, title: str, caption: str) -> Picture:
     """Render a figure as SVG."""
     buffer = io.BytesIO()

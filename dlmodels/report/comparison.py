@@ -42,7 +42,7 @@ def _ofl_figure(comparison: "Comparison") -> Picture:
     edges = np.linspace(0, 1.1 * max(np.quantile(values, 0.95) for values in draws.values()), 61)
     lines = {}
     for label, style in _styles(comparison).items():
-        shares = 100 * np.histogram(draws[label], edges)[0] / len(draws[label])
+        shares = canvas.percentages(draws[label], edges)
         lines[label] = left.stairs(shares, edges, linewidth=1.5, **style)
         advice = comparison.results[label].advice()
         if not advice.empty:

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 from dlmodels.methods.names import METHOD_NAMES, METHOD_TITLES, SAMPLER_TITLES
 from dlmodels.report import (
@@ -18,8 +20,7 @@ if TYPE_CHECKING:
     from dlmodels.result import Assessment
 
 
-def _figures(result: "Assessment") -> dict[str, Any]:
-    series = result.trajectories()
+def _figures(result: "Assessment", series: pd.DataFrame) -> dict[str, Any]:
     with canvas.report_style():
         figures = {
             "advice": stock_figures.advice_figure(result, series),
@@ -40,8 +41,8 @@ def _figures(result: "Assessment") -> dict[str, Any]:
         return figures
 
 
-def report_html(result: "Assessment", command: str) -> str:
-    """The report of `result`. `command` is the one that repeats the run."""
+def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str:
+    """The report of `result`, given its trajectories and the command that repeats the run."""
     summary = result.summary
     return render(
         "assessment.html",
@@ -51,7 +52,7 @@ def report_html(result: "Assessment", command: str) -> str:
         method_title=METHOD_TITLES[summary["method"]],
         method_name=METHOD_NAMES[summary["method"]],
         reasons={name: REJECTION_REASONS[DrawCode[name.upper()]] for name in summary["rejected"]},
-        figures=_figures(result),
+        figures=_figures(result, series),
         command=command,
         fitted="index_fit" in result.data,
         indices=result.stock.indices,

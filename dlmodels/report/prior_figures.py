@@ -69,7 +69,7 @@ def stage_figure(result: "Assessment") -> Picture:
         ]
         for draws, style in styles:
             if draws is not None:
-                axes.stairs(100 * np.histogram(draws, edges)[0] / len(draws), edges, **style)
+                axes.stairs(canvas.percentages(draws, edges), edges, **style)
         axes.set(xlabel=quantity_label(name, result.summary), ylabel="Draws (%)")
     panels[0].legend(loc="upper right")
     caption = (

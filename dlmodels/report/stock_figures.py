@@ -23,9 +23,7 @@ def advice_figure(result: "Assessment", series: pd.DataFrame) -> Picture:
     units, summary = result.stock.units, result.summary
     ofl = result.data["posterior"]["ofl"].to_numpy().ravel()
     edges = canvas.bin_edges(ofl)
-    left.stairs(
-        100 * np.histogram(ofl, edges)[0] / len(ofl), edges, fill=True, color=BLUE, alpha=0.45
-    )
+    left.stairs(canvas.percentages(ofl, edges), edges, fill=True, color=BLUE, alpha=0.45)
     quantiles = summary["quantities"]["ofl"]
     left.axvline(quantiles["median"], color=INK, label=f"Median, {number(quantiles['median'])}")
     left.axvline(quantiles["q025"], color=INK, linestyle=":", label="95% interval")

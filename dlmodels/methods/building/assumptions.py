@@ -45,8 +45,8 @@ class Assumptions:
         value = self.given(*path)
         if value is None:
             section = ".".join(path[:-1])
-            raise self.stock._error(
-                ".".join(path),
+            raise self.error(
+                path,
                 f"{self.method} needs it. Under [{section}] add {path[-1]} = {example}, with your "
                 "stock's value.",
             )
@@ -72,7 +72,7 @@ class Assumptions:
             prior = build_prior(given | added, parameter)
         except ValueError as error:
             filled = f" (Filled in by default: {toml_value(added)}.)" if added else ""
-            raise self.stock._error(".".join(path), f"{error}{filled}") from None
+            raise self.error(path, f"{error}{filled}") from None
         if isinstance(prior, Beta) and min(prior.shapes()) < 1:
             self.warnings.append(
                 f"The prior {'.'.join(path)} is so wide for its mean of {prior.mean:g} that its "
