@@ -49,7 +49,8 @@ def _ofl_figure(comparison: "Comparison") -> Picture:
             right.plot(advice.index, advice["acl"], marker="o", markersize=3, **style)
     units = comparison.summary["units"]
     left.set(title="Overfishing limit", xlabel=with_units("OFL", units), ylabel="Draws (%)")
-    right.set(title="Projected catch limit", ylabel=with_units("ACL", units), ylim=(0, None))
+    right.set(title="Projected catch limit", ylabel=with_units("ACL", units))
+    right.set_ylim(0, 1.1 * right.get_ylim()[1])
     right.set_visible(right.has_data())
     canvas.year_axis(right)
     _legend(left, lines)
