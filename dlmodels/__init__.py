@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
     from dlmodels.methods.model import Model
+    from dlmodels.priors.against_full import FullComparison, compare_with_full
+    from dlmodels.priors.mortality import mortality_prior
+    from dlmodels.priors.result import DerivedPrior
+    from dlmodels.priors.status.analysis import status_prior
+    from dlmodels.priors.steepness.analysis import steepness_prior
+    from dlmodels.priors.vulnerability import psa
     from dlmodels.result import Assessment, load_result
     from dlmodels.stock import Stock
 
@@ -21,15 +27,22 @@ __version__ = "0.1.0"
 __all__ = [
     "Assessment",
     "Comparison",
+    "DerivedPrior",
     "DrawCode",
+    "FullComparison",
     "InputError",
     "Model",
     "Stock",
     "assess",
     "compare",
+    "compare_with_full",
     "example",
     "load_result",
+    "mortality_prior",
+    "psa",
     "read_stock",
+    "status_prior",
+    "steepness_prior",
 ]
 
 # Names load on first use, so that `dlmodels --help` does not wait for JAX.
@@ -38,15 +51,22 @@ __getattr__ = lazy_attributes(
     {
         "Assessment": "result",
         "Comparison": "comparison",
+        "DerivedPrior": "priors.result",
         "DrawCode": "methods.evaluation",
+        "FullComparison": "priors.against_full",
         "InputError": "errors",
         "Model": "methods.model",
         "Stock": "stock",
         "assess": "assessment",
         "compare": "comparison",
+        "compare_with_full": "priors.against_full",
         "example": "io.stock_file",
         "load_result": "result",
+        "mortality_prior": "priors.mortality",
+        "psa": "priors.vulnerability",
         "read_stock": "io.stock_file",
+        "status_prior": "priors.status.analysis",
+        "steepness_prior": "priors.steepness.analysis",
     },
 )
 

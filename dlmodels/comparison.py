@@ -13,7 +13,8 @@ import pandas as pd
 from dlmodels.errors import InputError
 from dlmodels.io.atomic import Content, refuse_overwrite, write_files
 from dlmodels.io.csv_writer import csv_pieces
-from dlmodels.io.result_folder import RESULT_FILES, json_text
+from dlmodels.io.output_folder import json_text
+from dlmodels.io.result_folder import RESULT_FILES
 from dlmodels.methods.names import METHOD_TITLES
 from dlmodels.result import Assessment, load_result
 

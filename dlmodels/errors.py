@@ -1,8 +1,8 @@
 """The one exception that bad input raises."""
 
 import difflib
-from collections.abc import Iterable
-from numbers import Integral
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -33,3 +33,18 @@ def require_whole(name: str, value: object, least: int, most: int = 2**63 - 1) -
     if not whole or not least <= int(value) <= most:  # type: ignore[call-overload]
         limit = f"of at least {least}" if most == 2**63 - 1 else f"from {least} to {most:,}"
         raise InputError(f"{name}: got {value!r}. Give a whole number {limit}.")
+
+
+def require_number(name: str, value: object, least: float, most: float) -> float:
+    """An argument as a float, unless it is not a number from `least` to `most`."""
+    if not isinstance(value, Real) or isinstance(value, bool) or not least <= float(value) <= most:
+        raise InputError(f"{name}: got {value!r}. Give a number from {least:g} to {most:g}.")
+    return float(value)
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> str:
+    """An argument as `choices` spells it, unless it is none of them."""
+    word = str(value).lower()
+    if word not in choices:
+        raise InputError(f"{name}: got {value!r}. {suggestion(word, choices)}")
+    return word

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,20 +11,51 @@ import dlmodels
 from experiments.reference_data import reference_path
 
 
+def _biology_at_age(given: dict[str, Any], sexes: list[str]) -> dict[str, Any]:
+    female = given["female"]["at_age"]
+    # One model has a single sex, and counts half of its fish as spawners.
+    share = 0.5 if round(given["SB0_rebuilt_over_reported"]) == 2 else 1
+    biology = {
+        "sexes": len(sexes),
+        "maturity": {"at_age": np.clip(female["maturity"], 0, 1)},
+        "spawning_output_at_age": share * np.array(female["spawning_output_per_female"]),
+    }
+    for sex in sexes:
+        at_age = given[sex]["at_age"]
+        weights = {"at_age": at_age["weight_begin"], "mid_year": at_age["weight_mid"]}
+        biology[sex] = {"weight": weights}
+    return biology
+
+
+def _biology_from_growth(given: dict[str, Any], sexes: list[str]) -> dict[str, Any]:
+    """For the one assessment, canary's, whose vectors at age were not archived."""
+    bins, fecundity = given["len_bins"], given["fecundity"]
+    biology = {
+        "max_age": given["max_age"],
+        "reference_ages": [given["female"]["A1"], given["female"]["A2"]],
+        "length_bins": {"first": bins[0], "last": bins[-1], "width": bins[1] - bins[0]},
+        "maturity": {"at_length": given["maturity"]["at_length"]},
+        "first_mature_age": given["maturity"]["first_mature_age"],
+        "fecundity": {"form": "per_weight", "a": fecundity["a"], "b": fecundity["b"]},
+    }
+    for sex in sexes:
+        keys = given[sex]
+        biology[sex] = {
+            "lengths": [keys["L1"], keys["L2"]],
+            "growth_rate": keys["K"],
+            "length_cv": [keys["cv1"], keys["cv2"]],
+            "weight": {"a": keys["wa"], "b": keys["wb"]},
+        }
+    return biology
+
+
 def read_stock(name: str) -> dlmodels.Stock:
-    """The assessment's catch, indices and vectors at age, with the priors of Cope et al. (2015)."""
+    """The assessment's catch, indices and life history, with the priors of Cope et al. (2015)."""
     folder = reference_path("data", "west-coast", name)
     given = json.loads((folder / "life_history.json").read_text())
     sexes = ["female", "male"][: given["n_sexes"]]
-    at_age = {sex: given[sex]["at_age"] for sex in sexes}
-    biology = {
-        "sexes": len(sexes),
-        "maturity": {"at_age": np.clip(at_age["female"]["maturity"], 0, 1)},
-        "spawning_output_at_age": at_age["female"]["spawning_output_per_female"],
-    }
-    for sex in sexes:
-        weights = {"at_age": at_age[sex]["weight_begin"], "mid_year": at_age[sex]["weight_mid"]}
-        biology[sex] = {"weight": weights}
+    build = _biology_at_age if "at_age" in given["female"] else _biology_from_growth
+    biology = build(given, sexes)
     priors = {
         "natural_mortality": {"mean": given["female"]["M"]},
         "natural_mortality_male": {"mean": given["male"]["M"]} if "male" in sexes else None,

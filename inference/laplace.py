@@ -7,13 +7,13 @@ from typing import Any, ClassVar, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-import optax
-from jax import Array, lax
+from jax import Array
 
 from inference import weights as weighting
 from inference.checks import ess_check, require_positive
 from inference.envelope import standard_normals
 from inference.importance import without_undefined
+from inference.optimise import descend
 from inference.posterior import Check, Posterior
 from inference.potential import potential_of, value_and_gradient
 from inference.sampling import in_float64
@@ -21,8 +21,6 @@ from inference.starting import score, starting_points
 from inference.target import Target
 
 _STARTS = 4
-_MOST_STEPS = 300
-_GRADIENT_TOLERANCE = 1e-6
 
 
 class Mode(NamedTuple):
@@ -61,22 +59,7 @@ def _derivatives(target: Target, position: Array) -> tuple[Array, Array, Array]:
 @jax.jit
 def _climb(target: Target, position: Array, value: Array, gradient: Array) -> tuple[Array, Array]:
     """L-BFGS from one point, until it stops gaining. Returns the position and its potential."""
-    optimiser = optax.lbfgs()
-
-    def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
-        position, value, gradient, state, _ = carry
-        update, state = optimiser.update(
-            gradient, state, position, value=value, grad=gradient, value_fn=potential_of(target)
-        )
-        reached, gradient = optax.tree.get(state, "value"), optax.tree.get(state, "grad")
-        improved = reached < value
-        going = improved & (jnp.linalg.norm(gradient) > _GRADIENT_TOLERANCE)
-        going &= optax.tree.get(state, "count") < _MOST_STEPS
-        position = jnp.where(improved, position + update, position)
-        return position, jnp.where(improved, reached, value), gradient, state, going
-
-    start = (position, value, gradient, optimiser.init(position), jnp.asarray(True))
-    return lax.while_loop(lambda carry: carry[-1], step, start)[:2]
+    return descend(potential_of(target), position, value, gradient)[:2]
 
 
 def _best_mode(target: Target, key: Array, start: Posterior | None) -> Mode:

@@ -52,7 +52,7 @@ class NUTS:
             zip(jax.random.split(chain_key, self.chains), points, strict=True),
         )
         positions, statistics, steps = jax.tree.map(lambda *parts: np.stack(parts), *chains)
-        diagnostics = _mixing(positions) | {
+        diagnostics = mixing(positions) | {
             "divergences": np.sum(statistics["diverging"]),
             "evaluations": np.sum(steps),
         }
@@ -101,7 +101,7 @@ def _run_chain(
     return positions, statistics, jnp.sum(trace[1]["n_steps"])
 
 
-def _mixing(positions: np.ndarray) -> dict[str, Any]:
+def mixing(positions: np.ndarray) -> dict[str, Any]:
     """Rank-normalised R-hat and effective size, which a monotone transform barely alters."""
     from arviz_stats.base import array_stats  # slow to import
 

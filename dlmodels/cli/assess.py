@@ -1,10 +1,8 @@
 """`dlmodels assess`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Argument, Option
 
 import dlmodels
@@ -17,8 +15,6 @@ from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
-
-NOT_CONVERGED = 3
 
 
 def assess_command(
@@ -38,7 +34,7 @@ def assess_command(
     draws: Annotated[
         int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
     ] = None,
-    seed: Annotated[int, Option(help="Seed of the random draws.", metavar="N")] = 0,
+    seed: options.Seed = 0,
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
@@ -73,9 +69,6 @@ def assess_command(
     result = dlmodels.assess(stock, method, sampler=sampler, draws=draws, seed=seed, progress=True)
     folder = result.save(out or new_folder(stock.name, result.summary["method"]), force=force)
     print_outcome(result.summary, folder, None if as_json else print_assessment)
-    if not result.summary["diagnostics"]["converged"]:
-        print("The run failed its convergence checks. Do not use it for advice.", file=sys.stderr)
-        raise typer.Exit(NOT_CONVERGED)
 
 
 def _choose_stock(

@@ -25,3 +25,5 @@ Out = Annotated[
     Path | None, Option(help="Output folder.  [default: a new one in results/]", metavar="DIR")
 ]
 Json = Annotated[bool, Option("--json", help="Print the summary as JSON.")]
+Seed = Annotated[int, Option(help="Seed of the random draws.", metavar="N")]
+UnusedSeed = Annotated[int, Option(help="No effect: nothing here is random.", metavar="N")]

@@ -8,7 +8,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import typer
+
 from dlmodels.cli.terminal import print_warnings, printable
+from dlmodels.io.output_folder import json_text
+
+NOT_CONVERGED = 3
 
 
 def new_folder(name: str, kind: str) -> Path:
@@ -22,9 +27,10 @@ def new_folder(name: str, kind: str) -> Path:
 def print_outcome(
     summary: dict[str, Any], folder: Path, describe: Callable[[dict[str, Any]], None] | None
 ) -> None:
-    """The summary in words, or without `describe` as the only thing on standard output."""
-    from dlmodels.io.result_folder import json_text
+    """The summary in words, or without `describe` as the only thing on standard output.
 
+    If it failed its convergence checks, the command then ends with their exit code.
+    """
     if describe:
         describe(summary)
     else:
@@ -32,3 +38,6 @@ def print_outcome(
     print_warnings(summary)
     report = printable(str(folder / "report.html"))
     print(f"Report: {report}", file=sys.stdout if describe else sys.stderr)
+    if not summary.get("diagnostics", {}).get("converged", True):
+        print("The run failed its convergence checks. Do not use it for advice.", file=sys.stderr)
+        raise typer.Exit(NOT_CONVERGED)

@@ -5,7 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
-from dlmodels.report.text import headline, number, percent, quantity_label, with_units
+from dlmodels.report.text import (
+    headline,
+    number,
+    percent,
+    prior_headline,
+    prior_rows,
+    quantity_label,
+    with_units,
+)
+
+_PRIOR_COLUMNS = (
+    *("stock", "productivity", "susceptibility", "vulnerability"),
+    *("status", "mean", "sd", "status_mean", "status_sd"),
+)
 
 
 def printable(text: str) -> str:
@@ -81,3 +94,17 @@ def print_assessment(summary: Mapping[str, Any]) -> None:
         print(f"{sampler} gave {summary['draws']:,} draws, worth {size:,.0f} independent ones.")
     if summary["defaults"]:
         print("Defaults used:", *map(printable, summary["defaults"]), sep="\n  ")
+
+
+def print_prior(summary: Mapping[str, Any]) -> None:
+    """The distribution and the line to paste; or, with no new stock, a row for each of the old."""
+    if summary["line"] is None or "scores" in summary:
+        records = summary.get("scores") or summary["leave_one_out"]
+        rows = [{key: row[key] for key in _PRIOR_COLUMNS if key in row} for row in records]
+        title = "Scores" if "scores" in summary else "Priors from the other stocks"
+        print_table(f"{title} ({len(rows)})", *prior_rows(rows))
+    if summary["line"] is not None:
+        print(prior_headline(summary))
+        if "mu" in summary:
+            print("From {stocks} stocks: mu {mu:.3f}, tau {tau:.3f}.".format(**summary))
+        print(f"Paste under [priors] in a stock file:\n\n{summary['line']}\n")

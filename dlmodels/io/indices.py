@@ -102,15 +102,8 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
     return units
 
 
-def _only_column(table: Table, first: str, second: str) -> str | None:
-    present = [name for name in (first, second) if name in table.columns]
-    if len(present) == 2:
-        raise InputError(f"{table.source}: there are both {first} and {second} columns. Keep one.")
-    return present[0] if present else None
-
-
 def _log_errors(table: Table, observed: list[int]) -> list[float]:
-    column = _only_column(table, "log_se", "cv")
+    column = table.only_column("log_se", "cv")
     if column is None:
         if "se" in table.columns:
             raise InputError(
@@ -131,7 +124,7 @@ def _log_errors(table: Table, observed: list[int]) -> list[float]:
 
 
 def _months(table: Table, observed: list[int]) -> list[float]:
-    column = _only_column(table, "month", "season")
+    column = table.only_column("month", "season")
     months = [1.0] * len(table.places)
     if column is None:
         return months

@@ -1,6 +1,5 @@
 """The output folder. `posterior.nc` holds the whole result; the other files are views of it."""
 
-import io
 import json
 import os
 from pathlib import Path
@@ -12,6 +11,7 @@ import xarray as xr
 from dlmodels.errors import InputError
 from dlmodels.io.atomic import Content, refuse_overwrite, write_files
 from dlmodels.io.csv_writer import csv_pieces
+from dlmodels.io.output_folder import earlier_files, json_text, netcdf_bytes
 from dlmodels.io.stock_file import stock_files
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.groups import flatten
@@ -39,11 +39,6 @@ RESULT_FILES = (
     "inputs/run.json",
 )
 """Every name that a result may use."""
-
-
-def json_text(content: dict[str, Any]) -> str:
-    """Strict JSON: a NaN is an error, never a token that other parsers refuse."""
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
 def rerun_command(summary: dict[str, Any]) -> str:
@@ -86,10 +81,7 @@ def _netcdf(result: "Assessment") -> bytes:
         "summary": json.dumps(result.summary),
         "settings": json.dumps(result.stock.settings),
     }
-    # In memory, because HDF5 does not recover cleanly from a full disk.
-    buffer = io.BytesIO()
-    tree.to_netcdf(buffer, engine="h5netcdf")
-    return buffer.getvalue()
+    return netcdf_bytes(tree)
 
 
 def check_destination(folder: Path, force: bool) -> None:
@@ -122,12 +114,16 @@ def write_result(result: "Assessment", folder: Path, force: bool) -> None:
     }
     files |= {name: csv_pieces(table.reset_index()) for name, table in tables.items()}
     files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
-    write_files(folder, files, obsolete=RESULT_FILES)
+    write_files(folder, files, obsolete=[*RESULT_FILES, *earlier_files(folder)])
 
 
 def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
     """The stock, summary and draws in a result folder or its `posterior.nc`."""
     path = path / "posterior.nc" if path.is_dir() else path
+    if earlier_files(path.parent):
+        raise InputError(
+            f"{path.parent}: this is not an assessment. Name a folder that assess wrote."
+        )
     if not path.is_file():
         raise InputError(f"{path}: no such file. Name a folder that dlmodels wrote.")
     try:

@@ -4,11 +4,12 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
@@ -22,12 +23,14 @@ _HEADER_WITHIN = 50
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns of one kind of table. Every kind has a `year`."""
+    """The columns of one kind of table."""
 
     kind: str
     spellings: Mapping[str, Sequence[str]]
     """Each column's name, and the other headers that mean it, best first."""
     required: Sequence[str]
+    hint: str = "Several series go one under another, with a column that names them."
+    """What to say when the required columns are not found."""
 
 
 @dataclass
@@ -48,13 +51,17 @@ class Table:
         """Record something that was settled without asking."""
         self.notes.append(f"{Path(self.source).name}: {text}")
 
-    def labels(self, column: str) -> list[str]:
+    def texts(self, column: str) -> list[str]:
         """A column of names, none of them blank."""
         labels = [f"{c:.15g}" if isinstance(c, float) else c for c in self.columns[column]]
         if "" in labels:
             raise self.error(labels.index(""), f"the {column} name is blank. Give it on every row.")
         escaped = tuple(f"'{start}" for start in SPECIAL_STARTS)
-        labels = [label[1:] if label.startswith(escaped) else label for label in labels]
+        return [label[1:] if label.startswith(escaped) else label for label in labels]
+
+    def labels(self, column: str) -> list[str]:
+        """A column of names that group the rows, so that no two may be nearly the same."""
+        labels = self.texts(column)
         spellings: dict[str, str] = {}
         for row, label in enumerate(labels):
             letters = re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", label).casefold())
@@ -93,6 +100,36 @@ class Table:
                 )
             values.append(value)
         return values
+
+    def checked(
+        self,
+        column: str,
+        allowed: Callable[[float], bool],
+        remedy: str,
+        rows: Iterable[int] | None = None,
+    ) -> np.ndarray:
+        """A column of numbers that, in `rows` or else in all, are present and allowed."""
+        values = self.numbers(column)
+        for row in range(len(values)) if rows is None else rows:
+            if math.isnan(values[row]) or not allowed(values[row]):
+                found = "missing" if math.isnan(values[row]) else f"{values[row]:g}"
+                raise self.error(row, f"the {column} is {found}. {remedy}")
+        return np.array(values)
+
+    def only_column(self, *names: str) -> str | None:
+        """Which of these alternatives the table has, if any."""
+        present = [name for name in names if name in self.columns]
+        if len(present) > 1:
+            raise InputError(
+                f"{self.source}: there are both {present[0]} and {present[1]} columns. Keep one."
+            )
+        return present[0] if present else None
+
+    def refuse_repeats(self, keys: pd.DataFrame, remedy: str) -> None:
+        """Raise at the first of these rows, labelled by position, that repeats an earlier one."""
+        for row in keys.index[keys.duplicated()]:
+            what = " and ".join(f"{name} '{keys.at[row, name]}'" for name in keys)
+            raise self.error(row, f"there is an earlier row with {what}. {remedy}")
 
     def _decimal_mark(self, column: str) -> str:
         texts = {row: c for row, c in enumerate(self.columns[column]) if isinstance(c, str)}
@@ -176,8 +213,7 @@ def _choose_grid(source: TableSource, layout: Layout) -> tuple[Grid, int]:
         seen = f"begins '{', '.join(map(str, first))[:80]}'" if first else "is empty"
         raise InputError(
             f"{name}: found no header with the columns {' and '.join(layout.required)}; the table "
-            f"{seen}. Add or rename the header. Several series go one under another, with a "
-            "column that names them."
+            f"{seen}. Add or rename the header. {layout.hint}"
         )
     if found[0][0].sheet is not None and len(found) > 1:
         titles = ", ".join(f"'{grid.sheet}'" for grid, _ in found)
@@ -255,11 +291,8 @@ def read_table(source: TableSource, layout: Layout) -> Table:
             )
         cells = cells + [""] * (width - len(cells))
         first = next(cell for cell in cells if cell != "")
-        if _year(cells[used["year"]]) is None and _header_word(first) in (
-            "total",
-            "grand_total",
-            "sum",
-        ):
+        dated = "year" in used and _year(cells[used["year"]]) is not None
+        if not dated and _header_word(first) in ("total", "grand_total", "sum"):
             table.note(f"left out the total on {place}.")
             continue
         table.places.append(place)

@@ -1,1 +1,1 @@
-"""Prior distributions and their defaults."""
+"""Prior distributions, their defaults, and the analyses that build them from evidence."""

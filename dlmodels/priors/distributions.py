@@ -5,8 +5,9 @@ every device.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -56,6 +57,15 @@ class Beta:
         position = (self.mean - self.lower) / (self.upper - self.lower)
         total = (self.mean - self.lower) * (self.upper - self.mean) / self.sd**2 - 1
         return total * position, total * (1 - position)
+
+    def figures(self) -> dict[str, float]:
+        """The moments and shapes, as the summary of a meta-analysis gives them."""
+        alpha, beta = self.shapes()
+        return {"mean": self.mean, "sd": self.sd, "alpha": alpha, "beta": beta}
+
+    def keys(self) -> dict[str, Any]:
+        """This prior as a stock file spells it."""
+        return {"dist": "beta"} | asdict(self)
 
     def draw(self, generator: Generator, count: int) -> Floats:
         values = self.lower + (self.upper - self.lower) * generator.beta(*self.shapes(), count)

@@ -89,6 +89,11 @@ def _tick(value: float, _: int | None = None) -> str:
     return f"{value:,.6g}" if abs(value) < 1e6 else f"{value:.3g}"
 
 
+def shorten(name: str, most: int = 28) -> str:
+    """A user's name for something, cut to fit a label."""
+    return name if len(name) <= most else f"{name[: most - 1]}\u2026"
+
+
 def year_axis(axes: Axes) -> None:
     """Label the horizontal axis with whole years."""
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

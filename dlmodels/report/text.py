@@ -1,11 +1,33 @@
 """Numbers and quantities in words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.parameters import PARAMETERS
+
+_PRIOR_HEADINGS = {
+    "productivity": "P",
+    "susceptibility": "S",
+    "vulnerability": "V",
+    "concern": "Concern",
+    "quality_productivity": "Quality of P",
+    "quality_susceptibility": "Quality of S",
+    "quality_overall": "Quality overall",
+    "status_mean": "Status mean",
+    "status_sd": "Status SD",
+    "status": "Assessed status",
+    "steepness": "Steepness",
+    "steepness_sd": "SD",
+    "r0": "R0",
+    "sigma": "Sigma",
+    "mean": "Prior mean",
+    "sd": "Prior SD",
+    "log_sd": "Log SD",
+    "mu": "Mu",
+    "tau": "Tau",
+}
 
 
 def number(value: float) -> str:
@@ -54,3 +76,22 @@ def headline(summary: Mapping[str, Any]) -> str:
         f"{summary['advice_year']} is {amount} (95% interval {number(ofl['q025'])} to "
         f"{number(ofl['q975'])})."
     )
+
+
+def prior_headline(summary: Mapping[str, Any]) -> str:
+    """What an analysis of priors found, in one sentence."""
+    if "mean" not in summary:
+        return f"An analysis of {summary['stocks']} stocks. The table gives the prior of each."
+    return (
+        f"{PARAMETERS[summary['parameter']].label}: mean {number(summary['mean'])}, SD "
+        f"{number(summary['sd'])} (95% interval {number(summary['q025'])} to "
+        f"{number(summary['q975'])})."
+    )
+
+
+def prior_rows(records: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:
+    """The headings of a table of stocks, and its rows as text, each led by the stock's name."""
+    keys = [key for key in _PRIOR_HEADINGS if key in records[0]]
+    rows = [[row[key] for key in ("stock", *keys)] for row in records]
+    cells = [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in rows]
+    return [_PRIOR_HEADINGS[key] for key in keys], cells

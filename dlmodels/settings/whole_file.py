@@ -36,12 +36,17 @@ class PriorKeys(Section):
 
 
 class StatusKeys(PriorKeys):
+    vulnerability: float | None = None
     year: Whole | None = None
 
 
+class MortalityKeys(PriorKeys):
+    max_age: float | None = None
+
+
 class Priors(Section):
-    natural_mortality: PriorKeys | None = None
-    natural_mortality_male: PriorKeys | None = None
+    natural_mortality: MortalityKeys | None = None
+    natural_mortality_male: MortalityKeys | None = None
     steepness: PriorKeys | None = None
     fmsy_over_m: PriorKeys | None = None
     bmsy_over_b0: PriorKeys | None = None

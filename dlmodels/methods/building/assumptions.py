@@ -8,6 +8,7 @@ import xarray as xr
 from dlmodels.errors import InputError
 from dlmodels.io.toml_values import toml_value
 from dlmodels.priors.distributions import Beta, Prior, rough_median
+from dlmodels.priors.evidence import EVIDENCE, expand
 from dlmodels.priors.parameters import FLATFISH_DEFAULTS, PARAMETERS
 from dlmodels.priors.specification import build_prior, default_keys
 from dlmodels.stock import Stock
@@ -66,6 +67,7 @@ class Assumptions:
         parameter = PARAMETERS[path[-1]]
         if path[-1] in FLATFISH_DEFAULTS and self.given("biology", "flatfish"):
             parameter = replace(parameter, default=parameter.default | FLATFISH_DEFAULTS[path[-1]])
+        self._expand_evidence(path)
         given = {key: value for key, value in (self.given(*path) or {}).items() if key != "year"}
         added = default_keys(given, parameter) if given or default is None else {"value": default}
         try:
@@ -90,6 +92,20 @@ class Assumptions:
     def resolved_stock(self) -> Stock:
         """The stock with the defaults written in, so that it reruns the same if they change."""
         return self.stock.replace(**self.settings)
+
+    def _expand_evidence(self, path: tuple[str, ...]) -> None:
+        """Replace a vulnerability or a maximum age by the prior that it implies."""
+        keys = self.given(*path) or {}
+        for name in EVIDENCE.keys() & keys.keys():
+            try:
+                implied, warnings = expand(name, keys)
+            except ValueError as error:
+                raise self.error(path, str(error)) from None
+            self._store(path, implied)
+            self.warnings += warnings
+            self.defaults.append(
+                f"{'.'.join(path)} = {toml_value(implied)}  # from {name} = {keys[name]:g}"
+            )
 
     def _store(self, path: tuple[str, ...], value: Any) -> None:
         section = self.settings

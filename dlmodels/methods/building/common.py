@@ -55,7 +55,7 @@ def read_status_year(assumptions: Assumptions, default: int) -> int:
 
 def mortality_prior(assumptions: Assumptions, key: str = "natural_mortality") -> Prior:
     """The prior on M, which has no default."""
-    assumptions.required("priors", key, example="{ mean = 0.1 }")
+    assumptions.required("priors", key, example="{ mean = 0.1 } or { max_age = 50 }")
     prior = assumptions.prior("priors", key)
     if rough_median(prior) > 2:
         assumptions.warnings.append(

@@ -1,0 +1,154 @@
+"""`dlmodels prior` and its four analyses."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+import dlmodels
+from dlmodels.cli import options
+from dlmodels.cli.cache import enable_compilation_cache
+from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.terminal import print_prior
+from dlmodels.io.output_folder import check_output
+from dlmodels.priors.names import STATUS_FORMS, STEEPNESS_METHODS, STEEPNESS_SAMPLERS, TAU_PRIORS
+from dlmodels.progress import progress_bar
+
+if TYPE_CHECKING:
+    from dlmodels.priors.result import DerivedPrior
+
+prior_app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Build a prior from evidence, and print a line for the stock file.",
+)
+Score = Annotated[
+    float | None, Option(help="With --table: a separate predictor, 1 to 3.", metavar="SCORE")
+]
+
+
+def _run(
+    analysis: Callable[[], "DerivedPrior"], out: Path | None, force: bool, as_json: bool
+) -> None:
+    if out is not None:
+        check_output(out, force)
+    enable_compilation_cache()
+    with progress_bar("Fitting", None, shown=True):
+        result = analysis()
+    folder = result.save(out or new_folder(result.summary["analysis"], "prior"), force=force)
+    print_outcome(result.summary, folder, None if as_json else print_prior)
+
+
+@prior_app.command("status")
+def status_command(
+    vulnerability: Annotated[
+        float | None, Option(help="The new stock's PSA score, 0 to 2.83.", metavar="SCORE")
+    ] = None,
+    year: Annotated[
+        int | None, Option("--year", help="The year that the score describes.", metavar="YEAR")
+    ] = None,
+    table: Annotated[
+        Path | None,
+        Option(
+            help="Your own stocks: stock, vulnerability, status, se.  [default: the paper's 17]",
+            metavar="FILE",
+        ),
+    ] = None,
+    productivity: Score = None,
+    susceptibility: Score = None,
+    form: Annotated[
+        str, Option(help="The first fits the paper's results.", metavar="|".join(STATUS_FORMS))
+    ] = "midpoint",
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Stock status from vulnerability (Cope et al. 2015)."""
+    analysis = partial(
+        dlmodels.status_prior,
+        vulnerability,
+        table=table,
+        productivity=productivity,
+        susceptibility=susceptibility,
+        form=form,
+        year=year,
+        seed=seed,
+    )
+    _run(analysis, out, force, as_json)
+
+
+@prior_app.command("steepness")
+def steepness_command(
+    table: Annotated[
+        Path,
+        Argument(
+            metavar="TABLE",
+            help="For profile: stock, h, nll. Otherwise: stock, spawners, recruits, phi0.",
+        ),
+    ],
+    method: Annotated[
+        str, Option(help="How to pool the stocks.", metavar="|".join(STEEPNESS_METHODS))
+    ] = "profile",
+    tau_prior: Annotated[
+        str | None,
+        Option(
+            help=f"Hyperprior of the SD between stocks: {', '.join(TAU_PRIORS)}.  [default: the "
+            "first for profile, the second for bayes]",
+            metavar="NAME",
+        ),
+    ] = None,
+    sampler: Annotated[
+        str | None, Option(help="For bayes.  [default: nuts]", metavar="|".join(STEEPNESS_SAMPLERS))
+    ] = None,
+    profile_set: Annotated[
+        str | None, Option("--set", help="The profiles to fit, by a set column.", metavar="NAME")
+    ] = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Steepness from other stocks' profiles or recruitment (Punt & Dorn 2014)."""
+    analysis = partial(
+        dlmodels.steepness_prior,
+        table,
+        method,
+        tau_prior=tau_prior,
+        sampler=sampler,
+        profile_set=profile_set,
+        seed=seed,
+    )
+    _run(analysis, out, force, as_json)
+
+
+@prior_app.command("mortality")
+def mortality_command(
+    max_age: Annotated[
+        float, Option(help="The greatest age that the fish reach.", metavar="YEARS")
+    ],
+    seed: options.UnusedSeed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Natural mortality from maximum age (Hamel & Cope 2022)."""
+    _run(partial(dlmodels.mortality_prior, max_age), out, force, as_json)
+
+
+@prior_app.command("psa")
+def psa_command(
+    table: Annotated[
+        Path,
+        Argument(metavar="TABLE", help="stock, axis, attribute, score, weight, data_quality."),
+    ],
+    seed: options.UnusedSeed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Vulnerability from attribute scores: Productivity-Susceptibility Analysis."""
+    _run(partial(dlmodels.psa, table), out, force, as_json)

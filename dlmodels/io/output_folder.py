@@ -1,0 +1,79 @@
+"""The output folder of any analysis but an assessment. `inputs/run.json` lists its files."""
+
+import io
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dlmodels.errors import InputError
+from dlmodels.io.atomic import Content, refuse_overwrite, write_files
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+OUTPUT_FORMAT = 1
+RUN_FILE = "inputs/run.json"
+_ALWAYS = ("summary.json", "report.html", RUN_FILE)
+_OWN_NAME = re.compile(r"(inputs/)?\w+\.[a-z]+")
+
+
+def json_text(content: Mapping[str, Any]) -> str:
+    """Strict JSON: a NaN is an error, never a token that other parsers refuse."""
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def netcdf_bytes(tree: "xr.DataTree") -> bytes:
+    """A netCDF file, made in memory because HDF5 does not recover cleanly from a full disk."""
+    buffer = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def earlier_files(folder: Path) -> list[str]:
+    """What an earlier analysis says that it wrote there."""
+    try:
+        names = json.loads((folder / RUN_FILE).read_bytes())["files"]
+        return [name for name in names if _OWN_NAME.fullmatch(name)]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def check_output(folder: Path, force: bool, names: Iterable[str] = _ALWAYS) -> None:
+    """Raise unless the files may be written. Even `force` replaces only an earlier analysis's."""
+    names, earlier = list(names), earlier_files(folder)
+    for name in names:
+        if name not in earlier and os.path.lexists(folder / name):
+            raise InputError(
+                f"{folder / name} is not from an earlier run of this kind, and would be lost. "
+                "Choose another place for the output."
+            )
+    refuse_overwrite(folder, names, force)
+
+
+def write_output(
+    folder: Path,
+    force: bool,
+    summary: Mapping[str, Any],
+    report: str,
+    tables: Mapping[str, "pd.DataFrame"],
+    others: Mapping[str, Content],
+) -> Path:
+    """Write every file or none. `tables` go by their names, less `.csv`, and without an index."""
+    from dlmodels.io.csv_writer import csv_pieces  # pandas is slow to import
+
+    files: dict[str, Content] = {
+        "summary.json": json_text(summary).encode(),
+        "report.html": report.encode(),
+        **{f"{name}.csv": csv_pieces(table) for name, table in tables.items()},
+        **others,
+    }
+    run = {key: summary[key] for key in ("command", "seed", "versions") if key in summary}
+    run = {"format": OUTPUT_FORMAT, **run, "files": [*files, RUN_FILE]}
+    files[RUN_FILE] = json_text(run).encode()
+    check_output(folder, force, files)
+    write_files(folder, files, obsolete=earlier_files(folder))
+    return folder

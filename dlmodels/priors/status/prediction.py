@@ -1,0 +1,64 @@
+"""From the fitted curve to the prior for one stock (Cope et al. 2015, section 2.2.2)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.priors.distributions import Beta
+
+_SHRINK = 0.99
+
+
+class Prediction(NamedTuple):
+    """A new stock's status: its mean, and the mean and SD of its logarithm."""
+
+    mean: float
+    log_mean: float
+    log_sd: float
+
+    @classmethod
+    def from_draws(
+        cls, log_expected: np.ndarray, variance: np.ndarray, weights: np.ndarray
+    ) -> "Prediction":
+        """Average over a posterior, given the log of expected status and sigma squared."""
+        centre = log_expected - variance / 2
+        log_mean = weights @ centre
+        log_variance = weights @ ((centre - log_mean) ** 2 + variance)
+        return cls(float(weights @ np.exp(log_expected)), float(log_mean), math.sqrt(log_variance))
+
+    @property
+    def lognormal_sd(self) -> float:
+        """The SD of a lognormal with this mean and log SD. That of raw draws is mostly tail."""
+        return self.mean * math.sqrt(math.expm1(self.log_sd**2))
+
+    def beta(self) -> Beta:
+        """The beta on 0 to 1 with this mean and SD, narrowed 1% at a time until it has one peak.
+
+        Both moments have four figures, so that the prior is the same when it is pasted.
+        """
+        mean = min(max(float(f"{self.mean:.4g}"), 1e-4), 1 - 1e-4)
+        sd = self.lognormal_sd
+        while min((beta := Beta(mean, float(f"{sd:.4g}"), 0, 1)).shapes()) < 1:
+            sd *= _SHRINK
+        return beta
+
+    def figures(self) -> dict[str, float]:
+        """Both forms, as summaries and tables give them."""
+        return self.beta().figures() | {
+            "log_mean": self.log_mean,
+            "log_sd": self.log_sd,
+            "lognormal_sd": self.lognormal_sd,
+        }
+
+
+def extrapolations(scores: dict[str, float], stocks: pd.DataFrame) -> list[str]:
+    """A warning for each of a new stock's scores that lies outside those of the fitted stocks."""
+    return [
+        f"A {name} of {score:.3g} is outside the range of the stocks that were fitted, "
+        f"{stocks[name].min():.3g} to {stocks[name].max():.3g}, so the status prior is an "
+        "extrapolation. Try other priors beside it."
+        for name, score in scores.items()
+        if not stocks[name].min() <= score <= stocks[name].max()
+    ]

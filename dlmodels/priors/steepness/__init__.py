@@ -1,0 +1,1 @@
+"""Steepness from other stocks: the three meta-analyses of Punt & Dorn (2014)."""

@@ -1,0 +1,77 @@
+"""The posterior of mu and tau by quadrature, given each stock's likelihood of steepness.
+
+This is Eq. 4 of Punt & Dorn (2014). Every leave-one-out posterior comes from the same sums.
+"""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from dlmodels.priors.names import TAU_PRIORS
+from dlmodels.priors.steepness.fit import EDGE_LOGITS, SteepnessFit, moments, steepness_at
+from dlmodels.summary import QUANTILES
+
+MOST_MU = 1000
+LEAST_TAU, MOST_TAU = 0.001, 10.0
+
+# One grid serves mu and the stocks' logits. Its steps are 0.045 near zero and grow outwards, so it
+# spans the whole prior of mu: the likelihood levels off there, and may hold much of the posterior.
+_STEPS = math.asinh(MOST_MU / 1.5) * np.linspace(-1, 1, 481)
+LOGITS, _WIDTHS = 1.5 * np.sinh(_STEPS), np.cosh(_STEPS)
+_TAUS = np.geomspace(LEAST_TAU, MOST_TAU, 2 * 92 + 1)[1::2]
+# Products of two such numbers must stay clear of the subnormal range, which is very slow.
+_FLOOR = -300.0
+
+
+def log_tau_density(name: str, tau: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
+    """The log prior density of log tau, up to a constant. JAX arrays work too."""
+    power, scale = TAU_PRIORS[name]
+    return (1 - power) * log_tau - scale / tau**2
+
+
+def _statistics(values: np.ndarray, probabilities: np.ndarray) -> dict[str, float]:
+    cumulative = np.cumsum(probabilities) - probabilities / 2
+    levels = {name: np.interp(level, cumulative, values) for name, level in QUANTILES.items()}
+    return {name: float(value) for name, value in (moments(values, probabilities) | levels).items()}
+
+
+def fit_hierarchy(
+    log_likelihood: np.ndarray, weights: np.ndarray, tau_prior: str, flat_in_steepness: bool
+) -> SteepnessFit:
+    """Fit likelihoods given as [stock, logit] at `LOGITS`, each raised to its weight.
+
+    The prior on mu is flat, or else flat in the steepness that mu stands for.
+    """
+    log_likelihood = np.maximum(log_likelihood - log_likelihood.max(axis=1, keepdims=True), _FLOOR)
+    likelihood, squares = np.exp(log_likelihood), np.subtract.outer(LOGITS, LOGITS) ** 2
+    log_mu_prior = np.log(_WIDTHS)
+    if flat_in_steepness:
+        log_mu_prior = log_mu_prior + special.log_expit(LOGITS) + special.log_expit(-LOGITS)
+    log_mass, given_tau, new_given_tau = [], [], []
+    for tau in _TAUS:
+        normal = np.exp(np.maximum(squares * (-0.5 / tau**2), _FLOOR)) * _WIDTHS  # [mu, logit]
+        normal /= normal.sum(axis=1, keepdims=True)
+        terms = weights[:, None] * np.log(likelihood @ normal.T)
+        log_posterior = log_mu_prior + terms.sum(axis=0) - np.pad(terms, [(1, 0), (0, 0)])
+        total = special.logsumexp(log_posterior, axis=1, keepdims=True)
+        log_mass.append(total + log_tau_density(tau_prior, tau, np.log(tau)))
+        given_tau.append(np.exp(np.maximum(log_posterior - total, _FLOOR)))
+        new_given_tau.append(given_tau[-1] @ normal)
+    # Each is now [fit, value]: the full fit, and then each stock left out.
+    mass = special.softmax(log_mass, axis=0)
+    tau, mu, new = mass[..., 0].T, np.sum(mass * given_tau, 0), np.sum(mass * new_given_tau, 0)
+
+    steepness = steepness_at(LOGITS)
+    predicted = pd.DataFrame(moments(steepness, new))
+    own = new[1:] * likelihood
+    own = moments(steepness, own / own.sum(axis=1, keepdims=True))
+    return SteepnessFit(
+        new_stock=predicted.loc[0].to_dict(),
+        cumulative=np.interp(EDGE_LOGITS, LOGITS, np.cumsum(new[0]) - new[0] / 2, left=0, right=1),
+        parameters={"mu": _statistics(LOGITS, mu[0]), "tau": _statistics(_TAUS, tau[0])},
+        stocks=pd.DataFrame({"steepness": own["mean"], "steepness_sd": own["sd"]}),
+        leave_one_out=predicted[1:].reset_index(drop=True),
+        log_likelihood=np.array([np.interp(EDGE_LOGITS, LOGITS, row) for row in log_likelihood]),
+    )

@@ -1,0 +1,138 @@
+"""Status priors against 24 west coast assessments: sections 2.3-2.4 of Cope et al. (2015).
+
+Each stock is saved as it finishes, and one that is already in the output folder is not run again.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+import jax
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+import dlmodels
+from experiments.reference_data import reference_path
+from experiments.west_coast import read_stock
+
+# The row of the paper's Table 1, by the first word of an assessment's folder.
+SPECIES = {
+    "blackgill": "Blackgill rockfish",
+    "bocaccio": "Bocaccio",
+    "cabezon": "Cabezon",
+    "canary": "Canary rockfish",
+    "dover": "Dover sole",
+    "lingcod": "Lingcod",
+    "petrale": "Petrale sole",
+    "pop": "Pacific ocean perch",
+    "sablefish": "Sablefish",
+    "shortspine": "Shortspine thornyhead",
+    "widow": "Widow rockfish",
+    "yelloweye": "Yelloweye rockfish",
+}
+QUANTITIES = {"b0": "SB0", "current_biomass": "Final SB", "current_status": "Status"}
+RUNS = [("sss", "40"), ("sss", "V"), ("xsss", "40"), ("xsss", "V")]
+COLOURS = ["#c9dfee", "#0072b2", "#f6d6bf", "#d55e00"]
+BOX = {"q025": "whislo", "q25": "q1", "median": "med", "q75": "q3", "q975": "whishi"}
+
+
+def run_stock(name: str, prior: pd.Series | None, folder: Path) -> None:
+    """Compare one stock, with the leave-one-out `prior` of its species if it has one."""
+    priors = {"40": {"dist": "beta", "mean": 0.4, "sd": 0.2}}
+    if prior is not None:
+        priors["V"] = {"dist": "beta", "mean": prior["mean"], "sd": prior["sd"]}
+    # Pope's equation takes a third of the time, and the full models' F is seldom high.
+    stock = read_stock(name).replace(model={"catch_equation": "pope"})
+    full = reference_path("data", "west-coast", name, "reference.csv")
+    comparison = dlmodels.compare_with_full(stock, full, priors)
+    comparison.save(folder)
+    print(comparison, flush=True)
+    jax.clear_caches()  # each stock has programs of its own, which would fill the memory
+
+
+def read_errors(folder: Path, vulnerability: float) -> pd.DataFrame:
+    """A saved stock's errors, with its group. Any failed run is printed with its cause."""
+    for run in json.loads((folder / "summary.json").read_text())["runs"]:
+        if not run["converged"]:
+            print(f"FAILED {folder.name} {run['method']} {run['prior']}:", *run["warnings"])
+    group = "other" if np.isnan(vulnerability) else "high" if vulnerability > 2 else "low"
+    errors = pd.read_csv(folder / "relative_errors.csv", dtype={"prior": str})
+    return errors.assign(stock=folder.name, vulnerability=vulnerability, group=group)
+
+
+def draw_boxes(errors: pd.DataFrame, path: Path) -> None:
+    """Fig. 4 or 5: a panel for each stock, and in it the four runs for each quantity."""
+    stocks = errors.sort_values("vulnerability", ascending=False)["stock"].unique()
+    rows = -(-len(stocks) // 3)
+    figure = Figure(figsize=(12, 2.8 * rows + 0.4), layout="constrained")
+    legend = {}
+    for position, stock in enumerate(stocks, start=1):
+        axes = figure.add_subplot(rows, 3, position, title=stock, ylabel="Relative error")
+        axes.axhline(0, color="grey", linewidth=0.8)
+        for _, row in errors[errors["stock"] == stock].iterrows():
+            run = RUNS.index((row["method"], row["prior"]))
+            drawn = axes.bxp(
+                [row.rename(BOX).to_dict()],
+                [5 * list(QUANTITIES).index(row["quantity"]) + run],
+                widths=0.8,
+                showfliers=False,
+                patch_artist=True,
+                boxprops={"facecolor": COLOURS[run], "hatch": "" if row["converged"] else "xx"},
+                medianprops={"color": "black"},
+            )
+            legend[f"{row['method'].upper()} {row['prior']}"] = drawn["boxes"][0]
+        axes.set_xticks([1.5, 6.5, 11.5], QUANTITIES.values())
+        axes.set_ylim(-1, min(axes.get_ylim()[1], 4))
+    figure.legend(legend.values(), legend, loc="outside upper center", ncols=4, frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def report(errors: pd.DataFrame) -> None:
+    """Print the medians over stocks, and the paper's claims as counts of stocks."""
+    errors = errors.assign(
+        absolute=errors["median"].abs(),
+        spread=errors["q75"] - errors["q25"],
+        covered=(errors["q025"] <= 0) & (errors["q975"] >= 0),
+    )
+    both = errors[errors["group"] != "other"]
+    groups = pd.concat([errors, both.assign(group="table 1"), errors.assign(group="all")])
+    groups = groups.query("group != 'all' or prior == '40'").groupby(
+        ["group", "quantity", "method", "prior"]
+    )
+    table = groups[["median", "absolute", "spread"]].median()
+    print(table.assign(covered=groups["covered"].sum(), of=groups.size()).round(2).to_string())
+    for rows, factor, new, old in ((both, "prior", "V", "40"), (errors, "method", "xsss", "sss")):
+        others = ["group", "quantity", "method" if factor == "prior" else "prior"]
+        wide = rows.pivot(index=[*others, "stock"], columns=factor)
+        wins = pd.DataFrame(
+            {name: wide[name, new] < wide[name, old] for name in ("absolute", "median", "spread")}
+        )
+        wins["closer or lower"] = wins["absolute"] | wins["median"]
+        counts = wins.groupby(others).sum().assign(of=wins.groupby(others).size())
+        print(f"\nStocks for which {new} gives less than {old}:", counts.to_string(), sep="\n")
+
+
+def main() -> None:
+    """Run the stocks, print the tables, and draw Figs. 4-5."""
+    parser = argparse.ArgumentParser(description=main.__doc__)
+    parser.add_argument("--out", type=Path, default=Path("results/cope-2015"))
+    out = parser.parse_args().out
+    priors = dlmodels.status_prior().tables["leave_one_out"].set_index("stock")
+    tables = []
+    for path in sorted(reference_path("data", "west-coast").glob("*/life_history.json")):
+        name = path.parent.name
+        species = SPECIES.get(name.split("_")[0])
+        prior = None if species is None else priors.loc[species]
+        if not (out / name).exists():
+            run_stock(name, prior, out / name)
+        tables.append(read_errors(out / name, np.nan if prior is None else prior["vulnerability"]))
+    errors = pd.concat(tables, ignore_index=True)
+    errors.to_csv(out / "relative_errors.csv", index=False)
+    report(errors)
+    for group, name in {"high": "figure-4", "low": "figure-5", "other": "other-stocks"}.items():
+        draw_boxes(errors[errors["group"] == group], out / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+"""A posterior and all its leave-one-out posteriors, as weights on one set of draws.
+
+Leaving out an observation only removes its term from the log likelihood, so one matrix of terms
+serves every fit. The draws come from the prior mixed with adapted Student t densities. The prior's
+share bounds the weights, and it reaches plateaus far from the mode that a Markov chain seldom
+visits. It suits a handful of parameters.
+"""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+BLOCK = 16_384
+"""The model always sees this many points at once, so it compiles once."""
+
+_FREEDOM = 4
+_POOL = 200
+_MOST_ROUNDS = 25
+_ENOUGH_SHARE = 0.1
+_PRIOR_SHARE, _WIDE = 0.125, 3.0
+
+
+class PointwiseModel(Protocol):
+    """A model with independent observations. Points are [draw, dimension]."""
+
+    def draw_prior(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        """Points from the prior."""
+
+    def log_prior(self, points: np.ndarray) -> np.ndarray:
+        """The normalised log prior density, or minus infinity outside its support."""
+
+    def log_terms(self, points: np.ndarray) -> np.ndarray:
+        """The log likelihood as [observation, draw]. It may be anything outside the support."""
+
+
+class WeightedDraws(NamedTuple):
+    """Points, and their weights as [fit, draw]: the full fit, then each observation left out."""
+
+    points: np.ndarray
+    weights: np.ndarray
+
+    def effective_size(self, *quantities: np.ndarray) -> np.ndarray:
+        """For each fit, the least of Kish's size and that for the mean of each quantity."""
+        squares = self.weights**2
+        sizes = [1 / squares.sum(axis=1)]
+        for values in quantities:
+            spread = (values - (self.weights * values).sum(axis=1, keepdims=True)) ** 2
+            variance, error = ((part * spread).sum(axis=1) for part in (self.weights, squares))
+            sizes.append(np.divide(variance, error, out=sizes[0].copy(), where=error > 0))
+        return np.min(sizes, axis=0)
+
+    def resample(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        """Equally weighted draws of each fit, as [fit, draw] positions among the points."""
+        levels = (generator.permutation(count) + generator.random()) / count
+        edges = np.cumsum(self.weights, axis=1)
+        return np.array([np.searchsorted(row, levels * row[-1]) for row in edges])
+
+
+class _Student(NamedTuple):
+    centre: np.ndarray
+    factor: np.ndarray
+
+    def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        normals = generator.standard_normal((count, len(self.centre))) @ self.factor.T
+        return self.centre + normals / np.sqrt(generator.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
+
+    def distance(self, points: np.ndarray) -> np.ndarray:
+        return np.sum(((points - self.centre) @ np.linalg.inv(self.factor).T) ** 2, axis=1)
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        size = len(self.centre)
+        constant = math.lgamma((_FREEDOM + size) / 2) - math.lgamma(_FREEDOM / 2)
+        constant -= size / 2 * math.log(_FREEDOM * math.pi) + np.log(np.diag(self.factor)).sum()
+        return constant - (_FREEDOM + size) / 2 * np.log1p(self.distance(points) / _FREEDOM)
+
+    @classmethod
+    def fit(cls, points: np.ndarray, weights: np.ndarray) -> "_Student":
+        """A few steps of EM, which keep a distant plateau from inflating the scale."""
+        pull = weights
+        for _ in range(6):
+            centre = pull @ points / pull.sum()
+            scatter = (pull * (points - centre).T) @ (points - centre) / pull.sum()
+            student = cls(centre, np.linalg.cholesky(scatter + 1e-12 * np.eye(len(centre))))
+            pull = weights / (_FREEDOM + student.distance(points))
+        return student
+
+
+def _normalise(log_weights: np.ndarray) -> np.ndarray:
+    weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def _tempered(log_weights: np.ndarray) -> np.ndarray:
+    """The weights, flattened only as far as it takes to leave enough of them to fit to."""
+    for power in 0.7 ** np.arange(60):
+        weights = _normalise(power * log_weights)
+        if weights @ weights <= 1 / _POOL:
+            break
+    return weights
+
+
+def _block(
+    model: PointwiseModel, students: list[_Student], generator: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points from the mixture that lie in the prior's support, and their log weights."""
+    each = int(BLOCK * (1 - _PRIOR_SHARE)) // max(len(students), 1)
+    from_prior = BLOCK - each * len(students)
+    adapted = [student.draw(generator, each) for student in students]
+    points = np.vstack([model.draw_prior(generator, from_prior), *adapted])
+    log_prior = model.log_prior(points)
+    inside = np.isfinite(log_prior)
+    terms = model.log_terms(points)[:, inside]
+    points, log_prior = points[inside], log_prior[inside]
+    densities = [student.log_density(points) + math.log(each) for student in students]
+    log_mixture = np.logaddexp.reduce([log_prior + math.log(from_prior), *densities])
+    full = log_prior + terms.sum(axis=0) - log_mixture
+    return points, np.vstack([full, full - terms])
+
+
+def leave_one_out(
+    model: PointwiseModel, generator: np.random.Generator, blocks: int
+) -> WeightedDraws:
+    """Adapt the mixture until it suits every fit, then weigh `blocks` of fresh draws from it."""
+    students: list[_Student] = []
+    extra: list[_Student] = []
+    settled = False
+    for _ in range(_MOST_ROUNDS):
+        points, log_weights = _block(model, students + extra, generator)
+        sizes = 1 / np.sum(_normalise(log_weights) ** 2, axis=1)
+        if sizes.min() >= _ENOUGH_SHARE * BLOCK:
+            break
+        if settled:
+            # Without an outlier, the posterior can lie well away from all the others.
+            extra.append(_Student.fit(points, _tempered(log_weights[np.argmin(sizes)])))
+            if len(extra) == 6:
+                break
+        else:
+            main = _Student.fit(points, _tempered(log_weights[0]))
+            students = [main, main, main._replace(factor=_WIDE * main.factor)]
+            settled = sizes[0] >= 2 * _POOL
+    parts = [_block(model, students + extra, generator) for _ in range(blocks)]
+    return WeightedDraws(
+        np.vstack([points for points, _ in parts]),
+        _normalise(np.hstack([log_weights for _, log_weights in parts])),
+    )

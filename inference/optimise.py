@@ -1,0 +1,36 @@
+"""Minimising a smooth function with Optax."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax.numpy as jnp
+import optax
+from jax import Array, lax
+
+_MOST_STEPS = 300
+_GRADIENT_TOLERANCE = 1e-6
+
+
+def descend(
+    function: Callable[[Array], Array], position: Array, value: Array, gradient: Array
+) -> tuple[Array, Array, Array]:
+    """L-BFGS from a position with this value and gradient, until it stops gaining.
+
+    Returns the last position, its value and the last gradient. Call it inside `jit`.
+    """
+    optimiser = optax.lbfgs()
+
+    def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
+        position, value, gradient, state, _ = carry
+        update, state = optimiser.update(
+            gradient, state, position, value=value, grad=gradient, value_fn=function
+        )
+        reached, gradient = optax.tree.get(state, "value"), optax.tree.get(state, "grad")
+        improved = reached < value
+        going = improved & (jnp.linalg.norm(gradient) > _GRADIENT_TOLERANCE)
+        going &= optax.tree.get(state, "count") < _MOST_STEPS
+        position = jnp.where(improved, position + update, position)
+        return position, jnp.where(improved, reached, value), gradient, state, going
+
+    start = (position, value, gradient, optimiser.init(position), jnp.asarray(True))
+    return lax.while_loop(lambda carry: carry[-1], step, start)[:3]
