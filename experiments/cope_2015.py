@@ -46,6 +46,9 @@ def run_stock(name: str, prior: pd.Series | None, folder: Path) -> None:
     stock = read_stock(name).replace(model={"catch_equation": "pope"})
     full = reference_path("data", "west-coast", name, "reference.csv")
     comparison = dlmodels.compare_with_full(stock, full, priors)
+    if not all(run["converged"] for run in comparison.summary["runs"]):
+        print(comparison, "Trying again by SMC.", sep="\n")
+        comparison = dlmodels.compare_with_full(stock, full, priors, sampler="smc")
     comparison.save(folder)
     print(comparison, flush=True)
     jax.clear_caches()  # each stock has programs of its own, which would fill the memory

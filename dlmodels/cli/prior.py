@@ -14,7 +14,13 @@ from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import new_folder, print_outcome
 from dlmodels.cli.terminal import print_prior
 from dlmodels.io.output_folder import check_output
-from dlmodels.priors.names import STATUS_FORMS, STEEPNESS_METHODS, STEEPNESS_SAMPLERS, TAU_PRIORS
+from dlmodels.priors.names import (
+    MU_PRIORS,
+    STATUS_FORMS,
+    STEEPNESS_METHODS,
+    STEEPNESS_SAMPLERS,
+    TAU_PRIORS,
+)
 from dlmodels.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -25,6 +31,7 @@ prior_app = typer.Typer(
     rich_markup_mode=None,
     help="Build a prior from evidence, and print a line for the stock file.",
 )
+_BY_METHOD = "[default: the first for profile, the second for bayes]"
 Score = Annotated[
     float | None, Option(help="With --table: a separate predictor, 1 to 3.", metavar="SCORE")
 ]
@@ -93,11 +100,16 @@ def steepness_command(
     method: Annotated[
         str, Option(help="How to pool the stocks.", metavar="|".join(STEEPNESS_METHODS))
     ] = "profile",
+    mu_prior: Annotated[
+        str | None,
+        Option(
+            help=f"Hyperprior of the mean: {', '.join(MU_PRIORS)}.  {_BY_METHOD}", metavar="NAME"
+        ),
+    ] = None,
     tau_prior: Annotated[
         str | None,
         Option(
-            help=f"Hyperprior of the SD between stocks: {', '.join(TAU_PRIORS)}.  [default: the "
-            "first for profile, the second for bayes]",
+            help=f"Hyperprior of the SD between stocks: {', '.join(TAU_PRIORS)}.  {_BY_METHOD}",
             metavar="NAME",
         ),
     ] = None,
@@ -117,6 +129,7 @@ def steepness_command(
         dlmodels.steepness_prior,
         table,
         method,
+        mu_prior=mu_prior,
         tau_prior=tau_prior,
         sampler=sampler,
         profile_set=profile_set,

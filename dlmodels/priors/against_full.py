@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,11 +14,15 @@ from dlmodels.io.full_assessment import read_full_assessment
 from dlmodels.io.output_folder import write_output
 from dlmodels.io.stock_file import read_stock, stock_files
 from dlmodels.io.tables import TableSource
+from dlmodels.methods.fitting import choose_sampler
 from dlmodels.methods.model import Model
 from dlmodels.methods.names import METHOD_TITLES
 from dlmodels.result import Assessment
 from dlmodels.stock import Stock
 from dlmodels.summary import QUANTILES, summarise, versions
+
+if TYPE_CHECKING:
+    from inference import Sampler
 
 FULL_COMPARISON_FORMAT = 1
 _METHODS = ("sss", "xsss", "dbsra", "xdbsra")
@@ -78,6 +82,7 @@ def compare_with_full(
     status_priors: Mapping[str, Any] | None = None,
     *,
     methods: Iterable[str] | None = None,
+    sampler: "str | Sampler | None" = None,
     draws: int | None = None,
     seed: int = 0,
 ) -> FullComparison:
@@ -91,6 +96,7 @@ def compare_with_full(
             without a year takes the stock's. The default is the stock's own prior alone.
         methods: any of "sss", "xsss", "dbsra" and "xdbsra". The default is SSS and, if there are
             indices, XSSS.
+        sampler: as for `assess`, for the methods that fit indices.
         draws: as for `assess`.
         seed: the same for every run.
 
@@ -99,8 +105,6 @@ def compare_with_full(
     """
     stock = stock if isinstance(stock, Stock) else read_stock(stock)
     require_whole("seed", seed, 0)
-    if draws is not None:
-        require_whole("draws", draws, 200, 200_000)
     if methods is None:
         methods = _METHODS[: 1 if stock.indices is None else 2]
     chosen = [methods] if isinstance(methods, str) else list(methods)
@@ -115,14 +119,17 @@ def compare_with_full(
     if not variants:
         raise InputError("methods: the list is empty. Name a method, such as 'sss'.")
     truth, warnings = read_full_assessment(full, stock.advice_year)
-    for (method, _), variant in variants.items():
-        Model(variant, method)  # so that a mistake in the settings is not taken for a failed run
+    # These raise now, so that a mistake in the settings is not taken for a failed run.
+    fitted = {key: Model(variant, key[0])._fits_indices for key, variant in variants.items()}
+    choose_sampler(sampler, draws)
 
     results, runs = {}, []
     for (method, label), variant in variants.items():
         run = {"method": method, "prior": label, "keys": variant.settings["priors"].get("status")}
         try:
-            results[method, label] = result = assess(variant, method, draws=draws, seed=seed)
+            used = sampler if fitted[method, label] else None
+            result = assess(variant, method, sampler=used, draws=draws, seed=seed)
+            results[method, label] = result
             run |= _outcome(result, truth)
         except InputError as error:
             run |= {"converged": False, "warnings": [str(error)], "relative_errors": {}}
@@ -146,6 +153,7 @@ def _outcome(result: Assessment, truth: Mapping[str, float]) -> dict[str, Any]:
     errors = {name: draws[name].to_numpy() / value - 1 for name, value in truth.items()}
     return {
         "converged": result.summary["diagnostics"]["converged"],
+        "sampler": result.summary["diagnostics"]["sampler"],
         "min_ess": result.summary["diagnostics"]["min_ess"],
         "rejected_fraction": result.summary["rejected_fraction"],
         "warnings": result.summary["warnings"],

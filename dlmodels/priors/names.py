@@ -9,6 +9,9 @@ STEEPNESS_METHODS = {
 }
 STEEPNESS_SAMPLERS = ("nuts", "quadrature")
 
+MU_PRIORS = ("flat-steepness", "flat-logit")
+"""Uniform in the steepness that mu stands for, or uniform on -1000 to 1000 as in the paper."""
+
 TAU_PRIORS = {
     "west-coast": (12, 2.5),
     "inverse-chi-squared": (11, 2.5),

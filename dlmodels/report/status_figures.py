@@ -18,29 +18,36 @@ _USUAL_PRIOR = Beta(0.4, 0.2, 0, 1)
 _QUALITY = (("under 2", 0, GREEN, "o"), ("2 to 3.5", 2, BLUE, "s"), ("over 3.5", 3.5, ORANGE, "^"))
 
 
-def psa_figure(stocks: pd.DataFrame) -> Picture:
-    """Stocks by productivity and susceptibility, with contours of vulnerability."""
-    figure = Figure(figsize=(9.6, 7.2))
-    axes = figure.add_axes((0.07, 0.075, 0.675, 0.9))
+def _draw_stocks(axes: Axes, stocks: pd.DataFrame) -> None:
     angle = np.linspace(0, np.pi / 2, 90)
-    for name, limit in list(CONCERN_LIMITS.items())[1:]:
-        axes.plot(3 - limit * np.cos(angle), 1 + limit * np.sin(angle), color=GREY, linewidth=0.8)
-        start = 3 - limit * np.cos(angle[66]), 1 + limit * np.sin(angle[66])
-        axes.annotate(f"{name}, from {limit}", start, rotation=-24, color="#566573", ha="center")
+    for (name, limit), line in zip(list(CONCERN_LIMITS.items())[1:], (":", "--", "-"), strict=True):
+        x, y = 3 - limit * np.cos(angle), 1 + limit * np.sin(angle)
+        axes.plot(x, y, line, color=GREY, label=f"{name.capitalize()} concern, from {limit}")
     limits = [limit for _, limit, _, _ in _QUALITY]
     classes = np.digitize(stocks.get("quality_overall", np.full(len(stocks), 2)), limits) - 1
     for position, (label, _, colour, marker) in enumerate(_QUALITY):
-        rows = stocks[classes == position]
-        axes.plot(rows["productivity"], rows["susceptibility"], marker, color=colour, label=label)
-    for (x, y), rows in stocks.groupby(["productivity", "susceptibility"]):
+        x, y = stocks.loc[classes == position, ["productivity", "susceptibility"]].to_numpy().T
+        label = f"Data quality {label}" if "quality_overall" in stocks else ""
+        axes.plot(x, y, marker, color=colour, markersize=4, label=label)
+    axes.set(xlabel="Productivity", ylabel="Susceptibility")
+
+
+def psa_figure(stocks: pd.DataFrame) -> Picture:
+    """Stocks by productivity and susceptibility: the whole plane, and the part that they occupy."""
+    figure, (whole, close) = canvas.panels(2, height=4.7)
+    for axes in (whole, close):
+        _draw_stocks(axes, stocks)
+    whole.set(title="The whole range", xlim=(3.04, 0.96), ylim=(0.96, 3.04))
+    whole.legend(loc="lower left")
+    x, y = stocks["productivity"], stocks["susceptibility"]
+    close.set(title="Close up", xlim=(x.max() + 0.05, x.min() - 0.1))
+    close.set_ylim(y.min() - 0.05, y.max() + 0.08)
+    for place, rows in stocks.groupby([x, y]):
         label = ",".join(str(row + 1) for row in rows.index)
-        axes.annotate(label, (x, y), (4, 3), textcoords="offset points", fontsize=7)
-    axes.set(xlim=(3.03, 0.95), ylim=(0.97, 3.05), xlabel="Productivity", ylabel="Susceptibility")
-    if "quality_overall" in stocks:
-        axes.legend(title="Data quality (1 is best)", loc="upper left", bbox_to_anchor=(1.02, 1))
+        close.annotate(label, place, (0, 3), textcoords="offset points", ha="center", fontsize=6.5)
     caption = (
-        "Vulnerability is the distance from the lower left corner, and the arcs begin each class "
-        "of concern. The numbers are the stocks' places in the table."
+        "Vulnerability is the distance from the lower left corner of the whole range. Data quality "
+        "is best at 1. The numbers are the stocks' places in the table."
     )
     return canvas.finish(figure, "Productivity and susceptibility", caption)
 
@@ -49,7 +56,7 @@ def _curve_panels(curves: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
     predictors = list(curves["along"].unique())
     figure, panels = canvas.panels(len(predictors), height=4.2)
     for axes, name in zip(panels, predictors, strict=True):
-        axes.set(xlabel=name.capitalize(), ylabel="Status, B/B0", ylim=(0, 1.6))
+        axes.set(xlabel=name.capitalize(), ylabel="Status, B/B0", ylim=(0, 2.2))
         axes.margins(x=0)
     return figure, dict(zip(predictors, panels, strict=True))
 
@@ -65,7 +72,7 @@ def curve_figure(curves: pd.DataFrame, stocks: pd.DataFrame, summary: Mapping[st
             axes.fill_between(x, low, high, color=BLUE, alpha=alpha, lw=0, label=f"90% {label}")
         axes.plot(x, rows["mean"], color=BLUE, linewidth=1.8, label="Expected status")
         axes.plot(stocks[name], stocks["status"], "o", color=INK, markersize=4, label="Assessed")
-        axes.set_ylim(0, max(1.6, 1.05 * stocks["status"].max()))
+        axes.set_ylim(0, max(2.2, 1.05 * stocks["status"].max()))
         if name in summary:
             axes.axvline(summary[name], color=ORANGE, linestyle="--", label="New stock")
     next(iter(panels.values())).legend(loc="best")
@@ -103,4 +110,4 @@ def stock_priors_figure(left_out: pd.DataFrame) -> Picture:
         "Each bar is the prior that the other stocks give, with its median and its 50% and 95% "
         "intervals. The dot is the stock's assessed status, and the grey bar the usual prior."
     )
-    return canvas.finish(figure, "Each stock's prior from the others", caption)
+    return canvas.finish(figure, "Priors beside the assessed status", caption)

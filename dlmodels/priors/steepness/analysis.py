@@ -11,26 +11,28 @@ from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.io.steepness_tables import read_profiles, read_series
 from dlmodels.io.tables import TableSource
 from dlmodels.priors.distributions import Beta
-from dlmodels.priors.names import STEEPNESS_METHODS, STEEPNESS_SAMPLERS, TAU_PRIORS
+from dlmodels.priors.names import MU_PRIORS, STEEPNESS_METHODS, STEEPNESS_SAMPLERS, TAU_PRIORS
 from dlmodels.priors.quantiles import quantiles
 from dlmodels.priors.result import INPUT_TABLE, DerivedPrior, prior_summary
 from dlmodels.priors.steepness.fit import EDGES, LOWEST, SteepnessFit
+from dlmodels.priors.steepness.hierarchy import Hyperpriors
 from dlmodels.priors.steepness.integrated import fit_by_quadrature
 from dlmodels.priors.steepness.pairs import Pairs
 from dlmodels.priors.steepness.profiles import fit_profiles, profile_warnings
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "profile": {"tau_prior": "west-coast", "profile_set": None},
-    "bayes": {"tau_prior": "inverse-chi-squared", "sampler": "nuts"},
+    "profile": {"mu_prior": "flat-steepness", "tau_prior": "west-coast", "profile_set": None},
+    "bayes": {"mu_prior": "flat-logit", "tau_prior": "inverse-chi-squared", "sampler": "nuts"},
     "mixed": {},
 }
-_CHOICES = {"tau_prior": TAU_PRIORS, "sampler": STEEPNESS_SAMPLERS}
+_CHOICES = {"mu_prior": MU_PRIORS, "tau_prior": TAU_PRIORS, "sampler": STEEPNESS_SAMPLERS}
 
 
 def steepness_prior(
     table: TableSource,
     method: str = "profile",
     *,
+    mu_prior: str | None = None,
     tau_prior: str | None = None,
     sampler: str | None = None,
     profile_set: str | int | None = None,
@@ -43,6 +45,8 @@ def steepness_prior(
         table: a file or DataFrame. For "profile" its columns are `stock, h, nll[, weight]`. For
             the others they are `stock, spawners, recruits, phi0[, year][, use]`.
         method: "profile", "bayes" or "mixed".
+        mu_prior: the hyperprior of the mean logit: "flat-steepness" (the default for profiles) or
+            "flat-logit" (that for "bayes").
         tau_prior: the hyperprior of the SD between stocks: "west-coast" (the default for
             profiles), "inverse-chi-squared" (that for "bayes"), "inverse-tau",
             "inverse-tau-squared" or "uniform".
@@ -56,11 +60,13 @@ def steepness_prior(
     """
     method = require_choice("method", method, STEEPNESS_METHODS)
     require_whole("seed", seed, 0)
-    options = _options(method, tau_prior=tau_prior, sampler=sampler, profile_set=profile_set)
+    options = _options(
+        method, mu_prior=mu_prior, tau_prior=tau_prior, sampler=sampler, profile_set=profile_set
+    )
     if method == "profile":
         evidence, notes = read_profiles(table, options.pop("profile_set"))
         fit, notes = (
-            fit_profiles(evidence, options["tau_prior"]),
+            fit_profiles(evidence, _hyperpriors(options)),
             profile_warnings(evidence) + notes,
         )
     else:
@@ -116,6 +122,10 @@ def _options(method: str, **given: object) -> dict[str, Any]:
     return options
 
 
+def _hyperpriors(options: Mapping[str, str]) -> Hyperpriors:
+    return Hyperpriors(options["mu_prior"], options["tau_prior"])
+
+
 def _fit_series(
     series: pd.DataFrame, options: Mapping[str, str], leave_one_out: bool, seed: int
 ) -> SteepnessFit:
@@ -125,10 +135,10 @@ def _fit_series(
 
         return fit_mixed(pairs, leave_one_out)
     if options["sampler"] == "quadrature":
-        return fit_by_quadrature(pairs, options["tau_prior"])
+        return fit_by_quadrature(pairs, _hyperpriors(options))
     from dlmodels.priors.steepness.bayes import fit_by_nuts  # and so is NumPyro
 
-    return fit_by_nuts(pairs, list(series["stock"].unique()), options["tau_prior"], seed)
+    return fit_by_nuts(pairs, list(series["stock"].unique()), _hyperpriors(options), seed)
 
 
 def _beta(moments: Mapping[str, float]) -> Beta:
@@ -140,6 +150,14 @@ def _beta(moments: Mapping[str, float]) -> Beta:
 
 def _warnings(beta: Beta, fit: SteepnessFit) -> list[str]:
     warnings = []
+    full, worst = (fit.diagnostics.get(key, 0) for key in ("plateau_share", "most_plateau_share"))
+    if worst > 0.05:
+        warnings.append(
+            f"{'In this fit' if full > 0.05 else 'With one stock left out'}, "
+            f"{full if full > 0.05 else worst:.0%} of the posterior (over 5%) has every stock's "
+            "steepness at a bound. The data cannot rule that out, and a flat prior on the logit "
+            "favours it. Use the mu_prior flat-steepness."
+        )
     if not 0.3 < beta.mean < 0.9:
         warnings.append(
             f"Mean steepness is {beta.mean:.2f}, close to a bound. The stocks may say only that it "

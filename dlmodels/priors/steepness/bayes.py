@@ -16,7 +16,7 @@ from jax import Array
 from numpyro.infer import MCMC, NUTS
 
 from dlmodels.priors.steepness.fit import LOWEST, SteepnessFit, predictive, steepness_at
-from dlmodels.priors.steepness.hierarchy import LEAST_TAU, MOST_MU, MOST_TAU, log_tau_density
+from dlmodels.priors.steepness.hierarchy import LEAST_TAU, MOST_MU, MOST_TAU, Hyperpriors
 from dlmodels.priors.steepness.integrated import LOG_SIGMA_RANGE, R0_CV, fit_by_quadrature
 from dlmodels.priors.steepness.pairs import Pairs
 from dlmodels.summary import summarise
@@ -29,14 +29,14 @@ _CHAINS, _WARMUP, _DRAWS = 4, 500, 1500
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "num_steps": "n_steps"}
 
 
-def steepness_model(pairs: Pairs, tau_prior: str) -> None:
+def steepness_model(pairs: Pairs, priors: Hyperpriors) -> None:
     """The NumPyro model. R0 is relative to each stock's typical recruitment."""
     # A Uniform would be sampled on a logit scale some 500 times too coarse for this posterior.
     mu = numpyro.sample("mu", dist.ImproperUniform(dist.constraints.real, (), ()))
-    numpyro.factor("mu_prior", jnp.where(jnp.abs(mu) < MOST_MU, 0.0, -jnp.inf))
+    numpyro.factor("mu_prior", jnp.where(jnp.abs(mu) < MOST_MU, priors.of_mu(mu), -jnp.inf))
     log_tau = numpyro.sample("log_tau", dist.Uniform(math.log(LEAST_TAU), math.log(MOST_TAU)))
     tau = numpyro.deterministic("tau", jnp.exp(log_tau))
-    numpyro.factor("tau_prior", log_tau_density(tau_prior, tau, log_tau))
+    numpyro.factor("tau_prior", priors.of_log_tau(log_tau))
     with numpyro.plate("stock", len(pairs.typical)):
         logit = numpyro.deterministic("logit", mu + tau * numpyro.sample("offset", dist.Normal()))
         r0 = numpyro.sample("r0", dist.TruncatedNormal(1.0, R0_CV, low=0.0))
@@ -46,20 +46,20 @@ def steepness_model(pairs: Pairs, tau_prior: str) -> None:
 
 
 @partial(jax.jit, static_argnums=1)
-def _run_chain(pairs: Pairs, tau_prior: str, key: Array) -> tuple[dict[str, Array], ...]:
+def _run_chain(pairs: Pairs, priors: Hyperpriors, key: Array) -> tuple[dict[str, Array], ...]:
     kernel = NUTS(steepness_model, target_accept_prob=0.9)
     chain = MCMC(kernel, num_warmup=_WARMUP, num_samples=_DRAWS, progress_bar=False)
-    chain.run(key, pairs, tau_prior, extra_fields=tuple(_STATISTICS))
+    chain.run(key, pairs, priors, extra_fields=tuple(_STATISTICS))
     return chain.get_samples(), chain.get_extra_fields()
 
 
-def fit_by_nuts(pairs: Pairs, names: list[str], tau_prior: str, seed: int) -> SteepnessFit:
+def fit_by_nuts(pairs: Pairs, names: list[str], priors: Hyperpriors, seed: int) -> SteepnessFit:
     """The full posterior by NUTS, checked against the quadrature that gives the others."""
-    exact = fit_by_quadrature(pairs, tau_prior)
+    exact = fit_by_quadrature(pairs, priors)
     with jax.enable_x64(True):
         keys = jax.random.split(jax.random.key(seed), _CHAINS)
         # NumPyro's effect handlers share one stack, so only this thread may trace the model.
-        run_chain = _run_chain.lower(pairs, tau_prior, keys[0]).compile()
+        run_chain = _run_chain.lower(pairs, priors, keys[0]).compile()
     chains = map_threads(partial(run_chain, pairs), keys)
     sampled, statistics = jax.tree.map(lambda *parts: np.stack(parts), *chains)
     by_stock = {
@@ -91,13 +91,13 @@ def fit_by_nuts(pairs: Pairs, names: list[str], tau_prior: str, seed: int) -> St
         parameters=summarise({name: values.ravel() for name, values in shared.items()}),
         stocks=stocks,
         checks=_checks(diagnostics),
-        diagnostics=diagnostics,
+        diagnostics=exact.diagnostics | diagnostics,
         data=xr.DataTree.from_dict(groups),
     )
 
 
 def _checks(diagnostics: dict[str, Any]) -> tuple[Check, ...]:
-    remedy = "Use the sampler quadrature, which solves the same model without chains."
+    remedy = "Use the sampler quadrature, which needs no chains, or the mu_prior flat-steepness."
     most = {
         "max_rhat": ("The largest R-hat", 1.01),
         "divergent_share": ("The share of divergent transitions", 0.01),

@@ -4,6 +4,7 @@ This is Eq. 4 of Punt & Dorn (2014). Every leave-one-out posterior comes from th
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,26 @@ LOGITS, _WIDTHS = 1.5 * np.sinh(_STEPS), np.cosh(_STEPS)
 _TAUS = np.geomspace(LEAST_TAU, MOST_TAU, 2 * 92 + 1)[1::2]
 # Products of two such numbers must stay clear of the subnormal range, which is very slow.
 _FLOOR = -300.0
+# Beyond this mu, a typical stock's steepness is within 0.0003 of a bound.
+_PLATEAU = 8
 
 
-def log_tau_density(name: str, tau: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
-    """The log prior density of log tau, up to a constant. JAX arrays work too."""
-    power, scale = TAU_PRIORS[name]
-    return (1 - power) * log_tau - scale / tau**2
+class Hyperpriors(NamedTuple):
+    """The priors on mu and tau, by name. Log densities omit constants, and take JAX arrays too."""
+
+    mu_prior: str
+    tau_prior: str
+
+    def of_mu(self, mu: Any) -> Any:
+        """The log density of mu, within its bounds."""
+        if self.mu_prior == "flat-logit":
+            return 0 * mu
+        return mu - 2 * mu.__array_namespace__().logaddexp(0.0, mu)
+
+    def of_log_tau(self, log_tau: Any) -> Any:
+        """The log density of log tau, within its bounds."""
+        power, scale = TAU_PRIORS[self.tau_prior]
+        return (1 - power) * log_tau - scale * math.e ** (-2 * log_tau)
 
 
 def _statistics(values: np.ndarray, probabilities: np.ndarray) -> dict[str, float]:
@@ -38,17 +53,12 @@ def _statistics(values: np.ndarray, probabilities: np.ndarray) -> dict[str, floa
 
 
 def fit_hierarchy(
-    log_likelihood: np.ndarray, weights: np.ndarray, tau_prior: str, flat_in_steepness: bool
+    log_likelihood: np.ndarray, weights: np.ndarray, priors: Hyperpriors
 ) -> SteepnessFit:
-    """Fit likelihoods given as [stock, logit] at `LOGITS`, each raised to its weight.
-
-    The prior on mu is flat, or else flat in the steepness that mu stands for.
-    """
+    """Fit likelihoods given as [stock, logit] at `LOGITS`, each raised to its weight."""
     log_likelihood = np.maximum(log_likelihood - log_likelihood.max(axis=1, keepdims=True), _FLOOR)
     likelihood, squares = np.exp(log_likelihood), np.subtract.outer(LOGITS, LOGITS) ** 2
-    log_mu_prior = np.log(_WIDTHS)
-    if flat_in_steepness:
-        log_mu_prior = log_mu_prior + special.log_expit(LOGITS) + special.log_expit(-LOGITS)
+    log_mu_prior = np.log(_WIDTHS) + priors.of_mu(LOGITS)
     log_mass, given_tau, new_given_tau = [], [], []
     for tau in _TAUS:
         normal = np.exp(np.maximum(squares * (-0.5 / tau**2), _FLOOR)) * _WIDTHS  # [mu, logit]
@@ -56,7 +66,7 @@ def fit_hierarchy(
         terms = weights[:, None] * np.log(likelihood @ normal.T)
         log_posterior = log_mu_prior + terms.sum(axis=0) - np.pad(terms, [(1, 0), (0, 0)])
         total = special.logsumexp(log_posterior, axis=1, keepdims=True)
-        log_mass.append(total + log_tau_density(tau_prior, tau, np.log(tau)))
+        log_mass.append(total + priors.of_log_tau(np.log(tau)))
         given_tau.append(np.exp(np.maximum(log_posterior - total, _FLOOR)))
         new_given_tau.append(given_tau[-1] @ normal)
     # Each is now [fit, value]: the full fit, and then each stock left out.
@@ -65,6 +75,7 @@ def fit_hierarchy(
 
     steepness = steepness_at(LOGITS)
     predicted = pd.DataFrame(moments(steepness, new))
+    plateau = mu @ (np.abs(LOGITS) > _PLATEAU)
     own = new[1:] * likelihood
     own = moments(steepness, own / own.sum(axis=1, keepdims=True))
     return SteepnessFit(
@@ -74,4 +85,5 @@ def fit_hierarchy(
         stocks=pd.DataFrame({"steepness": own["mean"], "steepness_sd": own["sd"]}),
         leave_one_out=predicted[1:].reset_index(drop=True),
         log_likelihood=np.array([np.interp(EDGE_LOGITS, LOGITS, row) for row in log_likelihood]),
+        diagnostics={"plateau_share": plateau[0], "most_plateau_share": plateau.max()},
     )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from dlmodels.priors.steepness.fit import SteepnessFit, steepness_at
-from dlmodels.priors.steepness.hierarchy import LOGITS, fit_hierarchy
+from dlmodels.priors.steepness.hierarchy import LOGITS, Hyperpriors, fit_hierarchy
 from dlmodels.priors.steepness.pairs import Pairs
 
 R0_CV = 2.0
@@ -42,9 +42,9 @@ def _integrate(pairs: Pairs) -> np.ndarray:
     return special.logsumexp(terms, axis=1) + np.log(step)
 
 
-def fit_by_quadrature(pairs: Pairs, tau_prior: str) -> SteepnessFit:
+def fit_by_quadrature(pairs: Pairs, priors: Hyperpriors) -> SteepnessFit:
     """The posterior, and every leave-one-out posterior, with no sampling."""
     curves = [
         np.interp(LOGITS, _INNER, _integrate(Pairs(*row))) for row in zip(*pairs, strict=True)
     ]
-    return fit_hierarchy(np.array(curves), np.ones(len(curves)), tau_prior, flat_in_steepness=False)
+    return fit_hierarchy(np.array(curves), np.ones(len(curves)), priors)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.priors.steepness.fit import LOWEST, SteepnessFit, steepness_at
-from dlmodels.priors.steepness.hierarchy import LOGITS, fit_hierarchy
+from dlmodels.priors.steepness.hierarchy import LOGITS, Hyperpriors, fit_hierarchy
 
 # An end this far above a profile's minimum leaves under 1% of the likelihood to guess.
 _NEGLIGIBLE_NLL = 5.0
@@ -19,12 +19,12 @@ def _extended(steepness: np.ndarray, nll: np.ndarray) -> np.ndarray:
     return np.interp(wanted, steepness, nll) + below + above
 
 
-def fit_profiles(profiles: pd.DataFrame, tau_prior: str) -> SteepnessFit:
+def fit_profiles(profiles: pd.DataFrame, priors: Hyperpriors) -> SteepnessFit:
     """Fit `stock, h, nll, weight`, sorted by h within each stock."""
     stocks = profiles.groupby("stock", sort=False)
     nll = [_extended(rows["h"].to_numpy(), rows["nll"].to_numpy()) for _, rows in stocks]
     weights = stocks["weight"].first().to_numpy()
-    return fit_hierarchy(-np.array(nll), weights, tau_prior, flat_in_steepness=True)
+    return fit_hierarchy(-np.array(nll), weights, priors)
 
 
 def profile_warnings(profiles: pd.DataFrame) -> list[str]:
