@@ -72,10 +72,10 @@ class Stock:
             if name not in fleets:
                 raise self._error(f"fleet.{name}", f"no such fleet. {suggestion(name, fleets)}")
 
-    def _index_sd(self, extra_sd: Any) -> np.ndarray:
+    def _index_sd(self, extra_sd: Any, log_se: np.ndarray | None = None) -> np.ndarray:
         """The whole log SD of each observation, given its extra SD on the last axis."""
         assert self._indices is not None
-        log_se = self._indices["log_se"].to_numpy()
+        log_se = self._indices["log_se"].to_numpy() if log_se is None else log_se
         added = self._settings.model.extra_sd_added_to == "se"
         return log_se + extra_sd if added else np.hypot(log_se, extra_sd)
 

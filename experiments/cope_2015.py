@@ -55,10 +55,13 @@ def run_stock(name: str, prior: pd.Series | None, folder: Path) -> None:
 
 
 def read_errors(folder: Path, vulnerability: float) -> pd.DataFrame:
-    """A saved stock's errors, with its group. Any failed run is printed with its cause."""
+    """A saved stock's errors, with its group. It prints the cause of any failed run."""
     for run in json.loads((folder / "summary.json").read_text())["runs"]:
+        name = f"{folder.name} {run['method']} {run['prior']}"
         if not run["converged"]:
-            print(f"FAILED {folder.name} {run['method']} {run['prior']}:", *run["warnings"])
+            print(f"FAILED, and left out of the tables: {name}:", *run["warnings"])
+        elif run["method"] == "sss" and run["rejected_fraction"] > 0.5:
+            print(f"{name}: the catch rules out {run['rejected_fraction']:.0%} of the prior.")
     group = "other" if np.isnan(vulnerability) else "high" if vulnerability > 2 else "low"
     errors = pd.read_csv(folder / "relative_errors.csv", dtype={"prior": str})
     return errors.assign(stock=folder.name, vulnerability=vulnerability, group=group)
@@ -93,6 +96,7 @@ def draw_boxes(errors: pd.DataFrame, path: Path) -> None:
 
 def report(errors: pd.DataFrame) -> None:
     """Print the medians over stocks, and the paper's claims as counts of stocks."""
+    errors = errors[errors["converged"]]
     errors = errors.assign(
         absolute=errors["median"].abs(),
         spread=errors["q75"] - errors["q25"],
@@ -133,6 +137,9 @@ def main() -> None:
     errors = pd.concat(tables, ignore_index=True)
     errors.to_csv(out / "relative_errors.csv", index=False)
     report(errors)
+    print("\nWith one assessment, the first by name, for each species:")
+    species = errors["stock"].str.split("_").str[0]
+    report(errors[errors["stock"] == errors.groupby(species)["stock"].transform("first")])
     for group, name in {"high": "figure-4", "low": "figure-5", "other": "other-stocks"}.items():
         draw_boxes(errors[errors["group"] == group], out / f"{name}.png")
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit, ndtr, ndtri
+from scipy.special import betaincinv, expit, logit, ndtr, ndtri
 
 import dlmodels
 
@@ -75,14 +75,14 @@ def score(result: dlmodels.DerivedPrior, truth: tuple[float, float]) -> dict[str
     """The errors in the prior's mean and SD, and the share of new stocks in its 90% interval."""
     mu, tau = truth
     true = 0.2 + 0.8 * expit(mu + tau * ndtri((np.arange(2000) + 0.5) / 2000))
-    table = result.tables["predictive"]
-    ends = np.interp([0.05, 0.95], table["cumulative"], table["steepness"])
-    low, high = ndtr((logit(np.clip((ends - 0.2) / 0.8, 0, 1)) - mu) / tau)
+    ends = betaincinv(result.summary["alpha"], result.summary["beta"], [0.05, 0.95])
+    low, high = ndtr((logit(ends) - mu) / tau)
     return {
         "mean_error": result.summary["mean"] - true.mean(),
         "sd_error": result.summary["sd"] - true.std(),
         "coverage": high - low,
         "failed": not result.summary["diagnostics"]["converged"],
+        "warned": bool(result.summary["warnings"]),
     }
 
 
@@ -119,7 +119,8 @@ def summarise(scores: pd.DataFrame, by: list[str]) -> pd.DataFrame:
             "SE of biases": errors.sem().max(axis=1),
             "coverage": groups["coverage"].mean(),
             "its SE": groups["coverage"].sem(),
-            "failed": groups["failed"].sum(),
+            "failed": groups["failed"].mean(),
+            "warned": groups["warned"].mean(),
         }
     )
 

@@ -56,8 +56,10 @@ def read_stock(name: str) -> dlmodels.Stock:
     sexes = ["female", "male"][: given["n_sexes"]]
     build = _biology_at_age if "at_age" in given["female"] else _biology_from_growth
     biology = build(given, sexes)
+    # Canary females' M rises with age. A constant 0.08 gives the same unfished eggs per recruit.
+    mortality = 0.08 if "M_young" in given["female"] else given["female"]["M"]
     priors = {
-        "natural_mortality": {"mean": given["female"]["M"]},
+        "natural_mortality": {"mean": mortality},
         "natural_mortality_male": {"mean": given["male"]["M"]} if "male" in sexes else None,
         "steepness": {"mean": min(given["h"], 0.85), "sd": 0.1},
         "status": {"mean": 0.4, "sd": 0.2, "year": 2000},

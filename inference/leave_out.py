@@ -16,8 +16,8 @@ BLOCK = 16_384
 
 _FREEDOM = 4
 _POOL = 200
-_MOST_ROUNDS = 25
-_ENOUGH_SHARE = 0.1
+_MOST_ROUNDS, _MOST_EXTRA = 25, 24
+_ENOUGH_SHARE = 0.05
 _PRIOR_SHARE, _WIDE = 0.125, 3.0
 
 
@@ -27,11 +27,14 @@ class PointwiseModel(Protocol):
     def draw_prior(self, generator: np.random.Generator, count: int) -> np.ndarray:
         """Points from the prior."""
 
-    def log_prior(self, points: np.ndarray) -> np.ndarray:
-        """The normalised log prior density, or minus infinity outside its support."""
+    def log_densities(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The normalised log prior density, and the log likelihood as [observation, draw].
 
-    def log_terms(self, points: np.ndarray) -> np.ndarray:
-        """The log likelihood as [observation, draw]. It may be anything outside the support."""
+        Outside the prior's support the first is minus infinity, and the second may be anything.
+        """
+
+    def peaks(self, fit: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The centre and covariance of any narrow peak of a fit that blind draws might miss."""
 
 
 class WeightedDraws(NamedTuple):
@@ -108,10 +111,9 @@ def _block(
     from_prior = BLOCK - each * len(students)
     adapted = [student.draw(generator, each) for student in students]
     points = np.vstack([model.draw_prior(generator, from_prior), *adapted])
-    log_prior = model.log_prior(points)
+    log_prior, terms = model.log_densities(points)
     inside = np.isfinite(log_prior)
-    terms = model.log_terms(points)[:, inside]
-    points, log_prior = points[inside], log_prior[inside]
+    points, log_prior, terms = points[inside], log_prior[inside], terms[:, inside]
     densities = [student.log_density(points) + math.log(each) for student in students]
     log_mixture = np.logaddexp.reduce([log_prior + math.log(from_prior), *densities])
     full = log_prior + terms.sum(axis=0) - log_mixture
@@ -122,23 +124,29 @@ def leave_one_out(
     model: PointwiseModel, generator: np.random.Generator, blocks: int
 ) -> WeightedDraws:
     """Adapt the mixture until it suits every fit, then weigh `blocks` of fresh draws from it."""
+
+    def peaks(fit: int) -> list[_Student]:
+        return [_Student(centre, np.linalg.cholesky(scale)) for centre, scale in model.peaks(fit)]
+
     students: list[_Student] = []
-    extra: list[_Student] = []
+    extra, helped = peaks(0), [0]
     settled = False
     for _ in range(_MOST_ROUNDS):
         points, log_weights = _block(model, students + extra, generator)
         sizes = 1 / np.sum(_normalise(log_weights) ** 2, axis=1)
-        if sizes.min() >= _ENOUGH_SHARE * BLOCK:
+        worst = int(np.argmin(sizes))
+        if students and (sizes[worst] >= _ENOUGH_SHARE * BLOCK or len(extra) >= _MOST_EXTRA):
             break
-        if settled:
-            # Without an outlier, the posterior can lie well away from all the others.
-            extra.append(_Student.fit(points, _tempered(log_weights[np.argmin(sizes)])))
-            if len(extra) == 6:
-                break
-        else:
+        if not settled:
             main = _Student.fit(points, _tempered(log_weights[0]))
             students = [main, main, main._replace(factor=_WIDE * main.factor)]
             settled = sizes[0] >= 2 * _POOL
+        elif worst in helped:
+            extra.append(_Student.fit(points, _tempered(log_weights[worst])))
+        else:
+            # Without an outlier, the posterior can lie well away from all the others.
+            extra += peaks(worst)
+            helped.append(worst)
     parts = [_block(model, students + extra, generator) for _ in range(blocks)]
     return WeightedDraws(
         np.vstack([points for points, _ in parts]),

@@ -32,6 +32,7 @@ prior_app = typer.Typer(
     help="Build a prior from evidence, and print a line for the stock file.",
 )
 _BY_METHOD = "[default: the first for profile, the second for bayes]"
+Year = Annotated[int | None, Option("--year", help="The year that is scored.", metavar="YEAR")]
 Score = Annotated[
     float | None, Option(help="With --table: a separate predictor, 1 to 3.", metavar="SCORE")
 ]
@@ -54,9 +55,7 @@ def status_command(
     vulnerability: Annotated[
         float | None, Option(help="The new stock's PSA score, 0 to 2.83.", metavar="SCORE")
     ] = None,
-    year: Annotated[
-        int | None, Option("--year", help="The year that the score describes.", metavar="YEAR")
-    ] = None,
+    year: Year = None,
     table: Annotated[
         Path | None,
         Option(
@@ -67,14 +66,18 @@ def status_command(
     productivity: Score = None,
     susceptibility: Score = None,
     form: Annotated[
-        str, Option(help="The first fits the paper's results.", metavar="|".join(STATUS_FORMS))
+        str,
+        Option(
+            help="The first fits the paper's results; the last suits a small table.",
+            metavar="|".join(STATUS_FORMS),
+        ),
     ] = "midpoint",
     seed: options.Seed = 0,
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Stock status from vulnerability (Cope et al. 2015)."""
+    """Stock status from vulnerability."""
     analysis = partial(
         dlmodels.status_prior,
         vulnerability,
@@ -124,7 +127,7 @@ def steepness_command(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Steepness from other stocks' profiles or recruitment (Punt & Dorn 2014)."""
+    """Steepness from other stocks."""
     analysis = partial(
         dlmodels.steepness_prior,
         table,
@@ -148,7 +151,7 @@ def mortality_command(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Natural mortality from maximum age (Hamel & Cope 2022)."""
+    """Natural mortality from maximum age."""
     _run(partial(dlmodels.mortality_prior, max_age), out, force, as_json)
 
 
@@ -158,10 +161,11 @@ def psa_command(
         Path,
         Argument(metavar="TABLE", help="stock, axis, attribute, score, weight, data_quality."),
     ],
+    year: Year = None,
     seed: options.UnusedSeed = 0,
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Vulnerability from attribute scores: Productivity-Susceptibility Analysis."""
-    _run(partial(dlmodels.psa, table), out, force, as_json)
+    """Vulnerability from attribute scores (PSA)."""
+    _run(partial(dlmodels.psa, table, year=year), out, force, as_json)

@@ -8,6 +8,7 @@ from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
 from dlmodels.report.text import (
     headline,
     number,
+    paste_advice,
     percent,
     prior_headline,
     prior_rows,
@@ -16,7 +17,7 @@ from dlmodels.report.text import (
 )
 
 _PRIOR_COLUMNS = (
-    *("stock", "productivity", "susceptibility", "vulnerability"),
+    *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
     *("status", "mean", "sd", "status_mean", "status_sd"),
 )
 
@@ -107,4 +108,6 @@ def print_prior(summary: Mapping[str, Any]) -> None:
         print(prior_headline(summary))
         if "mu" in summary:
             print("From {stocks} stocks: mu {mu:.3f}, tau {tau:.3f}.".format(**summary))
-        print(f"Paste under [priors] in a stock file:\n\n{summary['line']}\n")
+    if summary["diagnostics"]["converged"]:
+        advice, line = paste_advice(summary)
+        print(f"{advice}\n\n{line}\n")

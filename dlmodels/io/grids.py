@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -76,6 +77,20 @@ def file_grids(path: Path) -> Iterator[Grid]:
         yield Grid(str(path), rows, delimiter=delimiter, notes=list(notes))
 
 
+def _repeat_merged_labels(sheet: Any) -> None:
+    """A name that is merged down a column belongs to each of its rows. A number may be a sum."""
+    for merged in list(sheet.merged_cells.ranges):
+        label = sheet.cell(merged.min_row, merged.min_col).value
+        if (
+            merged.min_col == merged.max_col
+            and isinstance(label, str)
+            and re.search(r"[^\W\d]", label)
+        ):
+            sheet.unmerge_cells(str(merged))
+            for row in range(merged.min_row, merged.max_row + 1):
+                sheet.cell(row, merged.min_col, label)
+
+
 def _workbook_grids(content: bytes, path: Path) -> list[Grid]:
     import openpyxl  # slow to import, and seldom needed
 
@@ -88,6 +103,8 @@ def _workbook_grids(content: bytes, path: Path) -> list[Grid]:
         raise InputError(
             f"{path}: cannot be opened as an xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
+    for sheet in workbook.worksheets:
+        _repeat_merged_labels(sheet)
     return [
         Grid(
             f"{path}, sheet '{sheet.title}'",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 OUTPUT_FORMAT = 1
 RUN_FILE = "inputs/run.json"
 _ALWAYS = ("summary.json", "report.html", RUN_FILE)
-_OWN_NAME = re.compile(r"(inputs/)?\w+\.[a-z]+")
+_OWN_NAME = re.compile(r"(inputs/(\w+/)?)?\w+\.[a-z]+")
 
 
 def json_text(content: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
-from dlmodels.io.status_table import STOCK_SPELLINGS
+from dlmodels.io.status_table import STOCK_SPELLINGS, WEIGHT_SPELLINGS
 from dlmodels.io.tables import Layout, Table, TableSource, read_table
 
 AXES = ("productivity", "susceptibility")
@@ -16,7 +16,7 @@ _LAYOUT = Layout(
         "attribute": ("attribute_name",),
         "score": ("attribute_score",),
         "stock": STOCK_SPELLINGS,
-        "weight": ("weights", "attribute_weight"),
+        "weight": WEIGHT_SPELLINGS,
         "data_quality": ("quality", "dq", "data_quality_score"),
     },
     required=("axis", "attribute", "score"),
@@ -32,12 +32,15 @@ def read_scores(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     frame.insert(0, "stock", table.labels("stock") if "stock" in table.columns else "Stock")
     keys = frame.assign(attribute=frame["attribute"].str.casefold())
     table.refuse_repeats(keys, "Give each attribute once, and name each stock in a stock column.")
-    frame["weight"] = _DEFAULT_WEIGHT
+    frame["weight"], scored = _DEFAULT_WEIGHT, pd.Series(table.numbers("score")).notna()
     if "weight" in table.columns:
         remedy = "Give 0 to leave the attribute out, or a weight up to 4; 2 is usual."
-        frame["weight"] = table.checked("weight", lambda weight: 0 <= weight <= 4, remedy)
+        given = frame.index[scored | pd.Series(table.numbers("weight")).notna()]
+        frame["weight"] = table.checked("weight", lambda weight: 0 <= weight <= 4, remedy, given)
+    else:
+        table.note("there is no weight column, so all attributes count equally.")
     counted = frame["weight"] > 0
-    scored = counted & ~pd.Series(table.numbers("score")).isna()
+    scored &= counted
     remedy = "Give 1 to 3, or leave it blank if it is unknown."
     frame["score"] = table.checked("score", lambda x: 1 <= x <= 3, remedy, frame.index[scored])
     if unknown := list(frame.index[counted & ~scored]):

@@ -9,7 +9,8 @@ from dlmodels.errors import InputError
 from dlmodels.io.tables import Layout, Table, TableSource, read_table
 from dlmodels.priors.evidence import MOST_VULNERABILITY
 
-STOCK_SPELLINGS = ("species", "name", "stock_name")
+STOCK_SPELLINGS = ("species", "name", "stock_name", "common_name", "species_name")
+WEIGHT_SPELLINGS = ("weights", "weighting", "wt", "attribute_weight")
 SCORE_RANGES = {
     "vulnerability": (0, MOST_VULNERABILITY),
     "productivity": (1, 3),
@@ -36,7 +37,12 @@ def read_status_table(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The stocks as `stock`, the predictors, `status, log_se`; and notes."""
     spellings = _SPELLINGS | {name: (name[0], f"{name}_score") for name in predictors}
-    layout = Layout("stocks", spellings, ("stock", *predictors, "status"), "Give a row per stock.")
+    layout = Layout(
+        "stocks",
+        spellings,
+        ("stock", *predictors, "status"),
+        "Vulnerability is sqrt((3 - P)^2 + (S - 1)^2), and each stock needs a name.",
+    )
     table = read_table(source, layout)
     stocks = pd.DataFrame({"stock": table.labels("stock")})
     table.refuse_repeats(stocks, "Give each stock once.")

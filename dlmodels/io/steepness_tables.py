@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
-from dlmodels.io.status_table import STOCK_SPELLINGS
+from dlmodels.io.status_table import STOCK_SPELLINGS, WEIGHT_SPELLINGS
 from dlmodels.io.tables import Layout, Table, TableSource, read_table
 
 _PROFILES = Layout(
@@ -16,11 +16,11 @@ _PROFILES = Layout(
         "stock": STOCK_SPELLINGS,
         "h": ("steepness", "sr_bh_steep"),
         "nll": ("negative_log_likelihood", "neg_log_likelihood", "negloglik", "objective"),
-        "weight": ("weights",),
+        "weight": WEIGHT_SPELLINGS,
         "set": (),
     },
     required=("stock", "h", "nll"),
-    hint="That is for profiles. Spawners and recruits go with the method bayes or mixed.",
+    hint="Give a row per stock and steepness. Recruits go with the method bayes or mixed.",
 )
 _SERIES = Layout(
     kind="series",
@@ -56,11 +56,12 @@ def read_profiles(source: TableSource, chosen: str | None) -> tuple[pd.DataFrame
     frame.insert(1, "h", steepness)
     frame["weight"] = 1.0
     if "weight" in table.columns:
-        remedy = "Give 1, or a share above 0 where several profiles are of one species."
-        frame["weight"] = table.checked("weight", lambda weight: 0 < weight <= 1, remedy, rows)
+        frame["weight"] = table.once_for_each("weight", frame.loc[rows, "stock"])
     frame = frame.loc[rows]
+    for row in frame.index[~frame["weight"].between(0, 1, inclusive="right")]:
+        remedy = "Give 1, or a share where several profiles are of one species."
+        raise table.error(row, f"the weight must be above 0 and at most 1. {remedy}")
     table.refuse_repeats(frame[["stock", "h"]], "Keep one, or give each profile its own name.")
-    _require_constant(table, frame, "weight")
     _require_sizes(table, names, frame, _LEAST_POINTS, "point(s) with an nll")
     order = frame["stock"].map({name: place for place, name in enumerate(names)})
     return frame.iloc[np.lexsort((frame["h"], order))].reset_index(drop=True), table.notes
@@ -83,16 +84,6 @@ def _rows_of_set(table: Table, chosen: str | None) -> list[int]:
             f"{table.source}: there is no set '{chosen}'. {suggestion(str(chosen), sets)}"
         )
     return [row for row, label in enumerate(labels) if chosen in (None, label)]
-
-
-def _require_constant(table: Table, frame: pd.DataFrame, column: str) -> None:
-    first = frame.groupby("stock")[column].transform("first")
-    for row in frame.index[frame[column].notna() & (frame[column] != first)]:
-        raise table.error(
-            row,
-            f"the {column} of '{frame.at[row, 'stock']}' is {frame.at[row, column]:g} here and "
-            f"{first[row]:g} above. Give one value for each stock.",
-        )
 
 
 def _require_sizes(
@@ -146,10 +137,7 @@ def _wanted(table: Table) -> np.ndarray:
 
 
 def _given_phi0(table: Table, frame: pd.DataFrame) -> pd.Series:
-    """It is enough that one of a stock's rows gives it."""
-    frame = frame.assign(phi0=table.numbers("phi0"))
-    _require_constant(table, frame, "phi0")
-    values = frame.groupby("stock")["phi0"].transform("first")
+    values = table.once_for_each("phi0", frame["stock"])
     for row in frame.index[~(values > 0)]:
         raise table.error(
             row,

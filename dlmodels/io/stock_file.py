@@ -23,7 +23,7 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     """
     path = Path(path)
     text, notes = decode(read_bytes(path), path)
-    keys = _parse(text, path)
+    keys = parse_toml(text, path)
     for key in ("catch", "indices"):
         if key not in keys:
             continue
@@ -38,7 +38,8 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     return Stock._from_source(str(path), keys, notes)
 
 
-def _parse(text: str, path: Path) -> dict[str, Any]:
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    """The keys of a stock or study file, or an error that quotes the line."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

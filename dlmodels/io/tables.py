@@ -19,6 +19,10 @@ from dlmodels.io.numbers import evident_decimal_mark, is_ambiguous, is_missing, 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _HEADER_WITHIN = 50
+_SUMMARY_WORDS = {
+    *("total", "grand_total", "sum", "subtotal"),
+    *("mean", "average", "median", "weighted_mean", "weighted_average"),
+}
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,8 @@ class Table:
                 raise self.error(
                     row,
                     f"the {column} '{cell}' is not a number. Write digits only, with '{mark}' "
-                    "as the decimal mark like the other rows.",
+                    "as the decimal mark like the other rows. Write 15% as 0.15, and leave an "
+                    "unknown value blank.",
                 )
             values.append(value)
         return values
@@ -115,6 +120,18 @@ class Table:
                 found = "missing" if math.isnan(values[row]) else f"{values[row]:g}"
                 raise self.error(row, f"the {column} is {found}. {remedy}")
         return np.array(values)
+
+    def once_for_each(self, column: str, groups: pd.Series) -> pd.Series:
+        """A number that holds for a whole group, such as a stock. One of its rows is enough."""
+        values = pd.Series(self.numbers(column))[groups.index]
+        first = values.groupby(groups).transform("first")
+        for row in values.index[values.notna() & (values != first)]:
+            raise self.error(
+                row,
+                f"the {column} of '{groups[row]}' is {values[row]:g} here and {first[row]:g} "
+                f"above. Give one value for each {groups.name}.",
+            )
+        return first
 
     def only_column(self, *names: str) -> str | None:
         """Which of these alternatives the table has, if any."""
@@ -167,7 +184,8 @@ def _year(cell: Cell) -> int | None:
 
 def _header_word(cell: Cell) -> str:
     """A header without case, punctuation or units in brackets."""
-    text = re.sub(r"[(\[].*?[)\]]", "", str(cell).lower())
+    # R rewrites "Score (1-3)" as "Score..1.3.".
+    text = re.sub(r"[(\[].*?[)\]]|(?<=\w)\.\.\w.*\.$", "", str(cell).lower())
     return re.sub(r"[\W_]+", "_", text).strip("_")
 
 
@@ -211,15 +229,22 @@ def _choose_grid(source: TableSource, layout: Layout) -> tuple[Grid, int]:
     if not found:
         first = next((cells for _, cells in grids[0].rows if any(cells)), None) if grids else None
         seen = f"begins '{', '.join(map(str, first))[:80]}'" if first else "is empty"
+        rows = [cells for grid in grids for _, cells in grid.rows[:_HEADER_WITHIN]]
+        best = max([[], *rows], key=lambda row: len(_match_columns(row, layout)))
+        lacking = [name for name in layout.required if name not in _match_columns(best, layout)]
         raise InputError(
             f"{name}: found no header with the columns {' and '.join(layout.required)}; the table "
-            f"{seen}. Add or rename the header. {layout.hint}"
+            f"{seen}. Add or rename a column for {' and '.join(lacking or layout.required)}. "
+            f"{layout.hint}"
         )
     if found[0][0].sheet is not None and len(found) > 1:
         titles = ", ".join(f"'{grid.sheet}'" for grid, _ in found)
         found = [pair for pair in found if _header_word(pair[0].sheet or "") == layout.kind]
         if len(found) != 1:
-            raise InputError(f"{name}: the sheets {titles} all fit. Name one '{layout.kind}'.")
+            raise InputError(
+                f"{name}: the sheets {titles} all fit. Name one '{layout.kind}', or put their "
+                "rows on one sheet."
+            )
     return found[0]
 
 
@@ -235,9 +260,9 @@ def _data_rows(grid: Grid, header_row: int, table: Table) -> list[tuple[str, lis
     if comments:
         table.note(f"left out {len(comments)} comment(s) starting with #, from {comments[0]}.")
     rows = [(place, cells) for place, cells in rows if place not in comments]
-    if len(rows) > 1 and _is_units(rows[0][1]):
+    if len(rows) > 1 and _is_units(rows[0][1]) and not _has_label(rows[0][1], rows):
         table.note(f"took {rows.pop(0)[0]} for units, and left it out.")
-    while rows and _is_footnote(rows[-1][1]):
+    while rows and _is_footnote(rows[-1][1]) and not _has_label(rows[-1][1], rows):
         place, cells = rows.pop()
         table.note(f"left out the text on {place}: '{next(c for c in cells if c != '')}'.")
     # R's write.table puts row names in a first column that has no header.
@@ -248,6 +273,14 @@ def _data_rows(grid: Grid, header_row: int, table: Table) -> list[tuple[str, lis
         ):
             return [(place, cells[1:]) for place, cells in rows]
     return rows
+
+
+def _has_label(cells: list[Cell], rows: list[tuple[str, list[Cell]]]) -> bool:
+    """Whether a row with no numbers still names a stock or the like that has numbers elsewhere."""
+    labels = {(i, cell) for i, cell in enumerate(cells) if not is_missing(cell)}
+    return any(
+        labels & set(enumerate(row)) and not _is_units(row) for _, row in rows if row is not cells
+    )
 
 
 def _is_units(cells: list[Cell]) -> bool:
@@ -290,10 +323,10 @@ def read_table(source: TableSource, layout: Layout) -> Table:
                 "thousands separators and stray cells, and use '.' as the decimal mark."
             )
         cells = cells + [""] * (width - len(cells))
-        first = next(cell for cell in cells if cell != "")
         dated = "year" in used and _year(cells[used["year"]]) is not None
-        if not dated and _header_word(first) in ("total", "grand_total", "sum"):
-            table.note(f"left out the total on {place}.")
+        summaries = [word for word in map(_header_word, cells) if word in _SUMMARY_WORDS]
+        if summaries and not dated:
+            table.note(f"left out the {summaries[0].split('_')[-1]} on {place}.")
             continue
         table.places.append(place)
         for name, position in used.items():

@@ -25,7 +25,10 @@ def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:
 
 
 @partial(jax.jit, static_argnames="lanes", compiler_options=COMPILER_OPTIONS)
-def _evaluate(calculation: Calculation, parameters: Parameters, lanes: int | None) -> Evaluation:
+def evaluate_block(
+    calculation: Calculation, parameters: Parameters, lanes: int | None
+) -> Evaluation:
+    """One compiled call, for as many draws as there are. It needs float64."""
     return calculation.evaluate(parameters, lanes)
 
 
@@ -49,7 +52,9 @@ def run_blocks(
         count = len(block["status"])
         # Repeating the block's own draws keeps the padding as quick to solve as the rest.
         full = {name: np.resize(v, (block_size(), *v.shape[1:])) for name, v in block.items()}
-        result = jax.tree.map(lambda v: np.asarray(v)[:count], _evaluate(calculation, full, lanes))
+        result = jax.tree.map(
+            lambda v: np.asarray(v)[:count], evaluate_block(calculation, full, lanes)
+        )
         return result._replace(series={k: v[:, : year_count + 1] for k, v in result.series.items()})
 
     results = []

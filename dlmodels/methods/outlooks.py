@@ -14,7 +14,6 @@ from dlmodels.dynamics.age_structured import AgeDynamics, Vitals
 from dlmodels.dynamics.delay_difference import next_biomass
 from dlmodels.dynamics.production import msy_exploitation_rate, production
 from dlmodels.methods.age_population import AgePopulation
-from dlmodels.methods.blocks import block_size
 from dlmodels.methods.delay_population import DelayPopulation
 from dlmodels.methods.engine import Population
 from dlmodels.methods.evaluation import Evaluation
@@ -29,10 +28,10 @@ def _call(function: Any, *arguments: Any) -> Any:
     return function(*arguments)
 
 
-def _padded(draws: np.ndarray) -> np.ndarray:
+def _padded(draws: np.ndarray, block: int) -> np.ndarray:
     """Draws on the last axis, repeated up to a whole number of blocks to share compiled code."""
     count = len(draws)
-    return np.moveaxis(draws[np.arange(count + -count % block_size()) % count], 0, -1)
+    return np.moveaxis(draws[np.arange(count + -count % block) % count], 0, -1)
 
 
 def _delay_step(rates: Any, status: Array, lagged: Array, removal: Array) -> tuple[Array, Array]:
@@ -136,18 +135,18 @@ class AgeOutlook:
 
 
 def start_outlook(
-    population: Population, draws: Mapping[str, np.ndarray], outcome: Evaluation
+    population: Population, draws: Mapping[str, np.ndarray], outcome: Evaluation, block: int
 ) -> DelayOutlook | AgeOutlook:
     """The advice year of the draws that have series in `outcome`. Needs float64."""
-    status = outcome.series["status"]
-    values = {name: _padded(array[: len(status)]) for name, array in draws.items()}
+    status, padded = outcome.series["status"], partial(_padded, block=block)
+    values = {name: padded(array[: len(status)]) for name, array in draws.items()}
     rates = _call(type(population).prepare, population, values)
     if isinstance(population, DelayPopulation):
         rows = np.maximum(status.shape[1] - np.arange(population.age_at_maturity, 0, -1), 0)
-        recent = tuple(_padded(status[:, row]) for row in rows)
+        recent = tuple(padded(status[:, row]) for row in rows)
         return DelayOutlook(len(status), rates, values["natural_mortality"], values["b0"], recent)
     assert isinstance(population, AgePopulation)
-    r0, state = values["r0"], {name: _padded(array) for name, array in outcome.state.items()}
+    r0, state = values["r0"], {name: padded(array) for name, array in outcome.state.items()}
     numbers = jnp.asarray(state["numbers"] / r0)
     return AgeOutlook(
         status[:, -1], population.dynamics, rates.vitals, r0, state["ofl_fishing"], numbers

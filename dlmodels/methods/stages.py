@@ -9,7 +9,7 @@ import xarray as xr
 import inference
 from dlmodels.advice.projection import project
 from dlmodels.methods import checks, groups
-from dlmodels.methods.blocks import Values, run_blocks, split_blocks
+from dlmodels.methods.blocks import Values, block_size, run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
 from dlmodels.methods.model import Model, random_stream
@@ -71,7 +71,7 @@ def _with_advice(stage: Stage, model: Model, draws: Values, outcome: Evaluation)
     if model._population is None or model._plan is None:
         return stage
     with jax.enable_x64(True):
-        outlook = start_outlook(model._population, draws, outcome)
+        outlook = start_outlook(model._population, draws, outcome, block_size())
         advice = project(model._plan, outlook, draws)
         curve = groups.production_group(CURVE_STATUS, outlook.production())
     if outcome.state:

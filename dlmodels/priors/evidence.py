@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from dlmodels.errors import require_number
+from dlmodels.priors.names import UNDATED_STATUS
 from dlmodels.priors.specification import Keys
 from dlmodels.priors.status.paper import paper_stocks
 from dlmodels.priors.status.prediction import extrapolations
@@ -47,4 +48,6 @@ def expand(name: str, keys: Mapping[str, Any]) -> tuple[Keys, list[str]]:
                 f"{name} sets this prior, so remove it or remove '{key}'. Only "
                 f"{', '.join(allowed)} may go with it."
             )
+    if name == "vulnerability" and "year" not in keys:
+        warnings.append(UNDATED_STATUS)
     return implied | others, warnings

@@ -1,6 +1,6 @@
 """The choices that the meta-analyses offer. Help text reads them, so nothing heavy is imported."""
 
-STATUS_FORMS = ("midpoint", "printed")
+STATUS_FORMS = ("midpoint", "printed", "regularised")
 
 STEEPNESS_METHODS = {
     "profile": "likelihood profiles",
@@ -27,3 +27,9 @@ same without its Jacobian, which is how the published west coast priors were com
 
 CONCERN_LIMITS = {"low": 0.0, "medium": 1.8, "high": 2.0, "major": 2.2}
 """The least vulnerability of each class of concern, as used for US west coast groundfish."""
+
+UNDATED_STATUS = (
+    "With no year, the status prior applies to the year after the last catch. A vulnerability "
+    "describes a stock after decades of steady fishing, so add the last year before any great "
+    "change in management, as year = 2000."
+)

@@ -9,7 +9,7 @@ from dlmodels.report import canvas, status_figures
 from dlmodels.report.canvas import Picture
 from dlmodels.report.derived_figures import density_figure, pasted_prior
 from dlmodels.report.pages import render
-from dlmodels.report.text import prior_headline, prior_rows
+from dlmodels.report.text import paste_advice, prior_headline, prior_rows
 
 if TYPE_CHECKING:
     from dlmodels.priors.result import DerivedPrior
@@ -49,6 +49,7 @@ def prior_html(result: "DerivedPrior") -> str:
         summary,
         title="Productivity-Susceptibility Analysis" if summary["analysis"] == "psa" else title,
         headline=prior_headline(summary),
+        paste=paste_advice(summary),
         methods=STEEPNESS_METHODS,
         figures=figures,
         tables={

@@ -22,6 +22,7 @@ def _draw_stocks(axes: Axes, stocks: pd.DataFrame) -> None:
     angle = np.linspace(0, np.pi / 2, 90)
     for (name, limit), line in zip(list(CONCERN_LIMITS.items())[1:], (":", "--", "-"), strict=True):
         x, y = 3 - limit * np.cos(angle), 1 + limit * np.sin(angle)
+        y[(x < 1) | (y > 3)] = np.nan
         axes.plot(x, y, line, color=GREY, label=f"{name.capitalize()} concern, from {limit}")
     limits = [limit for _, limit, _, _ in _QUALITY]
     classes = np.digitize(stocks.get("quality_overall", np.full(len(stocks), 2)), limits) - 1
@@ -42,12 +43,23 @@ def psa_figure(stocks: pd.DataFrame) -> Picture:
     x, y = stocks["productivity"], stocks["susceptibility"]
     close.set(title="Close up", xlim=(x.max() + 0.05, x.min() - 0.1))
     close.set_ylim(y.min() - 0.05, y.max() + 0.08)
-    for place, rows in stocks.groupby([x, y]):
-        label = ",".join(str(row + 1) for row in rows.index)
-        close.annotate(label, place, (0, 3), textcoords="offset points", ha="center", fontsize=6.5)
+    # Labels that would overprint are left out, those of the least vulnerable stocks first.
+    taken: list[np.ndarray] = []
+    for row in stocks.sort_values("vulnerability", ascending=False).index:
+        spot = close.transData.transform((x[row], y[row]))
+        if all(np.any(np.abs(spot - other) > (13, 10)) for other in taken):
+            taken.append(spot)
+            close.annotate(
+                str(row + 1),
+                (x[row], y[row]),
+                (0, 3),
+                textcoords="offset points",
+                ha="center",
+                fontsize=7,
+            )
     caption = (
         "Vulnerability is the distance from the lower left corner of the whole range. Data quality "
-        "is best at 1. The numbers are the stocks' places in the table."
+        "is best at 1. The numbers are the stocks' places in the table, where there is room."
     )
     return canvas.finish(figure, "Productivity and susceptibility", caption)
 
@@ -108,6 +120,7 @@ def stock_priors_figure(left_out: pd.DataFrame) -> Picture:
     )
     caption = (
         "Each bar is the prior that the other stocks give, with its median and its 50% and 95% "
-        "intervals. The dot is the stock's assessed status, and the grey bar the usual prior."
+        "intervals. The dot is the stock's assessed status. The grey bar is the prior that the "
+        "paper compares them with."
     )
     return canvas.finish(figure, "Priors beside the assessed status", caption)

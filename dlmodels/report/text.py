@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.priors.names import UNDATED_STATUS
 from dlmodels.priors.parameters import PARAMETERS
 
 _PRIOR_HEADINGS = {
@@ -87,6 +88,15 @@ def prior_headline(summary: Mapping[str, Any]) -> str:
         f"{number(summary['sd'])} (95% interval {number(summary['q025'])} to "
         f"{number(summary['q975'])})."
     )
+
+
+def paste_advice(summary: Mapping[str, Any]) -> tuple[str, str]:
+    """How to use what an analysis found, and the line for a stock file."""
+    if summary["line"] is None:
+        line = 'status = { dist = "beta", mean = MEAN, sd = SD, year = YEAR }'
+        return "To use a stock's row, fill this in under [priors] in its stock file:", line
+    undated = summary["parameter"] == "status" and "year" not in summary["prior"]
+    return f"{UNDATED_STATUS} " * undated + "Paste under [priors] in a stock file:", summary["line"]
 
 
 def prior_rows(records: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[str]]]:

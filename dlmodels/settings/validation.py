@@ -1,7 +1,7 @@
 """Checking a stock's keys, and saying in one sentence what is wrong."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -19,6 +19,8 @@ from dlmodels.settings.whole_file import (
     Settings,
 )
 
+File = TypeVar("File", bound=Section)
+
 _TOP_LEVEL = [*Settings.model_fields, "catch", "indices"]
 _SECTIONS: dict[str, type[Section]] = {
     "biology": Biology,
@@ -31,7 +33,9 @@ _SECTIONS: dict[str, type[Section]] = {
 }
 
 
-def _where_it_belongs(key: str, found_in: type[Section]) -> str:
+def _where_it_belongs(key: str, found_in: type[Section], file: type[Section]) -> str:
+    if file is not Settings:
+        return suggestion(key, found_in.model_fields)
     for name, section in _SECTIONS.items():
         if key in section.model_fields:
             return f"Move it under [{name}]."
@@ -50,15 +54,20 @@ def _plain(value: Any) -> Any:
 
 
 def validate_settings(keys: Mapping[str, Any], source: str) -> Settings:
+    """Check the keys of a stock file."""
+    return validate_keys(Settings, STOCK_FORMAT, keys, source)
+
+
+def validate_keys(file: type[File], current: int, keys: Mapping[str, Any], source: str) -> File:
     """Check `keys`, raising one InputError that names `source` and the first bad key."""
     version = keys.get("format")
-    if isinstance(version, int) and version != STOCK_FORMAT:
+    if isinstance(version, int) and version != current:
         raise InputError(
-            f"{source}: this is format {version}, and this release reads format {STOCK_FORMAT}. "
+            f"{source}: this is format {version}, and this release reads format {current}. "
             "Upgrade dlmodels."
         )
     try:
-        return Settings.model_validate(_plain(keys))
+        return file.model_validate(_plain(keys))
     except ValidationError as failure:
         # Of the errors for the alternatives of a union, the deepest is the one that was meant.
         errors = failure.errors()
@@ -70,7 +79,8 @@ def validate_settings(keys: Mapping[str, Any], source: str) -> Settings:
         )
         cause = error.get("ctx", {}).get("error")
         if isinstance(cause, UnknownKeyError):
-            problem = f"unknown key '{cause.key}'. {_where_it_belongs(cause.key, cause.section)}"
+            remedy = _where_it_belongs(cause.key, cause.section, file)
+            problem = f"unknown key '{cause.key}'. {remedy}"
         elif error["type"] == "value_error":
             problem = str(cause)
         elif error["type"] == "missing":

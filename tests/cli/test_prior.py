@@ -14,7 +14,10 @@ CASES = {
     "status": (paper_stocks(), "status --vulnerability 2.1 --year 2000 --table"),
     "psa": (psa_scores().assign(stock="One"), "psa"),
     "profile": (normal_profiles([0, 1, 2], [1, 1, 1], 21), "steepness"),
-    "bayes": (recruit_series(3), "steepness --method bayes --sampler quadrature"),
+    "bayes": (
+        recruit_series(3),
+        "steepness --method bayes --sampler quadrature --mu-prior flat-steepness",
+    ),
 }
 
 

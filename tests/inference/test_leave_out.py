@@ -15,11 +15,12 @@ class NormalMean:
     def draw_prior(self, generator, count):
         return generator.normal(0, 30, (count, 1))
 
-    def log_prior(self, points):
-        return stats.norm.logpdf(points[:, 0], 0, 30)
+    def log_densities(self, points):
+        mean = points[:, 0]
+        return stats.norm.logpdf(mean, 0, 30), stats.norm.logpdf(self.values[:, None], mean)
 
-    def log_terms(self, points):
-        return stats.norm.logpdf(self.values[:, None], points[:, 0])
+    def peaks(self, fit):
+        return []
 
 
 @pytest.mark.parametrize("outlier", [0.0, 60.0])

@@ -99,3 +99,17 @@ def test_series_in_mixed_units_or_without_scatter_do_not_pass_silently():
     with pytest.raises(InputError, match="Give phi0 in the units"):
         read_series(table.assign(recruits=1000 * table["recruits"]))
     assert "smooth curve" in read_series(recruit_series(3, sigma=1e-6))[1][0]
+
+
+def test_spreadsheet_habits_change_no_score(tmp_path):
+    table = psa_scores().iloc[[0, 1, 3, 4, 2]].assign(weight=[2, 1, 3, 1, None])
+    summary = pd.DataFrame([{"axis": "productivity", "attribute": "Weighted mean", "score": 1.5}])
+    sheet = pd.concat([table[:2], summary, table[2:]]).rename(columns={"score": "Score..1.3."})
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as writer:
+        sheet.to_excel(writer, index=False)
+        writer.sheets["Sheet1"].merge_cells("A2:A4")
+    found, notes = read_scores(tmp_path / "t.xlsx")
+    pd.testing.assert_frame_equal(found, read_scores(table[:4])[0])
+    assert notes == ["t.xlsx, sheet 'Sheet1': left out the mean on row 4."]
+    # A last row that has no number is an unscored attribute, not a footnote.
+    assert len(read_scores(table.drop(columns="weight"))[0]) == 5

@@ -26,7 +26,9 @@ def advice_of(model, draws):
     outcome = model.run(draws)
     values = outcome.quantities | draws
     with jax.enable_x64(True):
-        advice = project(model._plan, start_outlook(model._population, values, outcome), values)
+        advice = project(
+            model._plan, start_outlook(model._population, values, outcome, 2560), values
+        )
     return pd.DataFrame(advice["years"])
 
 

@@ -73,12 +73,18 @@ def test_the_sampler_and_the_grid_of_the_stock_file_agree(paper):
     assert paper.summary["log_sd"] == pytest.approx(grid.log_sd, abs=0.15 * error)
 
 
-@pytest.mark.parametrize("form", ["midpoint", "printed"])
+@pytest.mark.parametrize("form", ["midpoint", "printed", "regularised"])
 def test_two_predictors_match_plain_importance_sampling_from_the_prior(form):
     stocks, generator, count = simulated(5, 3), np.random.default_rng(0), 1_500_000
     intercept, first, second = generator.uniform(-10, 10, (3, count))
     variance = generator.uniform(0, 10, count) ** 2
     intercept = intercept * (first + second) if form == "midpoint" else intercept
+    if form == "regularised":
+        first, second = generator.normal(0, 3, (2, count))
+        variance = generator.normal(0, 0.5, count) ** 2
+        intercept = special.logit(generator.random(count))
+        intercept += first * (3 - stocks["productivity"].mean())
+        intercept += second * (stocks["susceptibility"].mean() - 1)
 
     def log_mean(productivity, susceptibility):
         logit = intercept - first * (3 - productivity) - second * (susceptibility - 1)
@@ -150,8 +156,18 @@ def test_extrapolation_and_a_backward_table_are_warned_of(paper):
     assert "1.53 to 2.53" in " ".join(dlmodels.assess(stock, "dcac").summary["warnings"])
     table = paper.tables["inputs/table"]
     backward = dlmodels.status_prior(2.7, table=table.assign(status=1 - table["status"]))
-    assert "extrapolation" in backward.summary["warnings"][0]
-    assert "not the share gone" in backward.summary["warnings"][1]
+    assert "extrapolation" in " ".join(backward.summary["warnings"])
+    assert "not the share gone" in " ".join(backward.summary["warnings"])
+
+
+def test_a_table_that_the_plateau_takes_over_fails_and_the_remedy_works(paper):
+    table = paper.tables["inputs/table"].iloc[[0, 1, 4, 5, 6, 7, 9, 13, 14, 15]]
+    wide = dlmodels.status_prior(2.1, table=table).summary
+    assert (wide["diagnostics"]["converged"], wide["mean"] > 0.5) == (False, True)
+    assert "use the form regularised" in wide["warnings"][0]
+    tamed = dlmodels.status_prior(2.1, table=table, form="regularised").summary
+    assert tamed["diagnostics"]["converged"]
+    assert table["status"].quantile(0.25) < tamed["mean"] < table["status"].quantile(0.75)
 
 
 @pytest.mark.parametrize(

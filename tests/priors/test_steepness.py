@@ -70,10 +70,12 @@ def test_profiles_give_the_published_priors(shared, year, mean, sd):
 def test_short_and_upside_down_profiles_are_warned_of():
     table = normal_profiles(CENTRES, ERRORS, points=21)
     short = dlmodels.steepness_prior(table[table["h"] < 0.85]).summary["warnings"]
-    assert any("'Stock 3' covers only" in warning for warning in short)
+    assert any("'Stock 3'" in warning and "stop short" in warning for warning in short)
     assert not any("'Stock 0'" in warning for warning in short)
     flipped = dlmodels.steepness_prior(table.assign(nll=-table["nll"])).summary["warnings"]
     assert any("change its sign" in warning for warning in flipped)
+    table["nll"] -= 1e3 * (np.arange(len(table)) == 30)
+    assert "neighbours for 'Stock 1'" in dlmodels.steepness_prior(table).summary["warnings"][0]
 
 
 def test_the_marginal_likelihood_and_its_gradient(float64):
@@ -176,6 +178,7 @@ def test_weak_data_under_a_flat_logit_are_warned_of():
         for name in ("flat-logit", "flat-steepness")
     )
     assert "Use the mu_prior flat-steepness" in flat["warnings"][0]
+    assert (flat["diagnostics"]["converged"], tamed["diagnostics"]["converged"]) == (False, True)
     assert tamed["diagnostics"]["plateau_share"] < 0.01 < 0.5 < flat["diagnostics"]["plateau_share"]
 
 

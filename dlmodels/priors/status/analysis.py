@@ -16,13 +16,13 @@ from dlmodels.priors.quantiles import quantiles
 from dlmodels.priors.result import INPUT_TABLE, DerivedPrior, prior_summary
 from dlmodels.priors.status.model import StatusRegression
 from dlmodels.priors.status.paper import paper_stocks
-from dlmodels.priors.status.prediction import Prediction, extrapolations
+from dlmodels.priors.status.prediction import Prediction, extrapolations, status_year
 from dlmodels.summary import summarise
 from inference.leave_out import BLOCK, WeightedDraws, leave_one_out
 from inference.posterior import Check
 
 _KEPT_DRAWS = 4000
-_LEAST_ESS = 1000
+_LEAST_ESS, _MOST_PLATEAU = 1000, 0.05
 _MOST_WEIGHTS = 8_000_000
 _CURVE_POINTS = 25
 
@@ -46,7 +46,8 @@ def status_prior(
             status, log_se | cv | se`. The default is the paper's 17.
         productivity: with `susceptibility`, two separate predictors in place of vulnerability.
         susceptibility: `table` must then have both columns.
-        form: "midpoint", which fits the paper's results, or "printed", its equation.
+        form: "midpoint", which fits the paper's results; "printed", its equation; or "regularised",
+            whose tighter priors suit a small or noisy table.
         year: the year that the scores describe. It is only copied into the prior's keys.
         seed: the same seed, inputs, version and device give the same result.
 
@@ -55,14 +56,13 @@ def status_prior(
     """
     form = require_choice("form", form, STATUS_FORMS)
     require_whole("seed", seed, 0)
-    if year is not None:
-        require_whole("year", year, 0, 9999)
+    dated = status_year(year)
     scores = _scores(vulnerability, productivity, susceptibility, table is not None)
     predictors = list(scores) or ["vulnerability"]
     stocks, notes = (paper_stocks(), []) if table is None else read_status_table(table, predictors)
 
     log_se, status = stocks[["log_se", "status"]].to_numpy().T
-    model = StatusRegression(_risks(stocks[predictors]), log_se, status, form == "midpoint")
+    model = StatusRegression(_risks(stocks[predictors]), log_se, status, form)
     generator = np.random.default_rng(seed)
     blocks = np.clip(_MOST_WEIGHTS // (BLOCK * len(stocks)), 2, 12)
     draws = leave_one_out(model, generator, int(blocks))
@@ -74,7 +74,7 @@ def status_prior(
 
     points = draws.points[draws.resample(generator, _KEPT_DRAWS)]
     data = _draws(model, points, stocks, predictors)
-    beta, dated = predictions[0].beta(), {} if year is None else {"year": int(year)}
+    beta = predictions[0].beta()
     options: dict[str, Any] = scores | dated | {"form": form, "seed": int(seed)}
     parameters = {
         str(name): x.to_numpy().ravel() for name, x in data["posterior"].data_vars.items()
@@ -86,7 +86,7 @@ def status_prior(
         "parameters": summarise(parameters),
         "leave_one_out": left_out.to_dict("records"),
     }
-    remedy = "The stocks say too little, or one is far from the rest: check the table."
+    plateau = _plateau_shares(model, points)
     summary = prior_summary(
         "status",
         "status",
@@ -94,9 +94,13 @@ def status_prior(
         figures,
         arguments=f"--table {INPUT_TABLE}.csv " * (table is not None)
         + " ".join(f"--{name} {value}" for name, value in options.items()),
-        warnings=extrapolations(scores, stocks) + _weak_slope(parameters) + notes,
-        diagnostics={"min_ess": float(sizes.min()), "draws": len(draws.points)},
-        checks=[Check("The effective sample size", sizes.min(), "at least", _LEAST_ESS, remedy)],
+        warnings=extrapolations(scores, stocks) + _doubts(parameters, figures, plateau[0]) + notes,
+        diagnostics={
+            "min_ess": float(sizes.min()),
+            "draws": len(draws.points),
+            "plateau_share": plateau[0],
+        },
+        checks=_checks(sizes, plateau, stocks, form),
     )
     curves = _curves(model, points, stocks, predictors, generator)
     tables = {"leave_one_out": left_out, "curves": curves, INPUT_TABLE: stocks}
@@ -168,13 +172,49 @@ def _draws(
     )
 
 
-def _weak_slope(parameters: Mapping[str, np.ndarray]) -> list[str]:
+def _plateau_shares(model: StatusRegression, points: np.ndarray) -> np.ndarray:
+    """For each fit, the share of draws whose curve lies over halfway from the stocks up to 1.
+
+    With the bias correction, a curve at 1 and a large sigma fit depleted stocks tolerably, and
+    wide uniform priors give that plateau far more room than the peak.
+    """
+    halfway = (1 + model.status.mean()) / 2 if model.status.mean() < 0.8 else 1
+    levels = [np.exp(model.log_expected(fit, model.risks)).mean(axis=0) for fit in points]
+    return np.mean(np.array(levels) > halfway, axis=1)
+
+
+def _checks(sizes: np.ndarray, plateau: np.ndarray, stocks: pd.DataFrame, form: str) -> list[Check]:
+    remedy = "Add stocks" + ("." if form == "regularised" else ", or use the form regularised.")
+    label = "share of the posterior whose curve lies far above the stocks"
+    high = f"That makes the prior too optimistic. {remedy}"
+    checks = [
+        Check(f"The {label}", plateau[0], "at most", _MOST_PLATEAU, high, form != "regularised"),
+        Check("The effective sample size", sizes.min(), "at least", _LEAST_ESS, remedy),
+    ]
+    worst = np.argmax(plateau[1:])
+    without = f"Without '{stocks['stock'][worst]}', the {label}"
+    other = Check(without, plateau[1 + worst], "at most", _MOST_PLATEAU, high, decisive=False)
+    return [*checks, other] if checks[0].passed else checks
+
+
+def _doubts(
+    parameters: Mapping[str, np.ndarray], figures: Mapping[str, Any], plateau: float
+) -> list[str]:
     chance = np.mean(sum(parameters[name] for name in parameters if name.endswith("_slope")) > 0)
-    doubt = (
-        f"The chance that more vulnerable stocks have a lower status is only {chance:.0%} in this "
-        "table (under 90%). Check that status is the share of biomass left, not the share gone."
-    )
-    return [doubt] if chance < 0.9 else []
+    doubts = []
+    if chance < 0.2:
+        doubts.append(
+            "In this table the more vulnerable stocks have the higher status. Check that status is "
+            "the share of biomass left, not the share gone."
+        )
+    elif chance < 0.8 and plateau <= _MOST_PLATEAU:
+        doubts.append("This table shows no clear fall in status with the scores.")
+    if "sd" in figures and figures["sd"] < figures["lognormal_sd"] / 2:
+        doubts.append(
+            f"To fit under a status of 1, the SD was cut from {figures['lognormal_sd']:.2g} to "
+            f"{figures['sd']:.2g}. The beta is surer of a high status than the stocks are."
+        )
+    return doubts
 
 
 def _curves(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dlmodels.errors import require_whole
 from dlmodels.priors.distributions import Beta
 
 _SHRINK = 0.99
@@ -62,3 +63,11 @@ def extrapolations(scores: dict[str, float], stocks: pd.DataFrame) -> list[str]:
         for name, score in scores.items()
         if not stocks[name].min() <= score <= stocks[name].max()
     ]
+
+
+def status_year(year: int | None) -> dict[str, int]:
+    """The key that dates a status prior, if there is a year."""
+    if year is None:
+        return {}
+    require_whole("year", year, 0, 9999)
+    return {"year": int(year)}

@@ -100,7 +100,7 @@ def steepness_prior(
         beta.keys(),
         figures,
         arguments=" ".join([f"{INPUT_TABLE}.csv", *flags]),
-        warnings=_warnings(beta, fit) + notes,
+        warnings=notes + _warnings(beta, fit),
         diagnostics=fit.diagnostics,
         checks=fit.checks,
     )
@@ -150,14 +150,6 @@ def _beta(moments: Mapping[str, float]) -> Beta:
 
 def _warnings(beta: Beta, fit: SteepnessFit) -> list[str]:
     warnings = []
-    full, worst = (fit.diagnostics.get(key, 0) for key in ("plateau_share", "most_plateau_share"))
-    if worst > 0.05:
-        warnings.append(
-            f"{'In this fit' if full > 0.05 else 'With one stock left out'}, "
-            f"{full if full > 0.05 else worst:.0%} of the posterior (over 5%) has every stock's "
-            "steepness at a bound. The data cannot rule that out, and a flat prior on the logit "
-            "favours it. Use the mu_prior flat-steepness."
-        )
     if not 0.3 < beta.mean < 0.9:
         warnings.append(
             f"Mean steepness is {beta.mean:.2f}, close to a bound. The stocks may say only that it "
@@ -169,10 +161,9 @@ def _warnings(beta: Beta, fit: SteepnessFit) -> list[str]:
             "the predictive distribution in the report."
         )
     tau = fit.parameters["tau"].get("median", fit.parameters["tau"]["mean"])
-    if tau < 0.1:
+    if tau < 0.1 or beta.sd < 0.02:
         warnings.append(
-            f"The SD between stocks, tau, is {tau:.2f} (under 0.1), so this prior treats all "
-            "stocks as alike and is probably too narrow. Use a method that has a tau_prior, with "
-            "its default."
+            f"This prior treats all stocks as alike (tau {tau:.2f}, SD {beta.sd:.3f}), and is "
+            "probably too narrow. Use a method that has a tau_prior, with its default."
         )
     return warnings

@@ -90,7 +90,7 @@ def fit_by_nuts(pairs: Pairs, names: list[str], priors: Hyperpriors, seed: int) 
         cumulative=cumulative,
         parameters=summarise({name: values.ravel() for name, values in shared.items()}),
         stocks=stocks,
-        checks=_checks(diagnostics),
+        checks=(*exact.checks, *_checks(diagnostics)),
         diagnostics=exact.diagnostics | diagnostics,
         data=xr.DataTree.from_dict(groups),
     )

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from inference import Check
 
 LOWEST = 0.2
+PLATEAU = 8
+"""Beyond this mu, a typical stock's steepness is within 0.0003 of a bound."""
 EDGES = np.linspace(LOWEST, 1, 81).round(2)
 """The values of steepness at which the predictive distribution is tabulated."""
 EDGE_LOGITS = special.logit(np.linspace(0, 1, len(EDGES)))

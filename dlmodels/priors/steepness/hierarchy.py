@@ -11,8 +11,9 @@ import pandas as pd
 from scipy import special
 
 from dlmodels.priors.names import TAU_PRIORS
-from dlmodels.priors.steepness.fit import EDGE_LOGITS, SteepnessFit, moments, steepness_at
+from dlmodels.priors.steepness.fit import EDGE_LOGITS, PLATEAU, SteepnessFit, moments, steepness_at
 from dlmodels.summary import QUANTILES
+from inference.posterior import Check
 
 MOST_MU = 1000
 LEAST_TAU, MOST_TAU = 0.001, 10.0
@@ -24,8 +25,8 @@ LOGITS, _WIDTHS = 1.5 * np.sinh(_STEPS), np.cosh(_STEPS)
 _TAUS = np.geomspace(LEAST_TAU, MOST_TAU, 2 * 92 + 1)[1::2]
 # Products of two such numbers must stay clear of the subnormal range, which is very slow.
 _FLOOR = -300.0
-# Beyond this mu, a typical stock's steepness is within 0.0003 of a bound.
-_PLATEAU = 8
+# No data make up for a log prior this far below its peak.
+_HOPELESS = 500
 
 
 class Hyperpriors(NamedTuple):
@@ -52,6 +53,19 @@ def _statistics(values: np.ndarray, probabilities: np.ndarray) -> dict[str, floa
     return {name: float(value) for name, value in (moments(values, probabilities) | levels).items()}
 
 
+def _plateau_checks(shares: np.ndarray, priors: Hyperpriors) -> tuple[Check, ...]:
+    label = "share of the posterior with every stock's steepness at a bound"
+    remedy = "A flat prior on the logit favours that. Use the mu_prior flat-steepness."
+    if priors.mu_prior != "flat-logit":
+        remedy = "Check the table: the stocks say only that steepness is extreme."
+    # The second is of use only where the first passes.
+    worst = shares[1:].max() if shares[0] <= 0.05 else 0
+    return (
+        Check(f"The {label}", shares[0], "at most", 0.05, remedy),
+        Check(f"With one stock left out, the {label}", worst, "at most", 0.05, remedy, False),
+    )
+
+
 def fit_hierarchy(
     log_likelihood: np.ndarray, weights: np.ndarray, priors: Hyperpriors
 ) -> SteepnessFit:
@@ -60,13 +74,16 @@ def fit_hierarchy(
     likelihood, squares = np.exp(log_likelihood), np.subtract.outer(LOGITS, LOGITS) ** 2
     log_mu_prior = np.log(_WIDTHS) + priors.of_mu(LOGITS)
     log_mass, given_tau, new_given_tau = [], [], []
-    for tau in _TAUS:
+    log_tau_prior = priors.of_log_tau(np.log(_TAUS))
+    possible = log_tau_prior > log_tau_prior.max() - _HOPELESS
+    taus = _TAUS[possible]
+    for tau, log_prior in zip(taus, log_tau_prior[possible], strict=True):
         normal = np.exp(np.maximum(squares * (-0.5 / tau**2), _FLOOR)) * _WIDTHS  # [mu, logit]
         normal /= normal.sum(axis=1, keepdims=True)
         terms = weights[:, None] * np.log(likelihood @ normal.T)
         log_posterior = log_mu_prior + terms.sum(axis=0) - np.pad(terms, [(1, 0), (0, 0)])
         total = special.logsumexp(log_posterior, axis=1, keepdims=True)
-        log_mass.append(total + priors.of_log_tau(np.log(tau)))
+        log_mass.append(total + log_prior)
         given_tau.append(np.exp(np.maximum(log_posterior - total, _FLOOR)))
         new_given_tau.append(given_tau[-1] @ normal)
     # Each is now [fit, value]: the full fit, and then each stock left out.
@@ -75,15 +92,16 @@ def fit_hierarchy(
 
     steepness = steepness_at(LOGITS)
     predicted = pd.DataFrame(moments(steepness, new))
-    plateau = mu @ (np.abs(LOGITS) > _PLATEAU)
+    plateau = mu @ (np.abs(LOGITS) > PLATEAU)
     own = new[1:] * likelihood
     own = moments(steepness, own / own.sum(axis=1, keepdims=True))
     return SteepnessFit(
         new_stock=predicted.loc[0].to_dict(),
         cumulative=np.interp(EDGE_LOGITS, LOGITS, np.cumsum(new[0]) - new[0] / 2, left=0, right=1),
-        parameters={"mu": _statistics(LOGITS, mu[0]), "tau": _statistics(_TAUS, tau[0])},
+        parameters={"mu": _statistics(LOGITS, mu[0]), "tau": _statistics(taus, tau[0])},
         stocks=pd.DataFrame({"steepness": own["mean"], "steepness_sd": own["sd"]}),
         leave_one_out=predicted[1:].reset_index(drop=True),
         log_likelihood=np.array([np.interp(EDGE_LOGITS, LOGITS, row) for row in log_likelihood]),
-        diagnostics={"plateau_share": plateau[0], "most_plateau_share": plateau.max()},
+        checks=_plateau_checks(plateau, priors),
+        diagnostics={"plateau_share": plateau[0]},
     )

@@ -1,11 +1,14 @@
 """The Bayesian model by quadrature: R0 and sigma are integrated out of each likelihood."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
 from dlmodels.priors.steepness.fit import SteepnessFit, steepness_at
 from dlmodels.priors.steepness.hierarchy import LOGITS, Hyperpriors, fit_hierarchy
 from dlmodels.priors.steepness.pairs import Pairs
+from inference.posterior import Check
 
 R0_CV = 2.0
 """R0 is normal about typical recruitment with this CV (Eq. 3), and cut off at zero."""
@@ -27,24 +30,42 @@ def _without_sigma(count: float) -> tuple[np.ndarray, np.ndarray]:
     return log_squares, special.logsumexp(terms, axis=1)
 
 
-def _integrate(pairs: Pairs) -> np.ndarray:
-    """One stock's log likelihood at `_INNER`. The grid of R0 closes in on where it matters."""
+def _integrate(pairs: Pairs) -> tuple[np.ndarray, np.ndarray]:
+    """One stock's log likelihood at `LOGITS`: with R0 integrated out, and with R0 at its best.
+
+    The grid of R0 closes in on where it matters.
+    """
     table, steepness = _without_sigma(pairs.present.sum()), steepness_at(_INNER)[:, None]
     low, high = (np.full(len(_INNER), end) for end in _LOG_R0_RANGE)
     for _ in range(_ZOOMS):
         log_r0, step = np.linspace(low, high, _NODES, retstep=True, axis=1)
         total, squares = pairs.residual_sums(steepness, np.exp(log_r0))
-        terms = np.interp(np.log(squares + 1e-300), *table) - total / 2
-        terms += log_r0 - (np.expm1(log_r0) / R0_CV) ** 2 / 2
+        fits = np.interp(np.log(squares + 1e-300), *table) - total / 2
+        terms = fits + log_r0 - (np.expm1(log_r0) / R0_CV) ** 2 / 2
         matters = terms > terms.max(axis=1, keepdims=True) - _NEGLIGIBLE
         low = np.maximum(np.where(matters, log_r0, np.inf).min(axis=1) - step, low)
         high = np.minimum(np.where(matters, log_r0, -np.inf).max(axis=1) + step, high)
-    return special.logsumexp(terms, axis=1) + np.log(step)
+    integral = special.logsumexp(terms, axis=1) + np.log(step)
+    return np.interp(LOGITS, _INNER, integral), np.interp(LOGITS, _INNER, fits.max(axis=1))
 
 
 def fit_by_quadrature(pairs: Pairs, priors: Hyperpriors) -> SteepnessFit:
     """The posterior, and every leave-one-out posterior, with no sampling."""
-    curves = [
-        np.interp(LOGITS, _INNER, _integrate(Pairs(*row))) for row in zip(*pairs, strict=True)
-    ]
-    return fit_hierarchy(np.array(curves), np.ones(len(curves)), priors)
+    curves = [_integrate(Pairs(*row)) for row in zip(*pairs, strict=True)]
+    integrated, profiled = np.swapaxes(curves, 0, 1)
+    weights = np.ones(len(curves))
+    fit = fit_hierarchy(integrated, weights, priors)
+    # At low steepness any R0 fits, so each weak series gains prior volume there, and it adds up.
+    tamed = priors._replace(mu_prior="flat-steepness")
+    other = fit_hierarchy(profiled, weights, tamed).new_stock["mean"]
+    pull = Check(
+        "The fall in mean steepness that is due to integrating over R0",
+        other - fit.new_stock["mean"],
+        "at most",
+        0.15,
+        f"With each R0 at its best the mean is {other:.2f}. The series say little, and the prior "
+        "on R0 then favours low steepness. Use likelihood profiles if you can.",
+        decisive=False,
+    )
+    diagnostics = fit.diagnostics | {"mean_with_r0_profiled": other}
+    return replace(fit, checks=(*fit.checks, pull), diagnostics=diagnostics)

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from jax import Array
 
-from dlmodels.priors.steepness.fit import EDGES, LOWEST, SteepnessFit, moments, predictive
+from dlmodels.priors.steepness.fit import EDGES, LOWEST, PLATEAU, SteepnessFit, moments, predictive
 from dlmodels.priors.steepness.pairs import Pairs
 from inference.batching import map_threads
 from inference.optimise import descend
@@ -101,9 +101,11 @@ def fit_mixed(pairs: Pairs, leave_one_out: bool) -> SteepnessFit:
         "log_likelihood": fits[0].log_likelihood,
         "largest_gradient": max(fit.gradient for fit in fits),
         "quadrature_error": max(fit.quadrature_error for fit in fits),
+        "largest_estimate": np.abs(position[:2]).max(),
     }
     remedy = "The likelihood has no clear peak: use the method bayes."
     limits = {
+        "largest_estimate": ("The larger of mu and tau, in size,", PLATEAU),
         "largest_gradient": ("The gradient left at an optimum", _GRADIENT_TOLERANCE),
         "quadrature_error": ("The grid's error in the log-likelihood", 10 * _QUADRATURE_TOLERANCE),
     }
