@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
     from dlmodels.methods.model import Model
+    from dlmodels.mse.procedures import ManagerData
+    from dlmodels.mse.result import MSEResult
+    from dlmodels.mse.run import run_mse
     from dlmodels.priors.against_full import FullComparison, compare_with_full
     from dlmodels.priors.mortality import mortality_prior
     from dlmodels.priors.result import DerivedPrior
@@ -31,6 +34,8 @@ __all__ = [
     "DrawCode",
     "FullComparison",
     "InputError",
+    "MSEResult",
+    "ManagerData",
     "Model",
     "Stock",
     "assess",
@@ -41,6 +46,7 @@ __all__ = [
     "mortality_prior",
     "psa",
     "read_stock",
+    "run_mse",
     "status_prior",
     "steepness_prior",
 ]
@@ -55,6 +61,8 @@ __getattr__ = lazy_attributes(
         "DrawCode": "methods.evaluation",
         "FullComparison": "priors.against_full",
         "InputError": "errors",
+        "MSEResult": "mse.result",
+        "ManagerData": "mse.procedures",
         "Model": "methods.model",
         "Stock": "stock",
         "assess": "assessment",
@@ -65,6 +73,7 @@ __getattr__ = lazy_attributes(
         "mortality_prior": "priors.mortality",
         "psa": "priors.vulnerability",
         "read_stock": "io.stock_file",
+        "run_mse": "mse.run",
         "status_prior": "priors.status.analysis",
         "steepness_prior": "priors.steepness.analysis",
     },

@@ -6,6 +6,7 @@ Each stock is saved as it finishes, and one that is already in the output folder
 import argparse
 import json
 from pathlib import Path
+from typing import Any
 
 import jax
 import numpy as np
@@ -37,34 +38,39 @@ COLOURS = ["#c9dfee", "#0072b2", "#f6d6bf", "#d55e00"]
 BOX = {"q025": "whislo", "q25": "q1", "median": "med", "q75": "q3", "q975": "whishi"}
 
 
-def run_stock(name: str, prior: pd.Series | None, folder: Path) -> None:
-    """Compare one stock, with the leave-one-out `prior` of its species if it has one."""
-    priors = {"40": {"dist": "beta", "mean": 0.4, "sd": 0.2}}
+def compare(name: str, priors: dict[str, Any], folder: Path, **options: Any) -> pd.DataFrame:
+    """One stock's errors, from `folder` if they are there. Any failed run is printed."""
+    if not folder.exists():
+        # Pope's equation takes a third of the time, and the full models' F is seldom high.
+        stock = read_stock(name).replace(model={"catch_equation": "pope"})
+        full = reference_path("data", "west-coast", name, "reference.csv")
+        dlmodels.compare_with_full(stock, full, priors, **options).save(folder)
+        jax.clear_caches()  # each stock has programs of its own, which would fill the memory
+    for run in json.loads((folder / "summary.json").read_text())["runs"]:
+        label = f"{name}, {run['method']} {run['prior']} {options.get('sampler', '')}"
+        if not run["converged"] and run["prior"] in priors:
+            print(f"{label}: FAILED. {run['warnings'][0]}", flush=True)
+        elif run["method"] == "sss" and run["rejected_fraction"] > 0.5:
+            print(f"{label}: the catch rules out {run['rejected_fraction']:.0%} of the prior.")
+    return pd.read_csv(folder / "relative_errors.csv", dtype={"prior": str})
+
+
+def run_stock(name: str, prior: pd.Series | None, out: Path) -> pd.DataFrame:
+    """Compare one stock, with its species' leave-one-out `prior` if it has one.
+
+    A fit by AIS that fails its checks is done again by SMC.
+    """
+    priors, vulnerability, group = {"40": {"dist": "beta", "mean": 0.4, "sd": 0.2}}, np.nan, "other"
     if prior is not None:
         priors["V"] = {"dist": "beta", "mean": prior["mean"], "sd": prior["sd"]}
-    # Pope's equation takes a third of the time, and the full models' F is seldom high.
-    stock = read_stock(name).replace(model={"catch_equation": "pope"})
-    full = reference_path("data", "west-coast", name, "reference.csv")
-    comparison = dlmodels.compare_with_full(stock, full, priors)
-    if not all(run["converged"] for run in comparison.summary["runs"]):
-        print(comparison, "Trying again by SMC.", sep="\n")
-        comparison = dlmodels.compare_with_full(stock, full, priors, sampler="smc")
-    comparison.save(folder)
-    print(comparison, flush=True)
-    jax.clear_caches()  # each stock has programs of its own, which would fill the memory
-
-
-def read_errors(folder: Path, vulnerability: float) -> pd.DataFrame:
-    """A saved stock's errors, with its group. It prints the cause of any failed run."""
-    for run in json.loads((folder / "summary.json").read_text())["runs"]:
-        name = f"{folder.name} {run['method']} {run['prior']}"
-        if not run["converged"]:
-            print(f"FAILED, and left out of the tables: {name}:", *run["warnings"])
-        elif run["method"] == "sss" and run["rejected_fraction"] > 0.5:
-            print(f"{name}: the catch rules out {run['rejected_fraction']:.0%} of the prior.")
-    group = "other" if np.isnan(vulnerability) else "high" if vulnerability > 2 else "low"
-    errors = pd.read_csv(folder / "relative_errors.csv", dtype={"prior": str})
-    return errors.assign(stock=folder.name, vulnerability=vulnerability, group=group)
+        vulnerability = prior["vulnerability"]
+        group = "high" if vulnerability > 2 else "low"
+    errors = compare(name, priors, out / name)
+    if failed := {label: priors[label] for label in errors.loc[~errors["converged"], "prior"]}:
+        again = compare(name, failed, out / name / "smc", methods=["xsss"], sampler="smc")
+        errors = pd.concat([errors[errors["converged"]], again])
+        errors = errors.drop_duplicates(["method", "prior", "quantity"])
+    return errors.assign(stock=name, vulnerability=vulnerability, group=group)
 
 
 def draw_boxes(errors: pd.DataFrame, path: Path) -> None:
@@ -130,10 +136,7 @@ def main() -> None:
     for path in sorted(reference_path("data", "west-coast").glob("*/life_history.json")):
         name = path.parent.name
         species = SPECIES.get(name.split("_")[0])
-        prior = None if species is None else priors.loc[species]
-        if not (out / name).exists():
-            run_stock(name, prior, out / name)
-        tables.append(read_errors(out / name, np.nan if prior is None else prior["vulnerability"]))
+        tables.append(run_stock(name, None if species is None else priors.loc[species], out))
     errors = pd.concat(tables, ignore_index=True)
     errors.to_csv(out / "relative_errors.csv", index=False)
     report(errors)

@@ -88,6 +88,7 @@ class AIS:
         components: Student-t's in the envelope.
         most_adaptations: rounds after which pooling starts, settled or not.
         proposals_per_draw: the limit on the pool.
+        least_ess: the effective sample size that passes. The default suits a 95% interval.
         entropy: if given, stop instead at the first round whose weights have this relative
             entropy, and resample from that round alone.
     """
@@ -98,12 +99,19 @@ class AIS:
     components: int = COMPONENTS
     most_adaptations: int = 25
     proposals_per_draw: int = 20
+    least_ess: int = LEAST_ESS
     entropy: float | None = None
     traceable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_positive(
-            self, "draws", "round_draws", "components", "most_adaptations", "proposals_per_draw"
+            self,
+            "draws",
+            "round_draws",
+            "components",
+            "most_adaptations",
+            "proposals_per_draw",
+            "least_ess",
         )
         if min(self.round_draws, self._first_draws) < 20 * self.components:
             raise ValueError("AIS: a round needs at least 20 draws for each component.")
@@ -134,7 +142,10 @@ class AIS:
         return max(self.round_draws, self._first_draws)
 
     def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
-        """Sample `target`. This is a pure JAX function."""
+        """Sample `target`. This is a pure JAX function.
+
+        A `start` whose positions are NaN is ignored, so one compiled program serves both cases.
+        """
         round_key, resample_key = jax.random.split(key)
         state = lax.while_loop(
             lambda state: ~state.done,
@@ -152,6 +163,7 @@ class AIS:
             ),
             draws=self.draws,
             remedy=_REMEDY,
+            least_ess=self.least_ess,
         )
         evaluations = self._first_draws + (state.round - 1) * self.round_draws
         checks = result.checks
@@ -169,11 +181,16 @@ class AIS:
         )
 
     def _initial_state(self, target: Target, start: Posterior | None) -> _State:
-        if start is None:
-            envelope = blank_envelope(fitted_dimension(target), self.components)
-        else:
-            envelope = envelope_around(target, start, self.components)
-        budget = self.proposals_per_draw * max(self.draws, 2 * LEAST_ESS)
+        envelope, cold = (
+            blank_envelope(fitted_dimension(target), self.components),
+            jnp.asarray(True),
+        )
+        if start is not None:
+            cold = jnp.any(jnp.isnan(start.positions))
+            envelope = lax.cond(
+                cold, lambda: envelope, lambda: envelope_around(target, start, self.components)
+            )
+        budget = self.proposals_per_draw * max(self.draws, 2 * self.least_ess)
         # A pool of one round marks the entropy rule, which keeps only the latest.
         slots = 1 if self.entropy is not None else max(2, -(-budget // self.round_draws))
         zero, never = jnp.zeros((), int), jnp.asarray(-jnp.inf)
@@ -188,8 +205,8 @@ class AIS:
         return _State(
             round=zero,
             envelope=envelope,
-            temperature=jnp.asarray(0.0 if start is None else 1.0),
-            from_prior=jnp.asarray(start is None),
+            temperature=jnp.where(cold, 0.0, jnp.ones(())),
+            from_prior=cold,
             pooling=jnp.asarray(False),
             last_size=jnp.zeros(()),
             pool=pool,
@@ -284,10 +301,10 @@ class AIS:
             points = pool.positions[..., :fitted].reshape(-1, fitted)
             least = weighting.least_effective_size(points, weighting.normalise(log_weights))
             light = weighting.pareto_k(log_weights) <= MOST_PARETO_K
-            return light & (least >= max(self.draws / 4, 1.5 * LEAST_ESS))
+            return light & (least >= max(self.draws / 4, 1.5 * self.least_ess))
 
         size = jnp.exp(2 * pool.log_sum - pool.log_sum_of_squares)
-        large = size >= max(self.draws / 2, 2 * LEAST_ESS)
+        large = size >= max(self.draws / 2, 2 * self.least_ess)
         full = pool.rounds == len(pool.log_weights)
         return full | lax.cond(large, tails_are_covered, lambda: False)
 

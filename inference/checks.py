@@ -21,9 +21,9 @@ def require_positive(settings: object, *names: str) -> None:
             )
 
 
-def ess_check(size: Any, remedy: str) -> Check:
+def ess_check(size: Any, remedy: str, least: int = LEAST_ESS) -> Check:
     """Whether there are enough effective draws for an interval."""
-    return Check("The effective sample size", size, "at least", LEAST_ESS, remedy)
+    return Check("The effective sample size", size, "at least", least, remedy)
 
 
 def undefined_check(share: Any) -> Check:

@@ -9,7 +9,7 @@ from jax import Array, lax
 from jax.scipy.special import logsumexp
 
 from inference import weights as weighting
-from inference.checks import MOST_PARETO_K, ess_check, require_positive, undefined_check
+from inference.checks import LEAST_ESS, MOST_PARETO_K, ess_check, require_positive, undefined_check
 from inference.envelope import fitted_dimension
 from inference.posterior import Check, Posterior
 from inference.target import Target
@@ -32,6 +32,7 @@ def resampled_posterior(
     proposals: Array | int,
     draws: int,
     remedy: str,
+    least_ess: int = LEAST_ESS,
 ) -> Posterior:
     """Resample `draws` of the positions. `proposals` is how many were drawn, feasible or not."""
     resample_key, shuffle_key = jax.random.split(key)
@@ -52,7 +53,7 @@ def resampled_posterior(
         "log_evidence_se": jnp.sqrt(jnp.maximum(1 / size - 1 / proposals, 0)),
     }
     checks = (
-        ess_check(diagnostics["min_ess"], remedy),
+        ess_check(diagnostics["min_ess"], remedy, least_ess),
         Check("Pareto k of the weights", diagnostics["pareto_k"], "at most", MOST_PARETO_K, remedy),
     )
     statistics = {"proposal": chosen[None], "weight": weights[chosen][None]}

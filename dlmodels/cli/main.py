@@ -9,6 +9,7 @@ from dlmodels import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
 from dlmodels.cli.init import init_command
+from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command("assess")(assess_command)
 app.command("compare")(compare_command)
 app.command("init")(init_command)
+app.command("mse")(mse_command)
 app.add_typer(prior_app, name="prior")
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -11,16 +10,15 @@ from typing import Any
 import typer
 
 from dlmodels.cli.terminal import print_warnings, printable
-from dlmodels.io.output_folder import json_text
+from dlmodels.io.output_folder import folder_name, json_text
 
 NOT_CONVERGED = 3
 
 
 def new_folder(name: str, kind: str) -> Path:
     """A folder under results/ that does not exist yet."""
-    stem = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
     endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
-    folders = (Path("results", f"{stem}-{kind}{ending}") for ending in endings)
+    folders = (Path("results", f"{folder_name(name)}-{kind}{ending}") for ending in endings)
     return next(folder for folder in folders if not os.path.lexists(folder))
 
 

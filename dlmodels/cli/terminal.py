@@ -6,7 +6,10 @@ from typing import Any
 
 from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
 from dlmodels.report.text import (
+    MSE_HEADINGS,
     headline,
+    measure_text,
+    method_title,
     number,
     paste_advice,
     percent,
@@ -111,3 +114,24 @@ def print_prior(summary: Mapping[str, Any]) -> None:
     if summary["diagnostics"]["converged"]:
         advice, line = paste_advice(summary)
         print(f"{advice}\n\n{line}\n")
+
+
+def print_mse(summary: Mapping[str, Any]) -> None:
+    """A table of the main measures for each case."""
+    rows = summary["results"] + [
+        row for row in summary["reference"] if row not in summary["results"]
+    ]
+    names = [name for name in MSE_HEADINGS if name != "probability_below_target"]
+    headings = [MSE_HEADINGS[name] for name in names]
+    for case in summary["cases"]:
+        labels = case["life_history"], case["scenario"]
+        cells = [
+            [
+                method_title(row["method"]),
+                *(measure_text(name, row[name]["estimate"]) for name in names),
+            ]
+            for row in rows
+            if (row["life_history"], row["scenario"]) == labels
+        ]
+        print_table(f"{', '.join(labels)}: {summary['replicates']} replicates", headings, cells)
+    print("The report gives Monte Carlo errors.")

@@ -17,8 +17,13 @@ if TYPE_CHECKING:
 
 OUTPUT_FORMAT = 1
 RUN_FILE = "inputs/run.json"
-_ALWAYS = ("summary.json", "report.html", RUN_FILE)
+STANDARD_FILES = ("summary.json", "report.html", RUN_FILE)
 _OWN_NAME = re.compile(r"(inputs/(\w+/)?)?\w+\.[a-z]+")
+
+
+def folder_name(name: str) -> str:
+    """A user's name for something, as part of a folder's."""
+    return re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
 
 
 def json_text(content: Mapping[str, Any]) -> str:
@@ -42,7 +47,7 @@ def earlier_files(folder: Path) -> list[str]:
         return []
 
 
-def check_output(folder: Path, force: bool, names: Iterable[str] = _ALWAYS) -> None:
+def check_output(folder: Path, force: bool, names: Iterable[str] = STANDARD_FILES) -> None:
     """Raise unless the files may be written. Even `force` replaces only an earlier analysis's."""
     names, earlier = list(names), earlier_files(folder)
     for name in names:

@@ -113,7 +113,9 @@ class StockReduction(NamedTuple):
         draws = Draws(
             self.population.prepare(parameters), status, self.history.multipliers(parameters)
         )
-        return draws, lanes or (self.population.cpu_lanes() if on_cpu() else status.shape[0])
+        # With few draws for each lane, most lanes would idle while the slowest draw finishes.
+        on_core = min(self.population.cpu_lanes(), max(len(status) // 8, 32))
+        return draws, lanes or (on_core if on_cpu() else len(status))
 
     def log_likelihood(self, parameters: Parameters) -> Array:
         """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""

@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, GREY, INK = "#0072b2", "#d55e00", "#009e73", "#9aa3ab", "#1c2833"
+COLOURS = (BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", INK)
 
 _STYLE: Any = {
     "font.size": 9.5,
@@ -60,25 +61,23 @@ def report_style() -> Iterator[None]:
 
 
 def panels(
-    count: int, columns: int = 2, height: float = _PANEL_HEIGHT
+    count: int, columns: int = 2, height: float = _PANEL_HEIGHT, left: float = 0.9, top: float = 0
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` panels. Margins are fixed, as automatic layout doubles the time."""
+    """A figure of `count` panels. Margins are fixed, as automatic layout doubles the time.
+
+    Sizes are in inches: each panel's `height`, the margin to its `left`, and room at the `top`.
+    """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(_WIDTH, height * rows))
-    width = _WIDTH / columns
+    width, whole = _WIDTH / columns, height * rows + top
+    figure = Figure(figsize=(_WIDTH, whole))
     axes = []
     for position in range(count):
         row, column = divmod(position, columns)
-        left, bottom = column * width + 0.9, (rows - 1 - row) * height + 0.52
-        box = (
-            left / _WIDTH,
-            bottom / (height * rows),
-            (width - 1.1) / _WIDTH,
-            (1 - 0.85 / height) / rows,
-        )
+        x, y = column * width + left, (rows - 1 - row) * height + 0.52
+        box = (x / _WIDTH, y / whole, (width - left * 11 / 9) / _WIDTH, (height - 0.85) / whole)
         panel = figure.add_axes(box)
-        panel.xaxis.set_major_locator(MaxNLocator(12 // columns, steps=[1, 2, 5, 10]))
+        panel.xaxis.set_major_locator(MaxNLocator(max(12 // columns, 3), steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_formatter(FuncFormatter(_tick))
         axes.append(panel)

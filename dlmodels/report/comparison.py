@@ -10,18 +10,16 @@ from matplotlib.axes import Axes
 from dlmodels.io.toml_values import toml_value
 from dlmodels.methods.names import HEADLINE_QUANTITIES, METHOD_TITLES
 from dlmodels.report import canvas
-from dlmodels.report.canvas import BLUE, GREEN, INK, ORANGE, Picture
+from dlmodels.report.canvas import Picture
 from dlmodels.report.pages import render
 from dlmodels.report.text import biomass_label, with_units
 
 if TYPE_CHECKING:
     from dlmodels.comparison import Comparison
 
-_COLOURS = (BLUE, ORANGE, GREEN, "#cc79a7", "#e69f00", INK)
-
 
 def _styles(comparison: "Comparison") -> dict[str, dict[str, Any]]:
-    looks = cycle(product(("-", "--", ":"), _COLOURS))
+    looks = cycle(product(("-", "--", ":"), canvas.COLOURS))
     return {
         label: {"color": colour, "linestyle": line}
         for label, (line, colour) in zip(comparison.results, looks, strict=False)

@@ -29,6 +29,15 @@ _PRIOR_HEADINGS = {
     "mu": "Mu",
     "tau": "Tau",
 }
+MSE_HEADINGS = {
+    "final_status": "Final status",
+    "probability_overfishing": "Overfishing %",
+    "probability_below_target": "Below target %",
+    "probability_overfished": "Overfished %",
+    "probability_extinct": "Extinct %",
+    "ofl_share": "Share of OFL %",
+    "aav": "AAV %",
+}
 
 
 def number(value: float) -> str:
@@ -105,3 +114,15 @@ def prior_rows(records: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[li
     rows = [[row[key] for key in ("stock", *keys)] for row in records]
     cells = [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in rows]
     return [_PRIOR_HEADINGS[key] for key in keys], cells
+
+
+def method_title(name: str) -> str:
+    """How a method of a study is shown: a built-in one by its title, and any other as named."""
+    return METHOD_TITLES.get(name, name)
+
+
+def measure_text(name: str, value: float | None) -> str:
+    """A performance measure, in the unit of its heading."""
+    if value is None:
+        return "-"
+    return {"final_status": f"{value:.2f}", "aav": f"{value:.1f}"}.get(name, f"{100 * value:,.0f}")

@@ -1,0 +1,1 @@
+"""Management strategy evaluation: procedures tried on simulated stocks, in a closed loop."""

@@ -1,0 +1,152 @@
+"""From the outcomes of the batches to the summary and tables of a study."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.mse import measures
+from dlmodels.mse.cases import Case
+from dlmodels.mse.loop import Outcome
+from dlmodels.mse.operating_model import OperatingModel
+from dlmodels.mse.tasks import Task, prepare
+
+TABLES = ("measures", "by_year", "relative_errors", "replicates", "trajectories", "assessments")
+_MOST_FAILED = 0.1
+
+
+class Collated(NamedTuple):
+    """A row for each case and method, and tidy tables that begin with the same three labels."""
+
+    rows: list[dict[str, Any]]
+    tables: dict[str, pd.DataFrame]
+
+
+def _by_year(years: np.ndarray, status: np.ndarray, series: measures.Series) -> pd.DataFrame:
+    table = pd.DataFrame([measures.median_of(column) for column in status.T], years)
+    table = table[["estimate", "se", "q05", "q95"]].add_prefix("status_")
+    managed = years[-series["catch"].shape[1] - 1 : -1]
+    risk = pd.DataFrame(map(measures.mean_of, measures.overfishing(series).T), managed)
+    risk.columns = ["probability_overfishing", "probability_overfishing_se"]
+    table = table.join(risk.assign(median_catch=np.median(series["catch"], axis=0)))
+    return (
+        table.rename(columns={"status_estimate": "median_status"}).rename_axis("year").reset_index()
+    )
+
+
+def _collate_one(
+    model: OperatingModel, outcomes: list[Outcome]
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    """One method in one case."""
+    replicates, assessments = (
+        pd.DataFrame([row for outcome in outcomes for row in outcome[name]])
+        for name in ("replicates", "assessments")
+    )
+    series = {
+        name: np.vstack([one["series"][name] for one in outcomes]) for name in outcomes[0]["series"]
+    }
+    history, status = model.timeline.history, series["status"]
+    series["status"] = status[:, history:]
+    years = np.append(model.timeline.years, model.timeline.years[-1] + 1)
+    assert model.plan is not None
+    scores = measures.by_replicate(series, replicates["msy"].to_numpy(), model.plan)
+    estimates = measures.over_replicates(scores)
+    paths = pd.MultiIndex.from_product(
+        [replicates["replicate"], years[history:-1]], names=["replicate", "year"]
+    )
+    tables = {
+        "measures": pd.DataFrame([{"measure": name} | row for name, row in estimates.items()]),
+        "by_year": _by_year(years, status, series),
+        "replicates": replicates.join(scores),
+        "trajectories": pd.DataFrame(
+            {name: values[:, : model.case.years].ravel() for name, values in series.items()}, paths
+        ).reset_index(),
+    }
+    failures: Counter[str] = Counter()
+    errors: dict[str, Any] = {}
+    if not assessments.empty:
+        assessments = assessments.sort_values(["replicate", "year"], ignore_index=True)
+        leading = ["replicate", "year", "failure"]
+        tables["assessments"] = assessments[leading + sorted(set(assessments) - set(leading))]
+        failures.update(assessments["failure"].dropna())
+        errors, tables["relative_errors"] = measures.summarise_errors(
+            measures.relative_errors(assessments)
+        )
+    row = {
+        "replicates": len(replicates),
+        "assessments": len(assessments),
+        "failed": failures.total(),
+        "failures": dict(failures.most_common(5)),
+        **estimates,
+        "relative_errors": errors,
+    }
+    return row, tables
+
+
+def collate(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> Collated:
+    """Join each method's batches, in the order of the cases and methods."""
+    grouped: dict[tuple[Case, int], list[Outcome]] = {}
+    for task in tasks:
+        grouped.setdefault((task.case, task.method), []).append(outcomes[task.name])
+    rows, parts = [], []
+    for (case, method), batches in grouped.items():
+        labels = case.labels() | {"method": case.methods[method].name}
+        row, tables = _collate_one(prepare(case)[0], batches)
+        rows.append(labels | row)
+        parts.append(
+            {
+                name: pd.DataFrame(labels, table.index).join(table)
+                for name, table in tables.items()
+                if len(table)
+            }
+        )
+    found = {name: [part[name] for part in parts if name in part] for name in TABLES}
+    return Collated(
+        rows, {name: pd.concat(each, ignore_index=True) for name, each in found.items() if each}
+    )
+
+
+def describe_case(case: Case, replicates: pd.DataFrame) -> dict[str, Any]:
+    """What was true in a case, and what was assumed. `replicates` may hold other cases too."""
+    model, managers = prepare(case)
+    own = replicates[(replicates[list(case.labels())] == pd.Series(case.labels())).all(axis=1)]
+    own = own.drop_duplicates("replicate")
+    assert model.plan is not None
+    methods = {}
+    for method, manager in zip(case.methods, managers, strict=True):
+        built = getattr(manager, "model", None)
+        methods[method.name] = {
+            "assessment": method.assessment,
+            "perfect_buffer": method.perfect_buffer,
+            "interval": getattr(manager, "interval", 1),
+            "priors": {name: prior.describe() for name, prior in built._priors.items()}
+            if built
+            else {},
+            "advice": built.stock.settings.get("advice", {}) if built else {},
+        }
+    return case.labels() | {
+        "units": case.stock.units,
+        "first_year": case.stock.advice_year,
+        "target_status": model.plan.target_status,
+        "overfished_status": model.plan.overfished_status,
+        "control_rule": model.settings["advice"]["control_rule"],
+        "from_result": case.draws is not None,
+        "process": {"collapse_status": model.collapse_status} | case.process,
+        "truth": own.loc[:, "b0":"status"].median().to_dict(),
+        "redrawn_histories": int(own["histories"].sum() - len(own)),
+        "methods": methods,
+    }
+
+
+def failure_warnings(rows: list[dict[str, Any]]) -> tuple[list[str], bool]:
+    """A warning for each method and case with a failed assessment, and whether they are few."""
+    warnings = [
+        f"{row['method']} ({row['life_history']}, {row['scenario']}): {row['failed']} of "
+        f"{row['assessments']} assessments failed, and the last limit was kept. The commonest "
+        f"cause: {next(iter(row['failures']))}"
+        for row in rows
+        if row["failed"]
+    ]
+    return warnings, all(row["failed"] <= _MOST_FAILED * row["assessments"] for row in rows)

@@ -1,0 +1,90 @@
+"""Running tasks on this machine's devices, or on a Dask cluster. Each yields them as they end."""
+
+import itertools
+import threading
+import uuid
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any
+
+import jax
+
+from dlmodels.errors import InputError
+from dlmodels.mse.loop import Outcome
+from dlmodels.mse.tasks import Task
+from inference.batching import available_cores, on_cpu
+
+Finished = Generator[tuple[Task, Outcome], None, None]
+
+_CONNECTION_SECONDS = 15
+
+
+def run_locally(tasks: list[Task], workers: int | None) -> Finished:
+    """A thread for each core or, off the CPU, for each device."""
+    devices, stopping, thread = jax.local_devices(), threading.Event(), threading.local()
+    turns = itertools.cycle(devices)
+
+    def interrupt() -> None:
+        if stopping.is_set():
+            raise CancelledError
+
+    def run(task: Task) -> tuple[Task, Outcome]:
+        with jax.default_device(thread.device):
+            return task, task.run(interrupt)
+
+    count = workers or (available_cores() if on_cpu() else len(devices))
+    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(thread, "device", next(turns)))
+    try:
+        for future in as_completed([pool.submit(run, task) for task in tasks]):
+            yield future.result()
+    finally:
+        stopping.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def dask_client(scheduler: Any) -> Iterator[Any]:
+    """A client of the scheduler at this address. None, or a client, is passed through."""
+    if not isinstance(scheduler, str):
+        yield scheduler
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. Install the extra: pip install ".[dask]".'
+        ) from None
+    try:
+        client = Client(scheduler, timeout=_CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"scheduler: cannot reach '{scheduler}' ({error}). Give the address that dask "
+            "scheduler prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        yield client
+
+
+def run_on_cluster(tasks: list[Task], client: Any) -> Finished:
+    """Dask runs again whatever a lost worker held, and a task gives the same outcome anywhere."""
+    from distributed import KilledWorker
+    from distributed import as_completed as as_finished
+
+    run = uuid.uuid4().hex
+    futures = {
+        client.submit(Task.run, task, key=f"dlmodels-{run}-{task.name}", priority=-place): task
+        for place, task in enumerate(tasks)
+    }
+    try:
+        for future in as_finished(list(futures), loop=client.loop):
+            yield futures[future], future.result()
+            del futures[future]  # so that the cluster forgets it
+    except (CancelledError, KilledWorker, OSError) as error:
+        raise InputError(
+            f"scheduler: the cluster stopped ({error!r:.200}). Check its logs and memory, and run "
+            "the same command again to resume."
+        ) from error
+    finally:
+        for future in futures:
+            future.release()

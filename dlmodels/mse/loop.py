@@ -1,0 +1,141 @@
+"""The closed loop: one procedure managing one batch of replicates."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.mse.chance import replicate_stream
+from dlmodels.mse.operating_model import OperatingModel, Start, Truth
+from dlmodels.mse.procedures import Decision, ManagerData, Procedure
+
+Outcome = dict[str, Any]
+"""A batch as JSON holds it. `replicates` and `assessments` are lists of records. Each of `series`
+is [replicate, year]: `status` for every year and one more, and the rest for those of management."""
+
+_SERIES = ("limit", "catch", "true_ofl", "catch_at_fmsy")
+_KEPT = ("b0", "msy", "fmsy", "bmsy_over_b0", "natural_mortality", "steepness", "status")
+
+
+class _Batch:
+    """What has happened so far in each replicate."""
+
+    def __init__(self, model: OperatingModel, replicates: range) -> None:
+        self.model, self.timeline, self.replicates = model, model.timeline, replicates
+        self.start: Start = model.start(replicates)
+        self.truth: Truth = self.start.truth
+        count, history, years = len(replicates), self.timeline.history, model.case.years
+        self.status = np.pad(self.start.status, [(0, 0), (0, years)])
+        self.series = {name: np.zeros((count, years)) for name in _SERIES}
+        self.reported = np.pad(model.history_catch, (0, years)) * self.start.luck.reporting
+        self.factors = model.observation_factors(self.start)
+        self.index = self.start.abundance * self.factors
+        if self.timeline.schedule is not None:
+            self.index = np.where(self.timeline.real, self.timeline.schedule["value"], self.index)
+        self.alive = np.ones(count, bool)
+        self.last_limit = self.reported[:, history - 1].copy()
+
+    def data(self, place: int, row: int) -> ManagerData:
+        """Copies of what one replicate's manager knows at the start of the year of this row."""
+        years, schedule = self.timeline.years, self.timeline.schedule
+        catch = pd.Series(self.reported[place, :row], pd.Index(years[:row], name="year"), copy=True)
+        if schedule is None:
+            indices = pd.DataFrame(columns=["index", "year", "month", "value", "log_se", "units"])
+        else:
+            seen = self.timeline.seen(years[row])
+            indices = schedule[seen].assign(value=self.index[place, seen]).reset_index(drop=True)
+        return ManagerData(
+            int(years[row]), catch.rename("catch"), indices, float(self.last_limit[place])
+        )
+
+    def ruled_ofl(self) -> np.ndarray:
+        """The true OFL, cut by the control rule at the true status."""
+        assert self.model.plan is not None
+        return self.truth.ofl * self.model.plan.rule.share(self.truth.status)
+
+    def advance(self, row: int, limit: np.ndarray, exact: bool) -> None:
+        """Fish to `limit` in the year of this row: with its errors, unless it is `exact`."""
+        luck, after_rule = self.start.luck, self.model.case.process.get("ofl_after_rule")
+        wanted = limit if exact else limit * luck.implementation[:, row] / luck.reporting[:, row]
+        ofl = self.ruled_ofl() if after_rule else self.truth.ofl
+        following, taken, supplied, measured = self.model.fish(
+            self.start, self.truth, row, wanted * self.alive
+        )
+        for name, values in zip(_SERIES, (limit, taken, ofl, self.truth.ofl), strict=True):
+            self.series[name][:, row - self.timeline.history] = values * self.alive
+        for observation, abundance in measured.items():
+            if not self.timeline.real[observation]:
+                self.index[:, observation] = abundance * self.factors[:, observation]
+        self.reported[:, row], self.last_limit = taken * luck.reporting[:, row], limit
+        self.alive &= supplied & (following.status >= self.model.collapse_status)
+        self.truth, self.status[:, row + 1] = following, following.status * self.alive
+
+    def true_values(self, place: int, status_year: int) -> dict[str, float]:
+        """What an assessment made now is trying to estimate."""
+        true = {name: float(values[place]) for name, values in self.start.parameters.items()}
+        status = float(self.truth.status[place])
+        return true | {
+            "natural_mortality_male": true.get("natural_mortality_male", true["natural_mortality"]),
+            "fmsy_over_m": true["fmsy"] / true["natural_mortality"],
+            "status": float(self.status[place, status_year - self.timeline.years[0]]),
+            "current_status": status,
+            "current_biomass": status * true["b0"],
+            "ofl": float(self.truth.ofl[place]),
+        }
+
+
+def _record(
+    batch: _Batch, place: int, year: int, decision: Decision, procedure: Any
+) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "replicate": batch.replicates[place] + 1,
+        "year": year,
+        "failure": decision.failure,
+    }
+    if decision.estimates:
+        true = batch.true_values(place, procedure.status_year)
+        for name in decision.estimates.keys() & true.keys():
+            record |= {name: decision.estimates[name], f"true_{name}": true[name]}
+    return dict(sorted(record.items())) | decision.diagnostics
+
+
+def run_loop(
+    model: OperatingModel,
+    manager: Procedure | float,
+    replicates: range,
+    wanted: int,
+    interrupt: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """Manage the first `wanted` of `replicates`. It needs float64.
+
+    `manager` is a procedure, or the buffer of a manager who knows the truth. After a failed
+    assessment the last limit holds until the next. A collapsed stock is not assessed or fished.
+    """
+    batch, history = _Batch(model, replicates), model.timeline.history
+    planned = np.zeros((len(replicates), model.case.years))
+    records = []
+    for offset, year in enumerate(model.timeline.years[history:].tolist()):
+        if isinstance(manager, float):
+            planned[:, offset] = manager * batch.ruled_ofl()
+        elif offset % manager.interval == 0:
+            for place in np.flatnonzero(batch.alive[:wanted]).tolist():
+                interrupt()
+                stream = replicate_stream(model.case.seed, replicates[place], "assessment", offset)
+                data = batch.data(place, history + offset)
+                decision = manager.decide(data, int(stream.integers(2**62)))
+                limits = decision.limits or (data.last_limit,)
+                coming = np.minimum(np.arange(model.case.years - offset), len(limits) - 1)
+                planned[place, offset:] = np.array(limits)[coming]
+                records.append(_record(batch, place, year, decision, manager))
+        batch.advance(history + offset, planned[:, offset].copy(), exact=isinstance(manager, float))
+    truths = {name: batch.start.parameters[name] for name in _KEPT}
+    table = pd.DataFrame(
+        {"replicate": np.add(replicates, 1), **truths, "histories": batch.start.attempts}
+    )
+    series = {"status": batch.status} | batch.series
+    return {
+        "replicates": table[:wanted].to_dict("records"),
+        "series": {name: values[:wanted].tolist() for name, values in series.items()},
+        "assessments": records,
+    }

@@ -1,0 +1,197 @@
+"""One call from a study to its result."""
+
+import os
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from dlmodels.errors import InputError, require_whole
+from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name
+from dlmodels.mse import collation
+from dlmodels.mse.cases import Case, build_cases
+from dlmodels.mse.checkpoints import Checkpoints, describe_function, digest
+from dlmodels.mse.execution import dask_client, run_locally, run_on_cluster
+from dlmodels.mse.loop import Outcome
+from dlmodels.mse.procedures import ManagerData
+from dlmodels.mse.result import MSE_FORMAT, MSEResult
+from dlmodels.mse.study_file import StudyFile, StudySource, read_study
+from dlmodels.mse.tasks import Task, list_tasks, prepare
+from dlmodels.progress import long_progress
+from dlmodels.summary import versions
+
+Names = str | Sequence[str] | None
+
+
+def run_mse(
+    study: StudySource | None = None,
+    *,
+    preset: str | None = None,
+    replicates: int | None = None,
+    life_histories: Names = None,
+    scenarios: Names = None,
+    methods: Names = None,
+    procedures: Mapping[str, Callable[[ManagerData], Any]] | None = None,
+    seed: int = 0,
+    out: str | os.PathLike[str] | bool | None = None,
+    force: bool = False,
+    scheduler: Any = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> MSEResult:
+    """Try management procedures on simulated stocks, in a closed loop.
+
+    Args:
+        study: a study file, or its keys as a dictionary.
+        preset: in place of a study, "wetzel-punt-2015".
+        replicates: in place of the study's number. Fewer give the first of the same replicates.
+        life_histories: the names of those to run. The default is all.
+        scenarios: likewise.
+        methods: likewise. The managers who know the truth are always run.
+        procedures: your own, by name. Each takes `ManagerData` every year and returns a limit.
+        seed: the same seed, study, version and device give the same result, on any workers.
+        out: a folder for checkpoints and for the result. The same call then resumes from it.
+            True names one under `results/` after the study and its settings.
+        force: discard checkpoints of other settings, and replace an earlier result.
+        scheduler: the address of a Dask scheduler, or a `distributed.Client`.
+        workers: without one, how many threads. The default is one for each core or GPU.
+        progress: show progress and the time left on standard error.
+
+    Raises:
+        InputError: for bad input. A failed assessment is recorded instead.
+    """
+    require_whole("seed", seed, 0)
+    if workers is not None:
+        require_whole("workers", workers, 1, 4096)
+    functions = dict(procedures or {})
+    for name in [name for name, function in functions.items() if not callable(function)]:
+        raise InputError(f"procedures, {name}: give a function of the manager's data.")
+    file = read_study(study, preset)
+    if replicates is not None:
+        require_whole("replicates", replicates, 1, 100_000)
+        file.keys["replicates"] = int(replicates)
+    wanted = {"life_history": life_histories, "scenario": scenarios, "method": methods}
+    subset = {
+        key: [names] if isinstance(names, str) else list(names or [])
+        for key, names in wanted.items()
+    }
+    cases = build_cases(file, int(seed), subset, functions)
+    for case in cases:
+        prepare(case)
+    tasks = list_tasks(cases, file.keys["replicates"])
+    inputs = {f"inputs/{name}": content for name, content in file.inputs().items()}
+
+    settings = _settings(file, cases, functions)
+    if out is True:
+        out = Path("results", f"{folder_name(file.keys['name'])}-mse-{digest(settings)[:6]}")
+    folder = Path(out) if out else None
+    checkpoints = None if folder is None else Checkpoints(folder, settings)
+    resumed = checkpoints is not None and checkpoints.resumes(force)
+    if folder is not None:
+        names = [*STANDARD_FILES, *(f"{name}.csv" for name in collation.TABLES), *inputs]
+        check_output(folder, force or resumed, names)
+    with dask_client(scheduler) as client:
+        if checkpoints is not None and not resumed:
+            checkpoints.begin()
+        outcomes = _run_tasks(tasks, checkpoints, client, workers, progress)
+
+    collated = collation.collate(tasks, outcomes)
+    summary = _summary(file, cases, collated, subset)
+    summary["warnings"] += _provenance(outcomes) + (checkpoints.warnings if checkpoints else [])
+    result = MSEResult(summary, collated.tables, folder, inputs)
+    if folder is not None:
+        result.save(folder, force=force or resumed)
+    return result
+
+
+def _settings(file: StudyFile, cases: list[Case], functions: Mapping[str, Any]) -> dict[str, Any]:
+    """Everything that a batch's outcome, or its number, depends on."""
+    return file.identity() | {
+        "seed": cases[0].seed,
+        "choice of life histories, scenarios and methods": [
+            [*case.labels().values(), *(method.name for method in case.methods)] for case in cases
+        ],
+        "procedures": {name: digest(describe_function(one)) for name, one in functions.items()},
+    }
+
+
+def _run_tasks(
+    tasks: list[Task],
+    checkpoints: Checkpoints | None,
+    client: Any,
+    workers: int | None,
+    progress: bool,
+) -> dict[str, Outcome]:
+    stored = {task.name: checkpoints.load(task.name) for task in tasks} if checkpoints else {}
+    outcomes = {name: outcome for name, outcome in stored.items() if outcome is not None}
+    left = [task for task in tasks if task.name not in outcomes]
+    running = run_locally(left, workers) if client is None else run_on_cluster(left, client)
+    with long_progress("batches", len(outcomes), len(tasks), progress) as step, closing(running):
+        for task, outcome in running:
+            outcomes[task.name] = outcome
+            if checkpoints is not None:
+                checkpoints.save(task.name, outcome)
+            step()
+    return outcomes
+
+
+def _summary(
+    file: StudyFile,
+    cases: list[Case],
+    collated: collation.Collated,
+    subset: Mapping[str, list[str]],
+) -> dict[str, Any]:
+    perfect = {method.name for method in cases[0].methods if method.perfect_buffer is not None}
+    listed = [
+        row["method"] not in perfect or row["method"] in subset["method"] for row in collated.rows
+    ]
+    warnings, reliable = collation.failure_warnings(collated.rows)
+    described = [collation.describe_case(case, collated.tables["replicates"]) for case in cases]
+    for case in described:
+        if case["redrawn_histories"] > file.keys["replicates"] / 4:
+            warnings.append(
+                f"{case['life_history']}, {case['scenario']}: {case['redrawn_histories']} "
+                "histories collapsed or missed their status and were drawn again, so those that "
+                "were kept are luckier than the operating model says."
+            )
+    flags = [
+        f"--{key.replace('_', '-')} {shlex.quote(name)}" for key in subset for name in subset[key]
+    ]
+    return {
+        "format": MSE_FORMAT,
+        "name": file.keys["name"],
+        "description": file.keys.get("description"),
+        "years": file.keys["years"],
+        "replicates": file.keys["replicates"],
+        "results": [row for row, shown in zip(collated.rows, listed, strict=True) if shown],
+        "reference": [row for row in collated.rows if row["method"] in perfect],
+        "cases": described,
+        "diagnostics": {"converged": reliable},
+        "warnings": warnings + _setting_warnings(cases),
+        "command": " ".join(["dlmodels mse inputs/study.toml", f"--seed {cases[0].seed}", *flags]),
+        "seed": cases[0].seed,
+        "versions": versions(),
+    }
+
+
+def _setting_warnings(cases: list[Case]) -> list[str]:
+    """What building the assessments warned of, once each."""
+    models = [getattr(manager, "model", None) for case in cases for manager in prepare(case)[1]]
+    warnings = [warning for model in models if model for warning in model._warnings]
+    if any("catch_error" in case.stock.settings for case in cases):
+        warnings.append("The stock's [catch_error] was not used. Set operating_model.reporting.")
+    return list(dict.fromkeys(warnings))
+
+
+def _provenance(outcomes: Mapping[str, Outcome]) -> list[str]:
+    used = {
+        tuple(one["versions"][key] for key in ("dlmodels", "jax", "device"))
+        for one in outcomes.values()
+    }
+    listed = "; ".join(
+        f"dlmodels {ours}, JAX {jax} on {device}" for ours, jax, device in sorted(used)
+    )
+    return [f"The batches were not all run alike ({listed}), so a fresh run may differ."] * (
+        len(used) > 1
+    )

@@ -1,0 +1,145 @@
+"""A study file with everything that it refers to, read into one self-contained object."""
+
+import copy
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from dlmodels.errors import InputError, require_choice
+from dlmodels.io.stock_file import parse_toml, read_stock, stock_files
+from dlmodels.io.text import decode, read_bytes
+from dlmodels.mse.names import PRESETS
+from dlmodels.mse.procedures import FileFunction
+from dlmodels.result import load_result
+from dlmodels.settings.study import STUDY_FORMAT, StudyKeys
+from dlmodels.settings.validation import validate_keys
+from dlmodels.stock import Stock
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+Keys = dict[str, Any]
+
+
+@dataclass
+class StudyFile:
+    """A study's keys, in which each reference to a file names its copy among `files`."""
+
+    source: str
+    keys: Keys
+    files: dict[str, bytes] = field(default_factory=dict)
+    contents: dict[str, Any] = field(default_factory=dict)
+    """By the same names: a `Stock`, a table's path, a result's stock and draws, or a function."""
+
+    def inputs(self) -> dict[str, bytes]:
+        """The files from which the study runs again."""
+        return {"study.toml": tomli_w.dumps(self.keys).encode()} | self.files
+
+    def identity(self) -> Keys:
+        """What must stay the same for a checkpoint to belong to this study."""
+        digests = {name: hashlib.sha256(data).hexdigest() for name, data in self.files.items()}
+        return self.keys | {"files": digests}
+
+    def _keep(self, kind: str, suffix: str, data: bytes) -> str:
+        name = f"{kind}{len(self.contents) + 1}{suffix}"
+        self.files[name] = data
+        return name
+
+    def _gather(self, layer: Keys, folder: Path, place: str) -> None:
+        """Read the files that one layer names, and rename them."""
+
+        def found(key: str, name: str) -> Path:
+            path = folder / name.replace("\\", "/")
+            if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an impossible name)
+                raise InputError(
+                    f"{self.source}, {place}{key}: there is no {path}. Paths are relative to the "
+                    "study file."
+                )
+            return path
+
+        if "stock" in layer and "result" in layer:
+            raise InputError(f"{self.source}, {place}result: it brings its own stock. Remove one.")
+        if isinstance(layer.get("stock"), str):
+            stock, prefix = (
+                read_stock(found("stock", layer["stock"])),
+                f"stock{len(self.contents) + 1}",
+            )
+            self.files |= {
+                f"{prefix}/{name}": text.encode() for name, text in stock_files(stock).items()
+            }
+            layer["stock"] = f"{prefix}/stock.toml"
+            self.contents[layer["stock"]] = stock
+        elif "stock" in layer:
+            for key in ("catch", "indices"):
+                if isinstance(layer["stock"].get(key), str):
+                    path = found(f"stock.{key}", layer["stock"][key])
+                    data = read_bytes(path)
+                    name = self._keep(key, ".xlsx" if data.startswith(b"PK") else ".csv", data)
+                    layer["stock"][key], self.contents[name] = name, path
+        if "result" in layer:
+            path = found("result", layer["result"])
+            content = _posterior(path)
+            data = (path / "posterior.nc" if path.is_dir() else path).read_bytes()
+            layer["result"] = self._keep("result", ".nc", data)
+            self.contents[layer["result"]] = content
+        for method, keys in layer.get("method", {}).items():
+            if "function" in keys:
+                key, (file, _, name) = f"method.{method}.function", keys["function"].rpartition(":")
+                if not file or not name.isidentifier():
+                    raise InputError(f'{self.source}, {place}{key}: write it as "rules.py:advise".')
+                path = found(key, file)
+                function = FileFunction(str(path), decode(read_bytes(path), path)[0], name)
+                keys["function"] = f"{self._keep('function', '.py', function.text.encode())}:{name}"
+                self.contents[keys["function"]] = function
+
+
+def _posterior(path: Path) -> tuple[Stock, pd.DataFrame]:
+    result = load_result(path)
+    if result.summary["method"] not in ("xsss", "sss"):
+        raise InputError(
+            f"{path}: an operating model needs ages, and this is a result of "
+            f"{result.summary['method']}. Assess the stock with --method xsss or sss."
+        )
+    if not result.summary["diagnostics"]["converged"]:
+        raise InputError(f"{path}: this result failed its convergence checks. Assess it again.")
+    return result.stock, result.draws()
+
+
+def _layers(keys: Keys, place: str = "") -> Iterator[tuple[Keys, str]]:
+    yield keys, place
+    for kind in ("life_history", "scenario"):
+        for name, layer in keys.get(kind, {}).items():
+            yield from _layers(layer, f"{place}{kind}.{name}.")
+
+
+def read_study(study: StudySource | None, preset: str | None) -> StudyFile:
+    """Read a study file, the same keys as a dictionary, or a preset."""
+    if (study is None) == (preset is None):
+        raise InputError(f"Give one of: a study file, or the preset {PRESETS[0]}.")
+    if isinstance(study, Mapping):
+        source, folder, keys = "the study", Path(), study
+    else:
+        if study is None:
+            name = require_choice("preset", preset, PRESETS)
+            study = str(resources.files("dlmodels.mse").joinpath("presets", f"{name}.toml"))
+        path = Path(study)
+        source, folder = preset or str(path), path.parent
+        keys = parse_toml(decode(read_bytes(path), path)[0], path)
+    if "catch" in keys:
+        raise InputError(
+            f'{source}: this is a stock file. Name it in a study file, as stock = "stock.toml".'
+        )
+    checked = validate_keys(StudyKeys, STUDY_FORMAT, keys, source).model_dump(exclude_none=True)
+    found = StudyFile(source, copy.deepcopy(checked))
+    for layer, place in _layers(found.keys):
+        found._gather(layer, folder, place)
+    try:
+        found.inputs()
+    except TypeError as error:
+        raise InputError(f"{source}: {error}. Give tables and stocks as file names.") from None
+    return found
