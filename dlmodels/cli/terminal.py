@@ -6,7 +6,6 @@ from typing import Any
 
 from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
 from dlmodels.report.text import (
-    MSE_HEADINGS,
     headline,
     measure_text,
     method_title,
@@ -23,6 +22,14 @@ _PRIOR_COLUMNS = (
     *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
     *("status", "mean", "sd", "status_mean", "status_sd"),
 )
+_MSE_COLUMNS = {
+    "final_status": "Status",
+    "probability_overfishing": "Over OFL",
+    "probability_overfished": "Overfished",
+    "probability_extinct": "Extinct",
+    "ofl_share": "Of OFL",
+    "aav": "AAV",
+}
 
 
 def printable(text: str) -> str:
@@ -121,8 +128,7 @@ def print_mse(summary: Mapping[str, Any]) -> None:
     rows = summary["results"] + [
         row for row in summary["reference"] if row not in summary["results"]
     ]
-    names = [name for name in MSE_HEADINGS if name != "probability_below_target"]
-    headings = [MSE_HEADINGS[name] for name in names]
+    names, headings = list(_MSE_COLUMNS), list(_MSE_COLUMNS.values())
     for case in summary["cases"]:
         labels = case["life_history"], case["scenario"]
         cells = [
@@ -134,4 +140,5 @@ def print_mse(summary: Mapping[str, Any]) -> None:
             if (row["life_history"], row["scenario"]) == labels
         ]
         print_table(f"{', '.join(labels)}: {summary['replicates']} replicates", headings, cells)
-    print("The report gives Monte Carlo errors.")
+    print("Status is the median at the end. The rest are percentages: of years over the OFL, of")
+    print("replicates, and of the true OFL that was caught. The report gives their errors.")

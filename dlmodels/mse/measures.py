@@ -38,7 +38,8 @@ def median_of(values: np.ndarray) -> dict[str, float | None]:
     near, weights = ordered[weights > 1e-12], weights[weights > 1e-12]
     with np.errstate(invalid="ignore"):
         error = np.sqrt(weights @ (near - weights @ near) ** 2) if count > 1 else np.nan
-        levels = np.quantile(ordered, [0.5, *_LEVELS.values()])
+        # NumPy's quantile gives NaN next to an infinity, even where that has no weight.
+        levels = np.interp(np.array([0.5, *_LEVELS.values()]) * (count - 1), range(count), ordered)
     figures = {"estimate": levels[0], "se": error} | dict(zip(_LEVELS, levels[1:], strict=True))
     return {name: _finite(value) for name, value in figures.items()}
 
