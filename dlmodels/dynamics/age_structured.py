@@ -73,6 +73,10 @@ class AgeDynamics(NamedTuple):
         exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
         return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
 
+    def as_one_fleet(self, mix: Array) -> "AgeDynamics":
+        """The same stock, with its fleets fishing together in the ratio `mix`, [fleet, draw]."""
+        return self._replace(gear=self.gear.blended(mix / jnp.sum(mix, axis=0)))
+
     def most_fishing(self, shares: Array) -> Array:
         """The multiple of `shares`, [fleet, draw], at which some age meets the equation's limit."""
         return self.equation.limit / jnp.max(self.gear.pressure(shares), axis=(0, 1))

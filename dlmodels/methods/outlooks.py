@@ -83,7 +83,7 @@ def _age_catch(dynamics: AgeDynamics, vitals: Vitals, numbers: Array, fishing: A
 def _age_step(
     dynamics: AgeDynamics, vitals: Vitals, numbers: Array, mix: Array, r0: Array, catch: Array
 ) -> tuple[Array, Array, Array]:
-    one = dynamics._replace(gear=dynamics.gear.blended(mix / jnp.sum(mix, axis=0)))
+    one = dynamics.as_one_fleet(mix)
     fishing, strain = one.equation.solve(one.gear, vitals.mortality, numbers, (catch / r0)[None])
     return *one.advance(vitals, numbers, fishing, 1 / r0), strain > 1
 

@@ -15,6 +15,7 @@ from dlmodels.settings.study import StockChanges
 from dlmodels.stock import Stock
 
 _SECTIONS = tuple(StockChanges.model_fields)
+_BUFFER_RULE = {"category", "p_star", "sigma"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +76,24 @@ class Case:
         stock._source = f"{self.source}, {place}"
         stock = stock.replace(**tables)
         for change in changes:
-            stock = stock.replace(**change)
+            # A buffer is a number or a rule, and TOML has no way to remove the other.
+            advice = change.get("advice", {})
+            other = (
+                _BUFFER_RULE
+                if "buffer" in advice
+                else ["buffer"] * bool(_BUFFER_RULE & advice.keys())
+            )
+            stock = stock.replace(advice=dict.fromkeys(other)).replace(**change)
         return stock
 
     def as_first_assessed(self, stock: Stock) -> Stock:
         """The stock with its status tied to one year, and without the advice of its own day."""
         status = stock.settings.get("priors", {}).get("status", {})
+        if status.get("year", -1) > self.stock.advice_year:
+            first = self.stock.advice_year
+            raise stock._error(
+                "priors.status.year", f"give {first}, when management starts, or earlier."
+            )
         dated = dict.fromkeys(("fixed_catches", "catch_streams", "assessment_year"))
         return stock.replace(
             priors={"status": {"year": self.stock.advice_year} | status}, advice=dated
@@ -155,7 +168,8 @@ def _method(study: StudyFile, layers: list[Keys], name: str, source: str) -> Met
             f'{source}, method.{name}: add function = "rules.py:advise", or name its assessment. '
             f"{suggestion(assessment, METHOD_TITLES)}"
         )
-    changes = _changes([*(layer.get("assessment", {}) for layer in layers), *own])
+    shared = [layer.get("assessment", {}) for layer in layers]
+    changes = _changes(table for pair in zip(shared, own, strict=True) for table in pair)
     return Method(name, keys.get("interval"), changes, assessment)
 
 

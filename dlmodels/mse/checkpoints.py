@@ -1,45 +1,22 @@
 """Finished batches on disk, beside the settings that made them."""
 
 import functools
-import hashlib
-import inspect
 import json
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from dlmodels.errors import InputError
 from dlmodels.io.atomic import write_files
 from dlmodels.io.output_folder import json_text
+from dlmodels.mse.fingerprints import digest
 from dlmodels.mse.loop import Outcome
 
 CHECKPOINT_FORMAT = 1
 _SETTINGS = "settings.json"
 _BATCH_NAME = re.compile(r"batch-\d+-\d+-\d+\.json")
-
-
-def describe_function(function: Callable[..., Any]) -> str:
-    """A function's code and the values that it holds. It cannot see into what the code calls."""
-    if isinstance(function, functools.partial):
-        held: Any = (function.args, function.keywords)
-        code = describe_function(function.func)
-    else:
-        plain = inspect.isfunction(function)
-        try:
-            code = inspect.getsource(function if plain else type(function))
-        except (OSError, TypeError):
-            body = getattr(function, "__code__", None)
-            code = repr((body.co_code, body.co_consts, body.co_names) if body else type(function))
-        held = getattr(function, "__dict__", None)
-        if plain:
-            seen = inspect.getclosurevars(function)
-            # A list or dictionary may be a log, which differs from run to run.
-            values = (seen.globals | seen.nonlocals).items()  # type: ignore[operator]
-            constants = sorted(pair for pair in values if isinstance(pair[1], int | float | str))
-            held = (function.__defaults__, function.__kwdefaults__, constants)
-    return re.sub(r" at 0x\w+", "", f"{code}{held!r}")
 
 
 def _differences(ours: Any, theirs: Any, place: str = "") -> Iterator[str]:
@@ -115,8 +92,3 @@ class Checkpoints:
     @functools.cached_property
     def _digest(self) -> str:
         return digest(self._settings)
-
-
-def digest(content: Any) -> str:
-    """A fingerprint of anything that JSON can hold."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

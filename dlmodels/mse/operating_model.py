@@ -63,11 +63,8 @@ def _fish(
     surveys: tuple[Array, Array],
 ) -> tuple[Truth, Array, Array, Array]:
     """A year later; the catch taken; whether all of it was; and [survey, replicate] abundance."""
-    dynamics, vitals, r0 = (
-        population.dynamics,
-        population.prepare(parameters).vitals,
-        parameters["r0"],
-    )
+    dynamics, r0 = population.dynamics.as_one_fleet(ofl_fishing), parameters["r0"]
+    vitals = population.prepare(parameters).vitals
 
     def caught(numbers: Array, fishing: Array) -> Array:
         return r0 * jnp.sum(numbers * dynamics.catch_per_fish(vitals, fishing), axis=(0, 1))
@@ -77,9 +74,11 @@ def _fish(
             "sa,sad->d", weight, numbers * dynamics.survival(vitals, fishing, fraction)
         )
 
-    fishing, strain = dynamics.equation.solve(dynamics.gear, vitals.mortality, numbers, catch / r0)
+    fishing, strain = dynamics.equation.solve(
+        dynamics.gear, vitals.mortality, numbers, catch[None] / r0
+    )
     following, status = dynamics.advance(vitals, numbers, fishing, 1 / r0, strength)
-    truth = Truth(following, status, caught(following, ofl_fishing))
+    truth = Truth(following, status, caught(following, jnp.sum(ofl_fishing, axis=0)[None]))
     return truth, caught(numbers, fishing), strain <= 1, jax.vmap(measure)(*surveys)
 
 
@@ -103,7 +102,6 @@ class OperatingModel:
         template: Any = model._calculation
         self.history_catch = self.timeline.catch.sum(axis=1).to_numpy()[: self.timeline.history]
         self._calculation: Any = as_of(template, self.history_catch, len(self.timeline.years))
-        self._shares = template.history.catch[self.timeline.history]
 
     def _check_keys(self) -> None:
         case = self.case
@@ -113,21 +111,24 @@ class OperatingModel:
                 "the results depend on it, so it has no default. Add recruitment_sd = 0.6, with "
                 "your stock's value, under [operating_model].",
             )
-        if case.draws is not None and any("priors" in change for change in case.truth):
-            raise case.error(
-                "operating_model.priors", "the result's draws are the truth. Remove these priors."
-            )
+        for change in case.truth if case.draws is not None else ():
+            drawn = [key for keys in change.get("index", {}).values() for key in keys]
+            for key in {*change, *drawn} & {"priors", "q", "extra_sd"}:
+                raise case.error(
+                    "operating_model", f"the result's draws are the truth. Remove {key}."
+                )
 
     def _parameters(self, replicate: int, attempt: int) -> dict[str, float]:
         case, priors = self.case, self._model._priors
-        if case.draws is None:
-            return {
-                name: prior.draw(replicate_stream(case.seed, replicate, name, attempt), 1)[0]
-                for name, prior in priors.items()
-            }
-        row = replicate_stream(case.seed, replicate, "draw", attempt).integers(len(case.draws))
-        names = [*priors, *(f"q[{name}]" for name in self._model._index_names)]
-        return {name: case.draws[name].iloc[row] for name in names}
+        values = {
+            name: prior.draw(replicate_stream(case.seed, replicate, name, attempt), 1)[0]
+            for name, prior in priors.items()
+        }
+        if case.draws is not None:
+            row = replicate_stream(case.seed, replicate, "draw", attempt).integers(len(case.draws))
+            names = [*priors, *(f"q[{name}]" for name in self._model._index_names)]
+            values |= {name: case.draws[name].iloc[row] for name in names if name in case.draws}
+        return values
 
     def start(self, replicates: range) -> Start:
         """Draw each history, scaled to its status. One that collapses is drawn again."""
@@ -172,13 +173,12 @@ class OperatingModel:
             places = population.surveys.by_year[row]
             surveys = population.surveys.weight[places], observations.fraction[places]
         strength = np.exp(start.luck.deviations[:, row + 1])
-        wanted = np.outer(self._shares, catch)
         outcome = _fish(
             population,
             start.parameters,
             start.ofl_fishing,
             truth.numbers,
-            wanted,
+            catch,
             strength,
             surveys,
         )
@@ -190,7 +190,7 @@ class OperatingModel:
 
     def observation_factors(self, start: Start) -> np.ndarray:
         """[replicate, observation]: q times the error, which turn abundance into an index."""
-        schedule, ones = self.timeline.schedule, np.ones_like(start.attempts)
+        schedule, ones = self.timeline.schedule, np.ones(len(start.attempts))
         if schedule is None:
             return start.luck.survey
         q, extra_sd = (
@@ -199,5 +199,14 @@ class OperatingModel:
             )
             for key in ("q", "extra_sd")
         )
+        if (
+            any(change.keys() - {"advice"} for change in self.case.truth)
+            or "catch_error" in self.case.stock.settings
+        ):
+            # The saved q belongs to another abundance, and would put a step into the real series.
+            for _, rows in schedule[self.timeline.real].groupby("index"):
+                residuals = np.log(rows["value"].to_numpy() / start.abundance[:, rows.index])
+                same = (schedule["index"] == rows["index"].iloc[0]).to_numpy()
+                q[:, same] = np.exp(residuals.mean(axis=1, keepdims=True))
         sd = self._model.stock._index_sd(extra_sd, schedule["log_se"].to_numpy())
         return q * np.exp(sd * start.luck.survey)

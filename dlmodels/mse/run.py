@@ -11,8 +11,9 @@ from dlmodels.errors import InputError, require_whole
 from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, build_cases
-from dlmodels.mse.checkpoints import Checkpoints, describe_function, digest
+from dlmodels.mse.checkpoints import Checkpoints
 from dlmodels.mse.execution import dask_client, run_locally, run_on_cluster
+from dlmodels.mse.fingerprints import describe, digest
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.result import MSE_FORMAT, MSEResult
@@ -112,7 +113,7 @@ def _settings(file: StudyFile, cases: list[Case], functions: Mapping[str, Any]) 
         "choice of life histories, scenarios and methods": [
             [*case.labels().values(), *(method.name for method in case.methods)] for case in cases
         ],
-        "procedures": {name: digest(describe_function(one)) for name, one in functions.items()},
+        "procedures": {name: digest(describe(one)) for name, one in functions.items()},
     }
 
 

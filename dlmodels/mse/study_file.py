@@ -107,7 +107,9 @@ def _posterior(path: Path) -> tuple[Stock, pd.DataFrame]:
         )
     if not result.summary["diagnostics"]["converged"]:
         raise InputError(f"{path}: this result failed its convergence checks. Assess it again.")
-    return result.stock, result.draws()
+    # The category of buffer goes with the method, so a default must not pass to the others.
+    default = any(line.startswith("advice.category") for line in result.summary["defaults"])
+    return result.stock.replace(advice={"category": None} if default else {}), result.draws()
 
 
 def _layers(keys: Keys, place: str = "") -> Iterator[tuple[Keys, str]]:

@@ -23,7 +23,7 @@ class Timeline:
     Attributes:
         years: those that have a catch.
         history: how many of them come before management.
-        catch: the history's catch by fleet, and then the last year's shares of a catch of one.
+        catch: the history's catch by fleet, and then its average in the fleets' last shares.
         schedule: every observation that will be made, as a stock's `indices`; or None.
         real: [observation]: whether its value is the stock's own, and not simulated.
     """
@@ -52,7 +52,9 @@ def build_timeline(case: Case) -> Timeline:
     past = case.stock._catch
     last = past[past.any(axis=1)].iloc[-1]
     coming = pd.RangeIndex(case.stock.advice_year, case.stock.advice_year + case.years, name="year")
-    catch = pd.concat([past, pd.DataFrame([last / last.sum()] * case.years, coming)])
+    catch = pd.concat(
+        [past, pd.DataFrame([last / last.sum() * past.sum(axis=1).mean()] * case.years, coming)]
+    )
     schedule = _schedule(case, coming).sort_values(_COLUMNS[:3], ignore_index=True)
     real = schedule.pop("real").to_numpy(bool)
     return Timeline(catch.index.to_numpy(), len(past), catch, schedule if len(real) else None, real)
@@ -67,20 +69,22 @@ def _schedule(case: Case, coming: pd.RangeIndex) -> pd.DataFrame:
     keys, names = keys or {}, list(own["index"].unique())
     for key in keys.keys() - {"every", "continuing", "log_se"}:
         raise case.error(f"operating_model.survey.{key}", "the stock's indices set it. Remove it.")
-    latest = own.groupby("index").tail(1).set_index("index", drop=False)
-    recent = latest.index[latest["year"] >= coming[0] - _RECENT_YEARS]
-    tables, every = [own.assign(real=case.draws is not None)], keys.get("every", 1)
+    latest = own[own["year"] == own.groupby("index")["year"].transform("max")]
+    recent = latest.loc[latest["year"] >= coming[0] - _RECENT_YEARS, "index"]
+    tables, every = (
+        [own.assign(real=case.draws is not None and f"q[{names[0]}]" in case.draws)],
+        keys.get("every", 1),
+    )
     for name in dict.fromkeys(keys.get("continuing", recent)):
         if name not in names:
             problem = f"there is no index '{name}'. {suggestion(name, names)}"
             raise case.error("operating_model.survey.continuing", problem)
-        row = latest.loc[name].to_dict()
-        years = [
-            year for year in coming if year > row["year"] and (year - row["year"]) % every == 0
-        ]
-        typical = own.loc[own["index"] == name, "log_se"].tail(_RECENT_YEARS).median()
-        future = {"year": years, "log_se": keys.get("log_se", typical), "real": False}
-        tables += [pd.DataFrame(row | future)] if years else []
+        rows = latest[latest["index"] == name]
+        last, errors = rows["year"].iloc[0], own.loc[own["index"] == name, "log_se"]
+        rows = rows.assign(
+            log_se=keys.get("log_se", errors.tail(_RECENT_YEARS).median()), real=False
+        )
+        tables += [rows.assign(year=y) for y in coming if y > last and (y - last) % every == 0]
     return pd.concat(tables)
 
 

@@ -9,6 +9,7 @@ from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.tasks import prepare
 from tests.references.comparisons import assert_mean
 from tests.references.marks import slow
+from tests.references.stocks import aged_stock
 from tests.references.studies import CATCH, only_case, paths, toy_study
 
 
@@ -121,3 +122,15 @@ def test_an_operating_model_from_a_saved_result(aged_result, tmp_path):
     # The survey goes on at each draw's own q, so at the level of the real one.
     new = np.log([data.indices["value"].iloc[-1] for data in seen if data.year == 2013])
     assert abs(new.mean() - np.log(930)) < 0.4
+
+
+@pytest.mark.slow
+def test_a_catch_only_result_takes_a_new_survey_and_leaves_each_method_its_buffer(tmp_path):
+    dlmodels.assess(aged_stock(indices=None, index=None), draws=500).save(tmp_path)
+    truth = {"recruitment_sd": 0.3, "survey": {"first_year": 2000, "log_se": 0.2}}
+    methods = {"dcac": {}, "xsss": {}, "sss": {"advice": {"buffer": 0.7}}}
+    study = {"result": str(tmp_path), "years": 2, "operating_model": truth, "method": methods}
+    summary = dlmodels.run_mse(study, replicates=1).summary
+    advice = {name: keys["advice"] for name, keys in summary["cases"][0]["methods"].items()}
+    assert (advice["xsss"]["category"], advice["sss"]["buffer"]) == (2, 0.7)
+    assert [row["failed"] for row in summary["results"]] == [0, 0, 0]

@@ -185,6 +185,27 @@ def test_fleets_and_indices_of_a_stock_file_carry_on(tmp_path):
     study = toy_study({"survey": {"every": 2}}, replicates=1)
     study["stock"] |= {name: str(tmp_path / f"{name}.csv") for name in ("catch", "indices")}
     timeline = build_timeline(only_case(study))
-    assert timeline.catch.loc[2030].to_dict() == {"trawl": 0.75, "line": 0.25}
+    assert timeline.catch.at[2030, "trawl"] == pytest.approx(3 * timeline.catch.at[2030, "line"])
     schedule = timeline.schedule.groupby("index")["year"].agg(list).to_dict()
     assert schedule == {"new": list(range(2017, 2033, 2)), "old": [2005, 2006]}
+
+
+@pytest.mark.slow
+def test_two_gears_are_fished_at_the_ofl_of_their_own_mix(tmp_path):
+    rows = [
+        (year, fleet, share * catch)
+        for year, catch in enumerate(CATCH, 1)
+        for fleet, share in (("a", 0.9), ("b", 0.1))
+    ]
+    pd.DataFrame(rows, columns=["year", "fleet", "catch"]).to_csv(
+        tmp_path / "catch.csv", index=False
+    )
+    young = {"b": {"selectivity": {"at_age": [0, 1, 0.5] + [0] * (AGES - 2)}}}
+    study = toy_study(
+        CALM | {"fleet": young, "advice": {"control_rule": "none"}}, years=120, replicates=1
+    )
+    study["stock"]["catch"] = str(tmp_path / "catch.csv")
+    result = dlmodels.run_mse(study, methods="perfect")
+    (truth,) = result.tables["replicates"].itertuples()
+    assert truth.final_status == pytest.approx(truth.bmsy_over_b0, rel=1e-6)
+    assert paths(result, "catch", "perfect")[0, -1] == pytest.approx(truth.msy, rel=1e-6)

@@ -1,5 +1,6 @@
 """Study files, checkpoints, the command and clusters."""
 
+import functools
 import json
 import os
 import signal
@@ -10,12 +11,14 @@ import time
 from pathlib import Path
 
 import jax
+import numpy as np
 import pandas as pd
 import pytest
 import tomli_w
 
 import dlmodels
 from dlmodels.mse.cases import build_cases
+from dlmodels.mse.fingerprints import describe
 from dlmodels.mse.study_file import read_study
 from dlmodels.mse.tasks import Task
 from tests.references.marks import slow
@@ -107,6 +110,32 @@ def test_a_stopped_run_resumes_and_other_settings_are_refused(tmp_path, monkeypa
     assert "was run again" in resumed.summary["warnings"][0]
     assert study(out, replicates=1, force=True).summary["replicates"] == 1
     assert len(list((out / "checkpoints").glob("batch-*"))) == 2
+
+
+class Rule:
+    def __init__(self, gain):
+        self.gain = gain
+
+    def advise(self, data):
+        return self.gain * data.last_limit
+
+
+def holding(value):
+    return lambda data: value
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda gain: Rule(gain).advise,
+        lambda gain: functools.partial(Rule.advise, Rule(gain)),
+        lambda gain: holding({"gain": (np.int64(gain),)}),
+        lambda gain: holding(np.insert(np.zeros(2000), 1000, gain)),
+        lambda gain: holding(holding(gain)),
+    ],
+)
+def test_a_procedures_parameters_are_part_of_its_fingerprint(make):
+    assert describe(make(1)) == describe(make(1)) != describe(make(2))
 
 
 @pytest.mark.slow
