@@ -14,6 +14,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import dlmodels
+import inference
 from experiments.reference_data import reference_path
 from experiments.west_coast import read_stock
 
@@ -34,6 +35,7 @@ SPECIES = {
 }
 QUANTITIES = {"b0": "SB0", "current_biomass": "Final SB", "current_status": "Status"}
 RUNS = [("sss", "40"), ("sss", "V"), ("xsss", "40"), ("xsss", "V")]
+RETRY = inference.SMC(draws=4000, most_moves=150)
 COLOURS = ["#c9dfee", "#0072b2", "#f6d6bf", "#d55e00"]
 BOX = {"q025": "whislo", "q25": "q1", "median": "med", "q75": "q3", "q975": "whishi"}
 
@@ -47,8 +49,8 @@ def compare(name: str, priors: dict[str, Any], folder: Path, **options: Any) -> 
         dlmodels.compare_with_full(stock, full, priors, **options).save(folder)
         jax.clear_caches()  # each stock has programs of its own, which would fill the memory
     for run in json.loads((folder / "summary.json").read_text())["runs"]:
-        label = f"{name}, {run['method']} {run['prior']} {options.get('sampler', '')}"
-        if not run["converged"] and run["prior"] in priors:
+        label = f"{name}, {run['method']} {run['prior']}" + " by SMC" * bool(options)
+        if not run["converged"]:
             print(f"{label}: FAILED. {run['warnings'][0]}", flush=True)
         elif run["method"] == "sss" and run["rejected_fraction"] > 0.5:
             print(f"{label}: the catch rules out {run['rejected_fraction']:.0%} of the prior.")
@@ -67,9 +69,8 @@ def run_stock(name: str, prior: pd.Series | None, out: Path) -> pd.DataFrame:
         group = "high" if vulnerability > 2 else "low"
     errors = compare(name, priors, out / name)
     if failed := {label: priors[label] for label in errors.loc[~errors["converged"], "prior"]}:
-        again = compare(name, failed, out / name / "smc", methods=["xsss"], sampler="smc")
+        again = compare(name, failed, out / name / "smc", methods=["xsss"], sampler=RETRY)
         errors = pd.concat([errors[errors["converged"]], again])
-        errors = errors.drop_duplicates(["method", "prior", "quantity"])
     return errors.assign(stock=name, vulnerability=vulnerability, group=group)
 
 
@@ -117,7 +118,9 @@ def report(errors: pd.DataFrame) -> None:
     print(table.assign(covered=groups["covered"].sum(), of=groups.size()).round(2).to_string())
     for rows, factor, new, old in ((both, "prior", "V", "40"), (errors, "method", "xsss", "sss")):
         others = ["group", "quantity", "method" if factor == "prior" else "prior"]
-        wide = rows.pivot(index=[*others, "stock"], columns=factor)
+        wide = rows.pivot(index=[*others, "stock"], columns=factor).dropna(
+            subset=[("median", new), ("median", old)]
+        )
         wins = pd.DataFrame(
             {name: wide[name, new] < wide[name, old] for name in ("absolute", "median", "spread")}
         )
