@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from dlmodels.assessment import assess
     from dlmodels.comparison import Comparison, compare
     from dlmodels.errors import InputError
+    from dlmodels.forecasting.hindcasting import Hindcast, hindcast
+    from dlmodels.forecasting.result import Forecast, load_forecast
+    from dlmodels.forecasting.run import forecast
+    from dlmodels.forecasting.updating import update_forecast
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
     from dlmodels.methods.model import Model
@@ -32,7 +36,9 @@ __all__ = [
     "Comparison",
     "DerivedPrior",
     "DrawCode",
+    "Forecast",
     "FullComparison",
+    "Hindcast",
     "InputError",
     "MSEResult",
     "ManagerData",
@@ -42,6 +48,9 @@ __all__ = [
     "compare",
     "compare_with_full",
     "example",
+    "forecast",
+    "hindcast",
+    "load_forecast",
     "load_result",
     "mortality_prior",
     "psa",
@@ -49,6 +58,7 @@ __all__ = [
     "run_mse",
     "status_prior",
     "steepness_prior",
+    "update_forecast",
 ]
 
 # Names load on first use, so that `dlmodels --help` does not wait for JAX.
@@ -59,7 +69,9 @@ __getattr__ = lazy_attributes(
         "Comparison": "comparison",
         "DerivedPrior": "priors.result",
         "DrawCode": "methods.evaluation",
+        "Forecast": "forecasting.result",
         "FullComparison": "priors.against_full",
+        "Hindcast": "forecasting.hindcasting",
         "InputError": "errors",
         "MSEResult": "mse.result",
         "ManagerData": "mse.procedures",
@@ -69,6 +81,9 @@ __getattr__ = lazy_attributes(
         "compare": "comparison",
         "compare_with_full": "priors.against_full",
         "example": "io.stock_file",
+        "forecast": "forecasting.run",
+        "hindcast": "forecasting.hindcasting",
+        "load_forecast": "forecasting.result",
         "load_result": "result",
         "mortality_prior": "priors.mortality",
         "psa": "priors.vulnerability",
@@ -76,6 +91,7 @@ __getattr__ = lazy_attributes(
         "run_mse": "mse.run",
         "status_prior": "priors.status.analysis",
         "steepness_prior": "priors.steepness.analysis",
+        "update_forecast": "forecasting.updating",
     },
 )
 

@@ -9,67 +9,98 @@ import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io.catch import read_catch
+from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
 from dlmodels.io.tables import TableSource
-from dlmodels.settings import validate_settings
+from dlmodels.settings import TABLE_KEYS, validate_settings
+
+_READERS = {
+    "catch": read_catch,
+    "indices": read_indices,
+    "assessments": read_assessments,
+    "covariates": read_covariates,
+}
 
 
 class Stock:
     """One stock's catch, indices and settings. The arguments are the keys of the stock file.
 
     Args:
-        catch: a file or DataFrame with the columns `year, catch[, fleet]`.
+        catch: a file or DataFrame with the columns `year, catch[, fleet]`. Only a forecast can
+            do without it.
         indices: one with `index, year, value, log_se | cv[, month | season][, units]`.
         **settings: `name`, `units`, and sections such as `biology` and `priors` as dictionaries.
+            For forecasts, also the tables `assessments` and `covariates`.
 
     Raises:
         InputError: naming the place and the remedy.
     """
 
     def __init__(
-        self, catch: TableSource, indices: TableSource | None = None, **settings: Any
+        self, catch: TableSource | None = None, indices: TableSource | None = None, **settings: Any
     ) -> None:
-        self._read("Stock(...)", catch, indices, settings, [])
+        self._read("Stock(...)", {"catch": catch, "indices": indices, **settings}, [])
 
     @classmethod
     def _from_source(
         cls, source: str, keys: Mapping[str, Any], notes: list[str] | None = None
     ) -> "Stock":
         """A stock whose errors name `source`."""
-        settings = dict(keys)
-        catch, indices = settings.pop("catch", None), settings.pop("indices", None)
         stock = cls.__new__(cls)
-        stock._read(source, catch, indices, settings, notes or [])
+        stock._read(source, keys, notes or [])
         return stock
 
-    def _read(
-        self,
-        source: str,
-        catch: TableSource | None,
-        indices: TableSource | None,
-        settings: Mapping[str, Any],
-        notes: list[str],
-    ) -> None:
-        self._source = source
+    def _read(self, source: str, keys: Mapping[str, Any], notes: list[str]) -> None:
+        self._source, self._notes = source, notes
+        settings = {key: value for key, value in keys.items() if key not in TABLE_KEYS}
         self._settings = validate_settings(settings, source)
-        if catch is None:
-            raise InputError(
-                f'{source}: no catch table is named. Add catch = "catch.csv" at the top.'
-            )
-        self._catch, catch_notes = read_catch(catch)
-        self._indices: pd.DataFrame | None
-        self._indices, index_notes = (None, []) if indices is None else read_indices(indices)
-        self._notes = [*notes, *catch_notes, *index_notes]
+        self._tables: dict[str, pd.DataFrame] = {}
+        self._index_refusal: str | None = None
+        self._read_tables(keys)
+
+    def _read_tables(self, keys: Mapping[str, Any]) -> None:
+        """Replace or remove the tables that `keys` name, leaving those of any copy as they were."""
+        self._tables = {key: table for key, table in self._tables.items() if key not in keys}
+        for key in [key for key in TABLE_KEYS if keys.get(key) is not None]:
+            table, notes = _READERS[key](keys[key])
+            if key == "indices":
+                self._index_refusal = table.attrs["refusal"]
+            table.attrs = {}
+            self._tables[key], self._notes = table, self._notes + notes
+        if not self._tables.keys() & {"catch", "indices"}:
+            raise self._no_catch()
         self._check_names()
+
+    def _no_catch(self) -> InputError:
+        return InputError(
+            f'{self._source}: no catch table is named. Add catch = "catch.csv" at the top.'
+        )
+
+    @property
+    def _catch(self) -> pd.DataFrame:
+        """The catch by year and fleet, for whatever cannot do without it."""
+        if "catch" not in self._tables:
+            raise self._no_catch()
+        return self._tables["catch"]
+
+    @property
+    def _indices(self) -> pd.DataFrame | None:
+        return self._tables.get("indices")
+
+    def _lognormal_indices(self) -> pd.DataFrame | None:
+        """`indices`, for whatever cannot take a zero or an unknown error."""
+        if self._indices is not None and self._index_refusal:
+            raise InputError(self._index_refusal)
+        return self.indices
 
     def _check_names(self) -> None:
         names = [] if self._indices is None else list(self._indices["index"].unique())
         for name in self._settings.index:
             if names and name not in names:
                 raise self._error(f"index.{name}", f"no such index. {suggestion(name, names)}")
-        fleets = list(self._catch.columns)
+        fleets = list(self._tables.get("catch", ()))
         for name in self._settings.fleet:
-            if name not in fleets:
+            if fleets and name not in fleets:
                 raise self._error(f"fleet.{name}", f"no such fleet. {suggestion(name, fleets)}")
 
     def _index_sd(self, extra_sd: Any, log_se: np.ndarray | None = None) -> np.ndarray:
@@ -92,8 +123,10 @@ class Stock:
         return self._settings.units
 
     @property
-    def catch(self) -> pd.DataFrame:
-        """A copy of the catch as `year, fleet, catch`. An unnamed fleet is called `all`."""
+    def catch(self) -> pd.DataFrame | None:
+        """A copy of the catch as `year, fleet, catch`, or None. An unnamed fleet is `all`."""
+        if "catch" not in self._tables:
+            return None
         return self._catch.stack().rename("catch").reset_index()
 
     @property
@@ -108,7 +141,7 @@ class Stock:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """A copy of the stock file's keys, less `catch` and `indices`."""
+        """A copy of the stock file's keys, less its tables."""
         return self._settings.given()
 
     def replace(self, **changes: Any) -> "Stock":
@@ -119,7 +152,7 @@ class Stock:
         """
         settings = self.settings
         for key, value in changes.items():
-            if key not in ("catch", "indices"):
+            if key not in TABLE_KEYS:
                 merge = isinstance(value, Mapping) and isinstance(settings.get(key), dict)
                 settings[key] = {**settings[key], **value} if merge else value
         status = (settings.get("priors") or {}).get("status")
@@ -129,15 +162,10 @@ class Stock:
             settings["priors"]["status"] = {"year": year, **keys}
         stock = copy.copy(self)
         stock._settings = validate_settings(settings, self._source)
-        if "catch" in changes:
-            stock._catch, notes = read_catch(changes["catch"])
-            stock._notes = stock._notes + notes
-        if "indices" in changes:
-            indices = changes["indices"]
-            stock._indices, notes = (None, []) if indices is None else read_indices(indices)
-            stock._notes = stock._notes + notes
-        stock._check_names()
+        stock._read_tables(changes)
         return stock
 
     def __repr__(self) -> str:
+        if "catch" not in self._tables:
+            return f"<Stock {self.name!r}: no catch>"
         return f"<Stock {self.name!r}: catch {self._catch.index[0]}-{self.advice_year - 1}>"

@@ -8,6 +8,7 @@ import typer
 from dlmodels import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
+from dlmodels.cli.forecast import forecast_command, hindcast_command, update_command
 from dlmodels.cli.init import init_command
 from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
@@ -25,6 +26,9 @@ app = typer.Typer(
 )
 app.command("assess")(assess_command)
 app.command("compare")(compare_command)
+app.command("forecast")(forecast_command)
+app.command("update")(update_command)
+app.command("hindcast")(hindcast_command)
 app.command("init")(init_command)
 app.command("mse")(mse_command)
 app.add_typer(prior_app, name="prior")

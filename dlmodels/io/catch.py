@@ -22,6 +22,28 @@ _LAYOUT = Layout(
 def read_catch(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     """Catch with a row for every year and a column for each fleet, and notes on the reading."""
     table = read_table(source, _LAYOUT)
+    rows, catches = _rows_by_fleet(table)
+    named = "fleet" in table.columns
+    columns = {
+        fleet: _fleet_series(table, f" for fleet '{fleet}'" if named else "", rows[fleet], catches)
+        for fleet in sorted(rows)
+    }
+    return _join_fleets(table, columns), table.notes
+
+
+def read_catch_rows(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
+    """Some rows of catch as `year, fleet, catch`, and notes. `attrs` hold the `columns` given."""
+    table = read_table(source, _LAYOUT)
+    rows, _ = _rows_by_fleet(table)
+    catches = table.checked("catch", lambda _: True, "Give it, or delete the row.")
+    listed = [(year, fleet, catches[row]) for fleet in rows for year, row in rows[fleet].items()]
+    frame = pd.DataFrame(listed, columns=["year", "fleet", "catch"])
+    frame.attrs["columns"] = set(table.columns)
+    return frame, table.notes
+
+
+def _rows_by_fleet(table: Table) -> tuple[dict[str, dict[int, int]], list[float]]:
+    """Each fleet's row for each of its years, and the catch of each row."""
     years, catches = table.years(), table.numbers("catch")
     named = "fleet" in table.columns
     fleets = table.labels("fleet") if named else ["all"] * len(years)
@@ -47,11 +69,7 @@ def read_catch(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
                 f"the fleet '{fleet}' looks like a total, which would count the catch twice. "
                 "Remove its rows, or rename it.",
             )
-    columns = {
-        fleet: _fleet_series(table, f" for fleet '{fleet}'" if named else "", rows[fleet], catches)
-        for fleet in sorted(rows)
-    }
-    return _join_fleets(table, columns), table.notes
+    return rows, catches
 
 
 def _fleet_series(

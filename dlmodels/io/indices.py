@@ -25,6 +25,7 @@ _LAYOUT = Layout(
     required=("year", "value"),
 )
 _SEASON_MONTHS = {"winter": 1.0, "spring": 4.0, "summer": 7.0, "fall": 10.0, "autumn": 10.0}
+_SEASON_MONTHS |= {"jan1": 1.0}
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
     "numbers": ("numbers", "number", "n", "fish", "count", "counts"),
@@ -34,7 +35,11 @@ _UNIT_SPELLINGS = {
 
 
 def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
-    """Observations as `index, year, month, value, log_se, units`, sorted, and notes."""
+    """Observations as `index, year, month, value, log_se, units`, sorted, and notes.
+
+    A value may be zero and an error unknown. Forecasts take those, but assessments do not. The
+    table's `attrs` hold their `refusal`, the `columns` given, and which rows were `timed`.
+    """
     table = read_table(source, _LAYOUT)
     years, values = table.years(), table.numbers("value")
     names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
@@ -47,32 +52,56 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     observed = [row for row in observed if units[names[row]] != "recruits"]
     if not observed:
         raise InputError(f"{table.source}: every index is of recruits. Add one of abundance.")
+    errors = log_errors(table, observed)
+    if errors is None:
+        table.note("there is no log_se or cv column, so extra_sd is the whole error.")
     frame = pd.DataFrame(
         {
             "index": names,
             "year": years,
             "month": _months(table, observed),
             "value": values,
-            "log_se": _log_errors(table, observed),
+            "log_se": errors or 0.0,
             "units": [units.get(name, "biomass") for name in names],
         }
     )
     for name, gaps in frame[frame["value"].isna()].groupby("index"):
         table.note(f"index '{name}' has no value in {year_ranges(set(gaps['year']))}.")
     frame = frame.loc[observed]
-    for row in frame.index[frame["value"] <= 0]:
-        raise table.error(
-            row,
-            f"the value for {years[row]} is {values[row]:g}, but a lognormal index must be "
-            "positive. Leave it blank if there was no observation.",
-        )
+    for row in frame.index[frame["value"] < 0]:
+        raise _not_positive(table, frame, row)
     for row in frame.index[frame.duplicated(["index", "year", "month"])]:
         raise table.error(
             row,
             f"index '{frame.at[row, 'index']}' has {years[row]} twice. Keep one row, or tell them "
             "apart by index name or month.",
         )
-    return frame.sort_values(["index", "year", "month"], ignore_index=True), table.notes
+    frame = frame.sort_values(["index", "year", "month"])
+    ordered = frame.reset_index(drop=True)
+    timing = table.columns.get("month") or table.columns.get("season") or [""] * len(years)
+    ordered.attrs = {
+        "refusal": _refusal(table, frame),
+        "columns": set(table.columns),
+        "timed": [not is_missing(timing[row]) for row in frame.index],
+    }
+    return ordered, table.notes
+
+
+def _not_positive(table: Table, frame: pd.DataFrame, row: int) -> InputError:
+    return table.error(
+        row,
+        f"the value for {frame.at[row, 'year']} is {frame.at[row, 'value']:g}, but a lognormal "
+        "index must be positive. Leave it blank if there was no observation.",
+    )
+
+
+def _refusal(table: Table, frame: pd.DataFrame) -> str | None:
+    for row in frame.index[frame["value"] == 0]:
+        return str(_not_positive(table, frame, row))
+    for row in frame.index[frame["log_se"].isna()]:
+        column = table.only_column("log_se", "cv")
+        return str(table.error(row, f"the {column} is missing. Give 0 or more."))
+    return None
 
 
 def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str]:
@@ -102,7 +131,8 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
     return units
 
 
-def _log_errors(table: Table, observed: list[int]) -> list[float]:
+def log_errors(table: Table, observed: list[int]) -> list[float] | None:
+    """Each row's log SE, from a `log_se` or `cv` column if there is one. A blank gives NaN."""
     column = table.only_column("log_se", "cv")
     if column is None:
         if "se" in table.columns:
@@ -110,12 +140,11 @@ def _log_errors(table: Table, observed: list[int]) -> list[float]:
                 f"{table.source}: the standard errors could be on the log scale or the natural "
                 "one. Name the column log_se, or divide it by the value and name it cv."
             )
-        table.note("there is no log_se or cv column, so extra_sd is the whole error.")
-        return [0.0] * len(table.places)
+        return None
     errors = table.numbers(column)
     for row in observed:
-        if not errors[row] >= 0:
-            raise table.error(row, f"the {column} is missing or negative. Give 0 or more.")
+        if errors[row] < 0:
+            raise table.error(row, f"the {column} is negative. Give 0 or more.")
         if errors[row] > 5:
             raise table.error(
                 row, f"a {column} of {errors[row]:g} is implausible. Write 30% as 0.3."

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import tomli_w
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io.csv_writer import csv_text
 from dlmodels.io.text import decode, read_bytes
+from dlmodels.settings import TABLE_KEYS
 from dlmodels.stock import Stock
 
 
@@ -24,7 +26,7 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     path = Path(path)
     text, notes = decode(read_bytes(path), path)
     keys = parse_toml(text, path)
-    for key in ("catch", "indices"):
+    for key in TABLE_KEYS:
         if key not in keys:
             continue
         if not isinstance(keys[key], str):
@@ -63,14 +65,12 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
         ) from None
 
 
-def stock_files(stock: Stock) -> dict[str, str]:
-    """The text of a stock file and its tables, by file name, from which `stock` reads back."""
-    files = {"catch.csv": csv_text(stock.catch)}
-    tables = {"catch": "catch.csv"}
-    if stock.indices is not None:
-        files["indices.csv"] = csv_text(stock.indices)
-        tables["indices"] = "indices.csv"
-    return files | {"stock.toml": tomli_w.dumps(tables | stock.settings)}
+def stock_files(stock: Stock, keys: Sequence[str] = ("catch", "indices")) -> dict[str, str]:
+    """The text of a stock file and these tables, by file name, from which `stock` reads back."""
+    tables = stock._tables | {"catch": stock.catch}
+    names = {key: f"{key}.csv" for key in keys if key in stock._tables}
+    files = {name: csv_text(tables[key]) for key, name in names.items()}
+    return files | {"stock.toml": tomli_w.dumps(names | stock.settings)}
 
 
 def example_names() -> list[str]:

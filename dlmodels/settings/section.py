@@ -40,6 +40,8 @@ class Section(BaseModel):
 
     def given(self) -> dict[str, Any]:
         """The keys that were set, as plain values."""
-        return {
-            key: value for key, value in self.model_dump(exclude_none=True).items() if value != {}
-        }
+        keys = self.model_dump(exclude_none=True)
+        for key in keys:
+            if isinstance(section := getattr(self, key), Section):
+                keys[key] = section.given()
+        return {key: value for key, value in keys.items() if value != {}}

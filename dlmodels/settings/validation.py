@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.settings.biology import Biology, SexKeys
+from dlmodels.settings.forecast import ForecastKeys, ForecastPriors
 from dlmodels.settings.section import Section, UnknownKeyError
 from dlmodels.settings.whole_file import (
     STOCK_FORMAT,
+    TABLE_KEYS,
     Advice,
     CatchError,
     IndexKeys,
@@ -21,7 +23,7 @@ from dlmodels.settings.whole_file import (
 
 File = TypeVar("File", bound=Section)
 
-_TOP_LEVEL = [*Settings.model_fields, "catch", "indices"]
+_TOP_LEVEL = [*Settings.model_fields, *TABLE_KEYS]
 _SECTIONS: dict[str, type[Section]] = {
     "biology": Biology,
     "priors": Priors,
@@ -30,6 +32,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "index.NAME": IndexKeys,
     "biology.female": SexKeys,
     "catch_error": CatchError,
+    "forecast.priors": ForecastPriors,
 }
 
 
@@ -41,6 +44,8 @@ def _where_it_belongs(key: str, found_in: type[Section], file: type[Section]) ->
             return f"Move it under [{name}]."
     if key in _TOP_LEVEL:
         return "Move it to the top of the file, above the first [section]."
+    if key in ForecastKeys.model_fields:
+        return "Move it under [forecast]."
     return suggestion(key, _TOP_LEVEL if found_in is Settings else found_in.model_fields)
 
 

@@ -1,38 +1,16 @@
-"""The stock file's top level, and its sections other than [biology]."""
+"""The stock file's top level, and its sections other than [biology] and [forecast]."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from dlmodels.settings.biology import Age, Biology, SelectivityKeys
+from dlmodels.settings.forecast import ForecastKeys
+from dlmodels.settings.prior_keys import PriorKeys
 from dlmodels.settings.section import PAIR, Inside, NotNegative, Positive, Section, Whole
 
 STOCK_FORMAT = 1
-
-
-class PriorKeys(Section):
-    """One prior. Which keys go together is checked when the distribution is built."""
-
-    dist: str | None = None
-    value: float | None = None
-    mean: float | None = None
-    median: float | None = None
-    sd: float | None = None
-    log_sd: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _bare_number(cls, keys: Any) -> Any:
-        if isinstance(keys, dict):
-            return keys
-        if isinstance(keys, int | float) and not isinstance(keys, bool):
-            return {"value": keys}
-        raise ValueError(
-            f"got {keys!r}. Give a number without quotes, or a table such as "
-            '{ dist = "lognormal", mean = 0.1, log_sd = 0.4 }.'
-        )
+TABLE_KEYS = ("catch", "indices", "assessments", "covariates")
 
 
 class StatusKeys(PriorKeys):
@@ -115,6 +93,7 @@ class Settings(Section):
     priors: Priors = Priors.model_construct()
     model: ModelOptions = ModelOptions.model_construct()
     advice: Advice = Advice.model_construct()
+    forecast: ForecastKeys = ForecastKeys.model_construct()
     catch_error: CatchError | None = None
     fleet: dict[str, FleetKeys] = Field(default_factory=dict)
     index: dict[str, IndexKeys] = Field(default_factory=dict)

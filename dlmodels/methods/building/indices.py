@@ -22,7 +22,7 @@ def integrates_out(name: str, prior: Prior) -> bool:
 
 def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Observations]:
     """The priors `extra_sd[NAME]` and any `q[NAME]`, and the observations."""
-    stock, table = assumptions.stock, assumptions.stock.indices
+    stock, table = assumptions.stock, assumptions.stock._lognormal_indices()
     if table is None:
         raise stock._error(
             "indices",

@@ -1,0 +1,1 @@
+"""State-space forecasts from surveys and catch, their updating, and hindcasts."""

@@ -1,0 +1,97 @@
+"""Sampling the parameters of each model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import jax
+import numpy as np
+
+import inference
+from dlmodels.errors import InputError
+from dlmodels.forecasting.equations import Design
+from dlmodels.forecasting.filtering import Track, run_filter
+from dlmodels.forecasting.names import MODEL_TITLES
+from dlmodels.forecasting.priors import Assumed
+from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.target import Posed, stretched_count
+from dlmodels.methods.fitting import describe_run
+from inference.batching import COMPILER_OPTIONS, map_threads
+from inference.starting import NoFeasiblePoint
+
+if TYPE_CHECKING:
+    from inference import Sampler
+
+BLOCK = 1000
+"""Draws are filtered this many at a time, so that any number shares one compiled program."""
+
+_filter = jax.jit(run_filter, compiler_options=COMPILER_OPTIONS)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One model's draws. Updates reweigh them and never change them."""
+
+    assumed: Assumed
+    draws: dict[str, np.ndarray]
+    """The free parameters, each [chain, draw]."""
+    log_likelihood: np.ndarray
+    """Of the data that they were fitted to, as [chain, draw]."""
+    diagnostics: dict[str, Any]
+    warnings: list[str]
+
+
+def track(vector: np.ndarray, design: Design) -> Track:
+    """The filter's record for one block of draws, in NumPy. It needs float64."""
+    return jax.tree.map(np.asarray, _filter(vector, design))
+
+
+def log_likelihoods(posed: Posed, draws: dict[str, np.ndarray], count: int) -> np.ndarray:
+    """Of `count` draws, flattened."""
+    vector = posed.vector({name: values.ravel() for name, values in draws.items()}, count)
+    blocks = np.resize(np.arange(count), (-(-count // BLOCK), BLOCK))
+    totals = [_filter(vector[:, block], posed.design).log_likelihood for block in blocks]
+    return np.concatenate([np.sum(np.asarray(total), axis=0) for total in totals])[:count]
+
+
+def _fit(posed: Posed, assumed: Assumed, name: str, sampler: "Sampler", seed: int) -> Fit | None:
+    try:
+        posterior = inference.sample(posed.target(), sampler, seed=seed)
+    except NoFeasiblePoint:
+        return None
+    if posterior.diagnostics["min_ess"] == 0:
+        return None
+    draws, shape = posed.named(posterior.draws), posterior.positions.shape[:2]
+    return Fit(
+        assumed,
+        draws,
+        log_likelihoods(posed, draws, shape[0] * shape[1]).reshape(shape),
+        describe_run(name, sampler, posterior),
+        [f"{MODEL_TITLES[assumed.model]}: {warning}" for warning in posterior.warnings()],
+    )
+
+
+def fit_models(
+    record: Record,
+    models: Sequence[Assumed],
+    samplers: Mapping[str, "Sampler"],
+    seed: int,
+    workers: int | None = None,
+) -> list[Fit]:
+    """Fit each model, by the first of `samplers` that passes its checks or else by the last."""
+    length = max([1, *map(stretched_count, models)])
+
+    def fit(assumed: Assumed) -> Fit:
+        posed, found = Posed(record, assumed, length), None
+        for name, sampler in samplers.items():
+            found = _fit(posed, assumed, name, sampler, seed) or found
+            if found and found.diagnostics["converged"]:
+                break
+        if found is None:
+            raise InputError(
+                f"{record.stock._source}: the {assumed.model} model cannot produce these data. "
+                "Widen its priors, and check their units."
+            )
+        return found
+
+    return list(map_threads(fit, models, workers))

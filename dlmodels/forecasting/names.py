@@ -1,0 +1,25 @@
+"""The forecasting models, and the words that results use for them."""
+
+MODEL_TITLES = {
+    "combination": "Combination",
+    "level": "Local level",
+    "trend": "Damped trend",
+    "catch": "Effect of catch",
+    "production": "Surplus production",
+    "gp": "Gaussian process",
+}
+USES_CATCH = ("catch", "production")
+DEFAULT_MEMBERS = ("level", "trend", "catch", "gp")
+ASSESSMENT = "assessment"
+"""The name of the series of estimates from assessments."""
+
+BASELINE_TITLES = {
+    "last": "Last value",
+    "mean3": "Three-year mean",
+    "smoothed_trend": "Smoothed trend",
+}
+RULE_TITLES = {
+    "planb": "PlanBsmooth",
+    "swept_area": "Swept area",
+    "derivatives": "First and second derivative",
+}

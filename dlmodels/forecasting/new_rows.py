@@ -1,0 +1,145 @@
+"""Joining new rows to a stock's tables, so that none counts twice."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.errors import InputError, suggestion
+from dlmodels.io.catch import read_catch_rows
+from dlmodels.io.forecast_tables import read_assessments, read_covariates
+from dlmodels.io.indices import read_indices
+from dlmodels.io.tables import TableSource
+from dlmodels.stock import Stock
+
+_READERS = {
+    "indices": read_indices,
+    "catch": read_catch_rows,
+    "assessments": read_assessments,
+    "covariates": read_covariates,
+}
+# Each table's column of names, its value, and its error.
+_COLUMNS = {
+    "indices": ("index", "value", "log_se"),
+    "catch": ("fleet", "catch", None),
+    "assessments": ("vintage", "biomass", "log_se"),
+    "covariates": ("covariate", "value", "se"),
+}
+_ROUNDING = 1e-9
+
+
+def _with_names(new: pd.DataFrame, old: pd.DataFrame, column: str, source: str) -> pd.DataFrame:
+    """`new` with only names that `old` has. A lone series need not be named."""
+    known = list(old[column].unique())
+    if column not in new.attrs["columns"]:
+        if len(known) > 1:
+            raise InputError(f"{source}: add a column '{column}', with one of: {', '.join(known)}.")
+        return new.assign(**{column: known[0]})
+    for name in [name for name in new[column].unique() if name not in known]:
+        raise InputError(
+            f"{source}: the forecast has no {column} '{name}'. {suggestion(name, known)} If it is "
+            "new, add it to the stock file and run dlmodels forecast."
+        )
+    return new
+
+
+def _like_earlier_surveys(new: pd.DataFrame, old: pd.DataFrame, source: str) -> pd.DataFrame:
+    """New surveys with the timing and units that they left out."""
+    last, given = old.groupby("index").last(), new.attrs["columns"]
+    often = new["index"].isin(old.loc[old.duplicated(["index", "year"]), "index"])
+    if not given & {"month", "season"}:
+        for name in new.loc[often, "index"]:
+            raise InputError(f"{source}: '{name}' is surveyed more than once a year. Add a month.")
+    timed = pd.Series(new.attrs["timed"], new.index)
+    stored = old.drop_duplicates(["index", "year"]).set_index(["index", "year"])["month"]
+    usual = stored.reindex(pd.MultiIndex.from_frame(new[["index", "year"]])).to_numpy()
+    usual = pd.Series(usual, new.index).fillna(new["index"].map(last["month"]))
+    errors = new["log_se"] if given & {"log_se", "cv"} else np.nan
+    units = new["index"].map(last["units"])
+    return new.assign(month=new["month"].where(timed, usual), log_se=errors, units=units)
+
+
+def _identities(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[pd.MultiIndex]:
+    """What tells rows apart. A survey made once a year is the same whatever month it is given."""
+    name = _COLUMNS[kind][0]
+    keys = [table[[key for key in (name, "year") if key in old]] for table in (old, new)]
+    if kind == "indices":
+        often = pd.concat([key.loc[key.duplicated(), name] for key in keys])
+        keys = [
+            key.assign(month=table["month"].where(table[name].isin(often), 0))
+            for key, table in zip(keys, (old, new), strict=True)
+        ]
+    return [pd.MultiIndex.from_frame(key) for key in keys]
+
+
+def _join(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+    """The table with the new rows in, and what each of them was."""
+    name, value, error = _COLUMNS[kind]
+    old_keys, new_keys = _identities(kind, old, new)
+    before = old.set_axis(old_keys).reindex(new_keys).set_axis(new.index)
+
+    def same(column: str) -> np.ndarray:
+        return np.isclose(new[column], before[column], _ROUNDING, 0, equal_nan=True)
+
+    if error:
+        new = new.assign(**{error: new[error].fillna(before[error].where(same(value)))})
+    known = same(value) & (same(error) if error else True)
+    rows = pd.DataFrame(
+        {
+            "table": kind,
+            "name": new[name].astype(str) if name in new else "",
+            "year": new["year"],
+            "value": new[value],
+            "was": before[value].astype(object).where(before[value].notna(), None),
+            "change": np.where(known, "known", np.where(before[value].isna(), "added", "revised")),
+        }
+    )
+    joined = pd.concat([old[~old_keys.isin(new_keys[~known])], new[~known]], ignore_index=True)
+    return joined, rows.to_dict("records")
+
+
+def _check_fleets(joined: pd.DataFrame, last: int, source: str) -> None:
+    """A fleet left out of a new year would be taken to have caught nothing."""
+    table = joined.pivot(index="year", columns="fleet", values="catch")
+    table = table.reindex(range(last, table.index.max() + 1))
+    lacking = table.isna() & (table.loc[last] > 0)
+    for year, fleet in lacking.stack().loc[lambda flags: flags].index:
+        whose = f" for fleet '{fleet}'" if table.shape[1] > 1 else ""
+        raise InputError(f"{source}: there is no catch{whose} in {year}. Add it, or 0 if none.")
+
+
+def add_rows(
+    stock: Stock, sources: Mapping[str, TableSource]
+) -> tuple[Stock, list[dict[str, Any]]]:
+    """The stock with these tables' rows, and whether each is added, revised or known."""
+    tables, rows, notes = {}, [], []
+    for kind, given in sources.items():
+        source = f"the {kind} DataFrame" if isinstance(given, pd.DataFrame) else str(given)
+        old = stock.catch if kind == "catch" else stock._tables.get(kind)
+        if old is None:
+            raise InputError(
+                f"{source}: the forecast was made with no {kind}. Add the table to the stock file "
+                "and run dlmodels forecast."
+            )
+        new, read = _READERS[kind](given)
+        notes += [note for note in read if "no log_se or cv" not in note]
+        if kind != "assessments":
+            new = _with_names(new, old, _COLUMNS[kind][0], source)
+        elif ("vintage" in new) != ("vintage" in old):
+            verb = "Add a" if "vintage" in old else "Remove the"
+            raise InputError(f"{source}: it differs from the forecast's. {verb} vintage column.")
+        if kind == "indices":
+            new = _like_earlier_surveys(new, old, source)
+        if kind == "covariates" and "se" not in new.attrs["columns"]:
+            new = new.assign(se=np.nan)
+        tables[kind], joined = _join(kind, old, new)
+        if kind == "catch":
+            _check_fleets(tables[kind], int(old["year"].max()), source)
+        if kind == "covariates":
+            usual = tables[kind].groupby("covariate")["se"].transform("median")
+            tables[kind]["se"] = tables[kind]["se"].fillna(usual)
+        rows += joined
+    updated = stock.replace(**tables)
+    updated._notes = notes
+    return updated, rows

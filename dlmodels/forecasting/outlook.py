@@ -1,0 +1,66 @@
+"""The fitted models of a stock, run forward together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dlmodels.forecasting.combination import mix, mix_paths, past_rmse, survey_draws, weights_from
+from dlmodels.forecasting.fitting import Fit
+from dlmodels.forecasting.names import USES_CATCH
+from dlmodels.forecasting.priors import has_absolute_scale
+from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.simulation import Paths, Simulator
+
+
+class Outlook:
+    """Forecasts to the end of `years`, in which the catch is to be chosen. It needs float64."""
+
+    def __init__(
+        self,
+        record: Record,
+        fits: Sequence[Fit],
+        years: range,
+        seed: int,
+        log_weights: Sequence[np.ndarray | None] | None = None,
+    ) -> None:
+        self.record, self.years, self.seed = record, years, seed
+        pairs = zip(fits, log_weights or [None] * len(fits), strict=True)
+        self.members = [Simulator(record, fit, seed, logs) for fit, logs in pairs]
+        self.rmse = past_rmse(self.members)
+        self.weights = weights_from(self.rmse)
+        self._futures = [member.future(years[-1]) for member in self.members]
+        self.member_paths = [future.run() for future in self._futures]
+        self.paths = mix_paths(self.member_paths, self.weights)
+        models = [member.model for member in self.members]
+        self.model = models[0] if len(models) == 1 else "combination"
+        self.responsive = [place for place, model in enumerate(models) if model in USES_CATCH]
+        """The members that answer to catch. The others would make any catch look harmless."""
+        self.absolute = has_absolute_scale(record) or models == ["production"]
+
+    def under(self, catches: Sequence[float]) -> Paths:
+        """The paths with these catches in `years`."""
+        paths = [self._futures[place].run(catches) for place in self.responsive]
+        return mix_paths(paths, self.weights[self.responsive])
+
+    def survey(self, name: str, year: int, month: float, paths: Paths | None = None) -> np.ndarray:
+        """Draws of the log of a future observation."""
+        return survey_draws(self.record, paths or self.paths, name, year, month, self.seed)
+
+    def biomass(self, paths: Paths, year: int) -> np.ndarray:
+        """At the start of a year: in units of catch if `absolute`, else of the reference survey."""
+        return np.exp(paths.levels[year - self.record.last_observed] - self.absolute * paths.log_q)
+
+    def history(self) -> dict[int, np.ndarray]:
+        """Draws of `biomass` in each year from the first, by the members that had begun."""
+        found: dict[int, dict[int, np.ndarray]] = {}
+        for place, member in enumerate(self.members):
+            years, levels = member.history()
+            values = np.exp(levels - self.absolute * self.member_paths[place].log_q)
+            for year, draws in zip(years.tolist(), values, strict=True):
+                found.setdefault(year, {})[place] = draws
+        past = {
+            year: mix(list(draws.values()), self.weights[list(draws)] + 1e-300)
+            for year, draws in sorted(found.items())
+        }
+        later = range(self.record.last_observed, self.years[-1] + 2)
+        return past | {year: self.biomass(self.paths, year) for year in later}

@@ -1,0 +1,136 @@
+"""The empirical rules that New England stocks are managed by, to compare advice with."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.forecasting.record import Record
+
+DEFAULTS = {"window": 5, "slope_gain": 0.75, "change_gain": 0.5}
+UNVERIFIED_GAINS = (
+    "The gains and window of the first-and-second-derivative rule are unverified. Set your own "
+    "under [forecast.rules]."
+)
+_SMOOTHED_YEARS, _SPAN_YEARS, _CURRENT_YEARS = 33, 9.9, 3
+_LIKE_SCALE = 5
+
+
+def loess(index: pd.Series) -> pd.Series:
+    """PlanBsmooth's local quadratic of the last 33 years, fitted directly at each year."""
+    index = index.dropna()
+    index = index.loc[index.index[-1] - _SMOOTHED_YEARS + 1 :]
+    years, values = index.index.to_numpy(float), index.to_numpy()
+    span = _SPAN_YEARS / (years[-1] - years[0] + 1)
+    neighbours = int(np.clip(len(years) * span, min(4, len(years)), len(years)))
+    smooth = []
+    for year in years:
+        gaps = years - year
+        radius = np.sort(np.abs(gaps))[neighbours - 1] * np.sqrt(max(span, 1))
+        roots = np.maximum(1 - (np.abs(gaps) / radius) ** 3, 0) ** 1.5
+        smooth.append(np.linalg.lstsq(roots[:, None] * np.vander(gaps, 3), roots * values)[0][-1])
+    return pd.Series(smooth, index.index)
+
+
+def _log_slope(values: pd.Series, last: int, count: int) -> float | None:
+    """Of the values above zero in the `count` years to `last`, if there are two."""
+    values = values.loc[last - count + 1 : last]
+    values = values[values > 0]
+    if len(values) < 2:
+        return None
+    return float(np.polyfit(values.index.to_numpy(float) - last, np.log(values.to_numpy()), 1)[0])
+
+
+def smoothed_trend(index: pd.Series) -> tuple[pd.Series, float] | None:
+    """The smooth, and the slope of its log over the last three years, if there is one."""
+    if index.count() < 4:
+        return None
+    smooth = loess(index)
+    slope = _log_slope(smooth, smooth.index[-1], 3)
+    return None if slope is None else (smooth, slope)
+
+
+def _current(record: Record) -> list[str]:
+    recent = record.last_observed - _CURRENT_YEARS
+    return [name for name in record.surveys if record.rows(name)["year"].max() > recent]
+
+
+def _at_new_year(record: Record, names: list[str]) -> pd.DataFrame:
+    """Each survey by the 1 January that it is nearest, so a fall survey joins next spring's."""
+    rows = record.observations[record.observations["index"].isin(names)]
+    rows = rows.assign(year=rows["year"] + (rows["month"] >= 7))
+    return rows.pivot_table("value", "year", "index")
+
+
+def _average_index(record: Record, keys: dict[str, Any], notes: list[str]) -> pd.Series:
+    table = _at_new_year(record, _current(record)).dropna()
+    means = table.mean()
+    unlike = bool(means.max() > _LIKE_SCALE * means.min())
+    if unlike and "standardise" not in keys:
+        notes.append(
+            "The surveys differ in scale, so the empirical rules divide each by its mean before "
+            "averaging. To stop that, under [forecast.rules] add standardise = false."
+        )
+    return (table / means if keys.get("standardise", unlike) else table).mean(axis=1).dropna()
+
+
+def swept_biomass(kg_per_tow: Any, gear: dict[str, float]) -> Any:
+    """Tonnes in the survey's area."""
+    tow_km2 = gear["width_m"] / 1000 * gear["tow_km"]
+    return kg_per_tow * gear["area_km2"] / tow_km2 / gear["efficiency"] / 1000
+
+
+def _swept_area(record: Record, keys: dict[str, Any], index: pd.Series) -> dict[str, Any]:
+    gears = {n: gear for n, gear in keys.get("swept_area", {}).items() if n in record.surveys}
+    if gears:
+        table = _at_new_year(record, list(gears))
+        table = table.apply(lambda column: swept_biomass(column, gears[column.name]))
+        complete = table.dropna().index
+        index = table.mean(axis=1).loc[: complete[-1] if len(complete) else None]
+    rate = keys.get("exploitation_rate") if gears else None
+    if rate is None and record.catch is not None:
+        rates = (record.catch.rename(lambda year: year + 1) / index[index > 0]).dropna()
+        rate = float(rates.tail(3).mean()) if len(rates) else None
+    if rate is None or index.empty:
+        return {"catch": None}
+    absolute = {"biomass": float(index.iloc[-1]), "exploitation_rate": rate} if gears else {}
+    return {"catch": rate * float(index.iloc[-1]), **absolute}
+
+
+def _derivative_multiplier(record: Record, keys: dict[str, Any]) -> float | None:
+    """exp(Kp s(t) + Kd (s(t) - s(t-1))), for s the weighted mean of the surveys' log slopes."""
+    slopes, weights = [], []
+    for name in _current(record):
+        values = record.rows(name).groupby("year")["value"].mean()
+        pair = [_log_slope(values, values.index[-1] - back, keys["window"]) for back in (0, 1)]
+        if None not in pair:
+            slopes.append(pair)
+            weights.append(keys.get("weights", {}).get(name, 1.0))
+    if not sum(weights):
+        return None
+    now, before = np.average(np.array(slopes, float), axis=0, weights=weights)
+    return float(np.exp(keys["slope_gain"] * now + keys["change_gain"] * (now - before)))
+
+
+def apply_rules(record: Record) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    """Each rule's `catch`, and its `multiplier` if it has one, or None where it gives none."""
+    keys, notes = DEFAULTS | record.keys.get("rules", {}), list[str]()
+    if "exploitation_rate" in keys and "swept_area" not in keys:
+        raise record.stock._error(
+            "forecast.rules.exploitation_rate",
+            "it needs absolute biomass. Add [forecast.rules.swept_area.NAME] for each survey.",
+        )
+    index = _average_index(record, keys, notes)
+    trend = smoothed_trend(index)
+
+    def scaled(multiplier: float | None, years: int) -> dict[str, Any]:
+        if multiplier is None or record.catch is None:
+            return {"catch": None, "multiplier": multiplier}
+        catch = multiplier * float(record.catch.tail(years).mean())
+        return {"catch": catch, "multiplier": multiplier}
+
+    return {
+        "planb": scaled(None if trend is None else float(np.exp(trend[1])), 3),
+        "swept_area": _swept_area(record, keys, index),
+        "derivatives": scaled(_derivative_multiplier(record, keys), 1),
+    }, notes

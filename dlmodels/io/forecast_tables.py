@@ -1,0 +1,76 @@
+"""The tables that only forecasts use: estimates from assessments, and covariates."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.errors import InputError
+from dlmodels.io.indices import log_errors
+from dlmodels.io.tables import Layout, Table, TableSource, read_table
+
+_ASSESSMENTS = Layout(
+    kind="assessments",
+    spellings={
+        "year": ("yr", "years"),
+        "biomass": ("ssb", "spawning_biomass", "estimate", "value"),
+        "vintage": ("assessment_year",),
+        "log_se": ("se_log", "logse", "log_sd"),
+        "cv": (),
+        "se": ("sd", "stderr", "std_error"),
+    },
+    required=("year", "biomass"),
+)
+_COVARIATES = Layout(
+    kind="covariates",
+    spellings={
+        "year": ("yr", "years"),
+        "value": ("anomaly",),
+        "covariate": ("name", "series", "index"),
+        "se": ("sd", "stderr", "std_error"),
+    },
+    required=("year", "value"),
+)
+_MISSING_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9, -999.99, 9999)
+
+
+def _rows_with(table: Table, column: str) -> list[int]:
+    rows = [row for row, value in enumerate(table.numbers(column)) if not math.isnan(value)]
+    if not rows:
+        raise InputError(f"{table.source}: every {column} is missing. Add the data.")
+    if len(rows) < len(table.places):
+        table.note(f"left out {len(table.places) - len(rows)} row(s) with no {column}.")
+    return rows
+
+
+def read_assessments(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
+    """`[vintage,] year, biomass, log_se`, sorted, with NaN for an unknown error; and notes."""
+    table = read_table(source, _ASSESSMENTS)
+    rows = _rows_with(table, "biomass")
+    frame = pd.DataFrame({"year": table.years()})
+    if "vintage" in table.columns:
+        remedy = "Give the year in which the assessment was made."
+        vintages = table.checked("vintage", lambda x: x.is_integer() and 0 <= x < 1e4, remedy, rows)
+        frame.insert(0, "vintage", np.nan_to_num(vintages).astype(int))
+    keys = list(frame.columns)
+    table.refuse_repeats(frame.loc[rows], "Keep one, or add a vintage column to tell them apart.")
+    frame["biomass"] = table.checked("biomass", lambda x: x > 0, "Give it above 0.", rows)
+    frame["log_se"] = log_errors(table, rows) or math.nan
+    return frame.loc[rows].sort_values(keys, ignore_index=True), table.notes
+
+
+def read_covariates(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
+    """`covariate, year, value, se`, sorted; and notes."""
+    table = read_table(source, _COVARIATES)
+    rows = _rows_with(table, "value")
+    names = table.labels("covariate") if "covariate" in table.columns else "covariate"
+    frame = pd.DataFrame({"covariate": names, "year": table.years()})
+    table.refuse_repeats(frame.loc[rows], "Keep one, or name them in a covariate column.")
+    remedy = "That looks like a code for a missing value: leave it blank."
+    frame["value"] = table.checked("value", lambda x: x not in _MISSING_CODES, remedy, rows)
+    frame["se"] = 0.0
+    if "se" in table.columns:
+        frame["se"] = table.checked("se", lambda x: x >= 0, "Give 0 or more.", rows)
+    frame = frame.loc[rows].sort_values(["covariate", "year"], ignore_index=True)
+    frame.attrs["columns"] = set(table.columns)
+    return frame, table.notes

@@ -1,0 +1,118 @@
+"""What a forecast is given, what a cut leaves of it, and what is refused. Nothing is fitted."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dlmodels
+from dlmodels import InputError
+from dlmodels.forecasting.priors import assume
+from dlmodels.forecasting.record import Cut, read_record
+from dlmodels.io.stock_file import stock_files
+from dlmodels.settings import TABLE_KEYS
+from tests.references.state_space import LAST, surveyed_stock
+
+VINTAGES = pd.DataFrame(
+    [(vintage, year, vintage - 1000.0, 0.2) for vintage in (2005, 2012) for year in (2001, 2004)],
+    columns=["vintage", "year", "ssb", "cv"],
+)
+WARMTH = pd.DataFrame({"year": range(1990, 2025), "value": np.sin(np.arange(35))})
+
+
+def test_a_cut_goes_by_time_and_not_by_row():
+    changes = [{"year": year, "log_sd": 1} for year in (2005, 2006)]
+    stock = surveyed_stock(
+        assessments=VINTAGES, covariates=WARMTH, forecast={"intervention": changes}
+    )
+    record = read_record(stock, Cut(2005))  # there is no fall survey that year
+    last = record.observations.groupby("index")["year"].max().to_dict()
+    assert last == {"spring": 2005, "fall": 2004, "assessment": 2004}
+    assert set(record.rows("assessment")["value"]) == {1005}
+    assert (record.catch.index[-1], record.covariates["year"].max()) == (2005, 2005)
+    assert [item["year"] for item in record.interventions] == [2005]
+
+    record = read_record(stock, Cut(2012, 4))
+    assert (record.rows("spring")["year"].max(), record.rows("fall")["year"].max()) == (2012, 2011)
+    assert (record.catch.index[-1], record.covariates["year"].max()) == (2011, 2011)
+    assert set(record.rows("assessment")["value"]) == {1005}
+    assert set(read_record(stock).rows("assessment")["value"]) == {1012}
+
+
+def test_an_assessment_of_no_known_date_is_not_in_a_hindcast():
+    stock = surveyed_stock(assessments=VINTAGES[:2].drop(columns="vintage"))
+    assert "assessment" in read_record(stock).series
+    record = read_record(stock, Cut(2010))
+    assert "assessment" not in record.series and "no vintage column" in record.notes[0]
+
+
+def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
+    table = surveyed_stock().indices
+    table.loc[table["year"] == 1995, "value"] = 0
+    table.loc[table["year"] == 1996, "log_se"] = np.nan
+    other = table.copy()
+    other.loc[other["year"] > 2010, ["value", "log_se"]] = 1e-3, 2.0
+    first, second = (read_record(surveyed_stock(indices=t), Cut(2010)) for t in (table, other))
+    pd.testing.assert_frame_equal(first.observations, second.observations)
+    assert assume(first, "catch", {}) == assume(second, "catch", {})
+    spring, known = (
+        first.rows("spring").set_index("year"),
+        table.query("index == 'spring' and year <= 2010"),
+    )
+    assert spring.loc[1996, "log_se"] == known["log_se"].median()
+    assert spring.loc[1995, "log_value"] == np.log(known.query("value > 0")["value"].min())
+    assert len(first.notes) == 4
+
+
+def test_a_forecast_needs_no_catch_and_an_assessment_does(tmp_path):
+    stock = surveyed_stock(catch=None, assessments=VINTAGES, covariates=WARMTH)
+    assert stock.catch is None and read_record(stock).last_year == LAST
+    for attempt in (dlmodels.assess, lambda s: dlmodels.forecast(s, model="production")):
+        with pytest.raises(InputError, match="no catch table is named"):
+            attempt(
+                stock.replace(priors={"natural_mortality": 0.1}, biology={"age_at_maturity": 4})
+            )
+    for name, text in stock_files(stock, TABLE_KEYS).items():
+        (tmp_path / name).write_text(text)
+    again = dlmodels.read_stock(tmp_path / "stock.toml")
+    pd.testing.assert_frame_equal(read_record(again).observations, read_record(stock).observations)
+    pd.testing.assert_frame_equal(read_record(again).covariates, read_record(stock).covariates)
+
+
+@pytest.mark.parametrize(
+    ("keys", "arguments", "message"),
+    [
+        ({"indices": None}, {}, "indices: a forecast needs them"),
+        ({}, {"years": 0}, "years: got 0"),
+        ({}, {"model": "trnd"}, "model: got 'trnd'. Did you mean 'trend'"),
+        ({}, {"risk": 40}, "risk: got 40"),
+        ({}, {"catches": [-1]}, "catches"),
+        ({}, {"catches": [[]]}, "catches"),
+        ({}, {"similar": [surveyed_stock()]}, "count twice"),
+        ({"forecast": {"indices": ["sprng"]}}, {}, "forecast.indices: no index 'sprng'"),
+        ({"forecast": {"first_year": LAST - 2}}, {}, "only 3 year"),
+        ({"forecast": {"covariate": {"cold": {"lag": 1}}}}, {}, "cold: no such covariate"),
+        ({"forecast": {"priors": {"process_sd": -1}}}, {}, "forecast.priors.process_sd: -1 is"),
+        ({"forecast": {"rules": {"exploitation_rate": 0.1}}}, {}, "needs absolute biomass"),
+        ({"forecast": {"intervention": [{"year": 2000}]}}, {}, "log_sd: this key is needed"),
+        ({"assessments": VINTAGES.drop(columns="cv")}, {}, "add assessment_log_se"),
+        ({"assessments": VINTAGES.drop(columns="vintage")}, {}, "add a vintage column"),
+        ({"covariates": WARMTH.replace({0.0: -999})}, {}, "code for a missing value"),
+    ],
+)
+def test_bad_input_is_refused(keys, arguments, message):
+    with pytest.raises(InputError, match=message):
+        dlmodels.forecast(surveyed_stock(**keys), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"origins": [1993]}, "1993 needs 8 years"),
+        ({"origins": [LAST]}, "and one after"),
+        ({"origins": 0}, "origins: got 0"),
+        ({"cut": "row"}, "cut: got 'row'"),
+    ],
+)
+def test_bad_origins_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        dlmodels.hindcast(surveyed_stock(), **arguments)
