@@ -11,9 +11,9 @@ from experiments.simulated_surveys import LAST_YEAR, LIFE_HISTORIES, Simulated, 
 
 MODELS = ["level", "trend", "catch", "production", "gp"]
 VARIANTS = {
-    "plain": {},
+    "plain": {"heavy_tails": False},
     "heavy tails": {"heavy_tails": True},
-    "no availability": {"priors": {"availability_sd": 0}},
+    "no availability": {"heavy_tails": False, "priors": {"availability_sd": 0}},
 }
 MEMBERS = {
     "all five": MODELS,
@@ -44,6 +44,7 @@ def combinations(table: pd.DataFrame) -> pd.DataFrame:
     errors, past = (
         table.pivot(index=CASE, columns="method", values=v) for v in ("error", "past_rmse")
     )
+    del errors["combination"]
     for label, members in MEMBERS.items():
         for power in POWERS:
             weights = past[members] ** (-2.0 * power)

@@ -30,3 +30,13 @@ def dick_maccall_stocks() -> Iterator[tuple[Any, dlmodels.Stock]]:
             priors={"natural_mortality": {"mean": row["M"]}},
         )
         yield row, stock
+
+
+def new_england_stock(name: str, last_year: int = 9999, unit: str = "kg") -> dlmodels.Stock:
+    """A groundfish stock's spring and fall surveys, in "kg" or "n", and its catch to their end."""
+    folder = reference_path("data", "new-england", name)
+    indices, catch = (pd.read_csv(folder / f"{table}.csv") for table in ("indices", "catch"))
+    indices = indices[indices["index"].isin([f"nefsc_spring_{unit}", f"nefsc_fall_{unit}"])]
+    indices = indices[indices["year"] <= last_year].assign(index=lambda rows: rows["season"])
+    catch = catch[catch["year"] <= indices["year"].max()]
+    return dlmodels.Stock(catch, indices, name=name, units="t")

@@ -9,7 +9,6 @@ from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.simulation import PATHS, Paths, Simulator
 
 _RECENT_OBSERVATIONS = 10
-_SHARPNESS = 4
 
 
 def past_rmse(simulators: Sequence[Simulator]) -> np.ndarray:
@@ -20,13 +19,14 @@ def past_rmse(simulators: Sequence[Simulator]) -> np.ndarray:
 
 
 def weights_from(rmse: np.ndarray) -> np.ndarray:
-    """In proportion to a power of the mean squared error.
+    """Inversely proportional to the mean squared error.
 
-    The power is low because sixty overlapping errors say little about which model is best.
+    Sharper weights forecast worse: twenty years of overlapping errors say little about which model
+    is best.
     """
     if np.isnan(rmse).any():
         return np.full(len(rmse), 1 / len(rmse))
-    weights = (np.maximum(rmse.min(), 1e-12) / np.maximum(rmse, 1e-12)) ** (2 * _SHARPNESS)
+    weights = np.maximum(rmse, 1e-12) ** -2.0
     return weights / weights.sum()
 
 

@@ -9,7 +9,7 @@ MODEL_TITLES = {
     "gp": "Gaussian process",
 }
 USES_CATCH = ("catch", "production")
-DEFAULT_MEMBERS = ("level", "trend", "catch", "gp")
+DEFAULT_MEMBERS = ("level", "trend", "production", "gp")
 ASSESSMENT = "assessment"
 """The name of the series of estimates from assessments."""
 

@@ -191,7 +191,7 @@ def _add_errors(builder: _Builder) -> None:
         builder.add(f"extra_sd[{ASSESSMENT}]", _lognormal(0.05, 0.8))
     builder.add("availability_sd")
     builder.add("availability_years")
-    if record.keys.get("heavy_tails"):
+    if record.keys.get("heavy_tails", True):
         builder.add("outlier_share")
 
 

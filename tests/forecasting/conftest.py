@@ -19,7 +19,7 @@ def known_parameters():
     """A record, and a fit whose every parameter is fixed at these values, with no sampler."""
 
     def fix(stock, model, values):
-        record = read_record(stock)
+        record = read_record(stock.replace(forecast={"heavy_tails": "outlier_share" in values}))
         usual = assume(record, model, {})
         fixed = {n: {"value": values[n]} if n in values else k for n, k in usual.priors.items()}
         assert all("value" in keys for keys in fixed.values()), fixed

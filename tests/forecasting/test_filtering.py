@@ -170,8 +170,8 @@ def test_zeros_and_heavy_tails_are_near_a_particle_filter(known_parameters):
         table["value"] < table.groupby("index")["value"].transform("quantile", 0.12), "value"
     ] = 0
     table.loc[table["year"] == 2015, "value"] *= [8, 1]
-    stock = surveyed_stock(indices=table, forecast={"heavy_tails": True})
-    values = ERRORS | LINEAR["level"] | {"availability_sd": 0}
+    stock = surveyed_stock(indices=table)
+    values = ERRORS | LINEAR["level"] | {"availability_sd": 0, "outlier_share": 0.1}
     record, fit = known_parameters(stock, "level", values)
     limits = table[table["value"] > 0].groupby("index")["value"].min()
 

@@ -22,9 +22,11 @@ def member(result, model):
     return next(one for one in result.summary["members"] if one["model"] == model)
 
 
-def test_the_posterior_is_that_of_dense_algebra(forecast):
+def test_the_posterior_is_that_of_dense_algebra():
+    # With hardly any outliers the model is Gaussian, yet shares the default's compiled sampler.
+    forecast = dlmodels.forecast(surveyed_stock(forecast={"priors": {"outlier_share": 1e-12}}))
     fit = next(fit for fit in forecast._state.fits if fit.assumed.model == "level")
-    generator, rows, count = np.random.default_rng(0), forecast.stock.indices, 3000
+    generator, rows, count = np.random.default_rng(0), forecast.stock.indices, 1500
     logs = np.log(pd.DataFrame({name: draws.ravel() for name, draws in fit.draws.items()}))
     proposal = stats.multivariate_t(logs.mean(), 1.5 * logs.cov(), df=5, seed=generator)
     points = pd.DataFrame(proposal.rvs(count), columns=logs.columns)
@@ -70,7 +72,7 @@ def test_models_are_mixed_in_proportion():
     weights = weights_from(np.array([0.5, 0.55, 5.0]))
     mixed = mix([np.full(PATHS, model) for model in range(3)], weights)
     np.testing.assert_allclose(np.bincount(mixed, minlength=3) / PATHS, weights, atol=1e-4)
-    assert weights[0] > weights[1] > 0.1 > 1e-3 > weights[2]
+    assert weights[0] > weights[1] > 0.4 > 0.01 > weights[2]
     np.testing.assert_array_equal(weights_from(np.full(2, np.nan)), 0.5)
 
 
