@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from dlmodels.priors.status.analysis import status_prior
     from dlmodels.priors.steepness.analysis import steepness_prior
     from dlmodels.priors.vulnerability import psa
+    from dlmodels.projection.run import Projection, project
     from dlmodels.result import Assessment, load_result
     from dlmodels.stock import Stock
 
@@ -43,6 +44,7 @@ __all__ = [
     "MSEResult",
     "ManagerData",
     "Model",
+    "Projection",
     "Stock",
     "assess",
     "compare",
@@ -53,6 +55,7 @@ __all__ = [
     "load_forecast",
     "load_result",
     "mortality_prior",
+    "project",
     "psa",
     "read_stock",
     "run_mse",
@@ -76,6 +79,7 @@ __getattr__ = lazy_attributes(
         "MSEResult": "mse.result",
         "ManagerData": "mse.procedures",
         "Model": "methods.model",
+        "Projection": "projection.run",
         "Stock": "stock",
         "assess": "assessment",
         "compare": "comparison",
@@ -86,6 +90,7 @@ __getattr__ = lazy_attributes(
         "load_forecast": "forecasting.result",
         "load_result": "result",
         "mortality_prior": "priors.mortality",
+        "project": "projection.run",
         "psa": "priors.vulnerability",
         "read_stock": "io.stock_file",
         "run_mse": "mse.run",

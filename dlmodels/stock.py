@@ -8,6 +8,11 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
+from dlmodels.io.age_tables import (
+    read_indices_at_age,
+    read_numbers_at_age,
+    read_numbers_uncertainty,
+)
 from dlmodels.io.catch import read_catch
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
@@ -19,6 +24,9 @@ _READERS = {
     "indices": read_indices,
     "assessments": read_assessments,
     "covariates": read_covariates,
+    "numbers_at_age": read_numbers_at_age,
+    "numbers_uncertainty": read_numbers_uncertainty,
+    "indices_at_age": read_indices_at_age,
 }
 
 
@@ -30,7 +38,7 @@ class Stock:
             do without it.
         indices: one with `index, year, value, log_se | cv[, month | season][, units]`.
         **settings: `name`, `units`, and sections such as `biology` and `priors` as dictionaries.
-            For forecasts, also the tables `assessments` and `covariates`.
+            For forecasts, also their tables, such as `assessments` and `numbers_at_age`.
 
     Raises:
         InputError: naming the place and the remedy.
@@ -67,7 +75,7 @@ class Stock:
                 self._index_refusal = table.attrs["refusal"]
             table.attrs = {}
             self._tables[key], self._notes = table, self._notes + notes
-        if not self._tables.keys() & {"catch", "indices"}:
+        if not self._tables.keys() & {"catch", "indices", "numbers_at_age"}:
             raise self._no_catch()
         self._check_names()
 

@@ -13,7 +13,7 @@ SUMMARY_FORMAT = 1
 QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
 
 
-def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
+def statistics(draws: np.ndarray, levels: Mapping[str, float] = QUANTILES) -> dict[str, np.ndarray]:
     """Mean, SD and quantiles over the first axis."""
     # Sorting once is several times quicker than letting np.quantile partition five times.
     ordered = np.sort(np.ascontiguousarray(draws.T))
@@ -24,7 +24,7 @@ def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
         "mean": ordered[..., 0] + centred.mean(axis=-1),
         "sd": centred.std(axis=-1, ddof=min(1, last)),
     }
-    for name, level in QUANTILES.items():
+    for name, level in levels.items():
         below, weight = divmod(level * last, 1)
         low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
         result[name] = low + weight * (high - low)

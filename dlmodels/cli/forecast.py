@@ -108,6 +108,14 @@ def update_command(
     catch: NewRows = None,
     assessments: NewRows = None,
     covariates: NewRows = None,
+    indices_at_age: NewRows = None,
+    numbers_at_age: Annotated[
+        Path | None, Option(help="A new assessment, as a table or .rdat.", metavar="FILE")
+    ] = None,
+    numbers_uncertainty: Annotated[
+        Path | None, Option(help="Its draws or covariance.", metavar="FILE")
+    ] = None,
+    mohns_rho: Annotated[float | None, Option(help="Its Mohn's rho.", metavar="RHO")] = None,
     years: Annotated[int | None, Option(help="[default: as before]", metavar="N")] = None,
     catches: Catches = None,
     risk: Risk = None,
@@ -128,6 +136,10 @@ def update_command(
         catch=catch,
         assessments=assessments,
         covariates=covariates,
+        indices_at_age=indices_at_age,
+        numbers_at_age=numbers_at_age,
+        numbers_uncertainty=numbers_uncertainty,
+        mohns_rho=mohns_rho,
         years=years,
         catches=catches or None,
         risk=risk,

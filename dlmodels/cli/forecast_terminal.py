@@ -8,12 +8,13 @@ from dlmodels.report.forecast_text import Summary
 def print_forecast(summary: Summary) -> None:
     """What an update moved, the next surveys, and the catch options."""
     weights = [f"{member['model']} {member['weight']:.0%}" for member in summary["members"]]
-    model = text.method_name(summary["model"]).lower() if len(weights) == 1 else ", ".join(weights)
+    model = text.method_name(summary["model"]).lower() if len(weights) < 2 else ", ".join(weights)
     print(printable(f"{summary['name']}: {model}"), end="\n\n")
     listings = [
         *(text.update_listings(summary) if summary["update"] else ()),
         text.surveys_listing(summary),
         text.production_listing(summary),
+        text.limits_listing(summary),
         text.options_listing(summary),
     ]
     for listing in filter(None, listings):

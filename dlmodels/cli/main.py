@@ -12,6 +12,7 @@ from dlmodels.cli.forecast import forecast_command, hindcast_command, update_com
 from dlmodels.cli.init import init_command
 from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
+from dlmodels.cli.project import project_command
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
 
@@ -29,6 +30,7 @@ app.command("compare")(compare_command)
 app.command("forecast")(forecast_command)
 app.command("update")(update_command)
 app.command("hindcast")(hindcast_command)
+app.command("project")(project_command)
 app.command("init")(init_command)
 app.command("mse")(mse_command)
 app.add_typer(prior_app, name="prior")

@@ -8,8 +8,6 @@ from dlmodels.forecasting.equations import OUTLIER_SCALE
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.simulation import PATHS, Paths, Simulator
 
-_RECENT_OBSERVATIONS = 10
-
 
 def past_rmse(simulators: Sequence[Simulator]) -> np.ndarray:
     """Each model's error on the past forecasts that all of them could make; NaN if none."""
@@ -48,7 +46,7 @@ def survey_draws(
     row, series = year - record.last_observed, record.series.index(name)
     fraction = (month - 1) / 12
     level = (1 - fraction) * paths.levels[row] + fraction * paths.levels[row + 1]
-    log_se = record.rows(name)["log_se"].tail(_RECENT_OBSERVATIONS).median()
+    log_se = record.usual_log_se(name)
     generator = np.random.default_rng([seed, 3, year, series])
     errors = generator.standard_normal(PATHS) * np.hypot(log_se, paths.extra_sd[series])
     errors *= np.where(generator.random(PATHS) < paths.outlier_share, OUTLIER_SCALE, 1)

@@ -1,9 +1,7 @@
 """Retrospective forecasting: what would have been forecast and advised, and what followed."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,11 +9,13 @@ import pandas as pd
 
 from dlmodels.errors import InputError, require_choice, require_whole, year_ranges
 from dlmodels.forecasting import options, scores
+from dlmodels.forecasting.ages.outlook import AgeOutlook
+from dlmodels.forecasting.ages.summarising import diagnostics, limits_by_year
 from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.record import Cut, Record, read_record
+from dlmodels.forecasting.record import Cut, Record, read_record, uses_ages
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.rules import UNVERIFIED_GAINS, apply_rules
-from dlmodels.io.output_folder import write_output
+from dlmodels.io.output_folder import TabledResult
 from dlmodels.io.stock_file import stock_files
 from dlmodels.progress import long_progress
 from dlmodels.settings import TABLE_KEYS
@@ -30,8 +30,8 @@ _LEAST_TRAINING_YEARS = 8
 _MOST_FAILED_SHARE = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class Hindcast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Hindcast(TabledResult):
     """What `hindcast` returns.
 
     Attributes:
@@ -39,19 +39,10 @@ class Hindcast:
         tables: each tidy table by the name of its CSV file, such as `"scores"`.
     """
 
-    summary: dict[str, Any]
-    tables: dict[str, pd.DataFrame]
-    _inputs: dict[str, bytes] = field(default_factory=dict)
-
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the summary, tables, report and inputs, and return the folder.
-
-        An earlier result there is replaced only with `force`; other files are left alone.
-        """
+    def _report(self) -> str:
         from dlmodels.report.forecast import hindcast_html  # Matplotlib is slow to import
 
-        report = hindcast_html(self)
-        return write_output(Path(folder), force, self.summary, report, self.tables, self._inputs)
+        return hindcast_html(self)
 
     def __repr__(self) -> str:
         table = self.tables["scores"].pivot_table("rmse", "method", "horizon", sort=False)
@@ -86,6 +77,10 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
         return wanted
     require_whole("origins", origins, 1, 200)
     possible = [year for year in seen[least - 1 :] if year + years <= seen[-1]]
+    if possible and uses_ages(whole.stock) and "numbers_at_age" in whole.stock._tables:
+        # Where no assessment is early enough, the last origin is left to say so.
+        first = whole.stock._tables["numbers_at_age"]["vintage"].min()
+        possible = [year for year in possible if year > first] or possible[-1:]
     if not possible:
         raise whole.stock._error(
             "indices",
@@ -108,14 +103,17 @@ def _cuts(whole: Record, origins: list[int], by_survey: bool) -> dict[Cut, list[
     return dict(sorted(cuts.items()))
 
 
-def _forecasts(outlook: Outlook, whole: Record, origin: int, name: str) -> list[dict[str, Any]]:
+def _forecasts(
+    outlook: options.AnyOutlook, whole: Record, origin: int, name: str
+) -> list[dict[str, Any]]:
     later = whole.rows(name)
     later = later[later["year"].isin(outlook.years)]
     simple = scores.baselines(outlook.record, name, later["year"].tolist())
-    methods = {outlook.model: outlook.paths} | {
-        member.model: paths
-        for member, paths in zip(outlook.members, outlook.member_paths, strict=True)
-    }
+    methods: dict[str, Any] = {outlook.model: outlook.paths}
+    if isinstance(outlook, Outlook):
+        methods |= zip(
+            (member.model for member in outlook.members), outlook.member_paths, strict=True
+        )
     found = []
     for place, row in enumerate(later.itertuples()):
         case = {"origin": origin, "index": name, "year": row.year, "month": row.month}
@@ -128,32 +126,50 @@ def _forecasts(outlook: Outlook, whole: Record, origin: int, name: str) -> list[
     return found
 
 
-def _advice(outlook: Outlook, whole: Record, origin: int) -> tuple[list[dict[str, Any]], list[str]]:
-    if whole.catch is None:
+def _advice(
+    outlook: options.AnyOutlook, whole: Record, origin: int
+) -> tuple[list[dict[str, Any]], list[str]]:
+    if outlook.record.catch is None:
         return [], []
     rules, notes = apply_rules(outlook.record)
     row = {"origin": origin, "model": None} | {key: rule["catch"] for key, rule in rules.items()}
-    if outlook.responsive:
-        risk = whole.keys.get("risk", options.DEFAULT_RISK)
+    risk = whole.keys.get("risk", options.DEFAULT_RISK)
+    if isinstance(outlook, AgeOutlook):
+        row["model"] = limits_by_year(outlook, risk)[0]["catch"]
+    elif outlook.advisers:
         row["model"] = options.catch_at_risk(outlook, "decline", risk)
-    return [row | {"next_catch": whole.catch.get(origin + 1)}], notes
+    return [
+        row | {"next_catch": None if whole.catch is None else whole.catch.get(origin + 1)}
+    ], notes
+
+
+def _outlook(request: Request, cut: Cut) -> tuple[options.AnyOutlook, list[Any], list[str]]:
+    """The forecast at a cut, a row for each of its models, and notes."""
+    record, years = (
+        read_record(request.stock, cut),
+        range(cut.year + 1, cut.year + 1 + request.years),
+    )
+    if uses_ages(request.stock):
+        ages = AgeOutlook(record, years, request.seed, request.revisions(cut), cut)
+        return ages, [{"model": "age", "vintage": ages.assessed.vintage} | diagnostics(ages)], []
+    fits, notes = request.fit(record, cut, workers=1)
+    outlook = Outlook(record, fits, years, request.seed)
+    members = [
+        {"model": fit.assumed.model, "weight": weight, "past_rmse": rmse}
+        | {key: fit.diagnostics[key] for key in ("converged", "sampler", "min_ess")}
+        for fit, weight, rmse in zip(fits, outlook.weights, outlook.rmse, strict=True)
+    ]
+    return outlook, members, notes
 
 
 def _refit(request: Request, whole: Record, cut: Cut, names: list[str], advise: bool) -> _Found:
     """`whole` gives only the times of later surveys, and the values to score against."""
-    record = read_record(request.stock, cut)
-    fits, notes = request.fit(record, cut, workers=1)
-    years = range(cut.year + 1, cut.year + 1 + request.years)
-    outlook = Outlook(record, fits, years, request.seed)
+    outlook, members, notes = _outlook(request, cut)
     advice, rule_notes = _advice(outlook, whole, cut.year) if advise else ([], [])
-    members = [
-        {"origin": cut.year, "month": cut.month, "model": fit.assumed.model}
-        | {"weight": weight, "past_rmse": rmse}
-        | {key: fit.diagnostics[key] for key in ("converged", "sampler", "min_ess")}
-        for fit, weight, rmse in zip(fits, outlook.weights, outlook.rmse, strict=True)
-    ]
+    members = [{"origin": cut.year, "month": cut.month} | row for row in members]
+    names = [name for name in names if name in outlook.record.series]
     forecasts = [row for name in names for row in _forecasts(outlook, whole, cut.year, name)]
-    left_out = [note for note in record.notes if "left out" in note]
+    left_out = [note for note in outlook.record.notes if "left out" in note]
     return _Found(forecasts, advice, members, [*left_out, *notes, *rule_notes])
 
 

@@ -7,9 +7,13 @@ MODEL_TITLES = {
     "catch": "Effect of catch",
     "production": "Surplus production",
     "gp": "Gaussian process",
+    "age": "Age-based",
 }
 USES_CATCH = ("catch", "production")
 DEFAULT_MEMBERS = ("level", "trend", "production", "gp")
+ABSOLUTE = "biomass"
+"""The `threshold_in` of a threshold in the units of catch."""
+
 ASSESSMENT = "assessment"
 """The name of the series of estimates from assessments."""
 

@@ -7,6 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
+from dlmodels.forecasting.record import uses_ages
+from dlmodels.io.age_tables import (
+    read_indices_at_age,
+)
 from dlmodels.io.catch import read_catch_rows
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
@@ -18,6 +22,7 @@ _READERS = {
     "catch": read_catch_rows,
     "assessments": read_assessments,
     "covariates": read_covariates,
+    "indices_at_age": read_indices_at_age,
 }
 # Each table's column of names, its value, and its error.
 _COLUMNS = {
@@ -25,8 +30,9 @@ _COLUMNS = {
     "catch": ("fleet", "catch", None),
     "assessments": ("vintage", "biomass", "log_se"),
     "covariates": ("covariate", "value", "se"),
+    "indices_at_age": ("index", "value", "log_se"),
 }
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 def _with_names(new: pd.DataFrame, old: pd.DataFrame, column: str, source: str) -> pd.DataFrame:
@@ -45,29 +51,52 @@ def _with_names(new: pd.DataFrame, old: pd.DataFrame, column: str, source: str) 
 
 
 def _like_earlier_surveys(new: pd.DataFrame, old: pd.DataFrame, source: str) -> pd.DataFrame:
-    """New surveys with the timing and units that they left out."""
+    """New surveys with the timing, errors and units that they left out."""
     last, given = old.groupby("index").last(), new.attrs["columns"]
-    often = new["index"].isin(old.loc[old.duplicated(["index", "year"]), "index"])
-    if not given & {"month", "season"}:
-        for name in new.loc[often, "index"]:
-            raise InputError(f"{source}: '{name}' is surveyed more than once a year. Add a month.")
-    timed = pd.Series(new.attrs["timed"], new.index)
+    timed = pd.Series(new.attrs.get("timed", bool(given & {"month", "season"})), new.index)
     stored = old.drop_duplicates(["index", "year"]).set_index(["index", "year"])["month"]
     usual = stored.reindex(pd.MultiIndex.from_frame(new[["index", "year"]])).to_numpy()
     usual = pd.Series(usual, new.index).fillna(new["index"].map(last["month"]))
     errors = new["log_se"] if given & {"log_se", "cv"} else np.nan
-    units = new["index"].map(last["units"])
-    return new.assign(month=new["month"].where(timed, usual), log_se=errors, units=units)
+    if "age" not in old:
+        for name in new.loc[~timed & new["index"].isin(_often(old)), "index"]:
+            raise InputError(f"{source}: '{name}' is surveyed more than once a year. Add a month.")
+        for name, year in new.attrs["blanks"]:
+            if (name, year) in stored.index and name not in _often(old):
+                raise InputError(
+                    f"{source}: '{name}' is blank in {year}, but an update cannot remove a value. "
+                    "Remove it from the stock's table and run dlmodels forecast."
+                )
+        units = new["index"].map(last["units"])
+        for name in new.loc[(new["units"] != units) & ("units" in given), "index"]:
+            raise InputError(f"{source}: '{name}' was in {last.at[name, 'units']}. Keep its units.")
+        new = new.assign(units=units)
+    return new.assign(month=new["month"].where(timed, usual), log_se=errors)
+
+
+def _often(surveys: pd.DataFrame) -> set[str]:
+    """The surveys that are made more than once a year."""
+    return set(surveys.loc[surveys.duplicated(["index", "year"]), "index"])
+
+
+def _check_counts(joined: pd.DataFrame, old: pd.DataFrame, source: str) -> None:
+    """A row too many for its year is an old one under another month, or a survey of a new kind."""
+    most = old.groupby(["index", "year"]).size().groupby("index").max()
+    counts = joined.groupby(["index", "year"]).size()
+    for name, year in counts.index[counts > most.reindex(counts.index, level="index")]:
+        raise InputError(
+            f"{source}: '{name}' would have {counts[name, year]} rows for {year}, more than in any "
+            "earlier year. Check their months, or run dlmodels forecast."
+        )
 
 
 def _identities(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[pd.MultiIndex]:
     """What tells rows apart. A survey made once a year is the same whatever month it is given."""
-    name = _COLUMNS[kind][0]
-    keys = [table[[key for key in (name, "year") if key in old]] for table in (old, new)]
+    columns = [key for key in (_COLUMNS[kind][0], "year", "age") if key in old]
+    keys = [table[columns] for table in (old, new)]
     if kind == "indices":
-        often = pd.concat([key.loc[key.duplicated(), name] for key in keys])
         keys = [
-            key.assign(month=table["month"].where(table[name].isin(often), 0))
+            key.assign(month=table["month"].where(table["index"].isin(_often(old)), 0))
             for key, table in zip(keys, (old, new), strict=True)
         ]
     return [pd.MultiIndex.from_frame(key) for key in keys]
@@ -80,15 +109,16 @@ def _join(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame
     before = old.set_axis(old_keys).reindex(new_keys).set_axis(new.index)
 
     def same(column: str) -> np.ndarray:
-        return np.isclose(new[column], before[column], _ROUNDING, 0, equal_nan=True)
+        return np.isclose(new[column], before[column], ROUNDING, 0, equal_nan=True)
 
     if error:
         new = new.assign(**{error: new[error].fillna(before[error].where(same(value)))})
-    known = same(value) & (same(error) if error else True)
+    known = np.all([same(key) for key in (value, error or "", "month") if key in old], axis=0)
+    labels = new[name].astype(str) if name in new else ""
     rows = pd.DataFrame(
         {
             "table": kind,
-            "name": new[name].astype(str) if name in new else "",
+            "name": labels + ", age " + new["age"].astype(str) if "age" in new else labels,
             "year": new["year"],
             "value": new[value],
             "was": before[value].astype(object).where(before[value].notna(), None),
@@ -109,14 +139,25 @@ def _check_fleets(joined: pd.DataFrame, last: int, source: str) -> None:
         raise InputError(f"{source}: there is no catch{whose} in {year}. Add it, or 0 if none.")
 
 
+def whole_table(kind: str, table: pd.DataFrame) -> dict[str, Any]:
+    """The record of a table that arrives all at once."""
+    row = {"table": kind, "name": "", "year": int(table["year"].max())}
+    return row | {"value": None, "was": None, "change": "added"}
+
+
 def add_rows(
     stock: Stock, sources: Mapping[str, TableSource]
 ) -> tuple[Stock, list[dict[str, Any]]]:
     """The stock with these tables' rows, and whether each is added, revised or known."""
-    tables, rows, notes = {}, [], []
+    tables, rows, notes = {}, [], list[str]()
     for kind, given in sources.items():
         source = f"the {kind} DataFrame" if isinstance(given, pd.DataFrame) else str(given)
         old = stock.catch if kind == "catch" else stock._tables.get(kind)
+        if old is None and uses_ages(stock):  # nothing was fitted, so any table can join
+            first = stock.replace(**{kind: given})
+            stock, notes = first, notes + first._notes[len(stock._notes) :]
+            rows += [whole_table(kind, first._tables[kind].reset_index())]
+            continue
         if old is None:
             raise InputError(
                 f"{source}: the forecast was made with no {kind}. Add the table to the stock file "
@@ -129,11 +170,13 @@ def add_rows(
         elif ("vintage" in new) != ("vintage" in old):
             verb = "Add a" if "vintage" in old else "Remove the"
             raise InputError(f"{source}: it differs from the forecast's. {verb} vintage column.")
-        if kind == "indices":
+        if kind.startswith("indices"):
             new = _like_earlier_surveys(new, old, source)
         if kind == "covariates" and "se" not in new.attrs["columns"]:
             new = new.assign(se=np.nan)
         tables[kind], joined = _join(kind, old, new)
+        if kind == "indices":
+            _check_counts(tables[kind], old, source)
         if kind == "catch":
             _check_fleets(tables[kind], int(old["year"].max()), source)
         if kind == "covariates":

@@ -33,14 +33,19 @@ class Outlook:
         self.paths = mix_paths(self.member_paths, self.weights)
         models = [member.model for member in self.members]
         self.model = models[0] if len(models) == 1 else "combination"
-        self.responsive = [place for place, model in enumerate(models) if model in USES_CATCH]
+        self._responsive = [place for place, model in enumerate(models) if model in USES_CATCH]
+        self.advisers = tuple(models[place] for place in self._responsive)
         """The members that answer to catch. The others would make any catch look harmless."""
         self.absolute = has_absolute_scale(record) or models == ["production"]
 
     def under(self, catches: Sequence[float]) -> Paths:
         """The paths with these catches in `years`."""
-        paths = [self._futures[place].run(catches) for place in self.responsive]
-        return mix_paths(paths, self.weights[self.responsive])
+        paths = [self._futures[place].run(catches) for place in self._responsive]
+        return mix_paths(paths, self.weights[self._responsive])
+
+    def further_risks(self, paths: Paths, year: int) -> dict[str, float]:
+        """There are none beyond decline and the threshold."""
+        return {}
 
     def survey(self, name: str, year: int, month: float, paths: Paths | None = None) -> np.ndarray:
         """Draws of the log of a future observation."""

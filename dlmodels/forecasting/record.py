@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion, year_ranges
-from dlmodels.forecasting.names import ASSESSMENT
+from dlmodels.forecasting.names import ABSOLUTE, ASSESSMENT
 from dlmodels.stock import Stock
 
 LEAST_YEARS = 5
+_CURRENT_YEARS, _RECENT_YEARS, _LEAP = 3, 10, 10
 _COLUMNS = ["index", "year", "month", "value", "log_se"]
 
 
@@ -44,6 +45,8 @@ class Record:
     covariates: pd.DataFrame
     interventions: list[dict[str, Any]]
     notes: list[str]
+    known_to: int = 0
+    """The last year of any data at age."""
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -65,12 +68,20 @@ class Record:
 
     @property
     def last_observed(self) -> int:
-        return int(self.observations["year"].max())
+        return int(np.max(self.observations["year"].to_numpy(), initial=self.known_to))
 
     @property
     def last_year(self) -> int:
         """The last with any survey or catch. Catch options begin in the next."""
         return max(self.last_observed, 0 if self.catch is None else int(self.catch.index[-1]))
+
+    def option_years(self, count: int) -> range:
+        """The years whose catch is still to be chosen."""
+        return range(self.last_year + 1, self.last_year + 1 + count)
+
+    def usual_log_se(self, name: str) -> float:
+        """What a future observation is taken to have."""
+        return float(self.rows(name)["log_se"].tail(_RECENT_YEARS).median())
 
     def rows(self, name: str) -> pd.DataFrame:
         """One series, in order of time."""
@@ -84,16 +95,28 @@ class Record:
         return max(self.keys.get("first_year", first), int(self.catch.index[0]))
 
 
+def uses_ages(stock: Stock) -> bool:
+    """Whether the forecast is the age model's, as it is by default given numbers at age."""
+    default = "age" if "numbers_at_age" in stock._tables else "combination"
+    model = stock.settings.get("forecast", {}).get("model", default)
+    return "age" in [word.lower() for word in ([model] if isinstance(model, str) else model)]
+
+
 def chosen_surveys(stock: Stock) -> pd.DataFrame:
     """The rows of the indices that forecasts use, with the names in [forecast] checked."""
     table, keys = stock.indices, stock.settings.get("forecast", {})
-    if table is None:
+    if table is None and not uses_ages(stock):
         raise stock._error("indices", 'a forecast needs them. Add indices = "indices.csv".')
-    names = keys.get("indices", list(table["index"].unique()))
+    if table is None:
+        table = pd.DataFrame(columns=_COLUMNS, dtype=float).astype({"index": str, "year": int})
+    at_age = stock._tables.get("indices_at_age", {}).get("index", ())
+    given = list(dict.fromkeys([*table["index"], *at_age]))
+    names = keys.get("indices", given)
     rules = keys.get("rules", {})
     shifted = [item["index"] for item in keys.get("intervention", []) if "index" in item]
     for place, used, known in (
-        ("indices", names, list(table["index"].unique())),
+        ("indices", names, given),
+        ("threshold_in", [keys.get("threshold_in", ABSOLUTE)], [*names, ABSOLUTE]),
         ("intervention", shifted, names),
         ("rules.weights", rules.get("weights", ()), names),
         ("rules.swept_area", rules.get("swept_area", ()), names),
@@ -116,7 +139,7 @@ def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
     notes += [f"Index '{n}' is all zeros, so it is left out." for n in set(table[empty]["index"])]
     table = table[~empty]
     years = table.loc[table["value"] > 0, "year"].nunique()
-    if years < LEAST_YEARS:
+    if years < LEAST_YEARS and not uses_ages(stock):
         raise stock._error(
             "indices",
             f"there are values above zero in only {years} year(s)"
@@ -135,7 +158,7 @@ def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
 def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: list[str]) -> Any:
     """The latest vintage, as rows like a survey's, or None."""
     table, keys = stock._tables.get("assessments"), stock.settings.get("forecast", {})
-    if table is None:
+    if table is None or uses_ages(stock):
         return None
     if "vintage" in table:
         table = table[table["vintage"] <= cut.whole_year] if cut else table
@@ -177,13 +200,31 @@ def _covariates(stock: Stock, cut: Cut | None, last: int, notes: list[str]) -> p
 
 
 def _in_order(stock: Stock, observations: pd.DataFrame) -> list[str]:
-    """The reference is a survey with a prior on q if there is one, and the most current."""
-    known = stock.settings.get("index", {})
+    """The reference is a survey with a prior on q, the threshold's, or the oldest still made."""
+    known, keys = stock.settings.get("index", {}), stock.settings.get("forecast", {})
+    recent = observations["year"].max() - _CURRENT_YEARS
     rank = {
-        name: (name != ASSESSMENT, "q" in known.get(name, {}), rows["year"].max(), len(rows))
+        name: (
+            name != ASSESSMENT,
+            "q" in known.get(name, {}),
+            name == keys.get("threshold_in"),
+            rows["year"].max() > recent,
+            -rows["year"].min(),
+        )
         for name, rows in observations.groupby("index")
     }
     return sorted(rank, key=rank.__getitem__, reverse=True)
+
+
+def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
+    if "catch" not in stock._tables:
+        return None
+    catch = stock._catch.sum(axis=1).loc[: cut.whole_year if cut else None]
+    earlier = catch.where(catch > 0).shift().rolling(_RECENT_YEARS, min_periods=1)
+    leaps = (catch > _LEAP * earlier.max()) | catch.between(1e-300, earlier.min() / _LEAP)
+    for year in [year for year in catch.index[-_RECENT_YEARS:] if leaps[year]]:
+        notes.append(f"The catch of {year} is over tenfold from those before it. Check its units.")
+    return catch if len(catch) else None
 
 
 def read_record(stock: Stock, cut: Cut | None = None) -> Record:
@@ -199,19 +240,18 @@ def read_record(stock: Stock, cut: Cut | None = None) -> Record:
             f"under {limit[rows.index[0]]:g}, its least other value."
         )
     series = _in_order(stock, table)
-    catch = stock._catch.sum(axis=1) if "catch" in stock._tables else None
-    catch = catch.loc[: cut.whole_year] if cut and catch is not None else catch
     interventions = [
         {"multiplier": 1.0} | item
         for item in stock.settings.get("forecast", {}).get("intervention", [])
-        if item.get("index", series[0]) in series and not (cut and item["year"] > cut.year)
+        if ("index" not in item or item["index"] in series or uses_ages(stock))
+        and not (cut and item["year"] > cut.year)
     ]
     return Record(
         stock,
         table,
         series,
-        catch if catch is not None and len(catch) else None,
-        _covariates(stock, cut, int(table["year"].max()), notes),
+        _catch(stock, cut, notes),
+        _covariates(stock, cut, 9999 if uses_ages(stock) else table["year"].max(), notes),
         interventions,
         notes,
     )

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import inference
 from dlmodels.errors import InputError, require_choice, require_whole
+from dlmodels.forecasting.ages.bias import revisions
 from dlmodels.forecasting.fitting import Fit, fit_models
 from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
 from dlmodels.forecasting.pooling import pool
 from dlmodels.forecasting.priors import assume
-from dlmodels.forecasting.record import Cut, Record, lacks_catch, read_record
+from dlmodels.forecasting.record import Cut, Record, lacks_catch, read_record, uses_ages
 from dlmodels.io.stock_file import read_stock, stock_files
 from dlmodels.methods.fitting import choose_sampler
 from dlmodels.settings import TABLE_KEYS
@@ -58,7 +59,7 @@ class Request:
         fits, notes = [], []
         for stock in self.similar:
             try:
-                record = read_record(stock, cut)
+                record = read_record(_by_index(stock), cut)
             except InputError:
                 notes.append(f"The similar stock '{stock.name}' had too few years to be used.")
                 continue
@@ -86,9 +87,17 @@ class Request:
         used = {name.split("[")[0] for one in assumed for name in one.priors}
         for name in sorted(record.keys.get("priors", {}).keys() - used):
             notes.append(f"No model here uses the prior forecast.priors.{name}.")
+        if any("age" in item for item in record.interventions):
+            notes.append(
+                "Only the age model uses an intervention's age; here it is the whole stock's."
+            )
         if self.models is None and record.catch is not None and (problem := lacks_catch(record)):
             notes.append(f"The catch is not used. {problem}")
         return fit_models(record, assumed, self.samplers, self.seed, workers), notes
+
+    def revisions(self, cut: Cut | None = None) -> list[list[float]]:
+        """Those of each similar stock, for the age model."""
+        return [revisions(stock, cut) for stock in self.similar]
 
     def similar_files(self) -> dict[str, str]:
         """The files of the similar stocks, as an output folder holds them."""
@@ -102,6 +111,7 @@ class Request:
         """The flags for the sampler and the similar stocks, to repeat this from its folder."""
         (name, sampler), *others = self.samplers.items()
         words = [f" --draws {sampler.draws}"]
+        words = [] if uses_ages(self.stock) else words
         words += [f" --sampler {name}"] * (name in SAMPLERS and not others)
         words += [f" --similar inputs/similar{n + 1}/stock.toml" for n in range(len(self.similar))]
         return "".join(words)
@@ -114,11 +124,12 @@ def _as_stock(source: StockSource, name: str) -> Stock:
 
 
 def _models(stock: Stock, place: str) -> tuple[str, ...] | None:
-    given = stock.settings.get("forecast", {}).get("model", "combination")
+    usual = "age" if uses_ages(stock) else "combination"
+    given = stock.settings.get("forecast", {}).get("model", usual)
     words = [given] if isinstance(given, str) else given
     names = tuple(dict.fromkeys(require_choice(place, word, MODEL_TITLES) for word in words))
-    if "combination" in names and len(names) > 1:
-        raise InputError(f"{place}: to choose the models of a combination, list only them.")
+    for name in [name for name in ("combination", "age") if name in names and len(names) > 1]:
+        raise InputError(f"{place}: '{name}' cannot be combined with other models. Give it alone.")
     return None if names == ("combination",) else names
 
 
@@ -130,6 +141,24 @@ def _samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "
         return {name: SAMPLERS[name] for name in names}
     require_whole("draws", draws, 1000, 100_000)
     return {name: replace(SAMPLERS[name], draws=int(draws)) for name in names}
+
+
+def _check_similar(stock: Stock, others: list[Stock]) -> None:
+    key = "assessments" if uses_ages(stock) else "indices"
+    seen = [stock._tables.get(key)]
+    for other in others:
+        if not uses_ages(stock):
+            read_record(_by_index(other))
+        elif not revisions(other, None):
+            raise other._error(key, "to show revisions it needs two vintages or more. Add them.")
+        if any(other._tables[key].equals(table) for table in seen):
+            raise other._error(key, "these would count twice. Name each similar stock once.")
+        seen.append(other._tables[key])
+
+
+def _by_index(stock: Stock) -> Stock:
+    """A similar stock is fitted by the same models, whatever its own file asks for."""
+    return stock.replace(forecast={"model": "combination"})
 
 
 def make_request(
@@ -151,11 +180,8 @@ def make_request(
         place = f"{stock._source}, forecast.model"
     sources = [similar] if isinstance(similar, Stock | str | os.PathLike) else similar
     others = [_as_stock(one, "similar") for one in sources]
-    seen = [read_record(stock).observations]
-    for other in others:
-        seen.append(read_record(other).observations)
-        if any(seen[-1].equals(earlier) for earlier in seen[:-1]):
-            raise other._error("indices", "these would count twice. Name each similar stock once.")
-    return Request(
-        stock, int(years), _models(stock, place), others, _samplers(sampler, draws), int(seed)
-    )
+    models = _models(stock, place)
+    _check_similar(stock, others)
+    if uses_ages(stock) and (sampler or draws):
+        raise InputError("sampler, draws: the age model uses a Kalman update. Leave them out.")
+    return Request(stock, int(years), models, others, _samplers(sampler, draws), int(seed))

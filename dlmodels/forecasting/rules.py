@@ -1,5 +1,6 @@
 """The empirical rules that New England stocks are managed by, to compare advice with."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ UNVERIFIED_GAINS = (
     "The gains and window of the first-and-second-derivative rule are unverified. Set your own "
     "under [forecast.rules]."
 )
-_SMOOTHED_YEARS, _SPAN_YEARS, _CURRENT_YEARS = 33, 9.9, 3
+_SMOOTHED_YEARS, _SPAN_YEARS, _LONG_ENOUGH, _STALE_YEARS = 33, 9.9, 15, 3
 _LIKE_SCALE = 5
 
 
@@ -50,9 +51,15 @@ def smoothed_trend(index: pd.Series) -> tuple[pd.Series, float] | None:
     return None if slope is None else (smooth, slope)
 
 
-def _current(record: Record) -> list[str]:
-    recent = record.last_observed - _CURRENT_YEARS
-    return [name for name in record.surveys if record.rows(name)["year"].max() > recent]
+def current_surveys(record: Record) -> list[str]:
+    """The surveys that reach the last 1 January, less any so short as to cut the others down."""
+    counts = {
+        name: column.count()
+        for name, column in _at_new_year(record, record.surveys).items()
+        if column.last_valid_index() >= record.last_observed
+    }
+    enough = min(_LONG_ENOUGH, max(counts.values(), default=0) / 2)
+    return [str(name) for name, count in counts.items() if count >= enough]
 
 
 def _at_new_year(record: Record, names: list[str]) -> pd.DataFrame:
@@ -63,7 +70,7 @@ def _at_new_year(record: Record, names: list[str]) -> pd.DataFrame:
 
 
 def _average_index(record: Record, keys: dict[str, Any], notes: list[str]) -> pd.Series:
-    table = _at_new_year(record, _current(record)).dropna()
+    table = _at_new_year(record, current_surveys(record)).dropna()
     means = table.mean()
     unlike = bool(means.max() > _LIKE_SCALE * means.min())
     if unlike and "standardise" not in keys:
@@ -81,7 +88,9 @@ def swept_biomass(kg_per_tow: Any, gear: dict[str, float]) -> Any:
 
 
 def _swept_area(record: Record, keys: dict[str, Any], index: pd.Series) -> dict[str, Any]:
-    gears = {n: gear for n, gear in keys.get("swept_area", {}).items() if n in record.surveys}
+    gears = {
+        n: gear for n, gear in keys.get("swept_area", {}).items() if n in current_surveys(record)
+    }
     if gears:
         table = _at_new_year(record, list(gears))
         table = table.apply(lambda column: swept_biomass(column, gears[column.name]))
@@ -100,7 +109,7 @@ def _swept_area(record: Record, keys: dict[str, Any], index: pd.Series) -> dict[
 def _derivative_multiplier(record: Record, keys: dict[str, Any]) -> float | None:
     """exp(Kp s(t) + Kd (s(t) - s(t-1))), for s the weighted mean of the surveys' log slopes."""
     slopes, weights = [], []
-    for name in _current(record):
+    for name in current_surveys(record):
         values = record.rows(name).groupby("year")["value"].mean()
         pair = [_log_slope(values, values.index[-1] - back, keys["window"]) for back in (0, 1)]
         if None not in pair:
@@ -120,6 +129,9 @@ def apply_rules(record: Record) -> tuple[dict[str, dict[str, Any]], list[str]]:
             "forecast.rules.exploitation_rate",
             "it needs absolute biomass. Add [forecast.rules.swept_area.NAME] for each survey.",
         )
+    if record.catch is not None and record.catch.index[-1] <= record.last_observed - _STALE_YEARS:
+        notes.append("The catch is too old for the empirical rules to scale it.")
+        record = replace(record, catch=None)
     index = _average_index(record, keys, notes)
     trend = smoothed_trend(index)
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,12 @@ class State:
     fits: list[Fit]
     similar_files: dict[str, str]
     flags: str
+    notes: list[str] = field(default_factory=list)
+    """From reading and fitting. They hold for every update."""
+    revisions: list[list[float]] = field(default_factory=list)
+    """For the age model, which has no `fits`: those of each similar stock."""
+    spawning_biomass: dict[int, np.ndarray] | None = None
+    """Its draws by year."""
 
     def refit_command(self, years: int, seed: int) -> str:
         """The command that fits the stock afresh, from within the output folder."""
@@ -53,6 +59,10 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
             ("chain", "draw", f"{model}_parameter"),
         )
         statistics[f"{model}_log_likelihood"] = (("chain", "draw"), fit.log_likelihood)
+    if state.spawning_biomass:
+        values = np.transpose(list(state.spawning_biomass.values()))[None]
+        years, shape = {"year": list(state.spawning_biomass)}, values.shape[:2]
+        posterior["spawning_biomass"] = xr.DataArray(values, years, ("chain", "draw", "year"))
     counts = dict(zip(("chain", "draw"), map(np.arange, shape), strict=True))
     groups: dict[str, Any] = {"posterior": posterior, "sample_stats": statistics}
     tree = xr.DataTree.from_dict({name: xr.Dataset(one, counts) for name, one in groups.items()})
@@ -68,6 +78,8 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
         ],
         "similar_files": state.similar_files,
         "flags": state.flags,
+        "notes": state.notes,
+        "revisions": state.revisions,
         "summary": summary,
         "tables": _columns(tables),
     }
@@ -105,9 +117,14 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
             for key in ("data", "tables")
         )
         stock = Stock._from_source(str(path), content["settings"] | data)
-        stock._notes = []  # they would be about the stored copy, and the summary has the user's
+        stock._notes = []  # they would be about the stored copy, and the state has the user's
         fits = [_fit(tree, keys) for keys in content["fits"]]
-        state = State(stock, content["series"], fits, content["similar_files"], content["flags"])
+        kept = {
+            key: content[key] for key in ("series", "similar_files", "flags", "notes", "revisions")
+        }
+        draws = tree["posterior"].to_dataset().get("spawning_biomass")
+        by_year = None if draws is None else dict(draws[0].to_pandas().items())
+        state = State(stock, fits=fits, spawning_biomass=by_year, **kept)
         return state, content["summary"], tables
     except InputError:
         raise

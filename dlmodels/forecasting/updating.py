@@ -1,9 +1,4 @@
-"""Bringing a forecast up to date without fitting it again.
-
-Given the parameters the filter takes in any new rows exactly, so only the parameters' draws need
-care. Each is weighed by its likelihood of all the data over that of the data it was fitted to.
-Updates in any order, or all at once, therefore give the same forecast.
-"""
+"""Bringing a forecast up to date without fitting it again, and showing what moved."""
 
 import os
 from dataclasses import replace
@@ -14,73 +9,31 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, require_whole
-from dlmodels.forecasting.fitting import Fit, log_likelihoods
-from dlmodels.forecasting.names import MODEL_TITLES
+from dlmodels.forecasting.ages.outlook import AgeOutlook
+from dlmodels.forecasting.ages.replacing import add_assessment
 from dlmodels.forecasting.new_rows import add_rows
 from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.record import Record, read_record
+from dlmodels.forecasting.record import lacks_catch, read_record, uses_ages
 from dlmodels.forecasting.request import MOST_YEARS
 from dlmodels.forecasting.result import Forecast, load_forecast
-from dlmodels.forecasting.run import Catches, option_years, with_advice
-from dlmodels.forecasting.summarising import summarise_outlook
-from dlmodels.forecasting.target import Posed
+from dlmodels.forecasting.reweighing import as_fitted, reweigh, too_far
+from dlmodels.forecasting.run import Catches, conclude, with_advice
 from dlmodels.io.tables import TableSource
-from inference import weights as weighting
-from inference.checks import MOST_PARETO_K
-
-LEAST_ESS = 100
-"""Most of a forecast's spread is that of the states and the future, which are drawn afresh."""
+from dlmodels.stock import Stock
 
 _SURPRISING_SCORE = 3.0
-_pareto_k = jax.jit(weighting.pareto_k)
 
 
-def _reweigh(record: Record, fit: Fit) -> tuple[np.ndarray, dict[str, Any]]:
-    """Log weights for the fit's draws, and how far to trust them."""
-    before = fit.log_likelihood.ravel()
-    logs = log_likelihoods(Posed(record, fit.assumed), fit.draws, len(before)) - before
-    logs = np.where(np.isfinite(logs), logs, -np.inf)
-    if not np.isfinite(logs).any():
-        raise InputError(
-            f"No draw of the {fit.assumed.model} model can produce the new rows. Check their "
-            "units, or add them to the stock's tables and run dlmodels forecast."
-        )
-    weights = np.exp(logs - logs.max())
-    share = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
-    size, tail = share * (fit.diagnostics["min_ess"] or 0), float(_pareto_k(logs))
-    # The shape of the tail is noise where the weights are nearly equal.
-    reliable = size >= LEAST_ESS and (tail <= MOST_PARETO_K or share > 0.9)
-    return logs, {
-        "model": fit.assumed.model,
-        "ess": size,
-        "pareto_k": tail if np.isfinite(tail) else None,
-        "reliable": reliable,
-    }
-
-
-def _same_series(record: Record, earlier: Forecast) -> Record:
-    """The record with its series in the order of the fit."""
-    state = earlier._state
-    effects = {f"effect[{name}]" for name in record.covariate_names}
-    fitted = {name for name in state.fits[0].assumed.priors if name.startswith("effect[")}
-    for name in sorted((set(record.series) ^ set(state.series)) | (effects ^ fitted)):
-        raise InputError(
-            f"The new rows change whether '{name}' can be used, which takes a new fit. Add them "
-            "to the stock's tables and run dlmodels forecast."
-        )
-    return replace(record, series=state.series)
-
-
-def _changes(before: dict[str, pd.DataFrame], after: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """The medians that both forecasts give for the years to come."""
+def _changes(before: Forecast, after: Forecast) -> pd.DataFrame:
+    """The medians that both forecasts give from the last survey on."""
 
     def medians(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        biomass = tables["biomass"].query(f"year >= {after['indices']['year'].min()}")
+        biomass = tables["biomass"][tables["biomass"]["year"] >= after.summary["last_survey_year"]]
         surveys = tables["indices"].rename(columns={"index": "name"}).assign(quantity="index")
         both = pd.concat([surveys, biomass.assign(quantity="biomass", name="")])
-        return both[["quantity", "name", "year", "median"]]
+        return both[["quantity", "name", "year", "median"]].astype({"year": int})
 
-    table = medians(before).rename(columns={"median": "before"}).merge(medians(after))
+    table = medians(before.tables).rename(columns={"median": "before"}).merge(medians(after.tables))
     table = table.rename(columns={"median": "after"})
     return table.assign(change=table["after"] / table["before"] - 1)
 
@@ -102,14 +55,29 @@ def _score_rows(rows: list[dict[str, Any]], earlier: Forecast) -> list[str]:
     return warnings
 
 
-def _too_far(check: dict[str, Any]) -> str:
-    tail = "undefined" if check["pareto_k"] is None else f"{check['pareto_k']:.2f}"
-    return (
-        f"{MODEL_TITLES[check['model']]}: the data have moved too far for an update to agree with "
-        f"a new fit. The draws are worth {check['ess']:.0f}, and should be {LEAST_ESS}; Pareto k "
-        f"is {tail}, and should be at most {MOST_PARETO_K}. Run dlmodels forecast on "
-        "inputs/stock.toml, which holds all the rows."
-    )
+def _keeping_years(stock: Stock, earlier: Forecast) -> Stock:
+    """The stock with its by-year catch options less the years that have since passed."""
+    options = stock.settings.get("forecast", {}).get("catches")
+    passed = max(read_record(stock).last_year + 1 - earlier.summary["advice_year"], 0)
+    if not options:
+        return stock
+    kept = [one[min(passed, len(one) - 1) :] if isinstance(one, list) else one for one in options]
+    return stock.replace(forecast={"catches": kept})
+
+
+def _run(earlier: Forecast, stock: Stock, years: int, seed: int) -> tuple[Forecast, list[Any]]:
+    """The new forecast, and each fitted model's checks."""
+    state, record = replace(earlier._state, stock=stock), read_record(stock)
+    if uses_ages(stock):
+        return conclude(AgeOutlook(record, years, seed, state.revisions), state, years), []
+    record = as_fitted(record, state)
+    logs, checks = zip(*(reweigh(record, fit) for fit in state.fits), strict=True)
+    outlook = Outlook(record, state.fits, record.option_years(years), seed, logs)
+    result = conclude(outlook, state, years)
+    result.summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
+    if "model" not in record.keys and not outlook.advisers and not lacks_catch(record):
+        result.summary["warnings"].append("There is now enough catch for a new forecast to use it.")
+    return result, list(checks)
 
 
 def update_forecast(
@@ -119,6 +87,10 @@ def update_forecast(
     catch: TableSource | None = None,
     assessments: TableSource | None = None,
     covariates: TableSource | None = None,
+    indices_at_age: TableSource | None = None,
+    numbers_at_age: TableSource | None = None,
+    numbers_uncertainty: TableSource | None = None,
+    mohns_rho: float | None = None,
     years: int | None = None,
     catches: Catches | None = None,
     risk: float | None = None,
@@ -134,6 +106,10 @@ def update_forecast(
         catch: likewise.
         assessments: likewise.
         covariates: likewise.
+        indices_at_age: likewise. This and the next three are for the age model.
+        numbers_at_age: a new assessment, which replaces the old and the data that it covers.
+        numbers_uncertainty: that assessment's.
+        mohns_rho: that assessment's, for spawning biomass.
         years: as for `forecast`. This and the rest default to the earlier forecast's.
         catches: likewise.
         risk: likewise.
@@ -144,40 +120,39 @@ def update_forecast(
         InputError: for bad input. Data that have moved too far are flagged in the summary instead.
     """
     earlier = forecast if isinstance(forecast, Forecast) else load_forecast(forecast)
-    given = {
-        "indices": indices,
-        "catch": catch,
-        "assessments": assessments,
-        "covariates": covariates,
-    }
-    sources = {kind: source for kind, source in given.items() if source is not None}
-    if not sources and all(one is None for one in (years, catches, risk, threshold)):
+    tables = {"indices": indices, "catch": catch, "assessments": assessments}
+    tables |= {"covariates": covariates, "indices_at_age": indices_at_age}
+    sources = {kind: source for kind, source in tables.items() if source is not None}
+    assessed = (numbers_at_age, numbers_uncertainty, mohns_rho)
+    if not sources and all(one is None for one in (*assessed, years, catches, risk, threshold)):
         raise InputError("There is nothing to update with. Give new rows of indices or catch.")
+    if not uses_ages(earlier.stock) and any(one is not None for one in (*assessed, indices_at_age)):
+        raise InputError("This forecast is not by the age model, so it cannot take data at age.")
     years = earlier.summary["years"] if years is None else years
     seed = earlier.summary["seed"] if seed is None else seed
     require_whole("years", years, 1, MOST_YEARS)
     require_whole("seed", seed, 0)
     stock, rows = add_rows(earlier.stock, sources)
-    stock = with_advice(stock, catches=catches, risk=risk, threshold=threshold)
-    record, fits = _same_series(read_record(stock), earlier), earlier._state.fits
+    if uses_ages(stock):
+        stock, replaced = add_assessment(stock, *assessed)
+        rows += replaced
+    stock = with_advice(
+        _keeping_years(stock, earlier), catches=catches, risk=risk, threshold=threshold
+    )
     with jax.enable_x64(True):
-        logs, checks = zip(*(_reweigh(record, fit) for fit in fits), strict=True)
-        outlook = Outlook(record, fits, option_years(record, int(years)), int(seed), logs)
-        summary, tables = summarise_outlook(outlook)
-    tables["changes"] = _changes(earlier.tables, tables)
-    failed = [_too_far(check) for check in checks if not check["reliable"]]
+        result, checks = _run(earlier, stock, int(years), int(seed))
+    summary, failed = result.summary, [too_far(check) for check in checks if not check["reliable"]]
+    result.tables["changes"] = _changes(earlier, result)
     summary["warnings"] = [*failed, *_score_rows(rows, earlier), *summary["warnings"]]
     summary["diagnostics"]["converged"] &= not failed
-    summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
-    summary["command"] = earlier._state.refit_command(int(years), int(seed))
     summary["update"] = {
         "refit_needed": bool(failed),
         "rows": [row for row in rows if row["change"] != "known"],
         "known_rows": sum(row["change"] == "known" for row in rows),
-        "checks": list(checks),
-        "changes": tables["changes"].to_dict("records"),
+        "checks": checks,
+        "changes": result.tables["changes"].to_dict("records"),
         "earlier": {key: earlier.summary[key] for key in ("advice_year", "last_survey_year")}
         | {"catch_at_risk": earlier.summary["advice"]["catch_at_risk"]},
     }
     kept = earlier._kept_folders + ((earlier._folder,) if earlier._folder else ())
-    return Forecast(summary, tables, replace(earlier._state, stock=stock), kept)
+    return replace(result, _kept_folders=kept)

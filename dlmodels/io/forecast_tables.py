@@ -1,6 +1,7 @@
 """The tables that only forecasts use: estimates from assessments, and covariates."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,8 @@ _COVARIATES = Layout(
 _MISSING_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9, -999.99, 9999)
 
 
-def _rows_with(table: Table, column: str) -> list[int]:
+def rows_with(table: Table, column: str) -> list[int]:
+    """The rows that have a number in this column. The others are noted."""
     rows = [row for row, value in enumerate(table.numbers(column)) if not math.isnan(value)]
     if not rows:
         raise InputError(f"{table.source}: every {column} is missing. Add the data.")
@@ -43,15 +45,22 @@ def _rows_with(table: Table, column: str) -> list[int]:
     return rows
 
 
+def read_vintages(table: Table, rows: Iterable[int]) -> np.ndarray | None:
+    """The year in which each row's assessment was made, if the table says."""
+    if "vintage" not in table.columns:
+        return None
+    remedy = "Give the year in which the assessment was made."
+    vintages = table.checked("vintage", lambda x: x.is_integer() and 0 <= x < 1e4, remedy, rows)
+    return np.nan_to_num(vintages).astype(int)
+
+
 def read_assessments(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     """`[vintage,] year, biomass, log_se`, sorted, with NaN for an unknown error; and notes."""
     table = read_table(source, _ASSESSMENTS)
-    rows = _rows_with(table, "biomass")
+    rows = rows_with(table, "biomass")
     frame = pd.DataFrame({"year": table.years()})
-    if "vintage" in table.columns:
-        remedy = "Give the year in which the assessment was made."
-        vintages = table.checked("vintage", lambda x: x.is_integer() and 0 <= x < 1e4, remedy, rows)
-        frame.insert(0, "vintage", np.nan_to_num(vintages).astype(int))
+    if (vintages := read_vintages(table, rows)) is not None:
+        frame.insert(0, "vintage", vintages)
     keys = list(frame.columns)
     table.refuse_repeats(frame.loc[rows], "Keep one, or add a vintage column to tell them apart.")
     frame["biomass"] = table.checked("biomass", lambda x: x > 0, "Give it above 0.", rows)
@@ -62,7 +71,7 @@ def read_assessments(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
 def read_covariates(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     """`covariate, year, value, se`, sorted; and notes."""
     table = read_table(source, _COVARIATES)
-    rows = _rows_with(table, "value")
+    rows = rows_with(table, "value")
     names = table.labels("covariate") if "covariate" in table.columns else "covariate"
     frame = pd.DataFrame({"covariate": names, "year": table.years()})
     table.refuse_repeats(frame.loc[rows], "Keep one, or name them in a covariate column.")

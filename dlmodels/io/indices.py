@@ -38,7 +38,8 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     """Observations as `index, year, month, value, log_se, units`, sorted, and notes.
 
     A value may be zero and an error unknown. Forecasts take those, but assessments do not. The
-    table's `attrs` hold their `refusal`, the `columns` given, and which rows were `timed`.
+    table's `attrs` hold their `refusal`, the `columns` given, which rows were `timed`, and the
+    name and year of any `blanks`.
     """
     table = read_table(source, _LAYOUT)
     years, values = table.years(), table.numbers("value")
@@ -59,7 +60,7 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
         {
             "index": names,
             "year": years,
-            "month": _months(table, observed),
+            "month": survey_months(table, observed),
             "value": values,
             "log_se": errors or 0.0,
             "units": [units.get(name, "biomass") for name in names],
@@ -67,6 +68,7 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     )
     for name, gaps in frame[frame["value"].isna()].groupby("index"):
         table.note(f"index '{name}' has no value in {year_ranges(set(gaps['year']))}.")
+    blanks = frame.loc[frame["value"].isna(), ["index", "year"]].to_numpy().tolist()
     frame = frame.loc[observed]
     for row in frame.index[frame["value"] < 0]:
         raise _not_positive(table, frame, row)
@@ -82,6 +84,7 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     ordered.attrs = {
         "refusal": _refusal(table, frame),
         "columns": set(table.columns),
+        "blanks": blanks,
         "timed": [not is_missing(timing[row]) for row in frame.index],
     }
     return ordered, table.notes
@@ -152,7 +155,8 @@ def log_errors(table: Table, observed: list[int]) -> list[float] | None:
     return errors if column == "log_se" else [math.sqrt(math.log1p(cv * cv)) for cv in errors]
 
 
-def _months(table: Table, observed: list[int]) -> list[float]:
+def survey_months(table: Table, observed: list[int]) -> list[float]:
+    """Each row's month, from a `month` or `season` column if there is one."""
     column = table.only_column("month", "season")
     months = [1.0] * len(table.places)
     if column is None:

@@ -4,7 +4,9 @@ import io
 import json
 import os
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,3 +84,23 @@ def write_output(
     check_output(folder, force, files)
     write_files(folder, files, obsolete=earlier_files(folder))
     return folder
+
+
+@dataclass(frozen=True, eq=False)
+class TabledResult(ABC):
+    """A result that is a summary and tidy tables."""
+
+    summary: dict[str, Any]
+    tables: dict[str, "pd.DataFrame"]
+    _inputs: dict[str, bytes] = field(default_factory=dict)
+
+    @abstractmethod
+    def _report(self) -> str: ...
+
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the summary, tables, report and inputs, and return the folder.
+
+        An earlier result there is replaced only with `force`; other files are left alone.
+        """
+        report = self._report()
+        return write_output(Path(folder), force, self.summary, report, self.tables, self._inputs)

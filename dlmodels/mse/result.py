@@ -1,19 +1,15 @@
 """The result of a management strategy evaluation."""
 
-import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from dlmodels.io.output_folder import write_output
+from dlmodels.io.output_folder import TabledResult
 
 MSE_FORMAT = 1
 
 
-@dataclass(frozen=True, eq=False)
-class MSEResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class MSEResult(TabledResult):
     """What `run_mse` returns.
 
     Attributes:
@@ -22,21 +18,12 @@ class MSEResult:
         folder: where `run_mse` saved it, if it did.
     """
 
-    summary: dict[str, Any]
-    tables: dict[str, pd.DataFrame]
     folder: Path | None = None
-    _inputs: dict[str, bytes] = field(default_factory=dict)
 
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the summary, tables, report and inputs, and return the folder.
-
-        An earlier result there is replaced only with `force`; other files are left alone.
-        """
+    def _report(self) -> str:
         from dlmodels.report.mse import mse_html  # Matplotlib is slow to import
 
-        return write_output(
-            Path(folder), force, self.summary, mse_html(self), self.tables, self._inputs
-        )
+        return mse_html(self)
 
     def __repr__(self) -> str:
         shown = ["final_status", "probability_overfishing", "probability_overfished", "ofl_share"]

@@ -100,7 +100,7 @@ def run_mse(
     collated = collation.collate(tasks, outcomes)
     summary = _summary(file, cases, collated, subset)
     summary["warnings"] += _provenance(outcomes) + (checkpoints.warnings if checkpoints else [])
-    result = MSEResult(summary, collated.tables, folder, inputs)
+    result = MSEResult(summary, collated.tables, inputs, folder)
     if folder is not None:
         result.save(folder, force=force or resumed)
     return result

@@ -20,7 +20,9 @@ def _parameter_label(name: str) -> str:
 
 def forecast_html(result: "Forecast") -> str:
     """The report of a forecast or an update."""
-    drawn = {"surveys": figures.survey_figure, "biomass": figures.biomass_figure}
+    drawn = {"biomass": figures.biomass_figure}
+    if result.summary["indices"]:
+        drawn |= {"surveys": figures.survey_figure}
     if "options" in result.tables:
         drawn |= {"options": figures.options_figure, "risk": figures.risk_figure}
     with canvas.report_style():

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from dlmodels.forecasting.names import ASSESSMENT, BASELINE_TITLES, RULE_TITLES
 from dlmodels.report import canvas
-from dlmodels.report.canvas import BLUE, COLOURS, GREY, INK, ORANGE, Picture
+from dlmodels.report.canvas import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Picture
 from dlmodels.report.forecast_text import biomass_label, method_name
 from dlmodels.report.text import number, with_units
 
@@ -54,7 +54,8 @@ def _wide_fan(axes: Axes, rows: pd.DataFrame) -> None:
 def survey_figure(summary: Mapping[str, Any], tables: Tables) -> Picture:
     """Each survey's recent values, and the fan of those to come."""
     first = summary["last_survey_year"] - _RECENT_YEARS
-    figure, panels = _survey_panels(tables["observations"], first)
+    forecast = tables["observations"]["index"].isin(list(summary["indices"]))
+    figure, panels = _survey_panels(tables["observations"][forecast], first)
     for name, axes in panels.items():
         _wide_fan(axes, tables["indices"][tables["indices"]["index"] == name])
         _log_axis(axes)
@@ -81,7 +82,7 @@ def biomass_figure(summary: Mapping[str, Any], tables: Tables) -> Picture:
     canvas.year_axis(axes)
     _log_axis(axes)
     caption = (
-        "The median, 50% and 95% at the start of each year, with unchanged fishing after the "
+        "The median, 50% and 95% in each year, with unchanged fishing after the "
         "upright. The dashed line is the threshold."
     ) + f" Dots are the values of '{shown}'." * bool(len(rows))
     return canvas.finish(figure, "Biomass", caption)
@@ -100,7 +101,7 @@ def options_figure(summary: Mapping[str, Any], tables: Tables) -> Picture:
         label = "; ".join(dict.fromkeys(map(number, rows["catch"])))
         axes.set(title=canvas.shorten(f"Catch {label} {summary['units']}"), ylim=(0, top))
         canvas.year_axis(axes)
-    caption = f"{biomass_label(summary)} at the start of each year: the median, 50% and 95%."
+    caption = f"{biomass_label(summary)} in each year: the median, 50% and 95%."
     return canvas.finish(figure, "Biomass under each option", caption)
 
 
@@ -111,10 +112,15 @@ def risk_figure(summary: Mapping[str, Any], tables: Tables) -> Picture:
     axes.plot(curve["catch"], curve["probability_decline"], color=BLUE, label="Decline")
     below = curve["probability_below_threshold"]
     axes.plot(curve["catch"], below, color=ORANGE, label="Under the threshold")
+    if "probability_overfishing" in curve:
+        axes.plot(curve["catch"], curve["probability_overfishing"], color=INK, label="Overfishing")
+        axes.plot(
+            curve["catch"], 1 - curve["probability_rebuilt"], color=GREEN, label="Not rebuilt"
+        )
     axes.axhline(summary["advice"]["risk"], color=GREY, linestyle=":", label="Chosen risk")
     axes.set(xlabel=with_units("Yearly catch", summary["units"]), ylabel="Chance", ylim=(0, 1))
     axes.margins(x=0)
-    axes.legend(ncols=3, loc="upper left")
+    axes.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     caption = "At the end of the forecast. A flat curve means that the data cannot fix the catch."
     return canvas.finish(figure, "Risk against catch", caption)
 

@@ -18,7 +18,11 @@ PRODUCTION_LABELS = {
     "last_b_over_bmsy": "B/Bmsy in the last catch's year",
     "last_h_over_hmsy": "H/Hmsy in the last catch's year",
 }
-_EVENTS = {"decline": "a decline", "below_threshold": "ending under the threshold"}
+_EVENTS = {
+    "decline": "a decline",
+    "below_threshold": "ending under the threshold",
+    "not_rebuilt": "ending under Bmsy",
+}
 
 
 class Listing(NamedTuple):
@@ -39,18 +43,20 @@ def _maybe(value: float | None, form: str = "") -> str:
 
 def biomass_label(summary: Summary) -> str:
     """What the forecast's biomass is measured in."""
+    if summary["model"] == "age":
+        return with_units("Spawning biomass", summary["units"])
     survey = summary["biomass_in"]
     return with_units("Biomass", summary["units"] if survey is None else f"as '{survey}'")
 
 
-def surveys_listing(summary: Summary) -> Listing:
+def surveys_listing(summary: Summary) -> Listing | None:
     rows = [
         [name, str(row["year"]), *(number(row[key]) for key in ("median", "q10", "q90"))]
         for name, years in summary["indices"].items()
         for row in years
     ]
     title = "The next surveys, if fishing goes on as hard as it last did"
-    return Listing(title, ["Year", "Median", "10%", "90%"], rows)
+    return Listing(title, ["Year", "Median", "10%", "90%"], rows) if rows else None
 
 
 def options_listing(summary: Summary) -> Listing:
@@ -63,19 +69,42 @@ def options_listing(summary: Summary) -> Listing:
         labelled.append(
             (catches[0] if len(set(catches)) == 1 else "; ".join(catches), option["years"][-1])
         )
+    risks = {"decline": "Decline", "below_threshold": f"Under {number(advice['threshold'])}"}
+    if summary["model"] == "age":
+        risks |= {"overfishing": f"Overfishing in {ending['year']}", "rebuilt": "Rebuilt"}
     rows = [
         [
             label,
             number(last["end_biomass"]["median"]),
-            *(percent(last[f"probability_{e}"]) for e in _EVENTS),
+            *(percent(last[f"probability_{e}"]) for e in risks),
         ]
         for label, last in labelled
     ]
     title = with_units("Yearly catch", summary["units"])
-    title += f" from {summary['advice_year']}, and the stock at the end of {ending['year']}"
-    return Listing(
-        title, [biomass_label(summary), "Decline", f"Under {number(advice['threshold'])}"], rows
+    title += f" from {summary['advice_year']}, and the stock after {ending['year']}"
+    return Listing(title, [biomass_label(summary), *risks.values()], rows)
+
+
+def limits_listing(summary: Summary) -> Listing | None:
+    """The age model's advice."""
+    if summary["model"] != "age":
+        return None
+    rows = [
+        [
+            str(row["year"]),
+            *map(number, (row["ofl"]["median"], row["catch"], row["spawning_biomass"]["median"])),
+            "{} to {}".format(*(number(row["spawning_biomass"][key]) for key in ("q10", "q90"))),
+            percent(row["probability_rebuilt"]),
+        ]
+        for row in summary["advice"]["limits"]
+    ]
+    points = summary["age"]
+    title = (
+        f"Catch with a {percent(summary['advice']['risk'])} chance of overfishing, for Fmsy "
+        f"{number(points['fmsy'])} and Bmsy {number(points['bmsy'])}"
     )
+    headings = ["OFL", "Catch", biomass_label(summary), "80% interval", "Rebuilt next year"]
+    return Listing(title, headings, rows)
 
 
 def risk_sentences(summary: Summary) -> list[str]:
@@ -138,7 +167,7 @@ def update_listings(summary: Summary) -> list[Listing]:
             )
         )
         label = "catch" if label == "catch all" else label
-        rows.append([label, str(row["year"]), number(row["value"]), _maybe(row["was"]), text])
+        rows.append([label, str(row["year"]), _maybe(row["value"]), _maybe(row["was"]), text])
     moves = [
         [
             row["name"] or "Biomass",
@@ -180,6 +209,7 @@ def hindcast_listings(summary: Summary) -> list[Listing]:
         [str(row["origin"]), *(_maybe(row[key]) for key in ("model", *RULE_TITLES, "next_catch"))]
         for row in summary["advice"]
     ]
-    headings = [f"{percent(summary['risk'])} risk of decline", *RULE_TITLES.values(), "Next catch"]
+    event = "overfishing" if summary["model"] == "age" else "decline"
+    headings = [f"{percent(summary['risk'])} risk of {event}", *RULE_TITLES.values(), "Next catch"]
     title = with_units("Advice at each origin", summary["units"])
     return listings + [Listing(title, headings, rows)] * bool(rows)

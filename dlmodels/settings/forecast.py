@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from dlmodels.settings.prior_keys import PriorKeys
-from dlmodels.settings.section import Inside, NotNegative, Positive, Section, Whole
+from dlmodels.settings.section import Inside, NotNegative, Positive, Section, Share, Whole
 
 Names = Annotated[list[str], Field(min_length=1)]
+Spread = Annotated[float, Field(ge=0, le=3)]
 Stream = Annotated[list[NotNegative], Field(min_length=1)]
 
 
@@ -48,6 +49,7 @@ class Intervention(Section):
     multiplier: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
     log_sd: Annotated[float, Field(ge=0, le=3)]
     index: str | None = None
+    age: Whole | None = None
 
 
 class SweptArea(Section):
@@ -67,16 +69,41 @@ class Rules(Section):
     swept_area: dict[str, SweptArea] | None = None
 
 
+class AgeKeys(Section):
+    cv: Annotated[list[Spread], Field(min_length=1)] | Spread | None = None
+    correlation: Share | None = None
+    spawning_fraction: Share | None = None
+    mohns_rho: Annotated[float, Field(ge=-0.95, le=20)] | None = None
+    bias: Annotated[float, Field(ge=-3, le=3)] | None = None
+    bias_sd: Spread | None = None
+    missing_mortality: Annotated[float, Field(ge=-1, le=2)] | None = None
+    missing_mortality_sd: Spread | None = None
+    mortality_sd: Spread | None = None
+    survival_sd: Spread | None = None
+    weight_sd: Spread | None = None
+    catch_log_sd: Spread | None = None
+    recruitment_sd: Spread | None = None
+    recruitment_autocorrelation: Annotated[float, Field(ge=0, le=0.99)] | None = None
+    average_years: Annotated[Whole, Field(ge=1)] | None = None
+    recruitment_years: Annotated[Whole, Field(ge=5)] | None = None
+    calibration_years: Annotated[Whole, Field(ge=5)] | None = None
+    spr_target: Inside | None = None
+    fmsy: Annotated[float, Field(gt=0, le=3)] | None = None
+    bmsy: Positive | None = None
+
+
 class ForecastKeys(Section):
     model: Names | str | None = None
     indices: Names | None = None
     first_year: Whole | None = None
     heavy_tails: bool | None = None
     assessment_log_se: Annotated[float, Field(gt=0, le=3)] | None = None
-    catches: Annotated[list[Stream | NotNegative], Field(min_length=1)] | None = None
+    catches: list[Stream | NotNegative] | None = None
     threshold: Positive | None = None
+    threshold_in: str | None = None
     risk: Inside | None = None
     priors: ForecastPriors = ForecastPriors.model_construct()
     covariate: dict[str, CovariateKeys] = Field(default_factory=dict)
     intervention: list[Intervention] | None = None
     rules: Rules = Rules.model_construct()
+    age: AgeKeys = AgeKeys.model_construct()

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.settings.biology import Biology, SexKeys
-from dlmodels.settings.forecast import ForecastKeys, ForecastPriors
+from dlmodels.settings.forecast import AgeKeys, ForecastKeys, ForecastPriors
 from dlmodels.settings.section import Section, UnknownKeyError
 from dlmodels.settings.whole_file import (
     STOCK_FORMAT,
@@ -33,6 +33,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "biology.female": SexKeys,
     "catch_error": CatchError,
     "forecast.priors": ForecastPriors,
+    "forecast.age": AgeKeys,
 }
 
 

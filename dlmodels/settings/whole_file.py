@@ -10,7 +10,10 @@ from dlmodels.settings.prior_keys import PriorKeys
 from dlmodels.settings.section import PAIR, Inside, NotNegative, Positive, Section, Whole
 
 STOCK_FORMAT = 1
-TABLE_KEYS = ("catch", "indices", "assessments", "covariates")
+TABLE_KEYS = (
+    *("catch", "indices", "assessments", "covariates"),
+    *("numbers_at_age", "numbers_uncertainty", "indices_at_age"),
+)
 
 
 class StatusKeys(PriorKeys):

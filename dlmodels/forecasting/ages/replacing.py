@@ -1,0 +1,56 @@
+"""A new assessment in place of the one that a forecast started from."""
+
+from typing import Any
+
+import numpy as np
+
+from dlmodels.errors import InputError, require_number
+from dlmodels.forecasting.new_rows import ROUNDING, whole_table
+from dlmodels.io.age_tables import read_numbers_at_age
+from dlmodels.io.tables import TableSource
+from dlmodels.stock import Stock
+
+_OF_ONE_ASSESSMENT = ("mohns_rho", "bias", "missing_mortality", "fmsy", "bmsy")
+
+
+def add_assessment(
+    stock: Stock,
+    numbers: TableSource | None,
+    uncertainty: TableSource | None,
+    mohns_rho: float | None,
+) -> tuple[Stock, list[dict[str, Any]]]:
+    """The stock with a new assessment in place of the old, and none of the old one's evidence."""
+    changes: dict[str, Any] = (
+        {"numbers_uncertainty": uncertainty} if uncertainty is not None else {}
+    )
+    keys, rows, notes = dict(stock.settings.get("forecast", {}).get("age", {})), [], list[str]()
+    if numbers is not None:
+        old, (new, notes) = stock._tables["numbers_at_age"], read_numbers_at_age(numbers)
+        if new["year"].max() < old["year"].max():
+            raise InputError(
+                f"numbers_at_age: these end in {new['year'].max()}, before the forecast's "
+                f"({old['year'].max()}). Give the newer assessment, or run dlmodels forecast."
+            )
+        latest = [
+            table[table["vintage"] == table["vintage"].max()].to_numpy() for table in (old, new)
+        ]
+        rows = [whole_table("numbers_at_age", new)]
+        if latest[0].shape == latest[1].shape and np.allclose(
+            latest[0], latest[1], ROUNDING, 0, equal_nan=True
+        ):
+            rows[0]["change"] = "known"
+        else:
+            stale = [key for key in _OF_ONE_ASSESSMENT if keys.pop(key, None) is not None]
+            stale += ["numbers_uncertainty"] * ("numbers_uncertainty" in stock._tables)
+            renewed = {*changes, *["mohns_rho"] * (mohns_rho is not None)}
+            notes += [
+                f"The old assessment's {key} is no longer used."
+                for key in stale
+                if key not in renewed
+            ]
+            changes = {"numbers_at_age": new, "numbers_uncertainty": uncertainty}
+    if mohns_rho is not None:
+        keys["mohns_rho"] = require_number("mohns_rho", mohns_rho, -0.95, 20)
+    updated = stock.replace(forecast={"age": keys}, **changes)
+    updated._notes = stock._notes + notes
+    return updated, rows

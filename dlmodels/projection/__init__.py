@@ -1,0 +1,1 @@
+"""Stochastic projections of an age-based assessment, equivalent to AGEPRO's."""

@@ -1,0 +1,51 @@
+"""An AGEPRO projection in words, for the terminal and the report alike."""
+
+from dlmodels.report.forecast_text import Listing, Summary
+from dlmodels.report.text import number, percent
+
+LABELS = {
+    "spawning_biomass": "Spawning biomass (t)",
+    "catch": "Catch (t)",
+    "fishing": "F, summed over fleets",
+    "january_biomass": "Biomass on 1 January (t)",
+    "mean_biomass": "Mean biomass (t)",
+    "recruits": "Recruits, entering the next year",
+}
+_COLUMNS = {"mean": "Mean", "sd": "SD", "q05": "5%", "median": "Median", "q95": "95%"}
+
+
+def _solutions(summary: Summary) -> list[Listing]:
+    listings = []
+    if aim := summary["rebuilding"]:
+        title = f"Rebuilding to {number(aim['target'])} t by {aim['year']}"
+        fishing = "none" if aim["fishing"] is None else number(aim["fishing"])
+        row = [
+            LABELS[aim["measure"]],
+            fishing,
+            percent(aim["probability"]),
+            percent(aim["achieved"]),
+        ]
+        listings.append(Listing(title, ["F", "Chance wanted", "Chance reached"], [row]))
+    if aim := summary["p_star"]:
+        rows = [[f"{row['probability']:g}", number(row["catch"])] for row in aim["catches"]]
+        title = f"The catch in {aim['year']} for each chance of an F over {aim['fishing']:g}"
+        listings.append(Listing(title, ["Catch (t)"], rows))
+    return listings
+
+
+def projection_listings(summary: Summary, whole: bool) -> list[Listing]:
+    """Any solved F or catches, the quantities by year, and the chances of the thresholds."""
+    columns = _COLUMNS | (
+        {"percentile": f"{summary['percentile']:g}%"} if summary["percentile"] else {}
+    )
+    listings = _solutions(summary)
+    for name in list(LABELS)[: None if whole else 2]:
+        rows = [[str(row["year"]), *(number(row[key]) for key in columns)] for row in summary[name]]
+        listings.append(Listing(LABELS[name], list(columns.values()), rows))
+    limits = dict.fromkeys((row["quantity"], row["threshold"]) for row in summary["thresholds"])
+    by_year: dict[int, list[str]] = {}
+    for row in summary["thresholds"]:
+        by_year.setdefault(row["year"], []).append(percent(row["probability_above"]))
+    headings = [f"{LABELS[name]} over {number(limit)}" for name, limit in limits]
+    rows = [[str(year), *cells] for year, cells in by_year.items()]
+    return listings + [Listing("The chance of each threshold", headings, rows)] * bool(rows)
