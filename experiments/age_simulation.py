@@ -14,7 +14,7 @@ import pandas as pd
 
 import dlmodels
 from experiments import emulated_assessment as emulated
-from experiments.agepro_files import baseline
+from experiments.agepro_files import baseline, by_year
 from experiments.emulated_assessment import ASSESSED_YEARS as LAST
 from experiments.emulated_assessment import LATER_YEARS, SURVEY_MONTHS, Biology, Estimate, Truth
 
@@ -52,9 +52,10 @@ def forecasts(life: Biology, truth: Truth, estimate: Estimate) -> dict[str, pd.D
     catch = pd.Series(truth.catch @ life.w_catch, np.arange(LAST + LATER_YEARS) + 1)
     harvest = [(1, value) for value in catch.loc[LAST:]]
     found = {
-        name: baseline(at_age, estimate.covariance, life.spawning_fraction, harvest, rho).loc[
-            "spawning_biomass"
-        ]
+        name: by_year(
+            baseline(at_age, estimate.covariance, life.spawning_fraction, harvest, rho),
+            "spawning_biomass",
+        )
         for name, rho in (("baseline", 0), ("rho-adjusted", estimate.mohns_rho))
     }
     surveys = pd.concat(

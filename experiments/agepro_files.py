@@ -22,8 +22,8 @@ def baseline(
     spawning_fraction: float,
     harvest: Sequence[tuple[int, float]],
     mohns_rho: float = 0,
-) -> pd.DataFrame:
-    """Quantities by year, from the assessment's last.
+) -> dlmodels.Projection:
+    """The projection from the assessment's last.
 
     Numbers are lognormal with this covariance, and divided by 1 + `mohns_rho`. Schedules are the
     last year's and then recent means, and recruits come from the empirical distribution of recent
@@ -57,6 +57,7 @@ def baseline(
         "RECRUIT": ["1000 1 50", "14", *["1"] * years, str(len(recruits)), _line(recruits)],
         "HARVEST": [_line(row) for row in zip(*harvest, strict=True)],
         "BOUNDS": ["100 5"],
+        "OPTIONS": ["1 0 0"],
     }
     lines = [line for name, rows in sections.items() for line in (f"[{name}]", *rows)]
     logs = np.random.default_rng(0).multivariate_normal(
@@ -65,8 +66,9 @@ def baseline(
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder, "numbers.bsn"), np.exp(logs))
         Path(folder, "run.inp").write_text("\n".join(["AGEPRO VERSION 4.0", *lines]))
-        return (
-            dlmodels.project(Path(folder, "run.inp"))
-            .tables["quantities"]
-            .set_index(["quantity", "year"])
-        )
+        return dlmodels.project(Path(folder, "run.inp"))
+
+
+def by_year(projection: dlmodels.Projection, quantity: str) -> pd.DataFrame:
+    """One quantity's statistics."""
+    return pd.DataFrame(projection.summary[quantity]).set_index("year")

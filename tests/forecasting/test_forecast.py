@@ -289,3 +289,32 @@ def test_other_samplers_agree(forecast, sampler):
     for name, values in default["quantities"].items():
         found = other["quantities"][name]["mean"]
         assert found == pytest.approx(values["mean"], abs=4 * error * values["sd"])
+
+
+def test_a_threshold_keeps_its_units(forecast):
+    asked = dlmodels.update_forecast(forecast, threshold=5.0)
+    assert asked.stock.settings["forecast"]["threshold_in"] == forecast.summary["biomass_in"]
+    stock = forecast.stock.replace(forecast={"threshold": 5.0, "threshold_in": "fall"})
+    assert dlmodels.forecast(stock).summary["biomass_in"] == "fall"
+    with pytest.raises(InputError, match="it is in 'biomass', but this forecast's biomass is in"):
+        dlmodels.forecast(stock.replace(forecast={"threshold_in": "biomass"}))
+
+
+def test_a_catch_in_the_wrong_units_is_noticed_and_needs_a_refit(forecast):
+    slip = later("catch", LAST + 1).eval("catch = catch * 1000")
+    summary = dlmodels.update_forecast(forecast, catch=slip).summary
+    assert any("over tenfold" in warning for warning in summary["warnings"])
+    assert summary["update"]["refit_needed"] and "prior for k" in summary["warnings"][0]
+
+
+def test_a_crashed_stock_gets_no_large_catch(forecast):
+    catch = pd.DataFrame({"year": range(LAST + 1, LAST + 11), "catch": 3000})
+    advice = dlmodels.update_forecast(forecast, catch=catch).summary["advice"]
+    assert (advice["catch_at_risk"]["decline"] or 0) < 1
+
+
+def test_options_by_year_keep_their_years_through_an_update(forecast):
+    asked = dlmodels.update_forecast(forecast, catches=[[100, 200, 300]])
+    updated = dlmodels.update_forecast(asked, catch=later("catch", LAST + 1))
+    rows = updated.tables["options"][["year", "catch"]].to_numpy().tolist()
+    assert rows == [[LAST + 2, 200], [LAST + 3, 300], [LAST + 4, 300]]

@@ -6,6 +6,7 @@ import pytest
 
 import dlmodels
 from dlmodels import InputError
+from dlmodels.forecasting.new_rows import add_rows
 from dlmodels.forecasting.priors import assume
 from dlmodels.forecasting.record import Cut, read_record
 from dlmodels.io.stock_file import stock_files
@@ -116,3 +117,25 @@ def test_bad_input_is_refused(keys, arguments, message):
 def test_bad_origins_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         dlmodels.hindcast(surveyed_stock(), **arguments)
+
+
+def test_new_rows_of_a_twice_yearly_survey_are_told_apart_by_month():
+    stock = surveyed_stock(indices=surveyed_stock().indices.assign(index="both"))
+    last = stock.indices.tail(1)
+    assert add_rows(stock, {"indices": last})[1][0]["change"] == "known"
+    for rows, message in (
+        (last.assign(month=10.5), "would have 3 rows for 2020"),
+        (last.assign(month=np.nan), "Add a month"),
+        (last.assign(units="numbers"), "Keep its units"),
+    ):
+        with pytest.raises(InputError, match=message):
+            add_rows(stock, {"indices": rows})
+
+
+def test_a_yearly_survey_can_have_its_month_corrected_but_not_its_value_removed():
+    stock = surveyed_stock()
+    updated, rows = add_rows(stock, {"indices": stock.indices.replace({"month": {4: 5}})})
+    assert len(updated.indices) == len(stock.indices) and set(updated.indices["month"]) == {5, 10}
+    assert {row["change"] for row in rows} == {"known", "revised"}
+    with pytest.raises(InputError, match="cannot remove a value"):
+        add_rows(stock, {"indices": stock.indices.tail(2).assign(value=[1, np.nan])})

@@ -11,6 +11,7 @@ import dlmodels
 from dlmodels.forecasting import scores
 from dlmodels.forecasting.record import Cut, read_record
 from dlmodels.forecasting.rules import apply_rules, loess, swept_biomass
+from tests.references.state_space import surveyed_stock
 
 YEARS = np.arange(1980, 2021)
 GEAR = {"area_km2": 25453, "width_m": 12.5, "tow_km": 3.241, "efficiency": 0.31}
@@ -102,3 +103,13 @@ def test_scores_by_hand():
     table = scores.score_table(pd.concat([model, last], ignore_index=True), ["method"])
     expected = [[2, 0.125**0.5, 0.35, 0.2, -0.05, 0.5, 1], [2, 1, 1, 1, 1, np.nan, np.nan]]
     np.testing.assert_allclose(table.set_index("method"), expected)
+
+
+def test_a_short_or_ended_survey_does_not_cut_the_others_down():
+    stock = surveyed_stock()
+    spring = stock.indices.query("index == 'spring'")
+    others = [spring[:-2].assign(index="ended"), spring[-4:].assign(index="new")]
+    wider = stock.replace(indices=pd.concat([stock.indices, *others]))
+    assert apply_rules(read_record(wider)) == apply_rules(read_record(stock))
+    rules, notes = apply_rules(read_record(stock.replace(catch=stock.catch[:-5])))
+    assert rules["planb"]["catch"] is None and "too old" in notes[0]

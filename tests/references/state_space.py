@@ -24,7 +24,9 @@ def surveyed_stock(last=LAST, seed=0, surplus=lambda biomass: 0.22, **keys):
         value = q * np.exp(levels[:-1] + (month - 1) / 12 * changes + errors)
         columns = {"index": name, "year": years, "month": month, "value": value, "log_se": log_se}
         rows.append(pd.DataFrame(columns))
-    indices = pd.concat(rows).query("year != 2000 and (index == 'spring' or year != 2005)")
+    indices = pd.concat(rows).query(
+        "year != 2000 and (index == 'spring' or year not in (1991, 2005))"
+    )
     catch = pd.DataFrame({"year": years, "catch": rate * np.exp(levels[:-1])})
     tables = {"catch": catch[years <= last], "indices": indices[indices["year"] <= last]}
     return dlmodels.Stock(**{"name": "Surveyed", "units": "t", **tables, **keys})

@@ -10,7 +10,7 @@ from dlmodels.forecasting.record import Cut
 from dlmodels.stock import Stock
 
 NO_EVIDENCE = "no evidence"
-_FADING_YEARS = 4.0
+_FADING_YEARS, _NOISE = 4.0, 0.2
 _LEAST_SD, _UNKNOWN_SD = 0.1, 0.25
 _NUMBERS_SHARE, _NUMBERS_SD_SHARE, _MORTALITY_SHARE, _MOST_MORTALITIES = 0.25, 0.6, 0.5, 1.5
 
@@ -47,7 +47,9 @@ def _from_pattern(rho: float, assessed: Assessed) -> Bias:
 
     In simulations a rise in M leaves the last numbers too high, and unreported catch too low.
     """
-    revision, most = float(np.log1p(rho)), _MOST_MORTALITIES * float(assessed.usual("m").mean())
+    # A small rho is mostly noise.
+    revision = float(np.log1p(rho) ** 3 / (np.log1p(rho) ** 2 + _NOISE**2))
+    most = _MOST_MORTALITIES * float(assessed.usual("m").mean())
     mortality = float(np.clip(_MORTALITY_SHARE * revision, -most / 3, most))
     spread = float(np.hypot(_LEAST_SD, _NUMBERS_SD_SHARE * revision))
     source = f"Mohn's rho of {rho:.3g}"

@@ -21,6 +21,7 @@ from dlmodels.forecasting.ages.population import (
     Looks,
     Population,
     expected_logs,
+    past_bias,
     run_population,
 )
 from dlmodels.forecasting.record import Cut, Record
@@ -182,9 +183,10 @@ class AgeOutlook:
 
     def history(self) -> dict[int, np.ndarray]:
         """Draws of spawning biomass by year. Before the assessment's last, only its bias varies."""
-        past, bias = self.assessed.spawning_biomass().iloc[:-1], np.asarray(self.paths.bias)[0]
+        causes = np.asarray(self.paths.bias)[0], np.asarray(self.paths.missing_mortality)[0]
         found = {
-            int(y): value * np.exp(fading(self.assessed, y) * bias) for y, value in past.items()
+            year: value * np.exp(past_bias(fading(self.assessed, year), *causes))
+            for year, value in self.assessed.spawning_biomass().iloc[:-1].items()
         }
         later = range(self.assessed.year, self.years[-1] + 2)
         return found | {year: self.biomass(self.paths, year) for year in later}

@@ -11,6 +11,9 @@ from jax import Array, lax
 from dlmodels.dynamics.cohorts import Schedules, fish, fishing_for, grow_older
 
 _LEAST_MORTALITY = 0.005
+_YEARS_OF_MISSED_DEATHS = 1.5
+"""If deaths were left out, past numbers were higher than assessed, by this many years of them."""
+
 _SINGLE_SCORES, _YEARLY_SCORES = 4, 4
 
 
@@ -72,6 +75,12 @@ class Course(NamedTuple):
     log_supplied: Any
     """The log of the share of a known catch that the stock could supply."""
     bias: Any
+    missing_mortality: Any
+
+
+def past_bias(share: Any, bias: Any, missing_mortality: Any) -> Any:
+    """The log of true over assessed numbers, in years that have this share of the last's bias."""
+    return share * bias + (1 - share) * _YEARS_OF_MISSED_DEATHS * missing_mortality
 
 
 def run_population(stock: Population, scores: Array) -> Course:
@@ -81,7 +90,9 @@ def run_population(stock: Population, scores: Array) -> Course:
     yearly = scores[ages + _SINGLE_SCORES :].reshape(len(stock.calendar.catch), -1, count)
     bias = stock.bias[0] + stock.bias[1] * bias_score
     missing = stock.missing_mortality[0] + stock.missing_mortality[1] * missing_score
-    shift = stock.recruits_mean_sd * mean_score + stock.recruits_bias_share * bias
+    shift = stock.recruits_mean_sd * mean_score + past_bias(
+        stock.recruits_bias_share, bias, missing
+    )
     log_numbers = stock.log_numbers[:, None] + stock.root @ scores[:ages] + bias
 
     def one_year(carry: tuple[Array, ...], inputs: tuple[Calendar, Array]) -> tuple[Any, Course]:
@@ -113,7 +124,7 @@ def run_population(stock: Population, scores: Array) -> Course:
         following = following * jnp.exp(year.jump[:, None] + year.jump_sd[:, None] * jumps)
         course = Course(
             *(numbers, done.total_mortality, log_growth, done.spawning_biomass),
-            *(fishing[0], ofl, jnp.log(supplied), bias),
+            *(fishing[0], ofl, jnp.log(supplied), bias, missing),
         )
         return (following, fishing, deviation, log_growth + stock.weight_sd * growth_score), course
 
@@ -141,7 +152,8 @@ def expected_logs(course: Course, looks: Looks) -> Array:
         alive = course.numbers[look.row] * jnp.exp(
             -look.fraction * course.total_mortality[look.row]
         )
-        rest = look.weighed * course.log_growth[look.row] - look.bias_share * course.bias[0]
+        bias = past_bias(look.bias_share, course.bias[0], course.missing_mortality[0])
+        rest = look.weighed * course.log_growth[look.row] - bias
         return jnp.log(look.sees @ alive + 1e-300) + look.log_q + rest
 
     return lax.map(one, looks)

@@ -1,0 +1,349 @@
+"""The age-based forecast."""
+
+import json
+
+import jax
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import dlmodels
+from dlmodels import InputError
+from dlmodels.forecasting.ages import outlook as age_outlook
+from dlmodels.forecasting.ages.assessed import read_assessed
+from dlmodels.forecasting.ages.bias import bias_prior, revisions
+from dlmodels.forecasting.ages.building import fit_recruits
+from dlmodels.forecasting.ages.calibration import error_covariance
+from dlmodels.forecasting.ages.outlook import AgeOutlook
+from dlmodels.forecasting.record import Cut, read_record
+from dlmodels.forecasting.simulation import PATHS
+from tests.references.projections import (
+    ASSESSED,
+    CERTAIN,
+    SELECTIVITY,
+    M,
+    assessed_stock,
+    by_year,
+    true_catch,
+    true_stock,
+    true_surveys,
+)
+
+pytestmark = pytest.mark.usefixtures("float64")
+
+SPAWNING = "n * exp(-z * spawning_fraction) * maturity * w_ssb"
+# Every forecast here ends in this year, so that they share compiled code.
+YEARS = range(ASSESSED + 3, ASSESSED + 5)
+
+
+def outlook_of(stock, cut=None):
+    return AgeOutlook(read_record(stock, cut), YEARS, 0, cut=cut)
+
+
+@pytest.fixture(scope="module")
+def first():
+    return dlmodels.forecast(assessed_stock(age={"mohns_rho": 0.2}), years=4)
+
+
+def test_with_nothing_uncertain_it_follows_the_truth():
+    truth = true_stock(recruitment_sd=0)
+    outlook = outlook_of(assessed_stock(ASSESSED + 2, truth, CERTAIN))
+    history, expected = outlook.history(), by_year(truth, SPAWNING)
+    for year, value in expected.items():
+        np.testing.assert_allclose(history[year], value, rtol=1e-5)
+
+    fmsy, catch = outlook.reference_points["fmsy"], true_catch(truth)[YEARS[0]]
+    at_fmsy = truth.assign(f=truth["f"] / 0.3 * fmsy).eval("z = f + m")
+    ofl = outlook.in_year(outlook.paths.ofl, YEARS[0])
+    np.testing.assert_allclose(ofl, true_catch(at_fmsy)[YEARS[0]], rtol=1e-5)
+    np.testing.assert_allclose(outlook.in_year(outlook.under([catch]).fishing, YEARS[0]), 0.3, 1e-5)
+    risks = [outlook.further_risks(outlook.under([x * ofl[0]]), YEARS[0]) for x in (0.99, 1.01)]
+    assert [one["probability_overfishing"] for one in risks] == [0, 1]
+
+
+def test_the_reference_points_are_those_of_a_long_run():
+    assessed = read_assessed(assessed_stock(truth=true_stock(0)), None, [])
+    points, last = assessed.reference_points(), true_stock(0).tail(4)
+
+    def settled(fishing):
+        total, numbers = M + fishing * SELECTIVITY[0], np.ones(4)
+        for _ in range(300):
+            alive = numbers * np.exp(-total)
+            numbers = np.r_[1000, alive[:2], alive[2:].sum()]
+        return last.assign(n=numbers, z=total).eval(SPAWNING).sum()
+
+    assert points["bmsy"] == pytest.approx(settled(points["fmsy"]))
+    assert points["bmsy"] == pytest.approx(0.4 * settled(0), rel=1e-3)
+
+
+def test_in_the_linear_gaussian_case_the_update_is_kalmans():
+    """With no fishing, the logs of the cohorts below the plus group move linearly."""
+    truth = true_stock().assign(f=lambda t: t["f"] * (t["year"] < ASSESSED)).eval("z = f + m")
+    surveys = true_surveys(truth).query(f"year <= {ASSESSED + 1} and age in (2, 3)")
+    keys = CERTAIN | {"cv": [0.5, 0.3, 0.2], "correlation": 0.4, "survival_sd": 0.1}
+    outlook = outlook_of(
+        assessed_stock(ASSESSED, truth, keys, indices=None, indices_at_age=surveys)
+    )
+
+    spread = np.sqrt(np.log1p(np.array([0.5, 0.3]) ** 2))
+    mean = np.log(truth.query(f"year == {ASSESSED}")["n"].to_numpy()[:2]) - M[:2]
+    prior = np.outer(spread, spread) * [[1, 0.4], [0.4, 1]] + 0.1**2 * np.array(
+        [[1, 0.5], [0.5, 1]]
+    )
+    errors = error_covariance(outlook.series, outlook.seen, [])
+    past = truth.assign(seen=surveys["value"]).query(f"year <= {ASSESSED} and age in (2, 3)")
+    log_q = past.eval("log(seen / n) + z / 4").groupby(past["age"]).mean().to_numpy()
+    log_q = log_q + outlook.series["spring", 2].last_error / 2
+    surprise = np.log(surveys["value"].to_numpy()[-2:]) - (log_q + mean - M[1:3] / 4)
+    gain = prior @ np.linalg.inv(prior + errors)
+
+    found, stock = outlook.posterior, outlook._stock
+    cohorts = lambda x: jax.numpy.log(
+        age_outlook.run_population(stock, x[:, None]).numbers[1, 1:3, 0]
+    )  # noqa: E731
+    slopes = np.asarray(jax.jit(jax.jacrev(cohorts))(found.mode))
+    covariance = slopes @ (np.eye(stock.dimension) - found.gain @ found.jacobian) @ slopes.T
+    np.testing.assert_allclose(jax.jit(cohorts)(found.mode), mean + gain @ surprise, atol=1e-9)
+    np.testing.assert_allclose(covariance, prior - gain @ prior, atol=1e-9)
+    draws = np.log(outlook.in_year(outlook.paths.numbers, ASSESSED + 1)[1:3])
+    assert found.effective_size == pytest.approx(PATHS)
+    assert (
+        abs(draws.mean(axis=1) - mean - gain @ surprise) < 4 * np.sqrt(np.diag(covariance) / PATHS)
+    ).all()
+
+
+def test_the_update_has_the_slopes_of_finite_differences():
+    outlook = outlook_of(assessed_stock(ASSESSED + 2, age={"mohns_rho": 0.3}))
+    stock, looks = outlook._stock, outlook._looks(outlook.seen)
+    point, direction = np.random.default_rng(0).normal(size=(2, stock.dimension))
+    ahead, behind = (
+        age_outlook._linearise(stock, looks, point + h * direction)[0] for h in (1e-6, -1e-6)
+    )
+    slopes = age_outlook._linearise(stock, looks, point)[1] @ direction
+    np.testing.assert_allclose(slopes, (ahead - behind) / 2e-6, atol=1e-7)
+    assert np.abs(slopes[:2]).min() > 1e-3
+
+
+def test_surveys_pull_a_biased_assessment_towards_the_truth():
+    truth = true_stock()
+    biased = truth.assign(n=truth["n"] * np.exp(0.6 * np.exp((truth["year"] - ASSESSED) / 4)))
+    keys = {
+        "age": {"bias_sd": 0.5},
+        "numbers_at_age": biased.query(f"year <= {ASSESSED}").drop(columns="z"),
+    }
+    surveys, errors = true_surveys(truth).query(f"year <= {ASSESSED + 2}"), []
+    for seen in (surveys.query(f"year <= {ASSESSED}"), surveys):
+        outlook = outlook_of(
+            assessed_stock(ASSESSED + 2, indices=None, indices_at_age=seen, **keys)
+        )
+        errors.append(
+            np.log(outlook.history()[ASSESSED + 2] / by_year(truth, SPAWNING)[ASSESSED + 2])
+        )
+    assert errors[0].mean() > 0.3 and abs(errors[1].mean()) < errors[0].mean() * 0.75
+    assert errors[1].std() < 0.7 * errors[0].std()
+
+
+def test_a_survey_given_at_age_and_in_total_counts_once():
+    surveys = true_surveys(true_stock()).query(f"year <= {ASSESSED + 2}")
+    both, ages = (
+        outlook_of(assessed_stock(ASSESSED + 2, indices_at_age=surveys, **keys))
+        for keys in ({}, {"indices": None})
+    )
+    np.testing.assert_allclose(both.paths.spawning_biomass, ages.paths.spawning_biomass)
+
+
+def test_a_large_year_class_arrives_in_its_year():
+    year_class = {"intervention": [{"year": ASSESSED + 2, "multiplier": 3, "log_sd": 0.2}]}
+    outlook = outlook_of(assessed_stock(truth=true_stock(0), age=CERTAIN, forecast=year_class))
+    recruits = np.log(np.asarray(outlook.paths.numbers)[1:4, 0] / 1000)
+    np.testing.assert_allclose(recruits.mean(axis=1), [0, np.log(3), 0], atol=4 * 0.2 / 100)
+    np.testing.assert_allclose(recruits.std(axis=1), [0, 0.2, 0], atol=4 * 0.2 / 141)
+
+
+def test_recruitment_has_its_autocorrelation_and_covariate():
+    generator, years = np.random.default_rng(0), np.arange(1416, ASSESSED + 1)
+    warmth, noise = generator.normal(size=(2, len(years)))
+    for year in range(1, len(years)):
+        noise[year] = 0.6 * noise[year - 1] + 0.8 * noise[year]
+    table = true_stock(0, years).drop(columns="z")
+    table.loc[table["age"] == 1, "n"] = np.exp(7 - 0.4 * warmth + 0.5 * noise)
+    covariates = pd.DataFrame({"year": years - 1, "value": warmth})
+    stock = dlmodels.Stock(
+        numbers_at_age=table, covariates=covariates, forecast={"age": {"recruitment_years": 600}}
+    )
+    record = read_record(stock)
+    record = type(record)(**vars(record) | {"known_to": ASSESSED})
+    found = fit_recruits(record, read_assessed(stock, None, []))
+    effect, error = found.effects["covariate"]
+    assert effect == pytest.approx(-0.4, abs=4 * error) and error < 0.02
+    assert found.persistence == pytest.approx(0.6, abs=4 * 0.8 / 600**0.5)
+    assert found.mean_sd == pytest.approx(0.5 * 2 / 600**0.5, rel=0.2)
+
+    keys = CERTAIN | {"recruitment_sd": 0.5, "recruitment_autocorrelation": 0.6}
+    outlook = outlook_of(assessed_stock(age=keys))
+    logs, last = np.log(np.asarray(outlook.paths.numbers)[:3, 0]), outlook.recruits
+    for ahead in (1, 2):
+        variance = 0.25 * (1 - 0.36**ahead) + (last.mean_sd * (1 - 0.6**ahead)) ** 2
+        expected = stats.norm(last.mean + 0.6**ahead * (logs[0, 0] - last.mean), variance**0.5)
+        assert stats.kstest(logs[ahead], expected.cdf).pvalue > 1e-4
+
+
+def test_the_bias_prior_follows_its_evidence():
+    rows = [
+        (2005, 2004, 150),
+        (2010, 2004, 120),
+        (2010, 2009, 300),
+        (2015, 2004, 100),
+        (2015, 2009, 200),
+    ]
+    other = assessed_stock(assessments=pd.DataFrame(rows, columns=["vintage", "year", "ssb"]))
+    np.testing.assert_allclose(revisions(other, None), np.log([1.5, 1.5]))
+    np.testing.assert_allclose(revisions(other, Cut(2012)), np.log([1.25]))
+
+    def prior(similar=(), **keys):
+        stock = assessed_stock(age=keys)
+        return bias_prior(stock, read_assessed(stock, None, []), None, similar)
+
+    assert prior()[:4] == (0, 0.25, 0, 0)
+    assert prior([[0.4, 0.4], [0.2]]).mean == pytest.approx(-0.2)
+    pattern = prior([[-1.0]], mohns_rho=0.5)
+    assert pattern.mean < 0 < pattern.mortality and pattern.sd > prior(mohns_rho=0).sd
+    assert prior(mohns_rho=0.5, bias=0.1, missing_mortality=0)[:3:2] == (0.1, 0)
+
+
+def test_updating_is_forecasting_afresh_and_a_new_assessment_replaces_the_data(first, tmp_path):
+    later = assessed_stock(ASSESSED + 2, age={"mohns_rho": 0.2})
+    saved = first.save(tmp_path / "first")
+    assert dlmodels.load_forecast(saved).summary == json.loads(json.dumps(first.summary))
+    updated = dlmodels.update_forecast(saved, indices=later.indices, catch=later.catch, years=2)
+    pd.testing.assert_frame_equal(
+        updated.tables["biomass"], dlmodels.forecast(later, 2).tables["biomass"]
+    )
+    assert (first.summary["age"]["surveys_used"], updated.summary["age"]["surveys_used"]) == (0, 2)
+
+    newer = true_stock().query(f"year <= {ASSESSED + 2}").drop(columns="z")
+    replaced = dlmodels.update_forecast(updated, numbers_at_age=newer, years=4)
+    assert replaced.summary["age"]["surveys_used"] == 0
+    assert "The old assessment's mohns_rho is no longer used." in replaced.summary["warnings"]
+    alone = dlmodels.forecast(dlmodels.Stock(numbers_at_age=newer, forecast={"catches": []}), 4)
+    pd.testing.assert_frame_equal(replaced.tables["biomass"], alone.tables["biomass"])
+    assert "Spawning biomass" in (alone.save(tmp_path / "alone") / "report.html").read_text()
+    again = dlmodels.update_forecast(replaced, numbers_at_age=newer)
+    assert again.summary["update"]["known_rows"] == 1
+    with pytest.raises(InputError, match="before the forecast's"):
+        dlmodels.update_forecast(replaced, numbers_at_age=newer.query("year < 2010"))
+
+
+def test_the_advice_has_its_chance_of_overfishing(first):
+    result = dlmodels.update_forecast(first, risk=0.3, catches=[0, 200, 600], seed=1)
+    limits = result.tables["limits"]
+    np.testing.assert_allclose(limits["probability_overfishing"], 0.3, atol=0.002)
+    assert (limits["catch"] < limits["ofl"]).all()
+    ends = result.tables["options"].query("year == year.max()")
+    assert (ends["probability_rebuilt"].diff().dropna() < 0).all()
+    assert ends["probability_overfishing"].iloc[0] == 0 < ends["probability_overfishing"].iloc[2]
+
+
+def test_a_hindcast_sees_no_later_assessment_or_survey():
+    origin, truth = ASSESSED + 2, true_stock()
+
+    def run(factor):
+        later = truth.assign(n=truth["n"] * factor, vintage=origin + 3)
+        tables = [truth.query(f"year <= {ASSESSED}").assign(vintage=ASSESSED + 1), later]
+        stock = assessed_stock(
+            origin + 2,
+            age={"mohns_rho": factor},
+            numbers_at_age=pd.concat(tables).drop(columns="z"),
+        )
+        indices = stock.indices.assign(
+            value=lambda t: t["value"] * np.where(t["year"] > origin, factor, 1)
+        )
+        return dlmodels.hindcast(stock.replace(indices=indices), 2, origins=[origin])
+
+    one, other = run(1), run(3)
+    pd.testing.assert_series_equal(*(r.tables["forecasts"]["forecast"] for r in (one, other)))
+    assert one.summary["advice"] == other.summary["advice"]
+    assert one.tables["members"]["vintage"].tolist() == [ASSESSED + 1]
+    with pytest.raises(InputError, match="there was none in 2010"):
+        dlmodels.hindcast(assessed_stock(), origins=[2010])
+
+
+def test_uncertainty_as_draws_a_covariance_or_cvs():
+    spread = np.array([0.5, 0.3, 0.2, 0.2])
+    covariance, ages = np.outer(spread, spread) * (0.3 + 0.7 * np.eye(4)), [1, 2, 3, 4]
+    logs = np.random.default_rng(0).multivariate_normal(np.zeros(4), covariance, 2000)
+    draws = (
+        pd.DataFrame(np.exp(logs), columns=ages)
+        .rename_axis(index="draw", columns="age")
+        .stack()
+        .rename("n")
+    )
+    stated = (
+        pd.DataFrame(covariance, ages, ages).rename_axis(index="age", columns="other_age").stack()
+    )
+    triangle = stated.rename("covariance").reset_index().query("age <= other_age")
+    table = true_stock().query(f"year <= {ASSESSED}").drop(columns="z")
+    with_cvs = table.assign(cv=np.sqrt(np.expm1(spread**2))[table["age"] - 1])
+    for keys, expected in (
+        ({"numbers_uncertainty": draws.reset_index()}, np.cov(logs.T)),
+        ({"numbers_uncertainty": triangle}, covariance),
+        ({"numbers_at_age": with_cvs}, covariance),
+    ):
+        np.testing.assert_allclose(
+            read_assessed(assessed_stock(**keys), None, []).covariance, expected
+        )
+
+
+TABLE = true_stock().query(f"year <= {ASSESSED}").drop(columns="z")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"numbers_at_age": TABLE.drop(index=5)}, "age 2 has no row for 1997"),
+        ({"numbers_at_age": TABLE.drop(columns="m")}, "Add or rename a column for m"),
+        ({"numbers_at_age": TABLE.eval("n = n * 1000")}, "Give numbers in thousands"),
+        ({"numbers_at_age": TABLE.eval("maturity = maturity * 100")}, "write 40% as 0.4"),
+        ({"numbers_at_age": TABLE.tail(8)}, "at least 5 years"),
+        ({"numbers_at_age": None, "forecast": {"model": "age"}}, "the age model needs them"),
+        ({"forecast": {"model": ["age", "gp"]}}, "cannot be combined"),
+        ({"catch": pd.Series([5.0], [ASSESSED + 2])}, "2016, after the assessment, is missing"),
+        ({"index": {"spring": {"selectivity": {"at_age": [1, 1]}}}}, "for ages 1 to 4"),
+    ],
+)
+def test_bad_input_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        dlmodels.forecast(assessed_stock(**keys))
+
+
+def test_an_rdat_is_parsed_by_column_and_never_run(tmp_path):
+    def matrix(name, key):
+        values = ", ".join(f"{x:.9e}" for x in TABLE.sort_values(["age", "year"])[key])
+        return f'{name} = structure(c(\n{values}),\n.Dim = c(20,4),\n.Dimnames = list(NULL, c("1", "2")))'
+
+    weights = ",".join(matrix(f"WAA.{kind}", "w_ssb") for kind in ("jan1", "ssb", "catch.all"))
+    rest = ",".join(
+        map(matrix, ("N.age", "F.age", "M.age", "maturity"), ("n", "f", "m", "maturity"))
+    )
+    text = (
+        '### x=dget("c:\\a.rdat")\nstructure(list(info = system("false"), parms = structure(list(styr = 1996, '
+        'endyr = 2015, nages = 4), .Names = c("styr")), options = list(isfecund = 0, frac.yr.spawn = 2.5e-001),'
+        f"WAA.mats = structure(list({weights})), {rest}))"
+    )
+    (tmp_path / "run.RDAT").write_text(text)
+    read, plain = (dlmodels.Stock(numbers_at_age=x)._tables for x in (tmp_path / "run.RDAT", TABLE))
+    pd.testing.assert_frame_equal(read["numbers_at_age"], plain["numbers_at_age"], rtol=1e-8)
+    (tmp_path / "run.RDAT").write_text(text[:3000])
+    with pytest.raises(InputError, match=r"run\.RDAT: not a whole \.rdat"):
+        dlmodels.Stock(numbers_at_age=tmp_path / "run.RDAT")
+
+
+@pytest.mark.parametrize(("file", "name"), [("SNEMA_YT", "snema_yellowtail"), ("WITCH", "witch")])
+def test_real_rdat_files_give_asaps_spawning_biomass(shared, file, name):
+    folder = shared / "data" / "new-england"
+    stock = dlmodels.Stock(numbers_at_age=folder / "as-found" / "asap" / f"{file}.RDAT")
+    expected = pd.read_csv(folder / name / "asap_summary.csv")["ssb"]
+    np.testing.assert_allclose(
+        read_assessed(stock, None, []).spawning_biomass(), expected, rtol=1e-5
+    )
