@@ -64,6 +64,7 @@ class Stock:
         self._settings = validate_settings(settings, source)
         self._tables: dict[str, pd.DataFrame] = {}
         self._index_refusal: str | None = None
+        self._index_units_given = False
         self._read_tables(keys)
 
     def _read_tables(self, keys: Mapping[str, Any]) -> None:
@@ -73,6 +74,7 @@ class Stock:
             table, notes = _READERS[key](keys[key])
             if key == "indices":
                 self._index_refusal = table.attrs["refusal"]
+                self._index_units_given = "units" in table.attrs["columns"]
             table.attrs = {}
             self._tables[key], self._notes = table, self._notes + notes
         if not self._tables.keys() & {"catch", "indices", "numbers_at_age"}:

@@ -126,7 +126,7 @@ def report(table: pd.DataFrame) -> None:
 def main() -> None:
     """Run the replicates, save their errors and print the tables."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=12, help="of each stock and scenario")
+    parser.add_argument("--replicates", type=int, default=8, help="of each stock and scenario")
     parser.add_argument("--seed", type=int, default=2, help="the bias prior was set on seed 1")
     parser.add_argument("--out", type=Path, default=Path("results/age-simulation.csv"))
     arguments, tables = parser.parse_args(), []

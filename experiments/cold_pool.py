@@ -9,18 +9,19 @@ import pandas as pd
 import dlmodels
 from experiments.reference_data import new_england_stock, reference_path
 
+FORECASTERS = ["level", "trend", "gp"]  # the default, less the model that only advises
 ORIGINS = {"kg": range(1994, 2009), "n": range(2001, 2016)}
 
 
 def scores(stock: dlmodels.Stock, origins: range) -> dict[str, object]:
     """The default's RMSE by horizon, its squared error by origin, and any fitted effect."""
-    result = dlmodels.hindcast(stock, origins=list(origins))
+    result = dlmodels.hindcast(stock, origins=list(origins), model=FORECASTERS)
     rows = result.tables["forecasts"].query("method == 'combination'")
     squares = (rows["forecast"] - rows["observed"]) ** 2
     found = {
         f"RMSE {h}": value for h, value in (squares.groupby(rows["horizon"]).mean() ** 0.5).items()
     }
-    level = dlmodels.forecast(stock).summary["members"][0]["quantities"]
+    level = dlmodels.forecast(stock, model=FORECASTERS).summary["members"][0]["quantities"]
     effect = {
         key: level.get("effect[covariate]", {}).get(key) for key in ("q025", "median", "q975")
     }

@@ -1,4 +1,4 @@
-"""Every candidate forecast on simulated stocks. The default was chosen from this table."""
+"""Every candidate forecast on simulated stocks."""
 
 import argparse
 from pathlib import Path

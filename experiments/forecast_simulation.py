@@ -72,7 +72,7 @@ def main() -> None:
     for name in LIFE_HISTORIES:
         stocks = simulate(name, replicates, SEED)
         for one in stocks:
-            table = biomass_errors(one, dlmodels.forecast(one.stock(ORIGIN)))
+            table = biomass_errors(one, dlmodels.forecast(one.stock(ORIGIN), catches=[]))
             errors.append(table.assign(**{"life history": name}))
         risks += outcomes(name, replicates, stocks)
     table = pd.concat(errors)

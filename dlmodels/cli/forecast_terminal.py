@@ -7,7 +7,7 @@ from dlmodels.report.forecast_text import Summary
 
 def print_forecast(summary: Summary) -> None:
     """What an update moved, the next surveys, and the catch options."""
-    weights = [f"{member['model']} {member['weight']:.0%}" for member in summary["members"]]
+    weights = [f"{one['model']} {one['weight']:.0%}" for one in summary["members"] if one["weight"]]
     model = text.method_name(summary["model"]).lower() if len(weights) < 2 else ", ".join(weights)
     print(printable(f"{summary['name']}: {model}"), end="\n\n")
     listings = [

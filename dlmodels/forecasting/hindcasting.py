@@ -63,6 +63,8 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
     surveyed = whole.observations[whole.observations["index"].isin(whole.surveys)]
     seen = np.unique(surveyed.loc[surveyed["value"] > 0, "year"]).tolist()
     least = _LEAST_TRAINING_YEARS
+    if not seen:
+        raise whole.stock._error("indices", "a hindcast scores the surveys' totals. Add them.")
     if isinstance(origins, Sequence | np.ndarray) and not isinstance(origins, str) and len(origins):
         for origin in origins:
             require_whole("origins", origin, 0, 9999)

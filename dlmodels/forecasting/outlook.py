@@ -12,6 +12,12 @@ from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.simulation import Paths, Simulator
 
 
+def is_default(record: Record) -> bool:
+    """Whether the user left the choice of models to the package."""
+    given = record.keys.get("model", "combination")
+    return np.ravel(given)[0].lower() == "combination"
+
+
 class Outlook:
     """Forecasts to the end of `years`, in which the catch is to be chosen. It needs float64."""
 
@@ -27,11 +33,15 @@ class Outlook:
         pairs = zip(fits, log_weights or [None] * len(fits), strict=True)
         self.members = [Simulator(record, fit, seed, logs) for fit, logs in pairs]
         self.rmse = past_rmse(self.members)
-        self.weights = weights_from(self.rmse)
+        models = [member.model for member in self.members]
+        self._earned = weights_from(self.rmse)
+        # On real stocks, whose productivity changes, the production model forecasts too high.
+        advises_only = [is_default(record) and model in USES_CATCH for model in models]
+        self.weights = np.where(advises_only, 0, self._earned)
+        self.weights /= self.weights.sum()
         self._futures = [member.future(years[-1]) for member in self.members]
         self.member_paths = [future.run() for future in self._futures]
         self.paths = mix_paths(self.member_paths, self.weights)
-        models = [member.model for member in self.members]
         self.model = models[0] if len(models) == 1 else "combination"
         self._responsive = [place for place, model in enumerate(models) if model in USES_CATCH]
         self.advisers = tuple(models[place] for place in self._responsive)
@@ -41,7 +51,7 @@ class Outlook:
     def under(self, catches: Sequence[float]) -> Paths:
         """The paths with these catches in `years`."""
         paths = [self._futures[place].run(catches) for place in self._responsive]
-        return mix_paths(paths, self.weights[self._responsive])
+        return mix_paths(paths, self._earned[self._responsive])
 
     def further_risks(self, paths: Paths, year: int) -> dict[str, float]:
         """There are none beyond decline and the threshold."""

@@ -227,6 +227,15 @@ def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
     return catch if len(catch) else None
 
 
+def _assessed_years(stock: Stock, cut: Cut | None) -> list[int]:
+    """For the age model: the last year of each assessment made by then, after a 0 for none."""
+    table = stock._tables.get("numbers_at_age")
+    if table is None or not uses_ages(stock):
+        return [0]
+    ends = table.groupby("vintage")["year"].max()
+    return [0, *ends.loc[: cut.whole_year if cut else None]]
+
+
 def read_record(stock: Stock, cut: Cut | None = None) -> Record:
     """The stock's data, or those that were to be had at `cut`."""
     notes: list[str] = []
@@ -251,7 +260,7 @@ def read_record(stock: Stock, cut: Cut | None = None) -> Record:
         table,
         series,
         _catch(stock, cut, notes),
-        _covariates(stock, cut, 9999 if uses_ages(stock) else table["year"].max(), notes),
+        _covariates(stock, cut, max([*table["year"], *_assessed_years(stock, cut)]), notes),
         interventions,
         notes,
     )

@@ -25,7 +25,7 @@ StockSource: TypeAlias = Stock | str | os.PathLike[str]
 MOST_YEARS = 20
 SAMPLERS: dict[str, Any] = {
     "ais": inference.AIS(draws=4000),
-    "smc": inference.SMC(draws=4000),
+    "smc": inference.SMC(draws=4000, most_moves=150),
     "nuts": inference.NUTS(draws=4000, warmup=300),
 }
 _TRIED_BY_DEFAULT = ("ais", "smc")

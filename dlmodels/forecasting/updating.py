@@ -12,7 +12,7 @@ from dlmodels.errors import InputError, require_whole
 from dlmodels.forecasting.ages.outlook import AgeOutlook
 from dlmodels.forecasting.ages.replacing import add_assessment
 from dlmodels.forecasting.new_rows import add_rows
-from dlmodels.forecasting.outlook import Outlook
+from dlmodels.forecasting.outlook import Outlook, is_default
 from dlmodels.forecasting.record import lacks_catch, read_record, uses_ages
 from dlmodels.forecasting.request import MOST_YEARS
 from dlmodels.forecasting.result import Forecast, load_forecast
@@ -75,7 +75,7 @@ def _run(earlier: Forecast, stock: Stock, years: int, seed: int) -> tuple[Foreca
     outlook = Outlook(record, state.fits, record.option_years(years), seed, logs)
     result = conclude(outlook, state, years)
     result.summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
-    if "model" not in record.keys and not outlook.advisers and not lacks_catch(record):
+    if is_default(record) and not outlook.advisers and not lacks_catch(record):
         result.summary["warnings"].append("There is now enough catch for a new forecast to use it.")
     return result, list(checks)
 

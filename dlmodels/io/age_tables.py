@@ -58,6 +58,7 @@ _SURVEYS = Layout(
         "index": ("survey", "series", "name"),
         "month": (),
         "season": (),
+        "plus_group": (),
         **_ERRORS,
     },
     required=("year", "age", "value"),
@@ -169,15 +170,21 @@ def read_numbers_uncertainty(source: TableSource) -> tuple[pd.DataFrame, list[st
 
 
 def read_indices_at_age(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
-    """`index, year, month, age, value, log_se`, with NaN for an unknown error; and notes."""
+    """`index, year, month, age, value, log_se, plus_group`, an unknown error NaN; and notes."""
     table = read_table(source, _SURVEYS)
     rows = rows_with(table, "value")
     names = table.labels("index") if "index" in table.columns else "index"
+    flags = table.columns.get("plus_group", [""] * len(table.places))
+    cells = zip(table.columns["age"], flags, strict=True)
+    plus = [
+        str(age).endswith("+") or str(flag).lower() in ("true", "1", "1.0") for age, flag in cells
+    ]
     frame = pd.DataFrame({"index": names, "year": table.years(), "age": _ages(table)})
     table.refuse_repeats(frame.loc[rows], "Keep one, or give each survey its own name.")
     frame.insert(2, "month", survey_months(table, rows))
     frame["value"] = table.checked("value", lambda x: x >= 0, "Give 0 or more.", rows)
     frame["log_se"] = log_errors(table, rows) or math.nan
+    frame["plus_group"] = plus
     frame = frame.loc[rows].sort_values(["index", "year", "age"], ignore_index=True)
     frame.attrs["columns"] = set(table.columns)
     return frame, table.notes

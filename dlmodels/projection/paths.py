@@ -58,8 +58,10 @@ def _run(shape: tuple[Any, ...], shared: tuple[Any, ...], blocks: Any) -> dict[s
         )
         drawn = {name: read(which[a : a + n], places[a : a + n]) for name, a, n in rows}
         spawning_weight = drawn["spawning"][0] * drawn["maturity"][0]
+        # As in AGEPRO, F is that of the most selected age, whichever the draw makes it.
+        selectivity = drawn["selectivity"] / drawn["selectivity"].max(axis=1, keepdims=True)
         schedules = Schedules(
-            drawn["mortality"][0], spawning_weight, drawn["selectivity"], drawn["catch"], *before
+            drawn["mortality"][0], spawning_weight, selectivity, drawn["catch"], *before
         )
         wanted = jnp.broadcast_to(harvest[:, None], (len(harvest), count))
         fishing, short = lax.cond(

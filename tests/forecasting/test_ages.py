@@ -16,6 +16,7 @@ from dlmodels.forecasting.ages.bias import bias_prior, revisions
 from dlmodels.forecasting.ages.building import fit_recruits
 from dlmodels.forecasting.ages.calibration import error_covariance
 from dlmodels.forecasting.ages.outlook import AgeOutlook
+from dlmodels.forecasting.ages.summarising import diagnostics
 from dlmodels.forecasting.record import Cut, read_record
 from dlmodels.forecasting.simulation import PATHS
 from tests.references.projections import (
@@ -99,9 +100,10 @@ def test_in_the_linear_gaussian_case_the_update_is_kalmans():
     gain = prior @ np.linalg.inv(prior + errors)
 
     found, stock = outlook.posterior, outlook._stock
-    cohorts = lambda x: jax.numpy.log(
-        age_outlook.run_population(stock, x[:, None]).numbers[1, 1:3, 0]
-    )  # noqa: E731
+
+    def cohorts(scores):
+        return jax.numpy.log(age_outlook.run_population(stock, scores[:, None]).numbers[1, 1:3, 0])
+
     slopes = np.asarray(jax.jit(jax.jacrev(cohorts))(found.mode))
     covariance = slopes @ (np.eye(stock.dimension) - found.gain @ found.jacobian) @ slopes.T
     np.testing.assert_allclose(jax.jit(cohorts)(found.mode), mean + gain @ surprise, atol=1e-9)
@@ -151,6 +153,16 @@ def test_a_survey_given_at_age_and_in_total_counts_once():
         for keys in ({}, {"indices": None})
     )
     np.testing.assert_allclose(both.paths.spawning_biomass, ages.paths.spawning_biomass)
+
+
+def test_surveys_in_other_units_fail_and_ages_with_no_history_are_noted():
+    stock = assessed_stock(ASSESSED + 2)
+    indices = stock.indices.assign(value=lambda t: t["value"] * 1000.0 ** (t["year"] > ASSESSED))
+    assert diagnostics(outlook_of(stock))["converged"]
+    assert not diagnostics(outlook_of(stock.replace(indices=indices)))["converged"]
+    ages = true_surveys(true_stock()).query(f"year == {ASSESSED + 2}")
+    notes = outlook_of(stock.replace(indices_at_age=ages)).record.notes
+    assert any("Ages 1-4 of 'spring' are left out" in note for note in notes)
 
 
 def test_a_large_year_class_arrives_in_its_year():
@@ -231,6 +243,8 @@ def test_updating_is_forecasting_afresh_and_a_new_assessment_replaces_the_data(f
     assert "Spawning biomass" in (alone.save(tmp_path / "alone") / "report.html").read_text()
     again = dlmodels.update_forecast(replaced, numbers_at_age=newer)
     assert again.summary["update"]["known_rows"] == 1
+    with pytest.raises(InputError, match="times the old assessment's"):
+        dlmodels.update_forecast(replaced, numbers_at_age=newer.eval("n = n * 1000"))
     with pytest.raises(InputError, match="before the forecast's"):
         dlmodels.update_forecast(replaced, numbers_at_age=newer.query("year < 2010"))
 
@@ -253,7 +267,7 @@ def test_a_hindcast_sees_no_later_assessment_or_survey():
         tables = [truth.query(f"year <= {ASSESSED}").assign(vintage=ASSESSED + 1), later]
         stock = assessed_stock(
             origin + 2,
-            age={"mohns_rho": factor},
+            age={"mohns_rho": factor, "fmsy": factor / 10},
             numbers_at_age=pd.concat(tables).drop(columns="z"),
         )
         indices = stock.indices.assign(
@@ -305,6 +319,9 @@ TABLE = true_stock().query(f"year <= {ASSESSED}").drop(columns="z")
         ({"numbers_at_age": TABLE.drop(columns="m")}, "Add or rename a column for m"),
         ({"numbers_at_age": TABLE.eval("n = n * 1000")}, "Give numbers in thousands"),
         ({"numbers_at_age": TABLE.eval("maturity = maturity * 100")}, "write 40% as 0.4"),
+        ({"catch": pd.Series([3e5], [ASSESSED + 1])}, "times the assessment's recent catch"),
+        ({"indices_at_age": true_surveys(true_stock()).assign(value=0.25)}, "is in proportions"),
+        ({"indices_at_age": pd.DataFrame([{"year": 2016, "age": "3+", "value": 2}])}, r"group 3\+"),
         ({"numbers_at_age": TABLE.tail(8)}, "at least 5 years"),
         ({"numbers_at_age": None, "forecast": {"model": "age"}}, "the age model needs them"),
         ({"forecast": {"model": ["age", "gp"]}}, "cannot be combined"),
@@ -320,15 +337,16 @@ def test_bad_input_is_refused(keys, message):
 def test_an_rdat_is_parsed_by_column_and_never_run(tmp_path):
     def matrix(name, key):
         values = ", ".join(f"{x:.9e}" for x in TABLE.sort_values(["age", "year"])[key])
-        return f'{name} = structure(c(\n{values}),\n.Dim = c(20,4),\n.Dimnames = list(NULL, c("1", "2")))'
+        return f'{name} = structure(c(\n{values}),\n.Dim = c(20,4), .Dimnames = list(NULL, "1"))'
 
     weights = ",".join(matrix(f"WAA.{kind}", "w_ssb") for kind in ("jan1", "ssb", "catch.all"))
     rest = ",".join(
         map(matrix, ("N.age", "F.age", "M.age", "maturity"), ("n", "f", "m", "maturity"))
     )
     text = (
-        '### x=dget("c:\\a.rdat")\nstructure(list(info = system("false"), parms = structure(list(styr = 1996, '
-        'endyr = 2015, nages = 4), .Names = c("styr")), options = list(isfecund = 0, frac.yr.spawn = 2.5e-001),'
+        '### x=dget("c:\\a.rdat")\nstructure(list(info = system("false"), '
+        'parms = structure(list(styr = 1996, endyr = 2015, nages = 4), .Names = c("styr")), '
+        "options = list(isfecund = 0, frac.yr.spawn = 2.5e-001),"
         f"WAA.mats = structure(list({weights})), {rest}))"
     )
     (tmp_path / "run.RDAT").write_text(text)

@@ -65,7 +65,8 @@ def test_the_summary_keeps_its_contract(forecast):
         assert rows[0]["log_sd"] < rows[1]["log_sd"] < rows[2]["log_sd"]
     weights, errors = np.array([[m["weight"], m["past_rmse"]] for m in summary["members"]]).T
     assert weights.sum() == pytest.approx(1)
-    assert list(np.argsort(weights)) == list(np.argsort(-errors))
+    assert member(forecast, "production")["weight"] == 0 and summary["advice"]["options"]
+    assert np.ptp((weights * errors**2)[weights > 0]) < 1e-12
 
 
 def test_models_are_mixed_in_proportion():

@@ -26,6 +26,14 @@ def test_a_path_equals_a_plain_projection(tmp_path):
         np.testing.assert_allclose(column(result, name, "q99"), both.max(axis=0), rtol=1e-7)
 
 
+def test_selectivity_is_rescaled_to_its_peak(tmp_path):
+    lower = ["0 0", "0.05 0.3 0.5 0.5", "0.8 0.64 0.24 0.08", "0 0 0 0", "0 0 0 0"]
+    usual, scaled = (
+        dlmodels.project(write_agepro(tmp_path, **x)) for x in ({}, {"FISHERY": lower})
+    )
+    np.testing.assert_allclose(column(scaled, "catch", "mean"), column(usual, "catch", "mean"))
+
+
 def test_schedules_are_cut_lognormals_drawn_once_or_yearly(tmp_path):
     rows = ["0 1", *["0.4 0.3 0.2 0.9"] * 3, "0.3 0 0.1 0.5"]
     scenario, generator = (
@@ -70,7 +78,7 @@ def test_each_recruitment_model_has_its_distribution(tmp_path):
         1200 * last / (300 + last) * np.exp(0.125),
     ]
     assert under and (abs(mean - expected) <= 4 * sd / 100 + [0, 0, 1e-9, 0.01 * mean[3]]).all()
-    over = changes["RECRUIT"][:-2] + ["1", models[-1]]
+    over = [*changes["RECRUIT"][:-2], "1", models[-1]]
     result = dlmodels.project(write_agepro(tmp_path, **changes | {"RECRUIT": over}))
     assert column(result, "recruits", "mean")[2] == pytest.approx(6000, abs=4 * 577 / 100)
 

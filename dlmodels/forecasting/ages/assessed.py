@@ -22,6 +22,12 @@ DEFAULTS = {
     "calibration_years": 20,
     "spr_target": 0.4,
 }
+OF_ONE_ASSESSMENT = (
+    *("cv", "mohns_rho", "bias", "bias_sd", "missing_mortality", "missing_mortality_sd"),
+    *("fmsy", "bmsy"),
+)
+"""The keys that describe the latest assessment, and no other."""
+
 LEAST_YEARS = 5
 _YOUNGEST_CVS, _OLDER_CV = (0.6, 0.35), 0.25
 
@@ -104,7 +110,13 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
     vintage, ages = last["vintage"].iloc[0], last["age"].to_numpy()
     given = stock._tables.get("numbers_uncertainty")
     if given is not None:
-        newest = stock._tables["numbers_at_age"]["vintage"].max()
+        vintages = stock._tables["numbers_at_age"]["vintage"]
+        newest = vintages.max()
+        for other in set(given.get("vintage", ())) - set(vintages):
+            raise stock._error(
+                "numbers_uncertainty",
+                f"no assessment has the vintage {other}. The latest is {newest}.",
+            )
         given = given[given.assign(vintage=given.get("vintage", newest))["vintage"] == vintage]
     if given is not None and len(given):
         matrix = given.pivot(index="age", columns="other_age", values="covariance")
@@ -153,6 +165,8 @@ def read_assessed(stock: Stock, cut: Cut | None, notes: list[str]) -> Assessed:
             f"give at least {LEAST_YEARS} years, with some fishing and some mature fish.",
         )
     keys = DEFAULTS | stock.settings.get("forecast", {}).get("age", {})
+    if last["vintage"].iloc[0] < table["vintage"].max():
+        keys = {key: value for key, value in keys.items() if key not in OF_ONE_ASSESSMENT}
     fraction = keys.get("spawning_fraction", last["spawning_fraction"].iloc[0])
     if np.isnan(fraction):
         notes.append("Fish are taken to spawn on 1 January. Set forecast.age.spawning_fraction.")

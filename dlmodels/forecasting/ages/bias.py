@@ -68,12 +68,8 @@ def _from_revisions(stocks: Sequence[Sequence[float]]) -> Bias:
 def bias_prior(
     stock: Stock, assessed: Assessed, cut: Cut | None, similar: Sequence[Sequence[float]]
 ) -> Bias:
-    """From Mohn's rho if there is one, and otherwise from this and the `similar` stocks' revisions.
-
-    The user's own keys come first. They describe the latest assessment, and no earlier one.
-    """
-    is_latest = assessed.vintage == stock._tables["numbers_at_age"]["vintage"].max()
-    keys = assessed.keys if is_latest else {}
+    """From the user's keys, from Mohn's rho, or from this and the `similar` stocks' revisions."""
+    keys = assessed.keys
     rho = keys.get("mohns_rho", assessed.rows["mohns_rho"].iloc[0])
     others = [one for one in (revisions(stock, cut), *similar) if len(one)]
     usual = _from_revisions(others) if np.isnan(rho) else _from_pattern(rho, assessed)

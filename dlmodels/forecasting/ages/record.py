@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import year_ranges
-from dlmodels.forecasting.ages.assessed import Assessed
+from dlmodels.forecasting.ages.assessed import LEAST_YEARS, Assessed
 from dlmodels.forecasting.ages.calibration import TOTAL, Series
 from dlmodels.forecasting.record import Cut, Record
 
@@ -23,6 +23,18 @@ def surveys_at_age(
         return pd.DataFrame({name: [] for name in COLUMNS})
     table = table[cut.keeps(table)] if cut else table
     table = table[table["index"].isin(record.keys.get("indices", table["index"]))]
+    for name, rows in table.groupby("index"):
+        sums = rows.groupby("year")["value"].sum()
+        if len(sums) > 1 and any(np.allclose(sums, whole, rtol=0.02) for whole in (1, 100)):
+            raise record.stock._error(
+                "indices_at_age", f"'{name}' is in proportions. Multiply each year by its total."
+            )
+    for row in table[table["plus_group"] & (table["age"] < assessed.ages[-1])].itertuples():
+        raise record.stock._error(
+            "indices_at_age",
+            f"'{row.index}' has the plus group {row.age}+ in {row.year}, under the assessment's "
+            f"{assessed.ages[-1]}+. Give the ages one by one, or leave that row out.",
+        )
     if (young := table["age"] < assessed.ages[0]).any():
         notes.append(f"Surveys of fish under age {assessed.ages[0]} are left out.")
     table = table[~young].assign(age=lambda rows: np.minimum(rows["age"], assessed.ages[-1]))
@@ -30,6 +42,27 @@ def surveys_at_age(
     table = table.groupby(["index", "year", "age"], as_index=False).agg(totals)
     usual = table.groupby(["index", "age"])["log_se"].transform("median")
     return table.assign(log_se=table["log_se"].fillna(usual).fillna(0.0))[COLUMNS]
+
+
+def _check_catch(record: Record, implied: pd.Series, notes: list[str]) -> None:
+    """Against the assessment's in its last five years and its last, or else in the nearest."""
+    if record.catch is None or record.catch.index[-1] < implied.index[-5]:
+        return
+    shared = record.catch.index.intersection(implied.index[-5:])
+    given = record.catch[shared] if len(shared) else record.catch.head(3)
+    ratio = given.mean() / max((implied[shared] if len(shared) else implied.tail(5)).mean(), 1e-30)
+    words = f"it is {ratio:.3g} times the assessment's recent catch."
+    if ratio > _OTHER_UNITS or 0 < ratio < (1 / _OTHER_UNITS) ** (1 if len(shared) else 2):
+        remedy = "Give numbers in thousands, weights in kg and catch in t."
+        raise record.stock._error("catch", f"{words} {remedy}")
+    last = implied.index[-1]
+    if len(shared) and not 1 / _UNLIKE < ratio < _UNLIKE:
+        notes.append(f"Check the catch: {words}")
+    elif last in shared and not implied[last] / _UNLIKE <= given[last] <= implied[last] * _UNLIKE:
+        notes.append(
+            f"The assessment's F gives a catch of {implied[last]:,.0f} in {last}, which is used in "
+            f"place of the table's {given[last]:,.0f}. End the assessment in its last fished year."
+        )
 
 
 def with_assessment(
@@ -42,15 +75,7 @@ def with_assessment(
         raise stock._error(
             "catch", f"{year_ranges(lacking)}, after the assessment, is missing. Add it."
         )
-    recent = implied.index[-5:]
-    ratio = (catch[recent].sum() + 1e-30) / (implied[recent].sum() + 1e-30)
-    words = f"it is {ratio:.3g} times the assessment's, over its last years."
-    if not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
-        raise stock._error(
-            "catch", f"{words} Give numbers in thousands, weights in kg and catch in t."
-        )
-    if not 1 / _UNLIKE < ratio < _UNLIKE:
-        notes.append(f"Check the catch: {words}")
+    _check_catch(record, implied, notes)
     known_to = max([assessed.year, *at_age["year"]])
     return replace(record, catch=catch, known_to=int(known_to))
 
@@ -74,8 +99,14 @@ def later_surveys(
         .transform("min")
     )
     table = table.assign(value=table["value"].where(table["value"] > 0, least / 2))
-    known = [key in series for key in zip(table["index"], table["age"], strict=True)]
-    table = table[np.array(known, bool) & (table["year"] > assessed.year)]
+    tied = [key in series for key in zip(table["index"], table["age"], strict=True)]
+    known, later = np.array(tied, bool), table["year"] > assessed.year
+    for name, rows in table[later & ~known & (table["age"] > TOTAL)].groupby("index"):
+        notes.append(
+            f"Ages {year_ranges(set(rows['age'].astype(int)))} of '{name}' are left out: each "
+            f"needs {LEAST_YEARS} of the assessment's years in indices_at_age, for its catchability."
+        )
+    table = table[known & later]
     by_age = table.groupby(["index", "year"])["age"].transform("max") > TOTAL
     if (repeated := by_age & (table["age"] == TOTAL)).any():
         notes.append(

@@ -3,14 +3,32 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from dlmodels.errors import InputError, require_number
+from dlmodels.forecasting.ages.assessed import OF_ONE_ASSESSMENT
 from dlmodels.forecasting.new_rows import ROUNDING, whole_table
 from dlmodels.io.age_tables import read_numbers_at_age
 from dlmodels.io.tables import TableSource
 from dlmodels.stock import Stock
 
-_OF_ONE_ASSESSMENT = ("mohns_rho", "bias", "missing_mortality", "fmsy", "bmsy")
+_UNLIKE, _OTHER_STOCK = 2, 10
+
+
+def _compare(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
+    """Refuse numbers in other units or of another stock, and note a large revision."""
+    before, after = (
+        table.eval("n * maturity * w_ssb").groupby(table["year"]).sum() for table in (old, new)
+    )
+    ratio = (after / before).dropna().tail(10).median()
+    ratio = after.iloc[0] / before.iloc[-1] if np.isnan(ratio) else ratio
+    words = f"mature biomass is {ratio:.3g} times the old assessment's."
+    if not 1 / _OTHER_STOCK < ratio < _OTHER_STOCK:
+        raise InputError(
+            f"numbers_at_age: {words} Check that they are this stock's, in thousands; or run "
+            "dlmodels forecast."
+        )
+    return [f"The new {words}"] * (not 1 / _UNLIKE < ratio < _UNLIKE)
 
 
 def add_assessment(
@@ -31,16 +49,15 @@ def add_assessment(
                 f"numbers_at_age: these end in {new['year'].max()}, before the forecast's "
                 f"({old['year'].max()}). Give the newer assessment, or run dlmodels forecast."
             )
-        latest = [
-            table[table["vintage"] == table["vintage"].max()].to_numpy() for table in (old, new)
-        ]
+        latest = [table[table["vintage"] == table["vintage"].max()] for table in (old, new)]
         rows = [whole_table("numbers_at_age", new)]
         if latest[0].shape == latest[1].shape and np.allclose(
             latest[0], latest[1], ROUNDING, 0, equal_nan=True
         ):
             rows[0]["change"] = "known"
         else:
-            stale = [key for key in _OF_ONE_ASSESSMENT if keys.pop(key, None) is not None]
+            notes += _compare(*latest)
+            stale = [key for key in OF_ONE_ASSESSMENT if keys.pop(key, None) is not None]
             stale += ["numbers_uncertainty"] * ("numbers_uncertainty" in stock._tables)
             renewed = {*changes, *["mohns_rho"] * (mohns_rho is not None)}
             notes += [

@@ -13,7 +13,7 @@ from dlmodels.forecasting.ages.outlook import AgeOutlook
 from dlmodels.forecasting.summarising import describe, summarise_outlook
 from inference.checks import LEAST_ESS
 
-_SURPRISING_SCORE = 3.0
+_SURPRISING_SCORE, _IMPOSSIBLE_SCORE = 3.0, 5.0
 
 
 def limits_by_year(outlook: AgeOutlook, risk: float) -> list[dict[str, Any]]:
@@ -33,7 +33,9 @@ def limits_by_year(outlook: AgeOutlook, risk: float) -> list[dict[str, Any]]:
 
 def diagnostics(outlook: AgeOutlook) -> dict[str, Any]:
     size = outlook.posterior.effective_size
-    return {"converged": size >= LEAST_ESS, "min_ess": size, "sampler": "kalman"}
+    strain = float(np.abs(outlook.posterior.mode).max())
+    converged = size >= LEAST_ESS and strain <= _IMPOSSIBLE_SCORE
+    return {"converged": converged, "min_ess": size, "largest_shift": strain, "sampler": "kalman"}
 
 
 def _assumptions(outlook: AgeOutlook) -> dict[str, Any]:
@@ -73,6 +75,13 @@ def _warnings(outlook: AgeOutlook) -> list[str]:
         warnings.append("Nothing says how biased the assessment is. Set forecast.age.mohns_rho.")
     for key in sorted(keys.keys() & {"priors", "heavy_tails"}):
         warnings.append(f"The age model does not use forecast.{key}.")
+    if "natural_mortality" in outlook.record.stock.settings.get("priors", {}):
+        warnings.append("The age model takes M from the assessment, and not from [priors].")
+    weighed = sorted(name for (name, _), series in outlook.series.items() if series.weighed)
+    if weighed and not outlook.record.stock._index_units_given:
+        warnings.append(
+            f"{', '.join(weighed)}: taken to measure biomass. For numbers, add a units column."
+        )
     return warnings
 
 
