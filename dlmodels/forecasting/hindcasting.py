@@ -68,10 +68,9 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
     if isinstance(origins, Sequence | np.ndarray) and not isinstance(origins, str) and len(origins):
         for origin in origins:
             require_whole("origins", origin, 0, 9999)
+        allowed = min(seen[least - 1 :], default=seen[-1]), seen[-1]
         wanted = sorted({int(origin) for origin in origins})
-        for origin in [
-            y for y in wanted if np.searchsorted(seen, y, "right") < least or y >= seen[-1]
-        ]:
+        for origin in [year for year in wanted if year not in range(*allowed)]:
             raise InputError(
                 f"origins: {origin} needs {least} years of surveys up to it, and one after. The "
                 f"surveys are in {year_ranges(seen)}."
@@ -140,17 +139,14 @@ def _advice(
         row["model"] = limits_by_year(outlook, risk)[0]["catch"]
     elif outlook.advisers:
         row["model"] = options.catch_at_risk(outlook, "decline", risk)
-    return [
-        row | {"next_catch": None if whole.catch is None else whole.catch.get(origin + 1)}
-    ], notes
+    row["next_catch"] = None if whole.catch is None else whole.catch.get(origin + 1)
+    return [row], notes
 
 
 def _outlook(request: Request, cut: Cut) -> tuple[options.AnyOutlook, list[Any], list[str]]:
     """The forecast at a cut, a row for each of its models, and notes."""
-    record, years = (
-        read_record(request.stock, cut),
-        range(cut.year + 1, cut.year + 1 + request.years),
-    )
+    record = read_record(request.stock, cut)
+    years = range(cut.year + 1, cut.year + 1 + request.years)
     if uses_ages(request.stock):
         ages = AgeOutlook(record, years, request.seed, request.revisions(cut), cut)
         return ages, [{"model": "age", "vintage": ages.assessed.vintage} | diagnostics(ages)], []

@@ -8,9 +8,7 @@ import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.forecasting.record import uses_ages
-from dlmodels.io.age_tables import (
-    read_indices_at_age,
-)
+from dlmodels.io.age_tables import read_indices_at_age
 from dlmodels.io.catch import read_catch_rows
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices

@@ -104,7 +104,7 @@ def later_surveys(
     for name, rows in table[later & ~known & (table["age"] > TOTAL)].groupby("index"):
         notes.append(
             f"Ages {year_ranges(set(rows['age'].astype(int)))} of '{name}' are left out: each "
-            f"needs {LEAST_YEARS} of the assessment's years in indices_at_age, for its catchability."
+            f"needs {LEAST_YEARS} of the assessment's years in indices_at_age, for its q."
         )
     table = table[known & later]
     by_age = table.groupby(["index", "year"])["age"].transform("max") > TOTAL
