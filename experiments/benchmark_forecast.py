@@ -1,11 +1,12 @@
 """How long a user waits for a forecast of Georges Bank cod, and for its update."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import dlmodels
 from experiments.reference_data import new_england_stock
-from experiments.timing import machine, median_seconds, run_python
+from experiments.timing import machine, median_seconds, run_python, seconds
 
 
 def main() -> None:
@@ -32,11 +33,12 @@ def main() -> None:
     rivals = {
         "forecast": lambda: dlmodels.forecast(later),
         "update": lambda: dlmodels.update_forecast(old, indices=later.indices, catch=later.catch),
-        "level by AIS": lambda: dlmodels.forecast(later, model="level"),
-        "level by NUTS": lambda: dlmodels.forecast(later, model="level", sampler="nuts"),
     }
     for label, elapsed in median_seconds(rivals, 3).items():
         print(f"{label}, warm: {elapsed:.1f} s")
+    for sampler in ("ais", "nuts"):
+        elapsed = seconds(partial(dlmodels.forecast, later, model="level", sampler=sampler))
+        print(f"The level model by {sampler}, with compiling: {elapsed:.0f} s")
 
 
 if __name__ == "__main__":

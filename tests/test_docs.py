@@ -15,7 +15,11 @@ WITH_EXAMPLES = [page for page in PAGES[1:] if EXAMPLE.search(page.read_text())]
 
 
 # The README's is the hake example, which `.ci/run` also runs from the wheel.
-@pytest.mark.parametrize("page", [*slow(README), *WITH_EXAMPLES], ids=lambda page: page.name)
+LONG = [README, ROOT / "docs" / "mse.md"]
+QUICK = [page for page in WITH_EXAMPLES if page not in LONG]
+
+
+@pytest.mark.parametrize("page", [*slow(*LONG), *QUICK], ids=lambda page: page.name)
 def test_examples_run_in_order_and_print_finite_numbers(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(EXAMPLE.findall(page.read_text())), {"__name__": "example"})

@@ -36,7 +36,8 @@ class Outlook:
         models = [member.model for member in self.members]
         self._earned = weights_from(self.rmse)
         # On real stocks, whose productivity changes, the production model forecasts too high.
-        advises_only = [is_default(record) and model in USES_CATCH for model in models]
+        by_default = len(models) > 1 and is_default(record)
+        advises_only = [by_default and model in USES_CATCH for model in models]
         self.weights = np.where(advises_only, 0, self._earned)
         self.weights /= self.weights.sum()
         self._futures = [member.future(years[-1]) for member in self.members]

@@ -127,6 +127,7 @@ def test_the_update_has_the_slopes_of_finite_differences():
     assert np.abs(slopes[:2]).min() > 1e-3
 
 
+@pytest.mark.slow
 def test_surveys_pull_a_biased_assessment_towards_the_truth():
     truth = true_stock()
     biased = truth.assign(n=truth["n"] * np.exp(0.6 * np.exp((truth["year"] - ASSESSED) / 4)))

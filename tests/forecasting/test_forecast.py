@@ -92,6 +92,7 @@ def test_risk_rises_with_catch_and_the_chosen_risk_is_met(forecast):
     assert hopeless.summary["advice"]["catch_at_risk"]["below_threshold"] is None
 
 
+@pytest.mark.slow
 def test_units_scale_the_forecast_and_nothing_else(forecast):
     stock = forecast.stock
     catch, indices = (
@@ -105,6 +106,7 @@ def test_units_scale_the_forecast_and_nothing_else(forecast):
     assert 1000 * ours == pytest.approx(theirs, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_an_expert_prior_moves_the_posterior(forecast):
     stock = forecast.stock.replace(
         forecast={"priors": {"process_sd": {"median": 0.5, "log_sd": 0.01}}}
@@ -292,6 +294,7 @@ def test_other_samplers_agree(forecast, sampler):
         assert found == pytest.approx(values["mean"], abs=4 * error * values["sd"])
 
 
+@pytest.mark.slow
 def test_a_threshold_keeps_its_units(forecast):
     asked = dlmodels.update_forecast(forecast, threshold=5.0)
     assert asked.stock.settings["forecast"]["threshold_in"] == forecast.summary["biomass_in"]
@@ -314,6 +317,7 @@ def test_a_crashed_stock_gets_no_large_catch(forecast):
     assert (advice["catch_at_risk"]["decline"] or 0) < 1
 
 
+@pytest.mark.slow
 def test_options_by_year_keep_their_years_through_an_update(forecast):
     asked = dlmodels.update_forecast(forecast, catches=[[100, 200, 300]])
     updated = dlmodels.update_forecast(asked, catch=later("catch", LAST + 1))

@@ -1,7 +1,10 @@
+import pytest
+
 import dlmodels
 from experiments.jabba_bigeye import against_jabba, bigeye
 
 
+@pytest.mark.slow
 def test_the_production_model_matches_jabba_under_its_priors(shared):
     result = dlmodels.forecast(bigeye())
     assert result.summary["diagnostics"]["converged"]

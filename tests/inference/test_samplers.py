@@ -66,6 +66,7 @@ def _linear(parameters, observed):
 LINEAR = Target({"x": dist.Normal(np.zeros(3), 1.0)}, _linear, targets.OBSERVED)
 
 
+@pytest.mark.slow
 def test_published_ais_runs_under_jit_on_a_batch_of_data_sets(float64):
     sampler = AIS.published(1200, 700, 1200)
     scales = np.linspace(-1, 1, 6)

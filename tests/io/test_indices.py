@@ -3,8 +3,9 @@ import math
 import pandas as pd
 import pytest
 
-from dlmodels import InputError
+from dlmodels import InputError, Model
 from dlmodels.io.indices import read_indices
+from tests.references.stocks import toy_stock
 
 
 def read(tmp_path, text):
@@ -33,8 +34,7 @@ def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year,value,cv\n2001,0,0.2\n", "line 2.*must be positive"),
-        ("year,value,cv\n2001,1,\n", "line 2: the cv is missing"),
+        ("year,value,cv\n2001,-1,0.2\n", "line 2.*must be positive"),
         ("year,value,cv\n2001,1,30\n", "Write 30% as 0.3"),
         ("year,value,cv\n2001,1,0.2\n2001,2,0.2\n", "line 3.*2001 twice"),
         ("year,value,se\n2001,1,0.2\n", "log scale or the natural"),
@@ -46,6 +46,16 @@ def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
 def test_bad_tables_name_the_file_and_place(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"indices\.csv.*{message}"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("0,0.2", "line 2.*must be positive"), ("1,", "line 2: the cv is missing")]
+)
+def test_an_assessment_refuses_what_only_a_forecast_can_take(tmp_path, row, message):
+    (tmp_path / "indices.csv").write_text(f"year,value,cv\n2001,{row}\n")
+    stock = toy_stock().replace(indices=tmp_path / "indices.csv")
+    with pytest.raises(InputError, match=rf"indices\.csv.*{message}"):
+        Model(stock, "xdbsra")
 
 
 def test_units_say_what_an_index_measures_and_recruits_are_left_out():

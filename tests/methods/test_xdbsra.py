@@ -50,6 +50,7 @@ def test_with_indices_that_say_nothing_it_is_dbsra():
     assert_quantiles(fitted.draws(), expected, fitted.summary["diagnostics"]["min_ess"])
 
 
+@pytest.mark.slow
 def test_simulation_based_calibration():
     ranks, failures = simulated_ranks(fitted_stock(), simulations=40)
     assert failures == 0
@@ -113,6 +114,7 @@ def test_cowcod(shared, sampler):
     np.testing.assert_allclose(last, result.data["posterior"]["status"], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_failed_fit_is_written_and_exits_3(command, fitted_result):
     fitted_result.save("first")
     code, output, error = command(

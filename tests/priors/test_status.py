@@ -109,6 +109,7 @@ def test_two_predictors_match_plain_importance_sampling_from_the_prior(form):
         assert found["mean"] == pytest.approx(weights @ values, abs=STANDARD_ERRORS * error)
 
 
+@pytest.mark.slow
 def test_many_stocks_recover_the_truth():
     result = dlmodels.status_prior(
         table=simulated(150, 0), productivity=2, susceptibility=2, form="printed"
@@ -160,6 +161,7 @@ def test_extrapolation_and_a_backward_table_are_warned_of(paper):
     assert "not the share gone" in " ".join(backward.summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_table_that_the_plateau_takes_over_fails_and_the_remedy_works(paper):
     table = paper.tables["inputs/table"].iloc[[0, 1, 4, 5, 6, 7, 9, 13, 14, 15]]
     wide = dlmodels.status_prior(2.1, table=table).summary

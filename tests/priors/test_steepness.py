@@ -42,7 +42,7 @@ def moments(row):
     return {key: row[key] for key in ("mean", "sd")}
 
 
-@pytest.mark.parametrize("tau_prior", TAU_DENSITIES)
+@pytest.mark.parametrize("tau_prior", [next(iter(TAU_DENSITIES)), *slow(*[*TAU_DENSITIES][1:])])
 def test_profiles_match_the_closed_form(tau_prior):
     weights = np.array([1, 0.5, 0.5, 1, 1])
     table = normal_profiles(CENTRES, ERRORS)
@@ -97,6 +97,7 @@ def test_the_marginal_likelihood_and_its_gradient(float64):
     np.testing.assert_allclose(jax.jit(jax.grad(function))(position), slopes, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_with_precise_series_mixed_effects_give_the_sample_mean_and_sd():
     result = dlmodels.steepness_prior(recruit_series(3, sigma=0.03), "mixed")
     logits = np.random.default_rng(0).normal(0.5, 0.8, 3)

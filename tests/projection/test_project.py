@@ -160,7 +160,7 @@ TITLES = {
 }
 
 
-@pytest.mark.parametrize("number", [1, 2, *slow(3)])
+@pytest.mark.parametrize("number", [1, *slow(2, 3)])
 def test_the_examples_match_agepro(shared, number):
     result = dlmodels.project(shared / f"data/new-england/as-found/agepro/Example{number}.INP")
     text = (shared / f"reference/forecasting/agepro/Example{number}.out").read_text()
