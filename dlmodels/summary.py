@@ -16,19 +16,20 @@ QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.9
 def statistics(draws: np.ndarray, levels: Mapping[str, float] = QUANTILES) -> dict[str, np.ndarray]:
     """Mean, SD and quantiles over the first axis."""
     # Sorting once is several times quicker than letting np.quantile partition five times.
-    ordered = np.sort(np.ascontiguousarray(draws.T))
-    last = len(draws) - 1
-    # Centring on a draw makes a fixed parameter come out exact.
-    centred = ordered - ordered[..., :1]
-    result = {
-        "mean": ordered[..., 0] + centred.mean(axis=-1),
-        "sd": centred.std(axis=-1, ddof=min(1, last)),
-    }
+    ordered, last, quantiles = np.array(draws.T, float, order="C"), len(draws) - 1, {}
+    ordered.sort()
     for name, level in levels.items():
         below, weight = divmod(level * last, 1)
         low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
-        result[name] = low + weight * (high - low)
-    return result
+        quantiles[name] = low + weight * (high - low)
+    # Centring on a draw makes a fixed parameter come out exact. Working in place saves the time
+    # that large new arrays take.
+    least = ordered[..., 0].copy()
+    ordered -= least[..., None]
+    excess = ordered.mean(axis=-1)
+    ordered -= excess[..., None]
+    variance = np.square(ordered, out=ordered).sum(axis=-1) / max(last, 1)
+    return {"mean": least + excess, "sd": np.sqrt(variance), **quantiles}
 
 
 def summarise(draws: Mapping[str, np.ndarray]) -> dict[str, dict[str, float]]:

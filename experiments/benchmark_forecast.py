@@ -1,5 +1,6 @@
 """How long a user waits for a forecast of Georges Bank cod, and for its update."""
 
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from experiments.timing import machine, median_seconds, run_python, seconds
 
 
 def main() -> None:
-    """Print the times of the commands, and of warm calls by each sampler."""
+    """Print the times of the commands, and of warm calls. With --nuts, also of that sampler."""
     print(machine())
     earlier, later = (new_england_stock("gb_cod", last_year) for last_year in (2017, 2018))
     with tempfile.TemporaryDirectory() as name:
@@ -36,7 +37,7 @@ def main() -> None:
     }
     for label, elapsed in median_seconds(rivals, 3).items():
         print(f"{label}, warm: {elapsed:.1f} s")
-    for sampler in ("ais", "nuts"):
+    for sampler in ("ais", "nuts") * ("--nuts" in sys.argv):
         elapsed = seconds(partial(dlmodels.forecast, later, model="level", sampler=sampler))
         print(f"The level model by {sampler}, with compiling: {elapsed:.0f} s")
 

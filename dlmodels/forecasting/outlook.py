@@ -10,6 +10,7 @@ from dlmodels.forecasting.names import USES_CATCH
 from dlmodels.forecasting.priors import has_absolute_scale
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.simulation import Paths, Simulator
+from inference.batching import map_threads
 
 
 def is_default(record: Record) -> bool:
@@ -69,13 +70,14 @@ class Outlook:
     def history(self) -> dict[int, np.ndarray]:
         """Draws of `biomass` in each year from the first, by the members that had begun."""
         found: dict[int, dict[int, np.ndarray]] = {}
-        for place, member in enumerate(self.members):
-            years, levels = member.history()
+        places = np.flatnonzero(self.weights).tolist()
+        smoothed = map_threads(lambda place: self.members[place].history(), places)
+        for place, (years, levels) in zip(places, smoothed, strict=True):
             values = np.exp(levels - self.absolute * self.member_paths[place].log_q)
             for year, draws in zip(years.tolist(), values, strict=True):
                 found.setdefault(year, {})[place] = draws
         past = {
-            year: mix(list(draws.values()), self.weights[list(draws)] + 1e-300)
+            year: mix(list(draws.values()), self.weights[list(draws)])
             for year, draws in sorted(found.items())
         }
         later = range(self.record.last_observed, self.years[-1] + 2)

@@ -1,11 +1,14 @@
 """The lines of an AGEPRO file, read in order, with errors that say where."""
 
 import re
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
 
 from dlmodels.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 class Lines:
@@ -29,13 +32,13 @@ class Lines:
         words = self.text(what).split()
         if len(words) != count:
             raise self.error(f"expected {count} number(s) for {what}, and found {len(words)}.")
-        for word in words:
-            if not re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", word):
-                raise self.error(f"'{word[:30]}' is not a number. Use '.' as the decimal mark.")
-            if not least <= float(word) <= min(most, 1e300):
-                bounds = f"{least:g} or more" if most == np.inf else f"{least:g} to {most:g}"
-                raise self.error(f"{word} is impossible for {what}. Give {bounds}.")
-        return np.array(words, float)
+        for word in filterfalse(_NUMBER.fullmatch, words):
+            raise self.error(f"'{word[:30]}' is not a number. Use '.' as the decimal mark.")
+        values = np.array(words, float)
+        for value in values[(values < least) | (values > min(most, 1e300))]:
+            bounds = f"{least:g} or more" if most == np.inf else f"{least:g} to {most:g}"
+            raise self.error(f"{value:g} is impossible for {what}. Give {bounds}.")
+        return values
 
     def wholes(self, count: int, what: str, least: float = 0, most: float = np.inf) -> list[int]:
         values = self.numbers(count, what, least, most)

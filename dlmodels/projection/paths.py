@@ -130,14 +130,19 @@ class Paths:
         shape = (variation.rows, self._models, scenario.report_numbers)
         thousands = scenario.numbers / _KG_IN_TONNE
 
-        def call(first: int) -> dict[str, np.ndarray]:
+        def call(first: int) -> dict[str, Array]:
             rows, *rest = jax.tree.map(
                 lambda values: values[first : first + _BLOCKS_IN_CALL],
                 (self._rows, self._places, self._chances),
             )
-            found = _run(shape, shared, (thousands[rows].swapaxes(1, 2), *rest))
-            return {name: np.moveaxis(np.asarray(x), 0, -2) for name, x in found.items()}
+            return _run(shape, shared, (thousands[rows].swapaxes(1, 2), *rest))
 
-        parts = list(map_threads(call, range(0, len(self._rows), _BLOCKS_IN_CALL)))
-        joined = {name: np.concatenate([part[name] for part in parts], -2) for name in parts[0]}
-        return {n: x.reshape(*x.shape[:-2], -1)[..., : self.count] for n, x in joined.items()}
+        # Each part is copied in while the threads work on the next.
+        firsts, whole = range(0, len(self._rows), _BLOCKS_IN_CALL), dict[str, np.ndarray]()
+        for first, part in zip(firsts, map_threads(call, firsts), strict=True):
+            for name, values in part.items():
+                if name not in whole:
+                    whole[name] = np.empty((*values.shape[1:-1], *self._rows.shape), values.dtype)
+                blocks = np.moveaxis(np.asarray(values), 0, -2)
+                whole[name][..., first : first + _BLOCKS_IN_CALL, :] = blocks
+        return {n: x.reshape(*x.shape[:-2], -1)[..., : self.count] for n, x in whole.items()}

@@ -1,8 +1,9 @@
 """One call from an AGEPRO input file to its projection."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from dlmodels.io.output_folder import TabledResult
 from dlmodels.projection.paths import Paths
 from dlmodels.projection.scenario import BIOMASSES, Scenario
 from dlmodels.summary import QUANTILES, statistics, versions
+from inference.batching import map_threads
 
 PROJECTION_FORMAT = 1
 QUANTITIES = (*BIOMASSES, "catch", "fishing", "recruits")
@@ -89,13 +91,15 @@ def _describe(scenario: Scenario, values: np.ndarray, **labels: Any) -> pd.DataF
 
 
 def _tables(scenario: Scenario, found: dict[str, np.ndarray]) -> dict[str, pd.DataFrame]:
-    parts = {"quantities": [_describe(scenario, found[name], quantity=name) for name in QUANTITIES]}
+    def described(label: str, names: Iterable[Any], arrays: Iterable[Any]) -> list[pd.DataFrame]:
+        pairs = zip(names, arrays, strict=False)
+        return list(map_threads(lambda one: _describe(scenario, one[1], **{label: one[0]}), pairs))
+
+    parts = {"quantities": described("quantity", QUANTITIES, map(found.get, QUANTITIES))}
     if scenario.harvest.shape[1] > 1:
-        by_fleet = enumerate(found["fleet_catch"].swapaxes(0, 1), start=1)
-        parts["fleet_catch"] = [_describe(scenario, one, fleet=n) for n, one in by_fleet]
+        parts["fleet_catch"] = described("fleet", count(1), found["fleet_catch"].swapaxes(0, 1))
     if scenario.report_numbers:
-        by_age = zip(scenario.ages, found["numbers"].swapaxes(0, 1), strict=True)
-        parts["numbers_at_age"] = [_describe(scenario, one, age=age) for age, one in by_age]
+        parts["numbers_at_age"] = described("age", scenario.ages, found["numbers"].swapaxes(0, 1))
     for name, limit in scenario.thresholds.items():
         above = found[name] > limit
         row = {"quantity": name, "threshold": limit, "year": scenario.years}
