@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.reference_data import reference_path
+from experiments.simulated_surveys import wandering
 
 ASSESSED_YEARS, LATER_YEARS, PEELS = 30, 3, 5
 SCENARIOS = ("no fault", "unreported catch", "higher M")
@@ -96,11 +97,6 @@ def _seen(life: Biology, numbers: jax.Array, fishing: jax.Array, mortality: jax.
     )
 
 
-def _wandering(generator: np.random.Generator, correlation: float, count: int) -> np.ndarray:
-    covariance = correlation ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
-    return np.linalg.cholesky(covariance) @ generator.standard_normal(count)
-
-
 def simulate(life: Biology, scenario: str, generator: np.random.Generator) -> Truth:
     """A fault grows over four years, from the tenth before the assessment ends, and stays."""
     spin_up, years = 60, ASSESSED_YEARS + LATER_YEARS
@@ -109,10 +105,10 @@ def simulate(life: Biology, scenario: str, generator: np.random.Generator) -> Tr
     reported = 1 / fault if scenario == "unreported catch" else np.ones_like(fault)
     mortality = life.m * (fault if scenario == "higher M" else np.ones_like(fault))
     fishing = (
-        life.fishing * np.exp(0.3 * _wandering(generator, 0.8, count))[:, None] * life.selectivity
+        life.fishing * np.exp(0.3 * wandering(generator, 0.8, count))[:, None] * life.selectivity
     )
     fishing = fishing / reported
-    recruits = 1e4 * np.exp(life.recruitment_sd * _wandering(generator, 0.4, count))
+    recruits = 1e4 * np.exp(life.recruitment_sd * wandering(generator, 0.4, count))
     numbers = jax.jit(_run)(np.full(ages, 1e3), recruits, fishing + mortality)
     spawning, catch, surveys = map(np.asarray, jax.jit(_seen)(life, numbers, fishing, mortality))
     catch = catch * reported * generator.lognormal(0, _CATCH_SD, catch.shape)

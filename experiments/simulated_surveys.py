@@ -82,7 +82,7 @@ def _study(life: LifeHistory, indices: Path) -> dict[str, Any]:
     }
 
 
-def _wandering(generator: np.random.Generator, correlation: float, count: int) -> np.ndarray:
+def wandering(generator: np.random.Generator, correlation: float, count: int) -> np.ndarray:
     """A first-order autoregression of unit variance."""
     values = generator.standard_normal(count)
     for step in range(1, count):
@@ -98,7 +98,7 @@ def _observe(generator: np.random.Generator, truth: pd.DataFrame) -> pd.DataFram
         log_se = generator.uniform(0.15, 0.3) * generator.lognormal(0, 0.25, count)
         spread = np.hypot(log_se, generator.uniform(0.05, 0.3))
         sampling = spread * generator.standard_t(6, count) * np.sqrt(4 / 6)
-        availability = generator.uniform(0, 0.25) * _wandering(generator, 0.6, count)
+        availability = generator.uniform(0, 0.25) * wandering(generator, 0.6, count)
         value = truth[name] * np.exp(sampling + availability)
         tables.append(pd.DataFrame({"index": name, "value": value, "log_se": log_se}))
     table = pd.concat(tables).reset_index()
@@ -120,7 +120,7 @@ def simulate(
         key = int(truth["january"].iloc[0] * 1e3)  # a procedure is not told its replicate
         found[key] = truth.loc[SPIN_UP + 1 :].dropna(), data.catch.loc[SPIN_UP + 1 :]
         first, catch = (advised or {}).get(key, (np.inf, 0.0))
-        effort = _wandering(np.random.default_rng([seed, key]), 0.92, YEARS + 2)
+        effort = wandering(np.random.default_rng([seed, key]), 0.92, YEARS + 2)
         rate = min(life.harvest_rate * np.exp(0.6 * effort[data.year - SPIN_UP]), 0.55)
         return catch if data.year >= first else rate * truth["spring"].dropna().iloc[-1]
 

@@ -30,15 +30,20 @@ def standardised(rows: pd.DataFrame, last: int, years: np.ndarray) -> tuple[np.n
     return weights @ scores.to_numpy(), np.maximum(signal - np.sum(weights * across, axis=1), 0)
 
 
+def lagged_covariates(record: Record, years: np.ndarray) -> np.ndarray:
+    """The mean and variance of each as it acts in these years, as [2, year, covariate]."""
+    found = np.zeros((2, len(years), len(record.covariate_names)))
+    for place, (name, rows) in enumerate(record.covariates.groupby("covariate")):
+        lag = record.keys.get("covariate", {}).get(name, {}).get("lag", DEFAULT_LAG)
+        found[:, :, place] = standardised(rows, record.last_observed, years - lag)
+    return found
+
+
 def build_years(record: Record, model: str, years: np.ndarray) -> Years:
     """What acts on the stock in these years."""
     catch = np.zeros(len(years))
     if model in USES_CATCH and record.catch is not None:
         catch = record.catch.reindex(years).to_numpy()
-    covariates = np.zeros((2, len(years), len(record.covariate_names)))
-    for place, (name, rows) in enumerate(record.covariates.groupby("covariate")):
-        lag = record.keys.get("covariate", {}).get(name, {}).get("lag", DEFAULT_LAG)
-        covariates[:, :, place] = standardised(rows, record.last_observed, years - lag)
     jump, jump_variance = np.zeros((2, len(years)))
     for item in [item for item in record.interventions if "index" not in item]:
         jump[years == item["year"]] += np.log(item["multiplier"])
@@ -46,7 +51,7 @@ def build_years(record: Record, model: str, years: np.ndarray) -> Years:
     shifted = np.zeros((len(years), len(record.series), len(record.shifts)))
     for place, item in enumerate(record.shifts):
         shifted[years >= item["year"], record.series.index(item["index"]), place] = 1
-    means, variances = covariates
+    means, variances = lagged_covariates(record, years)
     known = ~np.isnan(catch)
     return Years(np.nan_to_num(catch), known, means, variances, jump, jump_variance, shifted)
 

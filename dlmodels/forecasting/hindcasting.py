@@ -16,9 +16,8 @@ from dlmodels.forecasting.record import Cut, Record, read_record, uses_ages
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.rules import UNVERIFIED_GAINS, apply_rules
 from dlmodels.io.output_folder import TabledResult
-from dlmodels.io.stock_file import stock_files
+from dlmodels.io.stock_file import forecast_inputs
 from dlmodels.progress import long_progress
-from dlmodels.settings import TABLE_KEYS
 from dlmodels.summary import versions
 from inference.batching import map_threads
 
@@ -260,6 +259,6 @@ def hindcast(
         "command": f"dlmodels hindcast inputs/stock.toml --years {request.years} --seed "
         f"{request.seed}{request.flags()} --cut {cut} {listed}",
     }
-    files = {f"inputs/{n}": text for n, text in stock_files(request.stock, TABLE_KEYS).items()}
-    inputs = {name: text.encode() for name, text in (files | request.similar_files()).items()}
+    texts = forecast_inputs(request.stock) | request.similar_files()
+    inputs = {name: text.encode() for name, text in texts.items()}
     return Hindcast(summary, tables, inputs)

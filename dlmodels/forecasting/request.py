@@ -13,9 +13,8 @@ from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
 from dlmodels.forecasting.pooling import pool
 from dlmodels.forecasting.priors import assume
 from dlmodels.forecasting.record import Cut, Record, lacks_catch, read_record, uses_ages
-from dlmodels.io.stock_file import read_stock, stock_files
+from dlmodels.io.stock_file import forecast_inputs, read_stock
 from dlmodels.methods.fitting import choose_sampler
-from dlmodels.settings import TABLE_KEYS
 from dlmodels.stock import Stock
 
 if TYPE_CHECKING:
@@ -102,16 +101,15 @@ class Request:
     def similar_files(self) -> dict[str, str]:
         """The files of the similar stocks, as an output folder holds them."""
         return {
-            f"inputs/similar{number}/{name}": text
+            name: text
             for number, stock in enumerate(self.similar, start=1)
-            for name, text in stock_files(stock, TABLE_KEYS).items()
+            for name, text in forecast_inputs(stock, f"inputs/similar{number}").items()
         }
 
     def flags(self) -> str:
         """The flags for the sampler and the similar stocks, to repeat this from its folder."""
         (name, sampler), *others = self.samplers.items()
-        words = [f" --draws {sampler.draws}"]
-        words = [] if uses_ages(self.stock) else words
+        words = [] if uses_ages(self.stock) else [f" --draws {sampler.draws}"]
         words += [f" --sampler {name}"] * (name in SAMPLERS and not others)
         words += [f" --similar inputs/similar{n + 1}/stock.toml" for n in range(len(self.similar))]
         return "".join(words)

@@ -10,8 +10,7 @@ import pandas as pd
 from dlmodels.errors import InputError
 from dlmodels.forecasting.state import STATE_FILE, State, read_state, state_bytes
 from dlmodels.io.output_folder import write_output
-from dlmodels.io.stock_file import stock_files
-from dlmodels.settings import TABLE_KEYS
+from dlmodels.io.stock_file import forecast_inputs
 from dlmodels.stock import Stock
 
 
@@ -44,8 +43,8 @@ class Forecast:
         from dlmodels.report.forecast import forecast_html  # Matplotlib is slow to import
 
         refuse_source(Path(folder), self._kept_folders)
-        files = {f"inputs/{n}": t.encode() for n, t in stock_files(self.stock, TABLE_KEYS).items()}
-        files |= {name: text.encode() for name, text in self._state.similar_files.items()}
+        texts = forecast_inputs(self.stock) | self._state.similar_files
+        files = {name: text.encode() for name, text in texts.items()}
         files[STATE_FILE] = state_bytes(self._state, self.summary, self.tables)
         return write_output(
             Path(folder), force, self.summary, forecast_html(self), self.tables, files

@@ -24,8 +24,14 @@ _LAYOUT = Layout(
     },
     required=("year", "value"),
 )
-_SEASON_MONTHS = {"winter": 1.0, "spring": 4.0, "summer": 7.0, "fall": 10.0, "autumn": 10.0}
-_SEASON_MONTHS |= {"jan1": 1.0}
+_SEASON_MONTHS = {
+    "winter": 1.0,
+    "spring": 4.0,
+    "summer": 7.0,
+    "fall": 10.0,
+    "autumn": 10.0,
+    "jan1": 1.0,
+}
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
     "numbers": ("numbers", "number", "n", "fish", "count", "counts"),

@@ -73,6 +73,11 @@ def stock_files(stock: Stock, keys: Sequence[str] = ("catch", "indices")) -> dic
     return files | {"stock.toml": tomli_w.dumps(names | stock.settings)}
 
 
+def forecast_inputs(stock: Stock, folder: str = "inputs") -> dict[str, str]:
+    """A stock file with all its tables, by their paths in an output folder."""
+    return {f"{folder}/{name}": text for name, text in stock_files(stock, TABLE_KEYS).items()}
+
+
 def example_names() -> list[str]:
     """The stocks that ship with the package."""
     folders = resources.files("dlmodels").joinpath("examples").iterdir()

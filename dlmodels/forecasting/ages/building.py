@@ -8,7 +8,7 @@ import pandas as pd
 from dlmodels.forecasting.ages.assessed import Assessed
 from dlmodels.forecasting.ages.bias import Bias, fading
 from dlmodels.forecasting.ages.population import Calendar, Population
-from dlmodels.forecasting.design import DEFAULT_LAG, standardised
+from dlmodels.forecasting.design import lagged_covariates
 from dlmodels.forecasting.record import Record
 
 _YEAR_BUCKET = 2
@@ -26,15 +26,6 @@ class Recruits(NamedTuple):
     """For one SD of each covariate: the mean and SD."""
 
 
-def _covariates(record: Record, assessed: Assessed, years: np.ndarray) -> np.ndarray:
-    """The mean and variance of each, as [2, year, covariate], for the recruits of these years."""
-    found = np.zeros((2, len(years), len(record.covariate_names)))
-    for place, (name, rows) in enumerate(record.covariates.groupby("covariate")):
-        lag = record.keys.get("covariate", {}).get(name, {}).get("lag", DEFAULT_LAG)
-        found[:, :, place] = standardised(rows, record.last_observed, years - lag)
-    return found
-
-
 def _effect_prior(record: Record, name: str) -> tuple[float, float]:
     keys = record.keys.get("covariate", {}).get(name, {}).get("effect", {})
     if keys.keys() - {"value", "mean", "sd", "dist"} or keys.get("dist", "normal") != "normal":
@@ -50,7 +41,7 @@ def fit_recruits(record: Record, assessed: Assessed) -> Recruits:
     """By regression on the assessment's recent recruits, with normal priors on the effects."""
     logs = np.log(assessed.recruits())
     years, values, keys = logs.index.to_numpy(), logs.to_numpy(), assessed.keys
-    design = np.column_stack([np.ones(len(years)), _covariates(record, assessed, years)[0]])
+    design = np.column_stack([np.ones(len(years)), lagged_covariates(record, years)[0]])
     priors = np.array(
         [(values.mean(), 10), *(_effect_prior(record, n) for n in record.covariate_names)]
     )
@@ -77,7 +68,7 @@ def _recruitment(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The median and the innovation's SD for the year after each of `years`."""
     effect, effect_sd = np.reshape(list(recruits.effects.values()), (-1, 2)).T
-    means, variances = _covariates(record, assessed, np.append(years, years[-1] + 1))
+    means, variances = lagged_covariates(record, np.append(years, years[-1] + 1))
     usual = recruits.mean + means @ effect
     last = np.log(assessed.recruits().iloc[-1]) - usual[0]
     median = usual[1:] + last * recruits.persistence ** (years - years[0] + 1)
