@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from inference.exports import lazy_attributes
 
 if TYPE_CHECKING:
+    from dlmodels.analysis.samplers import SamplerComparison, compare_samplers
+    from dlmodels.analysis.sensitivity.run import Sensitivity, sensitivity
     from dlmodels.assessment import assess
     from dlmodels.comparison import Comparison, compare
     from dlmodels.errors import InputError
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from dlmodels.mse.procedures import ManagerData
     from dlmodels.mse.result import MSEResult
     from dlmodels.mse.run import run_mse
+    from dlmodels.mse.tuning.run import Tuning, tune
     from dlmodels.priors.against_full import FullComparison, compare_with_full
     from dlmodels.priors.mortality import mortality_prior
     from dlmodels.priors.result import DerivedPrior
@@ -45,9 +48,13 @@ __all__ = [
     "ManagerData",
     "Model",
     "Projection",
+    "SamplerComparison",
+    "Sensitivity",
     "Stock",
+    "Tuning",
     "assess",
     "compare",
+    "compare_samplers",
     "compare_with_full",
     "example",
     "forecast",
@@ -59,8 +66,10 @@ __all__ = [
     "psa",
     "read_stock",
     "run_mse",
+    "sensitivity",
     "status_prior",
     "steepness_prior",
+    "tune",
     "update_forecast",
 ]
 
@@ -80,9 +89,13 @@ __getattr__ = lazy_attributes(
         "ManagerData": "mse.procedures",
         "Model": "methods.model",
         "Projection": "projection.run",
+        "SamplerComparison": "analysis.samplers",
+        "Sensitivity": "analysis.sensitivity.run",
         "Stock": "stock",
+        "Tuning": "mse.tuning.run",
         "assess": "assessment",
         "compare": "comparison",
+        "compare_samplers": "analysis.samplers",
         "compare_with_full": "priors.against_full",
         "example": "io.stock_file",
         "forecast": "forecasting.run",
@@ -94,8 +107,10 @@ __getattr__ = lazy_attributes(
         "psa": "priors.vulnerability",
         "read_stock": "io.stock_file",
         "run_mse": "mse.run",
+        "sensitivity": "analysis.sensitivity.run",
         "status_prior": "priors.status.analysis",
         "steepness_prior": "priors.steepness.analysis",
+        "tune": "mse.tuning.run",
         "update_forecast": "forecasting.updating",
     },
 )

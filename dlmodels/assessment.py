@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from dlmodels.errors import InputError, require_whole
-from dlmodels.io.stock_file import read_stock
+from dlmodels.errors import require_whole
+from dlmodels.io.stock_file import as_stock
 from dlmodels.methods import checks, groups, stages
 from dlmodels.methods.model import Model
 from dlmodels.methods.names import METHOD_TITLES
@@ -48,11 +48,7 @@ def assess(
         InputError: for bad input, or if every draw is rejected.
     """
     require_whole("seed", seed, 0)
-    if not isinstance(stock, Stock | str | os.PathLike):
-        raise InputError(
-            "assess takes a Stock or a stock file. Put a DataFrame in Stock(catch=...)."
-        )
-    model = Model(stock if isinstance(stock, Stock) else read_stock(stock), method)
+    model = Model(as_stock(stock), method)
     warnings = list(model._warnings)
     if model._fits_indices:
         from dlmodels.methods.fitting import choose_sampler  # NumPyro is slow to import

@@ -17,7 +17,7 @@ from inference.optimise import descend
 from inference.posterior import Check, Posterior
 from inference.potential import potential_of, value_and_gradient
 from inference.sampling import in_float64
-from inference.starting import score, starting_points
+from inference.starting import CANDIDATES, score, starting_points
 from inference.target import Target
 
 _STARTS = 4
@@ -129,6 +129,7 @@ def _approximation(
     log_volume = target.dimension / 2 * math.log(2 * math.pi) - jnp.sum(jnp.log(curvatures)) / 2
     diagnostics = {
         "min_ess": jnp.sum(feasible),
+        "evaluations": jnp.asarray(draws + CANDIDATES),  # the climbs add a few hundred
         "approximate_log_evidence": mode.log_density + log_volume,
         "effective_share": weighting.effective_size(log_ratios) / draws,
         "pareto_k": weighting.pareto_k(log_ratios),

@@ -12,7 +12,7 @@ from inference.importance import without_undefined
 from inference.posterior import Posterior
 from inference.target import Target
 
-_CANDIDATES = 2000
+CANDIDATES = 2000
 _ATTEMPTS = 25
 _POOL = 40
 
@@ -29,13 +29,13 @@ def _score(target: Target, positions: Array) -> Array:
 def score(target: Target, positions: Array) -> np.ndarray:
     """The log likelihood of any number of positions, by one compiled program. NaN is infeasible."""
     count = len(positions)
-    batches = np.resize(positions, (-(-count // _CANDIDATES), _CANDIDATES, target.dimension))
+    batches = np.resize(positions, (-(-count // CANDIDATES), CANDIDATES, target.dimension))
     return np.concatenate([_score(target, batch) for batch in batches])[:count]
 
 
 @jax.jit
 def _draw(target: Target, key: Array) -> Array:
-    return target.draw_prior(key, _CANDIDATES)
+    return target.draw_prior(key, CANDIDATES)
 
 
 @partial(jax.jit, static_argnums=2)
@@ -59,12 +59,12 @@ def starting_points(
             positions = _draw(target, draw_key)
         else:
             earlier = jnp.reshape(start.positions, (-1, target.dimension))
-            positions = jax.random.choice(draw_key, earlier, (_CANDIDATES,))
+            positions = jax.random.choice(draw_key, earlier, (CANDIDATES,))
         log_likelihood = score(target, positions)
         feasible = np.isfinite(log_likelihood)
         if feasible.any():
             return positions[_choose(choice_key, log_likelihood, count)], not feasible.all()
     raise NoFeasiblePoint(
-        f"None of {_ATTEMPTS * _CANDIDATES:,} prior draws is feasible. Check the priors and the "
+        f"None of {_ATTEMPTS * CANDIDATES:,} prior draws is feasible. Check the priors and the "
         "likelihood."
     )

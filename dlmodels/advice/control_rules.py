@@ -32,3 +32,5 @@ class Points(NamedTuple):
 
 
 ControlRule = Ramp | Points
+
+NO_RULE = Points((0.0,), (1.0,))

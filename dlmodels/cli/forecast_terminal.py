@@ -2,7 +2,7 @@
 
 from dlmodels.cli.terminal import print_table, printable
 from dlmodels.report import forecast_text as text
-from dlmodels.report.forecast_text import Summary
+from dlmodels.report.text import Summary
 
 
 def print_forecast(summary: Summary) -> None:

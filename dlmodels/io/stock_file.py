@@ -40,6 +40,15 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     return Stock._from_source(str(path), keys, notes)
 
 
+def as_stock(stock: Stock | str | os.PathLike[str]) -> Stock:
+    """A stock as it is, or read from its file."""
+    if not isinstance(stock, Stock | str | os.PathLike):
+        raise InputError(
+            "stock: give a Stock or a stock file. Put a DataFrame in Stock(catch=...)."
+        )
+    return stock if isinstance(stock, Stock) else read_stock(stock)
+
+
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
     """The keys of a stock or study file, or an error that quotes the line."""
     try:

@@ -1,11 +1,12 @@
 """Lognormal abundance indices, with catchability q integrated out."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from dlmodels.methods.evaluation import Parameters
@@ -33,6 +34,14 @@ class Observations:
     """Whether the extra SD is added to `log_se`, as in Stock Synthesis, rather than in squares."""
     names: tuple[str, ...] = field(metadata={"static": True})
 
+    def only(self, kept: np.ndarray) -> "Observations":
+        """The same arrays, in which only the observations marked in `kept` count.
+
+        An index that is left with none has a likelihood of one, and no q worth the name.
+        """
+        padding = self.membership.shape[1] - len(kept)
+        return replace(self, membership=self.membership * np.pad(kept, (0, padding)))
+
     def fit(self, parameters: Parameters, abundance: Array) -> dict[str, Array]:
         """Score `abundance`, of shape [observation, draw], against the indices.
 
@@ -53,7 +62,8 @@ class Observations:
         log_se = self.log_se[:, None]
         variance = log_se**2 + extra_sd**2 + self.added_to_se * 2 * log_se * extra_sd
         residual = self.log_value[:, None] - jnp.log(jnp.where(abundance > 0, abundance, 1.0))
-        mean_variance = 1 / (self.membership @ (1 / variance))
+        precision = self.membership @ (1 / variance)
+        mean_variance = 1 / jnp.where(precision > 0, precision, 1.0)
         mean = mean_variance * (self.membership @ (residual / variance))
         scatter = self.membership @ _log_normal(residual - self.membership.T @ mean, variance)
         shape = scatter + jnp.log(2 * math.pi * mean_variance) / 2
@@ -61,8 +71,9 @@ class Observations:
 
         flat = self.flat_q[:, None]
         trust = jnp.where(flat, 1.0, prior_variance / (prior_variance + mean_variance))
+        trust *= precision > 0
         return {
-            "log_likelihood": shape + jnp.where(flat, 0.0, level),
+            "log_likelihood": jnp.where(precision > 0, shape + jnp.where(flat, 0.0, level), 0.0),
             "log_q_mean": prior_mean + trust * (mean - prior_mean),
             "log_q_sd": jnp.sqrt(jax.lax.stop_gradient(trust * mean_variance)),
         }

@@ -1,7 +1,10 @@
-"""Each population as a projection needs it: its draws in one year, and a step forward."""
+"""Each population as a projection needs it: its draws in one year, and a step forward.
+
+An outlook holds NumPy arrays. It is also a pytree, whose steps can be traced and differentiated.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -28,6 +31,10 @@ def _call(function: Any, *arguments: Any) -> Any:
     return function(*arguments)
 
 
+def _plain(values: Any) -> Any:
+    return values if isinstance(values, jax.core.Tracer) else np.asarray(values)
+
+
 def _padded(draws: np.ndarray, block: int) -> np.ndarray:
     """Draws on the last axis, repeated up to a whole number of blocks to share compiled code."""
     count = len(draws)
@@ -46,11 +53,12 @@ def _delay_curves(rates: Any, b0: Array) -> Array:
     return (production(curve, jnp.asarray(CURVE_STATUS)[:, None]) * b0[:_CURVE_DRAWS]).T
 
 
+@jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class DelayOutlook:
     """A delay-difference stock. One that cannot supply a catch is gone for good."""
 
-    count: int
+    count: int = field(metadata={"static": True})
     rates: Any
     mortality: np.ndarray
     b0: np.ndarray
@@ -62,13 +70,13 @@ class DelayOutlook:
         return self.recent[-1][: self.count]
 
     def catch_at(self, intensity: float) -> np.ndarray:
-        fishing = intensity * np.asarray(self.rates.fmsy)
-        rate = np.asarray(_call(msy_exploitation_rate, self.mortality, fishing))
+        fishing = intensity * _plain(self.rates.fmsy)
+        rate = _plain(_call(msy_exploitation_rate, self.mortality, fishing))
         return (rate * self.recent[-1] * self.b0)[: self.count]
 
     def after(self, catch: float) -> tuple["DelayOutlook", np.ndarray]:
         step = _call(_delay_step, self.rates, self.recent[-1], self.recent[0], catch / self.b0)
-        status, short = map(np.asarray, step)
+        status, short = map(_plain, step)
         return replace(self, recent=(*self.recent[1:], status)), short[: self.count]
 
     def production(self) -> np.ndarray:
@@ -100,6 +108,7 @@ def _age_curves(dynamics: AgeDynamics, vitals: Vitals, mix: Array) -> tuple[Arra
     return jax.lax.map(point, jnp.linspace(1, 0, 60) ** 3)
 
 
+@jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class AgeOutlook:
     """An age-structured stock. One that cannot supply a catch is fished at the limit."""
@@ -114,12 +123,12 @@ class AgeOutlook:
     def catch_at(self, intensity: float) -> np.ndarray:
         fishing = intensity * self.ofl_fishing
         catch = _call(_age_catch, self.dynamics, self.vitals, self.numbers, fishing)
-        return (self.r0 * np.asarray(catch))[: len(self.status)]
+        return (self.r0 * _plain(catch))[: len(self.status)]
 
     def after(self, catch: float) -> tuple["AgeOutlook", np.ndarray]:
-        arguments = (self.numbers, self.ofl_fishing, self.r0, np.float64(catch))
+        arguments = (self.numbers, self.ofl_fishing, self.r0, _plain(1.0 * catch))
         numbers, *rest = _call(_age_step, self.dynamics, self.vitals, *arguments)
-        status, short = (np.asarray(values)[: len(self.status)] for values in rest)
+        status, short = (_plain(values)[: len(self.status)] for values in rest)
         return replace(self, numbers=numbers, status=status), short
 
     def production(self) -> np.ndarray:

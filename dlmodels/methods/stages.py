@@ -31,6 +31,30 @@ class Stage(NamedTuple):
     advice: dict[str, Any] | None = None
 
 
+def count_rejections(model: Model, outcome: Evaluation) -> dict[DrawCode, int]:
+    """How many prior draws each code rejected. It is an error if that is all of them."""
+    rejected = {code: int(np.sum(outcome.code == code)) for code in REJECTION_REASONS}
+    if sum(rejected.values()) == len(outcome.code):
+        reason = REJECTION_REASONS[max(rejected, key=rejected.__getitem__)]
+        raise model.stock._error(
+            "priors",
+            f"all {len(outcome.code):,} draws were rejected, most because {reason}. The priors and "
+            "the catch contradict each other: check the status prior and its year, and the "
+            "productivity.",
+        )
+    return rejected
+
+
+def require_survivors(model: Model, outcome: Evaluation) -> None:
+    """Refuse posterior draws of which any has no population."""
+    if np.any(outcome.code != DrawCode.KEPT):
+        raise model.stock._error(
+            "priors",
+            "the sampler returned draws that have no surviving population. If nearly all prior "
+            "draws are rejected, check the status prior; otherwise choose another sampler.",
+        )
+
+
 def draw_from_priors(
     model: Model, draws: int, seed: int, progress: bool
 ) -> tuple[Stage, dict[DrawCode, int]]:
@@ -44,15 +68,7 @@ def draw_from_priors(
             series_limit=0 if model._fits_indices else MOST_TRAJECTORIES,
             advance=advance,
         )
-    kept = outcome.code == DrawCode.KEPT
-    rejected = {code: int(np.sum(outcome.code == code)) for code in REJECTION_REASONS}
-    if not kept.any():
-        reason = REJECTION_REASONS[max(rejected, key=rejected.__getitem__)]
-        raise model.stock._error(
-            "priors",
-            f"all {draws:,} draws were rejected, most because {reason}. The priors and the catch "
-            "contradict each other: check the status prior and its year, and the productivity.",
-        )
+    kept, rejected = outcome.code == DrawCode.KEPT, count_rejections(model, outcome)
     survivors = {name: values[kept] for name, values in (outcome.quantities | prior).items()}
     found = {
         "prior": groups.draw_group(prior),
@@ -96,15 +112,10 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
             model._year_count,
             series_limit=MOST_TRAJECTORIES // chains * chains,
         )
-    if np.any(outcome.code != DrawCode.KEPT):
-        raise model.stock._error(
-            "priors",
-            "the sampler returned draws that have no surviving population. If nearly all prior "
-            "draws are rejected, check the status prior; otherwise choose another sampler.",
-        )
+    require_survivors(model, outcome)
     parameters.pop(CATCH_SHOCKS, None)
     draws = outcome.quantities | parameters
-    draws |= _catchabilities(model, outcome.index_fit, seed)
+    draws |= catchabilities(model, outcome.index_fit, seed)
     expected, predicted = _index_predictions(model, draws, outcome.index_fit["abundance"], seed)
     statistics = {key: fitting.interleaved(v) for key, v in posterior.draw_statistics.items()}
     statistics["index_log_likelihood"] = outcome.index_fit["log_likelihood"].sum(axis=1)
@@ -120,7 +131,7 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
     return _with_advice(stage, model, draws, outcome)
 
 
-def _catchabilities(model: Model, fit: Values, seed: int) -> Values:
+def catchabilities(model: Model, fit: Values, seed: int) -> Values:
     """A q for each draw, from its posterior given the rest of that draw."""
     noise = random_stream(seed, "catchability").standard_normal(fit["log_q_sd"].shape)
     values = np.exp(fit["log_q_mean"] + fit["log_q_sd"] * noise)

@@ -69,7 +69,7 @@ class CatchOnly:
         self.interval, self._seed, self._fleets = interval, case.seed, timeline.catch
         self._stock = stock.replace(advice={"projection_years": interval})
         self.model = Model(self._stock, method)
-        self._plan = build_plan(Assumptions(self._stock, method), self.model._priors, fitted=False)
+        self.plan = build_plan(Assumptions(self._stock, method), self.model._priors, fitted=False)
         self.status_year = stock.settings["priors"]["status"]["year"]
         self._assess = lru_cache(maxsize=4)(self._run)
 
@@ -89,7 +89,7 @@ class CatchOnly:
         draws, advice = result.draws(), result.advice()
         estimates = _estimates(self.model, draws)
         if advice.empty:  # DCAC has no status to put through a control rule
-            buffer = _dated(self._plan, stock.advice_year).buffer
+            buffer = _dated(self.plan, stock.advice_year).buffer
             share = buffer.value(stock.advice_year, float(np.std(np.log(draws["ofl"]))))
             return Decision((share * estimates["ofl"],), estimates=estimates)
         return Decision(tuple(advice["acl"]), estimates=estimates)

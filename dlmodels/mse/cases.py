@@ -1,5 +1,6 @@
 """From a study's layers of keys to its cases: each life history in each scenario."""
 
+import shlex
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from dlmodels.mse.names import PERFECT
 from dlmodels.mse.study_file import Keys, StudyFile
 from dlmodels.settings.study import StockChanges
 from dlmodels.stock import Stock
+
+Names = str | Sequence[str] | None
 
 _SECTIONS = tuple(StockChanges.model_fields)
 _BUFFER_RULE = {"category", "p_star", "sigma"}
@@ -209,6 +212,22 @@ def _methods(
         if name not in reserved
     ]
     return (*chosen, *perfect)
+
+
+def as_subset(life_histories: Names, scenarios: Names, methods: Names) -> dict[str, list[str]]:
+    """The names that were asked for, of each kind. None are all."""
+    wanted = {"life_history": life_histories, "scenario": scenarios, "method": methods}
+    return {
+        key: [names] if isinstance(names, str) else list(names or [])
+        for key, names in wanted.items()
+    }
+
+
+def subset_flags(subset: Mapping[str, list[str]]) -> list[str]:
+    """The same, as a command gives them."""
+    return [
+        f"--{key.replace('_', '-')} {shlex.quote(name)}" for key in subset for name in subset[key]
+    ]
 
 
 def build_cases(

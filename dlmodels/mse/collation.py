@@ -36,6 +36,12 @@ def _by_year(years: np.ndarray, status: np.ndarray, series: measures.Series) -> 
     )
 
 
+def joined_series(outcomes: list[Outcome]) -> dict[str, np.ndarray]:
+    """Each series of these batches, as [replicate, year]."""
+    names = outcomes[0]["series"]
+    return {name: np.vstack([one["series"][name] for one in outcomes]) for name in names}
+
+
 def _collate_one(
     model: OperatingModel, outcomes: list[Outcome]
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
@@ -44,13 +50,10 @@ def _collate_one(
         pd.DataFrame([row for outcome in outcomes for row in outcome[name]])
         for name in ("replicates", "assessments")
     )
-    series = {
-        name: np.vstack([one["series"][name] for one in outcomes]) for name in outcomes[0]["series"]
-    }
+    series = joined_series(outcomes)
     history, status = model.timeline.history, series["status"]
     series["status"] = status[:, history:]
     years = np.append(model.timeline.years, model.timeline.years[-1] + 1)
-    assert model.plan is not None
     scores = measures.by_replicate(series, replicates["msy"].to_numpy(), model.plan)
     estimates = measures.over_replicates(scores)
     paths = pd.MultiIndex.from_product(
@@ -113,7 +116,6 @@ def describe_case(case: Case, replicates: pd.DataFrame) -> dict[str, Any]:
     model, managers = prepare(case)
     own = replicates[(replicates[list(case.labels())] == pd.Series(case.labels())).all(axis=1)]
     own = own.drop_duplicates("replicate")
-    assert model.plan is not None
     methods = {}
     for method, manager in zip(case.methods, managers, strict=True):
         built = getattr(manager, "model", None)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dlmodels.mse.chance import replicate_stream
 from dlmodels.mse.operating_model import OperatingModel, Start, Truth
-from dlmodels.mse.procedures import Decision, ManagerData, Procedure
+from dlmodels.mse.procedures import Decision, ManagerData, Perfect, Procedure
 
 Outcome = dict[str, Any]
 """A batch as JSON holds it. `replicates` and `assessments` are lists of records. Each of `series`
@@ -49,16 +49,11 @@ class _Batch:
             int(years[row]), catch.rename("catch"), indices, float(self.last_limit[place])
         )
 
-    def ruled_ofl(self) -> np.ndarray:
-        """The true OFL, cut by the control rule at the true status."""
-        assert self.model.plan is not None
-        return self.truth.ofl * self.model.plan.rule.share(self.truth.status)
-
     def advance(self, row: int, limit: np.ndarray, exact: bool) -> None:
         """Fish to `limit` in the year of this row: with its errors, unless it is `exact`."""
-        luck, after_rule = self.start.luck, self.model.case.process.get("ofl_after_rule")
+        luck = self.start.luck
         wanted = limit if exact else limit * luck.implementation[:, row] / luck.reporting[:, row]
-        ofl = self.ruled_ofl() if after_rule else self.truth.ofl
+        ofl = self.truth.ruled_ofl(self.model.ofl_rule)
         following, taken, supplied, measured = self.model.fish(
             self.start, self.truth, row, wanted * self.alive
         )
@@ -102,22 +97,22 @@ def _record(
 
 def run_loop(
     model: OperatingModel,
-    manager: Procedure | float,
+    manager: Procedure | Perfect,
     replicates: range,
     wanted: int,
     interrupt: Callable[[], None] = lambda: None,
 ) -> Outcome:
     """Manage the first `wanted` of `replicates`. It needs float64.
 
-    `manager` is a procedure, or the buffer of a manager who knows the truth. After a failed
-    assessment the last limit holds until the next. A collapsed stock is not assessed or fished.
+    After a failed assessment the last limit holds until the next. A collapsed stock is not
+    assessed or fished.
     """
     batch, history = _Batch(model, replicates), model.timeline.history
     planned = np.zeros((len(replicates), model.case.years))
     records = []
     for offset, year in enumerate(model.timeline.years[history:].tolist()):
-        if isinstance(manager, float):
-            planned[:, offset] = manager * batch.ruled_ofl()
+        if isinstance(manager, Perfect):
+            planned[:, offset] = manager.buffer * batch.truth.ruled_ofl(manager.rule)
         elif offset % manager.interval == 0:
             for place in np.flatnonzero(batch.alive[:wanted]).tolist():
                 interrupt()
@@ -128,7 +123,7 @@ def run_loop(
                 coming = np.minimum(np.arange(model.case.years - offset), len(limits) - 1)
                 planned[place, offset:] = np.array(limits)[coming]
                 records.append(_record(batch, place, year, decision, manager))
-        batch.advance(history + offset, planned[:, offset].copy(), exact=isinstance(manager, float))
+        batch.advance(history + offset, planned[:, offset].copy(), isinstance(manager, Perfect))
     truths = {name: batch.start.parameters[name] for name in _KEPT}
     table = pd.DataFrame(
         {"replicate": np.add(replicates, 1), **truths, "histories": batch.start.attempts}

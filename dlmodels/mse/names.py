@@ -5,3 +5,12 @@ PERFECT = "perfect"
 
 BATCH = 10
 """Replicates in a batch. It is fixed, so that no result depends on how the work is divided."""
+
+RISKS = {
+    "overfishing": "share of years over the OFL",
+    "overfishing_in_worst_year": "chance of overfishing in the worst year",
+    "overfished": "chance of ending overfished",
+    "below_target": "chance of ending below the target",
+    "extinct": "chance of collapse",
+}
+"""What tuning can hold to a limit."""

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from dlmodels.advice.control_rules import NO_RULE, ControlRule
 from dlmodels.methods.age_population import DEVIATIONS, AgePopulation
 from dlmodels.methods.blocks import Values, evaluate_block
 from dlmodels.methods.evaluation import DrawCode, Parameters
@@ -30,6 +31,10 @@ class Truth(NamedTuple):
     status: Any
     ofl: Any
     """The catch at the fishing that defines the true OFL, before any control rule."""
+
+    def ruled_ofl(self, rule: ControlRule) -> Any:
+        """The true OFL, cut by a control rule at the true status."""
+        return self.ofl * rule.share(self.status)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,7 @@ class Start:
 
 
 @jax.jit
-def _fish(
+def fish_one_year(
     population: AgePopulation,
     parameters: Parameters,
     ofl_fishing: Array,
@@ -62,7 +67,10 @@ def _fish(
     strength: Array,
     surveys: tuple[Array, Array],
 ) -> tuple[Truth, Array, Array, Array]:
-    """A year later; the catch taken; whether all of it was; and [survey, replicate] abundance."""
+    """A year later; the catch taken; the strain; and abundance, as [survey, replicate].
+
+    Above a strain of 1, not all of the catch could be taken.
+    """
     dynamics, r0 = population.dynamics.as_one_fleet(ofl_fishing), parameters["r0"]
     vitals = population.prepare(parameters).vitals
 
@@ -79,7 +87,7 @@ def _fish(
     )
     following, status = dynamics.advance(vitals, numbers, fishing, 1 / r0, strength)
     truth = Truth(following, status, caught(following, jnp.sum(ofl_fishing, axis=0)[None]))
-    return truth, caught(numbers, fishing), strain <= 1, jax.vmap(measure)(*surveys)
+    return truth, caught(numbers, fishing), strain, jax.vmap(measure)(*surveys)
 
 
 class OperatingModel:
@@ -97,7 +105,9 @@ class OperatingModel:
         neutral = {"catch_error": None, "advice": {"ofl_basis": "msy", "cap_ofl_at_msy": False}}
         stock = case.changed("operating_model", [neutral, *case.truth], **tables)
         model = Model(case.as_first_assessed(stock), "sss" if tables["indices"] is None else "xsss")
+        assert model._plan is not None
         self._model, self.plan = model, model._plan
+        self.ofl_rule = self.plan.rule if case.process.get("ofl_after_rule") else NO_RULE
         self.settings = model.stock.settings
         template: Any = model._calculation
         self.history_catch = self.timeline.catch.sum(axis=1).to_numpy()[: self.timeline.history]
@@ -173,7 +183,7 @@ class OperatingModel:
             places = population.surveys.by_year[row]
             surveys = population.surveys.weight[places], observations.fraction[places]
         strength = np.exp(start.luck.deviations[:, row + 1])
-        outcome = _fish(
+        outcome = fish_one_year(
             population,
             start.parameters,
             start.ofl_fishing,
@@ -182,7 +192,8 @@ class OperatingModel:
             strength,
             surveys,
         )
-        following, taken, supplied, abundance = jax.tree.map(np.asarray, outcome)
+        following, taken, strain, abundance = jax.tree.map(np.asarray, outcome)
+        supplied = strain <= 1
         measured = {
             int(place): row for place, row in zip(places, abundance, strict=True) if place >= 0
         }

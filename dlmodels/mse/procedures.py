@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
+from dlmodels.advice.control_rules import ControlRule
 from dlmodels.errors import InputError, suggestion
 
 
@@ -56,6 +57,13 @@ class Procedure(Protocol):
 
     def decide(self, data: ManagerData, seed: int) -> Decision:
         """Set limits. `seed` differs between replicates and years."""
+
+
+class Perfect(NamedTuple):
+    """A manager who knows the truth, and whose limit is caught exactly."""
+
+    buffer: float
+    rule: ControlRule
 
 
 @dataclass(frozen=True)

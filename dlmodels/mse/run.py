@@ -1,8 +1,7 @@
 """One call from a study to its result."""
 
 import os
-import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from dlmodels.errors import InputError, require_whole
 from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name
 from dlmodels.mse import collation
-from dlmodels.mse.cases import Case, build_cases
+from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.checkpoints import Checkpoints
 from dlmodels.mse.execution import dask_client, run_locally, run_on_cluster
 from dlmodels.mse.fingerprints import describe, digest
@@ -21,8 +20,6 @@ from dlmodels.mse.study_file import StudyFile, StudySource, read_study
 from dlmodels.mse.tasks import Task, list_tasks, prepare
 from dlmodels.progress import long_progress
 from dlmodels.summary import versions
-
-Names = str | Sequence[str] | None
 
 
 def run_mse(
@@ -68,15 +65,8 @@ def run_mse(
     functions = dict(procedures or {})
     for name in [name for name, function in functions.items() if not callable(function)]:
         raise InputError(f"procedures, {name}: give a function of the manager's data.")
-    file = read_study(study, preset)
-    if replicates is not None:
-        require_whole("replicates", replicates, 1, 100_000)
-        file.keys["replicates"] = int(replicates)
-    wanted = {"life_history": life_histories, "scenario": scenarios, "method": methods}
-    subset = {
-        key: [names] if isinstance(names, str) else list(names or [])
-        for key, names in wanted.items()
-    }
+    file = read_study(study, preset, replicates)
+    subset = as_subset(life_histories, scenarios, methods)
     cases = build_cases(file, int(seed), subset, functions)
     for case in cases:
         prepare(case)
@@ -156,9 +146,7 @@ def _summary(
                 "histories collapsed or missed their status and were drawn again, so those that "
                 "were kept are luckier than the operating model says."
             )
-    flags = [
-        f"--{key.replace('_', '-')} {shlex.quote(name)}" for key in subset for name in subset[key]
-    ]
+    flags = subset_flags(subset)
     return {
         "format": MSE_FORMAT,
         "name": file.keys["name"],

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from dlmodels.errors import InputError, require_choice
+from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.io.stock_file import parse_toml, read_stock, stock_files
 from dlmodels.io.text import decode, read_bytes
 from dlmodels.mse.names import PRESETS
@@ -119,8 +119,10 @@ def _layers(keys: Keys, place: str = "") -> Iterator[tuple[Keys, str]]:
             yield from _layers(layer, f"{place}{kind}.{name}.")
 
 
-def read_study(study: StudySource | None, preset: str | None) -> StudyFile:
-    """Read a study file, the same keys as a dictionary, or a preset."""
+def read_study(
+    study: StudySource | None, preset: str | None, replicates: int | None = None
+) -> StudyFile:
+    """Read a study file, the same keys as a dictionary, or a preset; with other `replicates`."""
     if (study is None) == (preset is None):
         raise InputError(f"Give one of: a study file, or the preset {PRESETS[0]}.")
     if isinstance(study, Mapping):
@@ -137,6 +139,9 @@ def read_study(study: StudySource | None, preset: str | None) -> StudyFile:
             f'{source}: this is a stock file. Name it in a study file, as stock = "stock.toml".'
         )
     checked = validate_keys(StudyKeys, STUDY_FORMAT, keys, source).model_dump(exclude_none=True)
+    if replicates is not None:
+        require_whole("replicates", replicates, 1, 100_000)
+        checked["replicates"] = int(replicates)
     found = StudyFile(source, copy.deepcopy(checked))
     for layer, place in _layers(found.keys):
         found._gather(layer, folder, place)

@@ -7,24 +7,29 @@ from dataclasses import dataclass
 
 import jax
 
+from dlmodels.methods.building.advice import control_rule
+from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.mse.assessments import build_assessment
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.loop import Outcome, run_loop
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel
-from dlmodels.mse.procedures import Procedure, UserProcedure
+from dlmodels.mse.procedures import Perfect, Procedure, UserProcedure
 from dlmodels.summary import versions
 
-Managers = list[Procedure | float]
+Managers = list[Procedure | Perfect]
 
 _MOST_PREPARED = 64
 _prepared: OrderedDict[str, tuple[OperatingModel, Managers]] = OrderedDict()
 _preparing = threading.Lock()
 
 
-def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | float:
+def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | Perfect:
     if method.perfect_buffer is not None:
-        return float(method.perfect_buffer)
+        stock = case.changed(f"method.{method.name}", method.changes)
+        own = any("control_rule" in change["advice"] for change in method.changes)
+        rule = control_rule(Assumptions(stock, method.name), "none") if own else model.plan.rule
+        return Perfect(float(method.perfect_buffer), rule)
     if method.function is not None:
         return UserProcedure(method.function, method.interval or 1)
     return build_assessment(case, method, model.timeline)

@@ -1,12 +1,9 @@
 """Forecasts and hindcasts in words, for the terminal and the report alike."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from dlmodels.forecasting.names import BASELINE_TITLES, MODEL_TITLES, RULE_TITLES
-from dlmodels.report.text import number, percent, with_units
-
-Summary = Mapping[str, Any]
+from dlmodels.report.text import Listing, Summary, number, percent, with_units
 
 PRODUCTION_LABELS = {
     "msy": "MSY",
@@ -23,14 +20,6 @@ _EVENTS = {
     "below_threshold": "ending under the threshold",
     "not_rebuilt": "ending under Bmsy",
 }
-
-
-class Listing(NamedTuple):
-    """A table of text. Each row has a label and then a cell for each heading."""
-
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
 
 
 def method_name(method: str) -> str:

@@ -1,7 +1,6 @@
 """An AGEPRO projection in words, for the terminal and the report alike."""
 
-from dlmodels.report.forecast_text import Listing, Summary
-from dlmodels.report.text import number, percent
+from dlmodels.report.text import Listing, Summary, number, percent
 
 LABELS = {
     "spawning_biomass": "Spawning biomass (t)",

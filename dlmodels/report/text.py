@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.names import UNDATED_STATUS
 from dlmodels.priors.parameters import PARAMETERS
+
+Summary = Mapping[str, Any]
 
 _PRIOR_HEADINGS = {
     "productivity": "P",
@@ -38,6 +40,14 @@ MSE_HEADINGS = {
     "ofl_share": "Share of OFL %",
     "aav": "AAV %",
 }
+
+
+class Listing(NamedTuple):
+    """A table of text. Each row has a label and then a cell for each heading."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
 
 
 def number(value: float) -> str:

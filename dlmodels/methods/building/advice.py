@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from dlmodels.advice.buffers import CATEGORY_SIGMAS, Buffer, FixedBuffer, SigmaBuffer
-from dlmodels.advice.control_rules import ControlRule, Points, Ramp
+from dlmodels.advice.control_rules import NO_RULE, ControlRule, Points, Ramp
 from dlmodels.advice.projection import RULE_STREAM, Plan
 from dlmodels.errors import suggestion
 from dlmodels.methods.building.assumptions import Assumptions
@@ -25,7 +25,7 @@ def build_plan(assumptions: Assumptions, priors: Mapping[str, Prior], fitted: bo
     return Plan(
         first_year=assumptions.stock.advice_year,
         years=years,
-        rule=_control_rule(assumptions, "25-5" if flatfish else "40-10"),
+        rule=control_rule(assumptions, "25-5" if flatfish else "40-10"),
         buffer=_buffer(assumptions, priors, fitted),
         rule_on_fishing=assumptions.given("advice", "rule_applies_to") == "fishing",
         buffer_on_fishing=assumptions.given("advice", "buffer_applies_to") == "fishing",
@@ -38,11 +38,12 @@ def build_plan(assumptions: Assumptions, priors: Mapping[str, Prior], fitted: bo
     )
 
 
-def _control_rule(assumptions: Assumptions, default: str) -> ControlRule:
+def control_rule(assumptions: Assumptions, default: str) -> ControlRule:
+    """The rule that advice.control_rule names or lists."""
     path = ("advice", "control_rule")
     rule = assumptions.option(*path, default=default)
     if rule == "none":
-        return Points((0.0,), (1.0,))
+        return NO_RULE
     if isinstance(rule, str):
         ramp = re.fullmatch(r"(\d\d?(?:\.\d+)?) ?[-:\u2013] ?(\d\d?(?:\.\d+)?)", rule)
         if ramp and float(ramp[1]) > float(ramp[2]) and float(ramp[1]) >= 1:

@@ -1,0 +1,1 @@
+"""Studies of an assessment: its sensitivities, its diagnostics, and its samplers."""

@@ -1,0 +1,82 @@
+"""The percent change in each result for a percent change in each input, over the draws."""
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.analysis.fit import Fit, run_draws
+from dlmodels.analysis.sensitivity.gradients import Gradients
+from dlmodels.analysis.sensitivity.life_inputs import Direction
+from dlmodels.methods.delay_population import DelayPopulation
+from dlmodels.methods.model import Model
+from dlmodels.priors.distributions import Fixed
+from dlmodels.summary import statistics
+
+
+def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[dict[str, object]]:
+    """A row for each output, from [draw, result]. A `held` input is the same in every draw.
+
+    Changing such an input also changes each draw's likelihood, and so its posterior weight. The
+    derivative of the mean log output then gains its covariance with that change.
+    """
+    rows = []
+    for column, name in enumerate(fit.outputs):
+        known = np.isfinite(slopes[:, column])
+        own, logs = slopes[known, column], np.log(fit.outcome.quantities[name][known])
+        figures = {key: float(value) for key, value in statistics(own).items()}
+        reweighing = np.mean((logs - logs.mean()) * slopes[known, -1]) if held else np.nan
+        figures["with_refit"] = figures["mean"] + reweighing
+        rows.append({"quantity": name, **labels, **figures, "draws": len(own)})
+    return rows
+
+
+def _results(fit: Fit, model: Model) -> np.ndarray:
+    outcome = run_draws(model, fit.parameters)
+    logs = [np.log(outcome.quantities[name]) for name in fit.outputs]
+    likelihood = outcome.index_fit.get("log_likelihood", np.zeros((fit.count, 1)))
+    return np.column_stack([*logs, likelihood.sum(axis=1)])
+
+
+def _maturity_slopes(fit: Fit) -> np.ndarray:
+    """The age is whole, so this is the arc elasticity from a year younger to a year older."""
+    stock = fit.model.stock
+    age = stock.settings["biology"]["age_at_maturity"]
+    ages = max(age - 1, 1), min(age + 1, 200)
+    younger, older = (
+        _results(fit, Model(stock.replace(biology={"age_at_maturity": one}), fit.model.method))
+        for one in ages
+    )
+    return (older - younger) / np.log(ages[1] / ages[0])
+
+
+def input_elasticities(fit: Fit, gradients: Gradients, directions: list[Direction]) -> pd.DataFrame:
+    """For the parameters of the population, and its life history."""
+    rows = []
+    for name in [name for name in fit.model._parameters if "[" not in name]:
+        slopes = gradients.parameters[name] * fit.parameters[name][:, None]
+        fixed = isinstance(fit.model._priors[name], Fixed)
+        rows += _rows(fit, slopes, fixed, input=name, kind="parameter")
+    life = {one.name: gradients.life_history[..., place] for place, one in enumerate(directions)}
+    if isinstance(fit.model._population, DelayPopulation):
+        slopes = _maturity_slopes(fit)
+        life = {"age_at_maturity": slopes} if np.isfinite(slopes).any() else {}
+    for name, slopes in life.items():
+        rows += _rows(fit, slopes, True, input=name, kind="life_history")
+    rows += _rows(fit, gradients.catch.sum(axis=-1), True, input="all_catch", kind="catch")
+    return _by_output(fit, rows)
+
+
+def catch_elasticities(fit: Fit, gradients: Gradients) -> pd.DataFrame:
+    """For each year's catch, of all fleets together."""
+    years = enumerate(fit.model.stock._catch.index)
+    return _by_output(
+        fit,
+        [
+            row
+            for at, year in years
+            for row in _rows(fit, gradients.catch[..., at], True, year=year)
+        ],
+    )
+
+
+def _by_output(fit: Fit, rows: list[dict[str, object]]) -> pd.DataFrame:
+    return pd.DataFrame(sorted(rows, key=lambda row: fit.outputs.index(str(row["quantity"]))))

@@ -1,0 +1,72 @@
+"""The derivatives of each draw's results, through the solve, with respect to everything."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from dlmodels.analysis.fit import Fit
+from dlmodels.analysis.sensitivity.life_inputs import Direction
+from dlmodels.methods.age_population import AgePopulation
+from dlmodels.methods.blocks import Values
+from dlmodels.methods.evaluation import Parameters
+from inference.batching import COMPILER_OPTIONS, map_threads
+
+
+class Gradients(NamedTuple):
+    """Arrays of [draw, result, ...]. The results are the log of each output, and the log likelihood."""
+
+    parameters: Values
+    """With respect to the parameter itself."""
+    catch: Any
+    """With respect to the log of each year's catch."""
+    life_history: Any
+    """With respect to the log of each input that has a `Direction`."""
+
+
+@partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
+def _of_block(
+    outputs: tuple[str, ...], calculation: Any, directions: list[Any], block: Parameters
+) -> Gradients:
+    leaves, structure = jax.tree.flatten(calculation)
+
+    def results(parameters: Parameters, catch: Array, steps: Array) -> Array:
+        moved = [
+            leaf if along is None else leaf + jnp.tensordot(steps, along, 1)
+            for leaf, along in zip(leaves, directions, strict=True)
+        ]
+        changed = jax.tree.unflatten(structure, moved)
+        history = changed.history._replace(catch=changed.history.catch * jnp.exp(catch)[:, None])
+        outcome = changed._replace(history=history).evaluate(
+            {name: value[None] for name, value in parameters.items()}
+        )
+        logs = [jnp.log(outcome.quantities[name][0]) for name in outputs]
+        return jnp.stack([*logs, jnp.sum(outcome.index_fit.get("log_likelihood", 0.0))])
+
+    inputs = next((len(along) for along in directions if along is not None), 0)
+    still = (jnp.zeros(len(calculation.history.catch)), jnp.zeros(inputs))
+    return Gradients(*jax.vmap(lambda one: jax.jacrev(results, (0, 1, 2))(one, *still))(block))
+
+
+def gradients_of(fit: Fit, directions: list[Direction]) -> Gradients:
+    """By reverse mode, so that a pass for each result gives every year and every input."""
+    model = fit.model
+    # Reverse mode keeps every year's numbers at age, so an age-structured block must be small.
+    size = 16 if isinstance(model._population, AgePopulation) else 128
+    leaves = jax.tree.leaves(model._calculation)
+    stacked = [
+        np.stack(along) if any(np.any(one) for one in along) else None
+        for along in zip(*(one.leaves for one in directions), strict=True)
+    ] or [None] * len(leaves)
+
+    def run(start: int) -> Gradients:
+        rows = np.arange(start, start + size) % fit.count
+        block = {name: values[rows] for name, values in fit.parameters.items()}
+        return _of_block(tuple(fit.outputs), model._calculation, stacked, block)
+
+    blocks = list(map_threads(run, range(0, fit.count, size)))
+    found = jax.tree.map(lambda *parts: np.concatenate(parts)[: fit.count], *blocks)
+    return found._replace(catch=found.catch[..., : model._year_count])

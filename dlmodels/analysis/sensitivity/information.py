@@ -1,0 +1,140 @@
+"""How far new information would be expected to narrow the OFL.
+
+Some draws take turns as the truth, data are simulated from each, and all the other draws are
+weighted by their likelihood. The mean of the variances that remain is the preposterior variance.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import jax
+import numpy as np
+import pandas as pd
+
+from dlmodels.analysis.fit import Fit, run_draws
+from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.index_likelihood import Observations
+from dlmodels.methods.model import Model, random_stream
+from dlmodels.methods.stages import catchabilities
+from dlmodels.priors.distributions import Fixed
+
+MORTALITY_LOG_SE = 0.1
+SURVEY_YEARS = 5
+NEW_SURVEY_LOG_SE = 0.2
+_TRUTHS = 200
+_DRAWS = 5120
+COLUMNS = [
+    *("information", "year", "log_sd_before", "log_sd_after"),
+    *("narrowing", "narrowing_se", "effective_draws"),
+]
+
+
+def _remaining(ofl: np.ndarray, log_likelihoods: Iterable[np.ndarray]) -> dict[str, float]:
+    """The nth likelihood is of data from the nth draw, which is left out of its own weighting."""
+    logs, variances, sizes = np.log(ofl), [], []
+    for truth, values in enumerate(log_likelihoods):
+        values = np.where(logs == logs[truth], -np.inf, values)
+        weights = np.exp(values - values.max())
+        weights /= weights.sum()
+        sizes.append(1 / (weights @ weights))
+        variances.append(weights @ (logs - weights @ logs) ** 2 / max(1 - 1 / sizes[-1], 0.5))
+    before, after = logs.std(), np.sqrt(np.mean(variances))
+    return {
+        "log_sd_before": before,
+        "log_sd_after": after,
+        "narrowing": 1 - after / before,
+        "narrowing_se": np.std(variances) / np.sqrt(len(variances)) / (2 * after * before),
+        "effective_draws": float(np.median(sizes)),
+    }
+
+
+def better_mortality(fit: Fit) -> dict[str, Any] | None:
+    """A study that measures log M with a standard error of `MORTALITY_LOG_SE`."""
+    if isinstance(fit.model._priors["natural_mortality"], Fixed):
+        return None
+    logs = np.log(fit.parameters["natural_mortality"]) / MORTALITY_LOG_SE
+    measured = random_stream(fit.seed, "mortality study").normal(logs[: 5 * _TRUTHS])
+    found = _remaining(fit.outcome.quantities["ofl"], (-((logs - m) ** 2) / 2 for m in measured))
+    return {"information": "natural_mortality", "year": fit.model.stock.advice_year} | found
+
+
+def _future_model(fit: Fit) -> tuple[str, Model]:
+    """The stock some years on, with placeholders for the observations of those years."""
+    stock, model = fit.model.stock, fit.model
+    years = range(stock.advice_year, stock.advice_year + SURVEY_YEARS)
+    recent = stock._catch.tail(3).mean()
+    share = min(np.median(fit.outcome.quantities["ofl"]) / max(recent.sum(), 1e-300), 1.0)
+    catch = pd.concat([stock._catch, pd.DataFrame([recent * share] * len(years), years)])
+    changes: dict[str, Any] = {
+        "catch": catch.rename_axis(index="year", columns="fleet").stack().reset_index(name="catch"),
+        "advice": dict.fromkeys(["fixed_catches", "catch_streams", "assessment_year"]),
+    }
+    old = stock.indices if model._fits_indices else None
+    if old is None:
+        changes |= {"index": None, "priors": {"extra_sd": 0}}
+        kind, latest = "new_survey", pd.DataFrame()
+    else:
+        kind, latest = "survey_years", old.groupby("index").tail(1)
+        latest = latest[latest["year"] >= stock.advice_year - SURVEY_YEARS]
+    if latest.empty:
+        name = "+".join(["new", *model._index_names])  # longer than any name in use
+        kind = "new_survey"
+        latest = pd.DataFrame([{"index": name, "year": 0, "log_se": NEW_SURVEY_LOG_SE}])
+        latest = latest.assign(value=1.0, month=7.0, units="biomass")
+        changes["index"] = {name: {"extra_sd": 0}} if old is not None else None
+    # An index that was observed as the advice year began takes its next five turns.
+    late = latest["year"] == stock.advice_year
+    new = [latest.assign(year=year + late) for year in years]
+    indices = pd.concat([*([] if old is None else [old]), *new], ignore_index=True)
+    future = stock.replace(indices=indices, **changes)
+    return kind, Model(future, "x" + model.method.removeprefix("x"))
+
+
+@jax.jit
+def _log_likelihood(observations: Observations, parameters: Any, abundance: Any) -> Any:
+    return observations.fit(parameters, abundance)["log_likelihood"].sum(axis=0)
+
+
+def more_survey_years(fit: Fit) -> dict[str, Any] | None:
+    """Five more years of each current index or, if there is none, of a new survey.
+
+    Both SDs are those of the OFL after the five years, over which the catch is its recent average
+    or the median OFL, whichever is less. Draws that cannot supply it count in neither.
+    """
+    if fit.model._population is None:
+        return None
+    fit, generator = fit.first(_DRAWS), random_stream(fit.seed, "future surveys")
+    kind, future = _future_model(fit)
+    parameters = {name: np.zeros(fit.count) for name in future._parameters} | fit.parameters
+    if CATCH_SHOCKS in parameters:
+        later = generator.standard_normal((fit.count, SURVEY_YEARS))
+        parameters[CATCH_SHOCKS] = np.hstack([parameters[CATCH_SHOCKS], later])
+    outcome = run_draws(future, parameters)
+    kept, table = outcome.code == DrawCode.KEPT, future.stock._indices
+    if kept.sum() < 20 or table is None:
+        return None
+    known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.sampler else {}
+    q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.count)) for name in table["index"]])
+    parameters, outcome, q = jax.tree.map(lambda values: values[kept], (parameters, outcome, q))
+    sd = fit._replace(model=future, parameters=parameters).observation_sd()
+    abundance = outcome.index_fit["abundance"]
+    by_index = table.groupby("index")
+    going_on = by_index["year"].transform("max") > fit.model.stock.advice_year
+    new = (going_on & (by_index.cumcount(ascending=False) < SURVEY_YEARS)).to_numpy()
+    observations: Observations = future._calculation.observations  # type: ignore[attr-defined]
+    padding = len(observations.row) - len(table)
+    padded = np.pad(abundance.T, [(0, padding), (0, 0)], constant_values=1)
+
+    def likelihoods() -> Iterator[np.ndarray]:
+        before = _log_likelihood(observations.only(~new), parameters, padded)
+        for truth in range(min(_TRUTHS, len(q))):
+            simulated = generator.normal(np.log(q[truth] * abundance[truth]), sd[truth])
+            values = np.pad(np.where(new, simulated, np.log(table["value"])), (0, padding))
+            after = _log_likelihood(replace(observations, log_value=values), parameters, padded)
+            yield np.asarray(after - before)
+
+    with jax.enable_x64(True):
+        found = _remaining(outcome.quantities["ofl"], likelihoods())
+    return {"information": kind, "year": future.stock.advice_year} | found

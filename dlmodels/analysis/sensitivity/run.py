@@ -1,0 +1,137 @@
+"""One call from a stock to all its sensitivities."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.analysis.conflict import conflict_warnings, conflicts, uncertain_draws
+from dlmodels.analysis.fit import Fit, fit_model
+from dlmodels.analysis.refits import refit_warnings, without_each_index
+from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
+from dlmodels.analysis.sensitivity import influence, information, prior_effects
+from dlmodels.analysis.sensitivity.elasticities import catch_elasticities, input_elasticities
+from dlmodels.analysis.sensitivity.gradients import gradients_of
+from dlmodels.analysis.sensitivity.life_inputs import life_history_directions
+from dlmodels.analysis.sensitivity.shares import uncertainty_shares
+from dlmodels.io.stock_file import as_stock
+from dlmodels.methods.age_population import AgePopulation
+from dlmodels.methods.model import Model
+from dlmodels.progress import progress_bar
+from dlmodels.stock import Stock
+
+if TYPE_CHECKING:
+    from inference import Sampler
+
+_LEAST_EXPLAINED = 0.9
+_LEAST_EFFECTIVE = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(AnalysisResult):
+    """What `sensitivity` returns.
+
+    Attributes:
+        summary: the content of `summary.json`.
+        tables: `"elasticities"`, `"catch_elasticities"`, `"prior_derivatives"`, `"shares"`,
+            `"conflicts"` and `"information"`; where indices are fitted, also `"index_influence"`
+            and `"observation_influence"`.
+    """
+
+    _layout = "sensitivity"
+
+
+def _means(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
+    means: dict[str, dict[str, Any]] = {}
+    for row in tables["elasticities"].itertuples():
+        if row.kind != "catch":
+            means.setdefault(row.quantity, {})[row.input] = row.mean
+    for row in tables["catch_elasticities"].itertuples():
+        means[row.quantity].setdefault("catch", {})[str(row.year)] = row.mean
+    return means
+
+
+def _warnings(tables: dict[str, pd.DataFrame], used: int) -> list[str]:
+    warnings = conflict_warnings(tables["conflicts"])
+    for row in tables["elasticities"].query("quantity == 'ofl' and draws < @used").itertuples():
+        warnings.append(
+            f"The elasticity to {row.input} leaves out {used - row.draws:,} of {used:,} draws, "
+            "which do not survive a change in it."
+        )
+    explained = tables["shares"].groupby("quantity")["explained"].max()
+    for name, share in explained[explained < _LEAST_EXPLAINED].items():
+        warnings.append(
+            f"The variance shares of {name} account for {share:.0%} of it (under "
+            f"{_LEAST_EXPLAINED:.0%}): it is far from smooth in the parameters, or the draws are "
+            "few. Read them as rough."
+        )
+    for row in tables["information"].query("effective_draws < @_LEAST_EFFECTIVE").itertuples():
+        warnings.append(
+            f"The value of {row.information} rests on about {row.effective_draws:.0f} draws for "
+            f"each simulated data set (under {_LEAST_EFFECTIVE}). Read it as rough."
+        )
+    if "observation_influence" in tables:
+        doubtful = int(np.sum(~tables["observation_influence"]["reliable"]))
+        warnings += [
+            f"The influence of {doubtful} observations is unreliable (Pareto k over "
+            f"{influence.RELIABLE_K}). The table marks them. Check the fit and the indices' errors."
+        ] * (doubtful > 0)
+    return warnings
+
+
+def _from_gradients(fit: Fit, used: int) -> dict[str, pd.DataFrame]:
+    some, directions = fit.first(used), life_history_directions(fit.model)
+    gradients = gradients_of(some, directions)
+    scores = prior_effects.scores_of(fit, uncertain_draws(fit))
+    return {
+        "elasticities": input_elasticities(some, gradients, directions),
+        "catch_elasticities": catch_elasticities(some, gradients),
+        "prior_derivatives": prior_effects.prior_derivatives(fit, scores),
+        "shares": uncertainty_shares(fit, scores, gradients),
+    }
+
+
+def sensitivity(
+    stock: Stock | str | os.PathLike[str],
+    method: str | None = None,
+    *,
+    sampler: "str | Sampler | None" = None,
+    draws: int | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Sensitivity:
+    """Find how the OFL, MSY, B0 and status depend on each input, prior and observation.
+
+    The arguments, and so the draws, are those of `assess`.
+
+    Raises:
+        InputError: for bad input, or if every draw is rejected.
+    """
+    model = Model(as_stock(stock), method)
+    with progress_bar("Finding the sensitivities", 4, progress) as advance:
+        fit = fit_model(model, sampler, draws, seed)
+        advance(1)
+        used = min(fit.count, 1024 if isinstance(model._population, AgePopulation) else 10_000)
+        tables = _from_gradients(fit, used) | {"conflicts": conflicts(fit)}
+        advance(1)
+        studies = [information.better_mortality, information.more_survey_years]
+        rows = [study(fit) for study in studies if "ofl" in prior_effects.varying_outputs(fit)]
+        tables["information"] = pd.DataFrame(filter(None, rows), columns=information.COLUMNS)
+        advance(1)
+        without = without_each_index(fit)
+        if without:
+            tables["index_influence"] = influence.index_influence(fit, without)
+            tables["observation_influence"] = influence.observation_influence(fit)
+    summary = describe_fit(fit, "sensitivity", sampler, draws) | {
+        "elasticity": _means(tables),
+        "gradient_draws": used,
+        "shares": records(tables["shares"]),
+        "conflicts": records(tables["conflicts"]),
+        "information": records(tables["information"]),
+        "index_influence": records(tables.get("index_influence", pd.DataFrame())),
+    }
+    summary["warnings"] += _warnings(tables, used)
+    summary["warnings"] += refit_warnings({f"Without {k}": v for k, v in without.items()})
+    return Sensitivity(summary, tables, saved_inputs(model))

@@ -1,0 +1,1 @@
+"""The buffer and control rule that give the most catch for a stated risk."""

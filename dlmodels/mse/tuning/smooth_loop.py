@@ -1,0 +1,169 @@
+"""The closed loop as one differentiable function of the buffer and the control rule.
+
+It takes the steps of `mse.loop`, but each yes-or-no event (a catch over the OFL, a collapse, ending
+under a threshold) is a logistic curve of a log ratio, whose scale is `width`. A collapsing stock
+runs on, with a weight that falls to zero. As the width shrinks, this becomes the real loop.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from dlmodels.advice.control_rules import NO_RULE, ControlRule
+from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.outlooks import start_outlook
+from dlmodels.mse.assessments import CatchOnly
+from dlmodels.mse.names import BATCH
+from dlmodels.mse.operating_model import OperatingModel, Truth, fish_one_year
+from dlmodels.mse.procedures import Perfect
+
+_DRAWS = 2048
+
+
+class _Knowing(NamedTuple):
+    """The perfect manager."""
+
+    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
+        return self, buffer * truth.ruled_ofl(rule)
+
+
+class _Constant(NamedTuple):
+    """DCAC."""
+
+    ofl: Any
+
+    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
+        return self, buffer * self.ofl
+
+
+class _Projecting(NamedTuple):
+    """DB-SRA or SSS, whose draws take each limit in turn, as in `advice.projection`."""
+
+    outlook: Any
+    most: Any
+    """[draw]: the cap on the OFL."""
+
+    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
+        ofl = jnp.median(jnp.minimum(self.outlook.catch_at(1.0), self.most))
+        limit = buffer * ofl * rule.share(jnp.median(self.outlook.status))
+        return self._replace(outlook=self.outlook.after(limit)[0]), limit
+
+
+class SmoothLoop(NamedTuple):
+    """A case's replicates when management begins, and their manager. Replicates are last."""
+
+    population: Any
+    parameters: dict[str, Any]
+    ofl_fishing: Any
+    truth: Truth
+    strength: Any
+    """[year, replicate]: next year's recruitment over the curve's value."""
+    overage: Any
+    """[year, replicate]: the true catch over the limit."""
+    ofl_rule: ControlRule
+    thresholds: dict[str, Any]
+    manager: Any
+    rule: ControlRule
+    """The manager's own."""
+
+    def run(self, buffer: Array, rule: ControlRule, width: Array) -> tuple[Array, dict[str, Array]]:
+        """The mean catch as a share of MSY, and each of the `RISKS`."""
+        no_surveys = (jnp.zeros((0, *self.population.weight.shape)), jnp.zeros(0))
+
+        def above(value: Array, threshold: Array) -> Array:
+            return jax.nn.sigmoid((jnp.log(value + 1e-30) - jnp.log(threshold + 1e-30)) / width)
+
+        def year(carry: tuple[Any, ...], luck: tuple[Array, Array]) -> tuple[Any, Any]:
+            (manager, truth, alive), (strength, overage) = carry, luck
+            manager, limit = manager.limit(buffer, rule, truth)
+            stock = (self.population, self.parameters, self.ofl_fishing, truth.numbers)
+            following, taken, strain, _ = fish_one_year(
+                *stock, limit * overage, strength, no_surveys
+            )
+            # No catch under an OFL of none is no overfishing.
+            over = jnp.where(taken > 0, above(taken, truth.ruled_ofl(self.ofl_rule)), 0.0)
+            survives = above(following.status, self.thresholds["extinct"]) * above(1.0, strain)
+            return (manager, following, alive * survives), (alive * taken, 1 - alive * (1 - over))
+
+        start = (self.manager, self.truth, jnp.ones_like(self.truth.status))
+        (_, end, alive), (catch, over) = lax.scan(year, start, (self.strength, self.overage))
+        risks = {
+            name: 1 - jnp.mean(alive * above(end.status, self.thresholds[name]))
+            for name in ("overfished", "below_target")
+        }
+        return jnp.mean(catch / self.parameters["msy"]), risks | {
+            "overfishing": jnp.mean(over),
+            "overfishing_in_worst_year": jnp.max(jnp.mean(over, axis=1)),
+            "extinct": 1 - jnp.mean(alive),
+        }
+
+
+def obstacle(model: OperatingModel, manager: Any) -> str | None:
+    """Why this manager's loop cannot be differentiated, or None if it can."""
+    if isinstance(manager, Perfect):
+        return None
+    if not isinstance(manager, CatchOnly):
+        return "a sampler refits the indices"
+    if manager.interval < model.case.years:
+        return "the stock is assessed more than once"
+    if manager.plan.rule_on_fishing or manager.plan.buffer_on_fishing:
+        return "the buffer or the rule applies to fishing"
+    first = model.case.stock.advice_year
+    if model.case.process.get("reporting", {}).get("first_year", first) < first:
+        return "the history's catch is misreported"
+    return None
+
+
+def _assessor(manager: CatchOnly, seed: int) -> Any:
+    """The first of the draws that the real procedure keeps."""
+    model = manager.model
+    prior = model.draw_priors(5 * _DRAWS, seed)
+    outcome = model.run(prior)
+    rows = np.resize(np.flatnonzero(outcome.code == DrawCode.KEPT), _DRAWS)
+    prior, outcome = jax.tree.map(lambda values: values[rows], (prior, outcome))
+    if model._population is None:
+        return _Constant(np.median(outcome.quantities["ofl"]))
+    outlook = start_outlook(model._population, outcome.quantities | prior, outcome, _DRAWS)
+    most = np.where(manager.plan.cap_ofl_at_msy or False, outcome.quantities["msy"], np.inf)
+    return _Projecting(outlook, most)
+
+
+def build_smooth_loop(
+    model: OperatingModel, manager: CatchOnly | Perfect, replicates: int
+) -> SmoothLoop:
+    """The loop of the first `replicates`. It needs float64."""
+    starts = [model.start(range(first, first + BATCH)) for first in range(0, replicates, BATCH)]
+    parameters, ofl_fishing, truth, luck = jax.tree.map(
+        lambda *parts: np.concatenate(parts, axis=-1)[..., :replicates],
+        *(
+            (one.parameters, one.ofl_fishing, one.truth, jax.tree.map(np.transpose, one.luck))
+            for one in starts
+        ),
+    )
+    history, overage = model.timeline.history, luck.implementation / luck.reporting
+    acting: Any
+    if isinstance(manager, Perfect):
+        acting, rule, overage = _Knowing(), manager.rule, np.ones_like(overage)
+    else:
+        acting = _assessor(manager, model.case.seed)
+        rule = NO_RULE if isinstance(acting, _Constant) else manager.plan.rule
+    thresholds = {
+        "extinct": model.collapse_status,
+        "overfished": model.plan.overfished_status,
+        "below_target": model.plan.target_status,
+    }
+    return SmoothLoop(
+        population=model._calculation.population._replace(surveys=None),
+        parameters=parameters,
+        ofl_fishing=ofl_fishing,
+        truth=truth,
+        strength=np.exp(luck.deviations[history + 1 :]),
+        overage=overage[history:],
+        ofl_rule=model.ofl_rule,
+        thresholds=thresholds,
+        manager=acting,
+        rule=rule,
+    )
