@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from inference.exports import lazy_attributes
 
 if TYPE_CHECKING:
+    from dlmodels.analysis.diagnosis.run import Diagnosis, diagnose
     from dlmodels.analysis.samplers import SamplerComparison, compare_samplers
     from dlmodels.analysis.sensitivity.run import Sensitivity, sensitivity
     from dlmodels.assessment import assess
@@ -39,6 +40,7 @@ __all__ = [
     "Assessment",
     "Comparison",
     "DerivedPrior",
+    "Diagnosis",
     "DrawCode",
     "Forecast",
     "FullComparison",
@@ -56,6 +58,7 @@ __all__ = [
     "compare",
     "compare_samplers",
     "compare_with_full",
+    "diagnose",
     "example",
     "forecast",
     "hindcast",
@@ -80,6 +83,7 @@ __getattr__ = lazy_attributes(
         "Assessment": "result",
         "Comparison": "comparison",
         "DerivedPrior": "priors.result",
+        "Diagnosis": "analysis.diagnosis.run",
         "DrawCode": "methods.evaluation",
         "Forecast": "forecasting.result",
         "FullComparison": "priors.against_full",
@@ -97,6 +101,7 @@ __getattr__ = lazy_attributes(
         "compare": "comparison",
         "compare_samplers": "analysis.samplers",
         "compare_with_full": "priors.against_full",
+        "diagnose": "analysis.diagnosis.run",
         "example": "io.stock_file",
         "forecast": "forecasting.run",
         "hindcast": "forecasting.hindcasting",

@@ -52,6 +52,9 @@ class Fit(NamedTuple):
         parameters, outcome = jax.tree.map(lambda v: v[:count], (self.parameters, self.outcome))
         return self._replace(parameters=parameters, outcome=outcome)
 
+    def log_ofl(self) -> np.ndarray:
+        return np.log(self.outcome.quantities["ofl"])
+
     def _by_observation(self, by_index: np.ndarray) -> np.ndarray:
         table = self.model.stock._indices
         assert table is not None

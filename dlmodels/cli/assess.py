@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import dlmodels
 from dlmodels.cli import options
@@ -11,7 +11,6 @@ from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import new_folder, print_outcome
 from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError
-from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
@@ -21,19 +20,10 @@ def assess_command(
     source: Annotated[
         Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
     ] = None,
-    example: Annotated[
-        str | None, Option(help="Run a shipped stock: hake, rockfish or flatfish.", metavar="NAME")
-    ] = None,
-    method: Annotated[
-        str | None,
-        Option(help="[default: by what the stock file holds]", metavar="|".join(METHOD_TITLES)),
-    ] = None,
-    sampler: Annotated[
-        str | None, Option(help="To fit indices.  [default: ais]", metavar="|".join(SAMPLER_TITLES))
-    ] = None,
-    draws: Annotated[
-        int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
-    ] = None,
+    example: options.Example = None,
+    method: options.Method = None,
+    sampler: options.Sampler = None,
+    draws: options.Draws = None,
     seed: options.Seed = 0,
     out: options.Out = None,
     force: options.Force = False,

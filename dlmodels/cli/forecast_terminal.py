@@ -18,7 +18,7 @@ def print_forecast(summary: Summary) -> None:
         text.options_listing(summary),
     ]
     for listing in filter(None, listings):
-        print_table(*listing)
+        print_table(listing.title, listing.headings, listing.rows)
     for sentence in text.risk_sentences(summary):
         print(printable(sentence))
 
@@ -26,6 +26,6 @@ def print_forecast(summary: Summary) -> None:
 def print_hindcast(summary: Summary) -> None:
     """The scores and the advice."""
     for listing in text.hindcast_listings(summary):
-        print_table(*listing)
+        print_table(listing.title, listing.headings, listing.rows)
     if summary["advice"]:
         print(summary["rules_note"])

@@ -13,6 +13,7 @@ from dlmodels.cli.init import init_command
 from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
 from dlmodels.cli.project import project_command
+from dlmodels.cli.studies import diagnose_command, sensitivity_command, tune_command
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
 
@@ -27,12 +28,15 @@ app = typer.Typer(
 )
 app.command("assess")(assess_command)
 app.command("compare")(compare_command)
+app.command("diagnose")(diagnose_command)
+app.command("sensitivity")(sensitivity_command)
 app.command("forecast")(forecast_command)
 app.command("update")(update_command)
 app.command("hindcast")(hindcast_command)
 app.command("project")(project_command)
 app.command("init")(init_command)
 app.command("mse")(mse_command)
+app.command("tune")(tune_command)
 app.add_typer(prior_app, name="prior")
 
 

@@ -5,34 +5,24 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import print_outcome
 from dlmodels.cli.terminal import print_mse
-from dlmodels.mse.names import PRESETS
 
 _INTERRUPTED = 130
-_SUBSET = "Run only this one; repeat it for more.  [default: all]"
 
 
 def mse_command(
-    study: Annotated[Path | None, Argument(metavar="[STUDY]", help="A study file (.toml).")] = None,
-    preset: Annotated[
-        str | None, Option(help="Run a shipped study.", metavar="|".join(PRESETS))
-    ] = None,
-    replicates: Annotated[
-        int | None, Option(help="Of each case.  [default: the study's]", metavar="N")
-    ] = None,
-    life_histories: Annotated[
-        list[str] | None, Option("--life-history", help=_SUBSET, metavar="NAME")
-    ] = None,
-    scenarios: Annotated[
-        list[str] | None, Option("--scenario", help=_SUBSET, metavar="NAME")
-    ] = None,
-    methods: Annotated[list[str] | None, Option("--method", help=_SUBSET, metavar="NAME")] = None,
+    study: options.Study = None,
+    preset: options.Preset = None,
+    replicates: options.Replicates = None,
+    life_histories: options.LifeHistories = None,
+    scenarios: options.Scenarios = None,
+    methods: options.Methods = None,
     scheduler: Annotated[
         str | None, Option(help="Run on the Dask cluster at this address.", metavar="ADDRESS")
     ] = None,

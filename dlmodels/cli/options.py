@@ -3,7 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
+
+from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.mse.names import PRESETS
 
 Name = Annotated[str | None, Option(help="The stock's name.", metavar="TEXT")]
 Units = Annotated[str | None, Option(help="The unit of catch, such as t.", metavar="TEXT")]
@@ -27,3 +30,27 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the summary as JSON.")]
 Seed = Annotated[int, Option(help="Seed of the random draws.", metavar="N")]
 UnusedSeed = Annotated[int, Option(help="No effect: nothing here is random.", metavar="N")]
+
+Example = Annotated[
+    str | None, Option(help="Run a shipped stock: hake, rockfish or flatfish.", metavar="NAME")
+]
+Method = Annotated[
+    str | None,
+    Option(help="[default: by what the stock file holds]", metavar="|".join(METHOD_TITLES)),
+]
+Sampler = Annotated[
+    str | None, Option(help="To fit indices.  [default: ais]", metavar="|".join(SAMPLER_TITLES))
+]
+Draws = Annotated[
+    int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
+]
+
+_SUBSET = "Run only this one; repeat it for more.  [default: all]"
+Study = Annotated[Path | None, Argument(metavar="[STUDY]", help="A study file (.toml).")]
+Preset = Annotated[str | None, Option(help="Run a shipped study.", metavar="|".join(PRESETS))]
+Replicates = Annotated[
+    int | None, Option(help="Of each case.  [default: the study's]", metavar="N")
+]
+LifeHistories = Annotated[list[str] | None, Option("--life-history", help=_SUBSET, metavar="NAME")]
+Scenarios = Annotated[list[str] | None, Option("--scenario", help=_SUBSET, metavar="NAME")]
+Methods = Annotated[list[str] | None, Option("--method", help=_SUBSET, metavar="NAME")]

@@ -17,7 +17,7 @@ from dlmodels.report.projection_text import projection_listings
 def _print_projection(summary: dict[str, Any]) -> None:
     print(printable(f"{summary['name']}: {summary['paths']:,} paths"), end="\n\n")
     for listing in projection_listings(summary, whole=False):
-        print_table(*listing)
+        print_table(listing.title, listing.headings, listing.rows)
 
 
 def project_command(

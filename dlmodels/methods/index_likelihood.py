@@ -61,6 +61,8 @@ class Observations:
         extra_sd = self.membership.T @ extra_sd
         log_se = self.log_se[:, None]
         variance = log_se**2 + extra_sd**2 + self.added_to_se * 2 * log_se * extra_sd
+        # One that does not count has no extra SD, and may have no error of its own.
+        variance += 1 - jnp.sum(self.membership, axis=0)[:, None]
         residual = self.log_value[:, None] - jnp.log(jnp.where(abundance > 0, abundance, 1.0))
         precision = self.membership @ (1 / variance)
         mean_variance = 1 / jnp.where(precision > 0, precision, 1.0)

@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 
+from dlmodels.report.canvas import report_style
 from dlmodels.report.text import number, percent, quantity_label
 
 
@@ -21,3 +22,11 @@ def render(template: str, summary: Mapping[str, Any], **values: Any) -> str:
     environment.filters["percent"] = percent
     environment.filters["label"] = lambda name: quantity_label(name, summary)
     return environment.get_template(template).render(summary=summary, **values)
+
+
+def render_sections(result: Any, layout: Any) -> str:
+    """The page of a result whose `layout` is a module of `dlmodels.report.layouts`."""
+    with report_style():
+        details = list(layout.details(result.summary, result.tables))
+    digest = layout.digest(result.summary)
+    return render("sections.html", result.summary, kind=layout.KIND, digest=digest, details=details)

@@ -1,7 +1,7 @@
 """Numbers and quantities in words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
@@ -48,6 +48,25 @@ class Listing(NamedTuple):
     title: str
     headings: list[str]
     rows: list[list[str]]
+    marked: tuple[int, ...] = ()
+    """The rows that a report highlights."""
+
+
+def plain_text(item: "str | Listing") -> str:
+    """A sentence as it is, or a table in columns."""
+    if isinstance(item, str):
+        return item
+    rows = [["", *item.headings], *item.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+    return "\n".join([item.title, *lines])
+
+
+def optional(value: float | None, form: Callable[[float], str] | None = None) -> str:
+    """A number that may be missing."""
+    return "-" if value is None or math.isnan(value) else (form or number)(value)
 
 
 def number(value: float) -> str:

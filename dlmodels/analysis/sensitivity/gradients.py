@@ -17,7 +17,7 @@ from inference.batching import COMPILER_OPTIONS, map_threads
 
 
 class Gradients(NamedTuple):
-    """Arrays of [draw, result, ...]. The results are the log of each output, and the log likelihood."""
+    """Arrays of [draw, result, ...]: the log of each output, and then the log likelihood."""
 
     parameters: Values
     """With respect to the parameter itself."""

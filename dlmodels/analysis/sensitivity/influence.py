@@ -60,7 +60,9 @@ def observation_influence(fit: Fit) -> pd.DataFrame:
         for one, shape in zip(log_weights, shapes, strict=True)
     ]
     worst = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > RELIABLE_K]
-    for row, other in zip(worst, refit(fit, [table.index != row for row in worst]), strict=True):
+    for row, other in zip(
+        worst, refit(fit, [np.arange(len(table)) != row for row in worst]), strict=True
+    ):
         rows[row] |= changes(fit, other)
         rows[row] |= {"found_by": "refit", "reliable": other.diagnostics["converged"]}
     return table[["index", "year", "month"]].join(pd.DataFrame(rows))

@@ -90,7 +90,9 @@ def _of_output(
         widening[CATCH_ERROR] = inputs[CATCH_ERROR] ** 2
     if fit.model._fits_indices:
         widening = {key: value for key, value in widening.items() if "extra_sd" not in key}
-        widening[INDEX_ERROR] = _widening_errors(fit)
+        # A power on the likelihood (Kallioinen et al. 2024). A factor on the SDs would do the same
+        # if they were known, but an estimated extra SD undoes it.
+        widening[INDEX_ERROR] = -2 * fit.outcome.index_fit["log_likelihood"].sum(axis=1)
     influence = (logs - logs.mean()) ** 2 / (2 * logs.var())
     table = pd.DataFrame(
         [covariance(influence, score, fit.repetition) for score in widening.values()],
@@ -103,15 +105,6 @@ def _of_output(
         table = table.join(variance_shares(inputs, logs))
         table["linear"] = pd.Series(linear) / sum(linear.values())
     return table.reset_index(names="source").assign(quantity=name).reindex(columns=_COLUMNS)
-
-
-def _widening_errors(fit: Fit) -> np.ndarray:
-    """Each draw's sum of squared standardised residuals, averaged over its q.
-
-    Up to a constant it is the derivative of the log likelihood with respect to the log of a factor
-    on every observation's SD.
-    """
-    return np.sum(fit.standardised_residuals() ** 2 + fit.leverages(), axis=1)
 
 
 def uncertainty_shares(fit: Fit, scores: dict[str, Scores], gradients: Gradients) -> pd.DataFrame:

@@ -1,0 +1,133 @@
+"""Each diagnostic beside its threshold. `docs/reviewing.md` gives the source of each."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.analysis.conflict import CONFLICT
+from dlmodels.analysis.diagnosis.peels import mase
+from dlmodels.analysis.diagnosis.profiles import OTHER_PRIORS, TOTAL
+from dlmodels.analysis.diagnosis.residuals import LEAST_FOR_RUNS, runs_test
+from dlmodels.analysis.fit import Fit
+
+PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
+_SHORT_LIVED = 0.4
+_LEAST_HINDCASTS = 3
+_HALF_CHI_SQUARE = 1.92
+
+
+class Item(NamedTuple):
+    """One line of the checklist. Its value should lie from `lower` to `upper`."""
+
+    topic: str
+    check: str
+    value: float
+    remedy: str
+    lower: float = -np.inf
+    upper: float = np.inf
+    untested: str = ""
+    """Why there is no verdict, if there is none."""
+
+    def row(self) -> dict[str, Any]:
+        """With the verdict, and a note unless it is a pass."""
+        inside = self.lower <= self.value <= self.upper
+        verdict = NOT_TESTED if self.untested else PASS if inside else FAIL
+        keys = {key: getattr(self, key) for key in ("topic", "check", "value", "lower", "upper")}
+        return keys | {"verdict": verdict, "note": self.untested or ("" if inside else self.remedy)}
+
+
+def convergence(fit: Fit, again: Fit | None) -> Iterator[Item]:
+    """The sampler's own checks, and whether a fit with another seed agrees."""
+    if fit.posterior is None or again is None:
+        yield Item("Convergence", "Draws kept", fit.count, "Ask for more draws.", lower=1000)
+        return
+    for check in fit.posterior.checks:
+        bound = {"lower" if check.bound == "at least" else "upper": check.threshold}
+        yield Item("Convergence", check.label, float(check.value), check.remedy)._replace(**bound)
+    first, second = fit.log_ofl(), again.log_ofl()
+    error = np.sqrt(sum(one.log_ofl().var() * one.repetition / one.count for one in (fit, again)))
+    gap = abs(first.mean() - second.mean()) / max(error, 1e-8)
+    remedy = "The sampler is less sure than it says. Try another, such as smc."
+    yield Item("Convergence", "Change in the OFL with another seed, in SEs", gap, remedy, upper=3)
+
+
+def plausibility(fit: Fit, conflicts: pd.DataFrame) -> Iterator[Item]:
+    """Conflict with each prior, and two items of SPiCT's checklist."""
+    for row in conflicts.itertuples():
+        lower = -np.inf if row.parameter.startswith("extra_sd") else -CONFLICT
+        label, remedy = f"Conflict with the prior on {row.parameter}", "Check it and the data."
+        yield Item("Priors", label, row.surprise, remedy, lower, CONFLICT)
+    quantities = fit.outcome.quantities
+    if "current_status" in quantities:
+        peak = np.median(quantities["bmsy"] / quantities["b0"])
+        yield Item("Priors", "Bmsy / B0", peak, "Check the priors on productivity.", 0.1, 0.9)
+        low, high = np.quantile(quantities["current_status"], [0.025, 0.975])
+        label, remedy = "Current status, top of 95% interval over bottom", "It is all but unknown."
+        yield Item("Priors", label, high / low, remedy, upper=10)
+
+
+def goodness_of_fit(residuals: pd.DataFrame) -> Iterator[Item]:
+    """Runs and outliers in each index, and the scatter of them all."""
+    for name, rows in residuals.groupby("index", sort=False):
+        few = f"It needs {LEAST_FOR_RUNS} observations." * (len(rows) < LEAST_FOR_RUNS)
+        remedy = "The model misses a trend in this index. Look at its residuals."
+        chance = runs_test(rows["residual"].to_numpy())
+        yield Item("Fit", f"Runs test of {name}, p", chance, remedy, lower=0.05, untested=few)
+        largest, remedy = rows["standardised"].abs().max(), "Check that observation, and its error."
+        yield Item("Fit", f"Largest standardised residual of {name}", largest, remedy, upper=3)
+    scatter = np.sqrt(np.mean(residuals["residual"] ** 2))
+    remedy = "The indices are noisy or disagree, so they say little."
+    yield Item("Fit", "Root mean square of the log residuals", scatter, remedy, upper=0.3)
+
+
+def retrospective(fit: Fit, errors: pd.DataFrame, doubt: str) -> Iterator[Item]:
+    """Mohn's rho, with the limits of Hurtado-Ferro et al. (2015)."""
+    short_lived = np.median(fit.parameters["natural_mortality"]) >= _SHORT_LIVED
+    limits = (-0.22, 0.3) if short_lived else (-0.15, 0.2)
+    remedy = "New data keep moving it one way. Look for a change in catchability, M or reporting."
+    for name, rho in errors.groupby("quantity", sort=False)["error"].mean().items():
+        reason = doubt or "There was no fishing in those years." * bool(np.isnan(rho))
+        yield Item("Retrospective", f"Mohn's rho of {name}", rho, remedy, *limits, reason)
+
+
+def prediction(hindcasts: pd.DataFrame, names: tuple[str, ...], doubt: str) -> Iterator[Item]:
+    """MASE for each index and, if there are several, for all together."""
+    groups = [(name, hindcasts[hindcasts["index"] == name]) for name in names]
+    for name, rows in groups + [("all the indices", hindcasts)] * (len(names) > 1):
+        value, reason = mase(rows), doubt
+        if len(rows) < _LEAST_HINDCASTS:
+            reason = f"It has {len(rows)} hindcasts and needs {_LEAST_HINDCASTS}. Peel more years."
+        elif np.isnan(value):
+            reason = "The index did not change."
+        remedy = "The last value predicts the next better than the model does."
+        yield Item(
+            "Prediction", f"Hindcast MASE of {name}", value, remedy, upper=1, untested=reason
+        )
+
+
+def consistency(fit: Fit, without: dict[str, Fit], profiles: pd.DataFrame) -> Iterator[Item]:
+    """Whether one index sets the OFL, and whether any pulls against the fit."""
+    low, centre, high = np.quantile(fit.outcome.quantities["ofl"], [0.025, 0.5, 0.975])
+    for name, other in without.items():
+        change = np.median(other.outcome.quantities["ofl"]) / centre - 1
+        label, remedy = f"Change in the OFL without {name}", "The advice rests on it. Check it."
+        reason = "The refit did not converge." * (not other.diagnostics["converged"])
+        if len(without) == 1:
+            reason = "It is the only index, so this is the change from the priors alone."
+        yield Item(
+            "Consistency", label, change, remedy, low / centre - 1, high / centre - 1, reason
+        )
+    fitted = profiles[profiles["fitted"] & ~profiles["component"].isin([OTHER_PRIORS, TOTAL])]
+    for name, rows in fitted.groupby("parameter", sort=False):
+        worst = rows.sort_values("loss").iloc[-1]
+        label = f"Profile of {name}: most log likelihood given up"
+        remedy = f"The component '{worst['component']}' favours another value. See the profile."
+        reason = "No population survives at the median." * bool(np.isnan(worst["loss"]))
+        yield Item("Consistency", label, worst["loss"], remedy, -np.inf, _HALF_CHI_SQUARE, reason)
+
+
+def not_tested(topics: dict[str, str], reason: str) -> Iterator[Item]:
+    """A line for each check that this stock or method does not allow."""
+    return (Item(topic, check, np.nan, "", untested=reason) for topic, check in topics.items())

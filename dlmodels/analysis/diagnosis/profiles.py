@@ -1,0 +1,131 @@
+"""Profiles: one parameter is held at each value of a grid, and the others are optimised.
+
+A method that fits nothing has one piece of evidence, that the stock supplied its catch. Its
+likelihood is the share of the prior draws that survive.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+from jax import Array
+
+from dlmodels.analysis.fit import Fit, run_draws
+from dlmodels.methods.blocks import block_size
+from dlmodels.methods.evaluation import DrawCode, Parameters
+from dlmodels.priors.distributions import Fixed
+from dlmodels.priors.parameters import PARAMETERS
+from inference.batching import COMPILER_OPTIONS, map_threads
+
+if TYPE_CHECKING:
+    from inference import Target
+
+PROFILED = ("natural_mortality", "steepness", "fmsy_over_m", "bmsy_over_b0", "status")
+OTHER_PRIORS, SURVIVAL, TOTAL = "other priors", "survival", "total"
+_POINTS = 11
+_OVERDISPERSION = 2.5
+
+
+def grid(fit: Fit, name: str) -> np.ndarray:
+    """Values over 98% of the prior and the posterior, or a half each side of a fixed value.
+
+    The posterior median is one of them.
+    """
+    prior, draws, limits = fit.model._priors[name], fit.parameters[name], PARAMETERS[name]
+    centre = np.median(draws)
+    if isinstance(prior, Fixed):
+        margin = 0.02 * (limits.upper - limits.lower) if np.isfinite(limits.upper) else 0.0
+        ends = np.clip([centre / 2, 1.5 * centre], limits.lower + margin, limits.upper - margin)
+    else:
+        both = (draws, prior.draw(np.random.default_rng(0), 10_000))
+        ends = np.array([np.quantile(values, [0.01, 0.99]) for values in both])
+    values = np.linspace(ends.min(), ends.max(), _POINTS)
+    values[np.argmin(np.abs(values - centre))] = centre
+    return values
+
+
+def _held_log_likelihood(parameters: Parameters, data: tuple[Any, ...]) -> Array:
+    """`held` is NaN for whatever is free, so that one program serves every profile."""
+    calculation, fixed, held = data
+    count = len(next(iter(parameters.values())))
+    values = {name: jnp.full(count, value) for name, value in fixed.items()} | parameters
+    values |= {name: jnp.where(jnp.isnan(v), values[name], v) for name, v in held.items()}
+    return calculation.log_likelihood(values)
+
+
+def _descend(target: "Target", position: Array) -> Array:
+    from inference.optimise import descend  # NumPyro and Optax are slow to import
+    from inference.potential import potential_of, value_and_gradient
+
+    return descend(potential_of(target), position, *value_and_gradient(target, position))[0]
+
+
+_descend_compiled = jax.jit(_descend, compiler_options=COMPILER_OPTIONS)
+
+
+def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, float]]:
+    """The components and results at each point. A held parameter's own prior is a constant."""
+    assert fit.posterior is not None
+    model, target = fit.model, fit.model.target()
+    some = np.resize(fit.posterior.positions, (block_size(), target.dimension))
+    some[::2] += (_OVERDISPERSION - 1) * (some[::2] - some.mean(axis=0))
+    free = {name: np.float64(np.nan) for name, _ in points}
+
+    def outcome_at(positions: np.ndarray, name: str, value: float) -> tuple[Any, np.ndarray]:
+        values = target.data[1] | target.constrain(jnp.asarray(positions)) | {name: value}
+        rows = {
+            key: np.full(len(positions), one) if np.ndim(one) == 0 else np.asarray(one)
+            for key, one in values.items()
+        }
+        return run_draws(model, rows), np.asarray(target.log_prior(jnp.asarray(positions)))
+
+    def at(point: tuple[str, float]) -> dict[str, float]:
+        outcome, log_prior = outcome_at(some, *point)
+        density = outcome.index_fit["log_likelihood"].sum(axis=1) + log_prior
+        if np.isnan(density).all():
+            return {}
+        held = (*target.data, free | {point[0]: np.float64(point[1])})
+        one = replace(target, log_likelihood=_held_log_likelihood, data=held)
+        best = _descend_compiled(one, some[np.nanargmax(density)])
+        outcome, log_prior = outcome_at(np.resize(best, some.shape), *point)
+        by_index = zip(model._index_names, outcome.index_fit["log_likelihood"][0], strict=True)
+        found = {f"index {name}": -value for name, value in by_index}
+        found[OTHER_PRIORS] = -log_prior[0]
+        return found | {name: outcome.quantities[name][0] for name in fit.outputs}
+
+    return map_threads(at, points)
+
+
+def _surviving(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, float]]:
+    prior = fit.model.draw_priors(block_size(), fit.seed)
+    for name, value in points:
+        held = {key: prior[key] for key in fit.parameters} | {name: np.full(block_size(), value)}
+        outcome = run_draws(fit.model, held)
+        kept = outcome.code == DrawCode.KEPT
+        if not kept.any():
+            yield {}
+            continue
+        medians = {key: np.median(outcome.quantities[key][kept]) for key in fit.outputs}
+        yield {SURVIVAL: -np.log(kept.mean())} | medians
+
+
+def profiles(fit: Fit) -> pd.DataFrame:
+    """A row for each parameter, value and component. Where no population survives they are NaN.
+
+    `loss` is minus the log likelihood of the component, less its least over that profile.
+    """
+    names = [name for name in PROFILED if name in fit.model._parameters]
+    points = [(name, value) for name in names for value in grid(fit, name)]
+    table = pd.DataFrame(list((_optimised if fit.sampler else _surviving)(fit, points)))
+    components = [column for column in table if column not in fit.outputs]
+    table[TOTAL] = table[components].sum(axis=1, skipna=False)
+    table["parameter"], table["value"] = zip(*points, strict=True)
+    table["fitted"] = [value == np.median(fit.parameters[name]) for name, value in points]
+    labels = ["parameter", "value", "fitted", *fit.outputs]
+    long = table.melt(labels, [*components, TOTAL], "component", "loss")
+    long["loss"] -= long.groupby(["parameter", "component"])["loss"].transform("min")
+    return long.sort_values("parameter", key=lambda c: c.map(names.index), kind="stable")

@@ -1,0 +1,118 @@
+"""One call from a stock to a checklist of its fit."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from dlmodels.analysis.conflict import conflicts
+from dlmodels.analysis.diagnosis import checklist, peels
+from dlmodels.analysis.diagnosis.checklist import Item
+from dlmodels.analysis.diagnosis.profiles import profiles
+from dlmodels.analysis.diagnosis.residuals import residual_table
+from dlmodels.analysis.fit import Fit, fit_model
+from dlmodels.analysis.refits import refit_warnings, without_each_index
+from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
+from dlmodels.errors import require_whole
+from dlmodels.io.stock_file import as_stock
+from dlmodels.methods.model import Model
+from dlmodels.progress import progress_bar
+from dlmodels.stock import Stock
+from dlmodels.summary import statistics
+
+if TYPE_CHECKING:
+    from inference import Sampler
+
+_NEED_PEELS = {"Retrospective": "Mohn's rho", "Prediction": "Hindcast MASE"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis(AnalysisResult):
+    """What `diagnose` returns.
+
+    Attributes:
+        summary: the content of `summary.json`.
+        tables: `"checklist"`, `"profiles"` and `"conflicts"`; where indices are fitted, also
+            `"residuals"`, `"without_index"`, `"trajectories"`, `"peels"` and `"hindcasts"`.
+    """
+
+    _layout = "diagnosis"
+
+
+def _of_indices(
+    fit: Fit, peeled: dict[int, Fit], without: dict[str, Fit]
+) -> tuple[dict[str, pd.DataFrame], list[Item]]:
+    paths, residuals = peels.trajectories(fit, peeled), residual_table(fit)
+    errors, hindcasts = peels.relative_errors(paths), peels.hindcasts(fit, peeled)
+    left_out = pd.DataFrame(
+        {"without": name, "quantity": output}
+        | {key: float(v) for key, v in statistics(one.outcome.quantities[output]).items()}
+        for name, one in without.items()
+        for output in fit.outputs
+    )
+    items = list(checklist.goodness_of_fit(residuals))
+    if peeled:
+        converged = all(one.diagnostics["converged"] for one in peeled.values())
+        doubt = "" if converged else "A peel did not converge."
+        items += checklist.retrospective(fit, errors, doubt)
+        items += checklist.prediction(hindcasts, fit.model._index_names, doubt)
+    else:
+        items += checklist.not_tested(_NEED_PEELS, "The indices cover only one year.")
+    tables = {"residuals": residuals, "without_index": left_out, "trajectories": paths}
+    return tables | {"peels": errors, "hindcasts": hindcasts}, items
+
+
+def _diagnosis(fit: Fit, count: int, progress: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    fitted = fit.sampler is not None
+    with progress_bar("Checking the fit", 4, progress) as advance:
+        again = fit_model(fit.model, fit.sampler, None, fit.seed + 1) if fitted else None
+        advance(1)
+        peeled = peels.peeled_fits(fit, count) if fitted else {}
+        advance(1)
+        without = without_each_index(fit)
+        advance(1)
+        tables = {"profiles": profiles(fit).reset_index(drop=True), "conflicts": conflicts(fit)}
+    items = [*checklist.convergence(fit, again), *checklist.plausibility(fit, tables["conflicts"])]
+    if fitted:
+        more, others = _of_indices(fit, peeled, without)
+        tables, items = tables | more, items + others
+    else:
+        items += checklist.not_tested({"Fit": "Residuals"} | _NEED_PEELS, "No index is fitted.")
+    items += checklist.consistency(fit, without, tables["profiles"])
+    refits = {f"With the indices to {end}": one for end, one in peeled.items()}
+    warnings = refit_warnings(refits | {f"Without {name}": one for name, one in without.items()})
+    if fitted and len(peeled) < count:
+        warnings.append(f"The indices are long enough for only {len(peeled)} of {count} peels.")
+    return {"checklist": pd.DataFrame(item.row() for item in items)} | tables, warnings
+
+
+def diagnose(
+    stock: Stock | str | os.PathLike[str],
+    method: str | None = None,
+    *,
+    peels: int = 5,
+    sampler: "str | Sampler | None" = None,
+    draws: int | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Diagnosis:
+    """Check a fit: its convergence, residuals, retrospective pattern, hindcasts and profiles.
+
+    `peels` is how many years of the indices to take off, one by one. The other arguments, and so
+    the draws, are those of `assess`.
+
+    Raises:
+        InputError: for bad input, or if every draw is rejected.
+    """
+    require_whole("peels", peels, 1, 50)
+    model = Model(as_stock(stock), method)
+    with progress_bar("Fitting", None, progress):
+        fit = fit_model(model, sampler, draws, seed)
+    tables, warnings = _diagnosis(fit, int(peels), progress)
+    summary = describe_fit(fit, f"diagnose --peels {peels}", sampler, draws)
+    verdicts = tables["checklist"]["verdict"]
+    summary["checklist"] = records(tables["checklist"].replace({"note": {"": None}}))
+    summary["failed"] = int((verdicts == checklist.FAIL).sum())
+    summary["warnings"] += warnings
+    return Diagnosis(summary, tables, saved_inputs(model))
