@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 class Ramp(NamedTuple):
     """The 40-10 rule and its kin. Catch falls in a straight line from `top` to none at `bottom`."""
 
-    top: float
-    bottom: float
+    top: Any
+    bottom: Any
 
     def share(self, status: Any) -> Any:
         status = status.clip(self.bottom + 1e-300, self.top)

@@ -33,7 +33,7 @@ class Fit(NamedTuple):
     posterior: "Posterior | None" = None
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return len(self.outcome.code)
 
     @property
@@ -45,7 +45,7 @@ class Fit(NamedTuple):
     @property
     def repetition(self) -> float:
         """The variance of an average over these draws, over that for independent ones."""
-        return max(self.count / max(self.diagnostics["min_ess"] or 1, 1), 1.0)
+        return max(self.size / max(self.diagnostics["min_ess"] or 1, 1), 1.0)
 
     def first(self, count: int) -> "Fit":
         """The first draws, which are a random sample of them all."""
@@ -131,8 +131,8 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
     fit = surviving_priors(model, draws or _DRAWS, seed)
     if sampler is not None:
         fit.warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
-    if fit.count < 20:
+    if fit.size < 20:
         raise model.stock._error(
-            "priors", f"only {fit.count} draws were kept. Ask for more, or check the status prior."
+            "priors", f"only {fit.size} draws were kept. Ask for more, or check the status prior."
         )
     return fit

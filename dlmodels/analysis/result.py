@@ -62,7 +62,7 @@ def describe_fit(fit: "Fit", command: str, sampler: object, draws: int | None) -
     line = {"command": " ".join([f"dlmodels {command} inputs/stock.toml", *words])}
     return describe(model, fit.seed) | {
         **(line if isinstance(sampler, str | None) else {}),
-        "draws": fit.count,
+        "draws": fit.size,
         "quantities": summarise({name: fit.outcome.quantities[name] for name in fit.outputs}),
         "diagnostics": fit.diagnostics,
         "defaults": model._defaults,

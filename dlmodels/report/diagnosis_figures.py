@@ -1,5 +1,7 @@
 """Figures of residuals, peels and profiles."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -48,8 +50,12 @@ def retrospective(summary: Summary, paths: pd.DataFrame) -> Picture:
     shades = colormaps["viridis"](np.linspace(0.15, 0.85, paths["peel"].max() + 1))
     for axes, (name, rows) in zip(panels, groups, strict=True):
         for peel, own in list(rows.groupby("peel"))[::-1]:
-            style = {"marker": "o", "markersize": 4, "markevery": [-1]} if peel else {}
-            axes.plot(own["year"], own["median"], color=shades[peel] if peel else INK, **style)
+            dot: dict[str, Any] = {
+                "marker": "o" if peel else "",
+                "markersize": 4,
+                "markevery": [-1],
+            }
+            axes.plot(own["year"], own["median"], color=shades[peel] if peel else INK, **dot)
         axes.set(title=titles.get(name, name.capitalize()), ylim=(0, None))
         canvas.year_axis(axes)
     caption = (
@@ -66,10 +72,14 @@ def profiles(summary: Summary, table: pd.DataFrame) -> Picture:
     for left, right, (name, rows) in zip(panels[::2], panels[1::2], groups, strict=True):
         for place, (component, own) in enumerate(rows.groupby("component", sort=False)):
             total = component == "total"
-            style = {"linestyle": ["-", "--", ":"][place // 5 % 3], "color": COLOURS[place % 5]}
-            style = {"color": INK, "linestyle": "-"} if total else style
-            label = canvas.shorten(component, 20)
-            left.plot(own["value"], own["loss"], linewidth=1.2 + total, label=label, **style)
+            left.plot(
+                own["value"],
+                own["loss"],
+                linestyle="-" if total else ["-", "--", ":"][place // 5 % 3],
+                color=INK if total else COLOURS[place % 5],
+                linewidth=1.2 + total,
+                label=canvas.shorten(component, 20),
+            )
         left.axhline(1.92, color=GREY, linestyle="--", linewidth=1)
         left.set(ylim=(0, np.clip(1.05 * rows["loss"].fillna(0).max(), 2.5, _MOST_LOSS)))
         left.set(ylabel="Log likelihood given up")

@@ -41,13 +41,14 @@ class Item(NamedTuple):
 def convergence(fit: Fit, again: Fit | None) -> Iterator[Item]:
     """The sampler's own checks, and whether a fit with another seed agrees."""
     if fit.posterior is None or again is None:
-        yield Item("Convergence", "Draws kept", fit.count, "Ask for more draws.", lower=1000)
+        yield Item("Convergence", "Draws kept", fit.size, "Ask for more draws.", lower=1000)
         return
     for check in fit.posterior.checks:
-        bound = {"lower" if check.bound == "at least" else "upper": check.threshold}
-        yield Item("Convergence", check.label, float(check.value), check.remedy)._replace(**bound)
+        limit = check.threshold
+        limits = (limit, np.inf) if check.bound == "at least" else (-np.inf, limit)
+        yield Item("Convergence", check.label, float(check.value), check.remedy, *limits)
     first, second = fit.log_ofl(), again.log_ofl()
-    error = np.sqrt(sum(one.log_ofl().var() * one.repetition / one.count for one in (fit, again)))
+    error = np.sqrt(sum(one.log_ofl().var() * one.repetition / one.size for one in (fit, again)))
     gap = abs(first.mean() - second.mean()) / max(error, 1e-8)
     remedy = "The sampler is less sure than it says. Try another, such as smc."
     yield Item("Convergence", "Change in the OFL with another seed, in SEs", gap, remedy, upper=3)

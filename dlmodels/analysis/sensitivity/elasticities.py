@@ -32,7 +32,7 @@ def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[di
 def _results(fit: Fit, model: Model) -> np.ndarray:
     outcome = run_draws(model, fit.parameters)
     logs = [np.log(outcome.quantities[name]) for name in fit.outputs]
-    likelihood = outcome.index_fit.get("log_likelihood", np.zeros((fit.count, 1)))
+    likelihood = outcome.index_fit.get("log_likelihood", np.zeros((fit.size, 1)))
     return np.column_stack([*logs, likelihood.sum(axis=1)])
 
 

@@ -63,10 +63,10 @@ def gradients_of(fit: Fit, directions: list[Direction]) -> Gradients:
     ] or [None] * len(leaves)
 
     def run(start: int) -> Gradients:
-        rows = np.arange(start, start + size) % fit.count
+        rows = np.arange(start, start + size) % fit.size
         block = {name: values[rows] for name, values in fit.parameters.items()}
         return _of_block(tuple(fit.outputs), model._calculation, stacked, block)
 
-    blocks = list(map_threads(run, range(0, fit.count, size)))
-    found = jax.tree.map(lambda *parts: np.concatenate(parts)[: fit.count], *blocks)
+    blocks = list(map_threads(run, range(0, fit.size, size)))
+    found = jax.tree.map(lambda *parts: np.concatenate(parts)[: fit.size], *blocks)
     return found._replace(catch=found.catch[..., : model._year_count])

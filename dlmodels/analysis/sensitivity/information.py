@@ -107,16 +107,16 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
         return None
     fit, generator = fit.first(_DRAWS), random_stream(fit.seed, "future surveys")
     kind, future = _future_model(fit)
-    parameters = {name: np.zeros(fit.count) for name in future._parameters} | fit.parameters
+    parameters = {name: np.zeros(fit.size) for name in future._parameters} | fit.parameters
     if CATCH_SHOCKS in parameters:
-        later = generator.standard_normal((fit.count, SURVEY_YEARS))
+        later = generator.standard_normal((fit.size, SURVEY_YEARS))
         parameters[CATCH_SHOCKS] = np.hstack([parameters[CATCH_SHOCKS], later])
     outcome = run_draws(future, parameters)
     kept, table = outcome.code == DrawCode.KEPT, future.stock._indices
     if kept.sum() < 20 or table is None:
         return None
     known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.sampler else {}
-    q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.count)) for name in table["index"]])
+    q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.size)) for name in table["index"]])
     parameters, outcome, q = jax.tree.map(lambda values: values[kept], (parameters, outcome, q))
     sd = fit._replace(model=future, parameters=parameters).observation_sd()
     abundance = outcome.index_fit["abundance"]

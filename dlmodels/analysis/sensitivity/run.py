@@ -113,7 +113,7 @@ def sensitivity(
     with progress_bar("Finding the sensitivities", 4, progress) as advance:
         fit = fit_model(model, sampler, draws, seed)
         advance(1)
-        used = min(fit.count, 1024 if isinstance(model._population, AgePopulation) else 10_000)
+        used = min(fit.size, 1024 if isinstance(model._population, AgePopulation) else 10_000)
         tables = _from_gradients(fit, used) | {"conflicts": conflicts(fit)}
         advance(1)
         studies = [information.better_mortality, information.more_survey_years]
@@ -124,7 +124,7 @@ def sensitivity(
         if without:
             tables["index_influence"] = influence.index_influence(fit, without)
             tables["observation_influence"] = influence.observation_influence(fit)
-    summary = describe_fit(fit, "sensitivity", sampler, draws) | {
+    summary: dict[str, Any] = describe_fit(fit, "sensitivity", sampler, draws) | {
         "elasticity": _means(tables),
         "gradient_draws": used,
         "shares": records(tables["shares"]),

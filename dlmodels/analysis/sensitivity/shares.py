@@ -81,7 +81,7 @@ def _of_output(
         for key, values in inputs.items()
     }
     # The derivative of the log density with respect to the log of each source's spread.
-    widening = {key: math.prod(list(keys.values())[1]) for key, keys in scores.items()}
+    widening = {key: np.multiply(*list(keys.values())[1]) for key, keys in scores.items()}
     weights = slopes[CATCH_SHOCKS].mean(axis=0) if CATCH_SHOCKS in slopes else np.zeros(1)
     if np.linalg.norm(weights) > 1e-8:
         # The yearly errors act almost wholly through one sum, whose prior is standard normal.

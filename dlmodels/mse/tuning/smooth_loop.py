@@ -73,7 +73,7 @@ class SmoothLoop(NamedTuple):
         """The mean catch as a share of MSY, and each of the `RISKS`."""
         no_surveys = (jnp.zeros((0, *self.population.weight.shape)), jnp.zeros(0))
 
-        def above(value: Array, threshold: Array) -> Array:
+        def above(value: Array | float, threshold: Array) -> Array:
             return jax.nn.sigmoid((jnp.log(value + 1e-30) - jnp.log(threshold + 1e-30)) / width)
 
         def year(carry: tuple[Any, ...], luck: tuple[Array, Array]) -> tuple[Any, Any]:

@@ -48,8 +48,8 @@ def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[
         axes.set(xscale="log", yscale="log", xlabel=key.capitalize(), ylabel="Error")
         for place, (name, runs) in enumerate(tables["runs"].groupby("sampler", sort=False)):
             runs = runs[1:] if key == "seconds" else runs
-            style = {"color": canvas.COLOURS[place % 6], "label": canvas.shorten(name)}
-            axes.plot(runs[key], runs["error"], "osD^vP"[place % 6], **style)
+            colour, label = canvas.COLOURS[place % 6], canvas.shorten(name)
+            axes.plot(runs[key], runs["error"], "osD^vP"[place % 6], color=colour, label=label)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:,g}")
             axis.set_minor_formatter(LogFormatter(labelOnlyBase=True))

@@ -40,7 +40,7 @@ def input_label(name: str) -> str:
 
 
 def _change(value: float) -> str:
-    return f"{value:+.1%}"
+    return f"{value:+z.1%}"
 
 
 def _driver(shares: list[Mapping[str, Any]]) -> Iterator[str]:
@@ -79,7 +79,7 @@ def digest(summary: Summary) -> list[str | Listing]:
         for output, own in summary["elasticity"].items()
     }
     rows = [
-        [input_label(name), *(f"{round(own[name], 2) + 0:.2f}" for own in means.values())]
+        [input_label(name), *(f"{own[name]:z.2f}" for own in means.values())]
         for name in means["ofl"]
     ]
     title = "Mean elasticities: the percent change for a 1% rise in each input"
@@ -105,7 +105,7 @@ def _prior_effects(table: "pd.DataFrame") -> Listing:
     ):
         own = own.set_index("summary").loc[list(shown)]
         errors = (own["se"] * own["key_value"] / own["value"]).abs()
-        cells = [f"{a:.2f} ± {b:.2f}" for a, b in zip(own["elasticity"], errors, strict=True)]
+        cells = [f"{a:z.2f} ± {b:.2f}" for a, b in zip(own["elasticity"], errors, strict=True)]
         rows.append([f"{input_label(name)}, {key}", number(own["key_value"].iloc[0]), *cells])
     title = "The OFL's percent change for a 1% rise in each number of each prior"
     return Listing(title, ["Now", *shown.values()], rows)
@@ -113,7 +113,7 @@ def _prior_effects(table: "pd.DataFrame") -> Listing:
 
 def _conflicts(summary: Summary) -> Listing:
     keys, table = ("shift", "sd_ratio", "surprise"), summary["conflicts"]
-    rows = [[input_label(one["parameter"]), *(f"{one[k]:.2f}" for k in keys)] for one in table]
+    rows = [[input_label(one["parameter"]), *(f"{one[k]:z.2f}" for k in keys)] for one in table]
     marked = tuple(place for place, one in enumerate(table) if one["conflict"])
     headings = ["Shift, in prior SDs", "SD over the prior's", "Surprise (a conflict if over 2)"]
     return Listing("Priors against the data", headings, rows, marked)

@@ -51,14 +51,12 @@ def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[
     keys, shown = ["life_history", "scenario", "method"], summary["results"][:_MOST_PANELS]
     figure, panels = canvas.panels(len(shown), height=2.7)
     for axes, row in zip(panels, shown, strict=True):
-        for name, style in [("steps", {"color": canvas.GREY}), ("trials", {"linestyle": "none"})]:
+        for name, style, colour in [("steps", "-", canvas.GREY), ("trials", "o", canvas.BLUE)]:
             if name in tables:
                 own = tables[name][(tables[name][keys] == [row[key] for key in keys]).all(axis=1)]
-                axes.plot(
-                    own["risk"], own["catch"], marker="o" if name == "trials" else "", **style
-                )
-        errors = (2 * (row[f"{key}_se"] or 0) for key in ("catch", "risk"))
-        axes.errorbar(row["risk"], row["catch"], *errors, color=canvas.ORANGE, marker="D")
+                axes.plot(own["risk"], own["catch"], style, color=colour)
+        tall, wide = (2 * (row[f"{key}_se"] or 0) for key in ("catch", "risk"))
+        axes.errorbar(row["risk"], row["catch"], tall, wide, color=canvas.ORANGE, marker="D")
         axes.axvline(summary["limit"], color=canvas.INK, linestyle="--", linewidth=1)
         axes.set(title=canvas.shorten(_label(row), 50), xlabel="Risk", ylabel="Catch / MSY")
     caption = (
