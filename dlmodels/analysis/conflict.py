@@ -33,6 +33,14 @@ def _cumulative(prior: Prior, values: np.ndarray) -> np.ndarray:
     return betainc(*prior.shapes(), position) if isinstance(prior, Beta) else position
 
 
+def normal_scores(fit: Fit) -> Values:
+    """`uncertain_draws`, each on the scale on which its prior is standard normal."""
+    return {
+        name: ndtri(np.clip(_cumulative(fit.model._priors[name], values), 1e-15, 1 - 1e-15))
+        for name, values in uncertain_draws(fit).items()
+    }
+
+
 def conflicts(fit: Fit) -> pd.DataFrame:
     """For each prior, how far the posterior has moved from it, in SDs of what it allows.
 
@@ -42,8 +50,7 @@ def conflicts(fit: Fit) -> pd.DataFrame:
     slight shift by data that teach nothing from counting. A small extra SD is no conflict.
     """
     rows = []
-    for name, values in uncertain_draws(fit).items():
-        scores = ndtri(np.clip(_cumulative(fit.model._priors[name], values), 1e-15, 1 - 1e-15))
+    for name, scores in normal_scores(fit).items():
         surprise = scores.mean() / np.sqrt(max(1 - scores.var(), _LEAST_LEARNT))
         size = surprise if name.startswith("extra_sd") else abs(surprise)
         rows.append((name, scores.mean(), scores.std(), surprise, size > CONFLICT))

@@ -124,9 +124,11 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
         from dlmodels.methods.fitting import choose_sampler
 
         name, chosen = choose_sampler(sampler, draws)
-        surviving_priors(model, _DRAWS, seed)  # it explains priors that contradict the catch
+        before = surviving_priors(model, _DRAWS, seed)  # it explains impossible priors
         posterior = inference.sample(model.target(), chosen, seed=seed)
-        return from_posterior(model, name, chosen, posterior, seed)
+        fit = from_posterior(model, name, chosen, posterior, seed)
+        fit.diagnostics["rejected_fraction"] = before.diagnostics["rejected_fraction"]
+        return fit
     require_whole("draws", _DRAWS if draws is None else draws, 200, _MOST_DRAWS)
     fit = surviving_priors(model, draws or _DRAWS, seed)
     if sampler is not None:

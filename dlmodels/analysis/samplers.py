@@ -51,8 +51,7 @@ def _values(model: Model, posterior: inference.Posterior) -> dict[str, np.ndarra
         return None
     free = [name for name, prior in model._parameters.items() if not isinstance(prior, Fixed)]
     values = {name: parameters[name] for name in free}
-    values |= {name: outcome.quantities[name] for name in _DERIVED}
-    return {name: draws for name, draws in values.items() if np.std(np.log(draws)) > 1e-6}
+    return values | {name: outcome.quantities[name] for name in _DERIVED}
 
 
 def _errors(
@@ -65,8 +64,7 @@ def _errors(
     """
     shifts, gaps, covered = [], [], []
     for name, reference in ordered.items():
-        draws = values.get(name, reference[:1])
-        ranks = np.sort(np.searchsorted(reference, draws)) / len(reference)
+        ranks = np.sort(np.searchsorted(reference, values[name])) / len(reference)
         shifts.append((ranks.mean() - 0.5) * np.sqrt(12))
         gaps.append(np.max(np.abs(ranks - (np.arange(len(ranks)) + 0.5) / len(ranks))))
         covered.append(np.ptp(np.quantile(ranks, [0.025, 0.975])))
@@ -157,8 +155,9 @@ def compare_samplers(
     long = fitting.choose_sampler(reference or _REFERENCE, None)[1]
     with progress_bar("Comparing the samplers", runs * len(chosen), progress) as advance:
         truth = inference.sample(model.target(), long, seed=seed)
-        values = _values(model, truth)
-        if values is None or "ofl" not in values:
+        values = _values(model, truth) or {}
+        values = {name: draws for name, draws in values.items() if np.log(draws).std() > 1e-6}
+        if "ofl" not in values:
             raise model.stock._error(
                 "priors", "the reference run found no range of surviving draws. Check the priors."
             )

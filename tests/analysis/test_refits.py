@@ -12,7 +12,7 @@ from dlmodels.analysis.fit import fit_model, run_draws
 from dlmodels.analysis.refits import counting, refit
 from dlmodels.analysis.sensitivity.influence import leave_one_out_weights
 from tests.references.comparisons import STANDARD_ERRORS
-from tests.references.stocks import fitted_stock, toy_indices
+from tests.references.stocks import TOY_CATCH, catch_frame, fitted_stock, toy_indices, toy_stock
 
 _log_density = jax.jit(inference.Target.log_density)
 ABSOLUTE = {"survey": {"q": {"median": 0.7, "log_sd": 0.2}}}
@@ -94,8 +94,26 @@ def test_the_effect_of_a_prior_on_a_posterior_matches_refits(sensitivity):
 
 def test_with_relative_indices_all_the_catch_scales_the_ofl(sensitivity):
     table = sensitivity.tables["elasticities"].set_index(["input", "quantity"]).sort_index()
-    np.testing.assert_allclose(table.loc[("all_catch", "ofl"), ["mean", "with_refit"]], 1, 1e-6)
+    np.testing.assert_allclose(table.loc[("all_catch", "ofl"), ["mean", "reweighed"]], 1, 1e-6)
     assert all(0 < row["narrowing"] < 1 for row in sensitivity.summary["information"])
+
+
+@pytest.mark.slow
+def test_a_precise_absolute_index_leaves_the_uncertainty_to_its_q():
+    one = toy_indices().tail(1).assign(log_se=0.05)
+    priors = {"natural_mortality": 0.15, "fmsy_over_m": 0.8}
+    stock = toy_stock(indices=one, index=ABSOLUTE, priors=priors)
+    tables = dlmodels.sensitivity(stock).tables
+    driven = tables["shares"].query("quantity == 'ofl'").set_index("source")["driven"]
+    # The OFL is a fixed share of the biomass that was observed, so variances add: 0.2 and 0.05.
+    assert driven["q[survey]"] > 0.8 and driven["index_error"] < 0.15
+    by_catch = tables["elasticities"].query("quantity == 'ofl' and input == 'all_catch'")
+    means = [
+        log_draws(stock.replace(catch=catch_frame(TOY_CATCH * np.exp(x)))) for x in (-0.2, 0.2)
+    ]
+    error = np.hypot(means[0][1], means[1][1]) / 0.4
+    refitted = (means[1][0] - means[0][0]) / 0.4
+    assert abs(by_catch["reweighed"].item() - refitted) < STANDARD_ERRORS * error
 
 
 def test_a_peel_is_a_fit_to_the_indices_up_to_its_year(diagnosis, fitted_result):
@@ -157,9 +175,9 @@ def test_the_comparison_tells_a_good_sampler_from_a_biased_one(tmp_path):
 
         def run(self, target, key, start=None):
             good = inference.sample(target, inference.AIS(), seed=11)
-            moved = good.positions - 0.3 * good.positions.std(axis=0)
+            moved = good.positions - 0.3 * good.positions.std(axis=1)
             return inference.Posterior.from_positions(
-                target, moved[None], diagnostics=good.diagnostics, checks=good.checks
+                target, moved, diagnostics=good.diagnostics, checks=good.checks
             )
 
     result = dlmodels.compare_samplers(

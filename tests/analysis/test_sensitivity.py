@@ -6,17 +6,19 @@ import pytest
 from scipy import stats
 
 import dlmodels
+from dlmodels.analysis.conflict import conflict_warnings, conflicts
+from dlmodels.analysis.fit import fit_model
 from dlmodels.analysis.sensitivity.information import _remaining
 from dlmodels.analysis.sensitivity.prior_effects import prior_scores
 from dlmodels.analysis.sensitivity.shares import variance_shares
-from dlmodels.priors.distributions import Beta, LogNormal, Normal
+from dlmodels.priors.distributions import Beta, LogNormal, Normal, Uniform
 from tests.references.comparisons import STANDARD_ERRORS, central_difference
 from tests.references.stocks import GROWTH, TOY_CATCH, aged_stock, catch_frame, toy_stock
 
 OUTPUTS = ["ofl", "msy", "b0", "current_status"]
 # A low status after years of rest is out of reach of the more productive draws.
-STATUS = {"mean": 0.2, "sd": 0.08, "year": 2008}
-STOCK = toy_stock(priors={"status": STATUS})
+STATUS = {"mean": 0.05, "sd": 0.02}
+STOCK = toy_stock(priors={"status": STATUS, "natural_mortality": {"mean": 0.3}})
 
 
 @pytest.fixture(scope="module")
@@ -89,9 +91,9 @@ def test_dcac_has_its_closed_form():
 @pytest.mark.parametrize("key", ["mean", "sd"])
 def test_prior_derivatives_match_refits_where_many_draws_are_rejected(found, key):
     assert found.summary["diagnostics"]["rejected_fraction"] > 0.2
-    step, ends = 0.01, []
+    step, ends = 0.002, []
     for change in (-step, step):
-        stock = toy_stock(priors={"status": STATUS | {key: STATUS[key] + change}})
+        stock = STOCK.replace(priors={"status": STATUS | {key: STATUS[key] + change}})
         model = dlmodels.Model(stock)
         ends.append(model.run(model.draw_priors(60_000, 1)).quantities["current_status"])
     refitted = (np.nanmean(ends[1]) - np.nanmean(ends[0])) / (2 * step)
@@ -102,6 +104,21 @@ def test_prior_derivatives_match_refits_where_many_draws_are_rejected(found, key
     assert abs(row["derivative"] - refitted) < tolerance
     # Moving the kept draws, as a pathwise gradient does, gives 1 and about 0.
     assert abs(refitted - (key == "mean")) > tolerance
+
+
+def test_a_uniform_prior_has_the_derivatives_of_its_bounds():
+    x = 2 + 4 * (np.arange(100_000) + 0.5) / 100_000
+    scores = prior_scores(Uniform(2, 6), x)
+    # The mean of x squared is (a^2 + ab + b^2) / 3.
+    slopes = [np.cov(x**2, scores[key][1])[0, 1] for key in ("lower", "upper")]
+    np.testing.assert_allclose(slopes, [10 / 3, 14 / 3], rtol=0.01)
+
+
+def test_a_prior_that_its_bounds_define_still_drives_its_share():
+    cut = {"median": 0.13, "log_sd": 1.5, "lower": 0.06, "upper": 0.3}
+    stock = toy_stock(priors={"natural_mortality": cut, "status": 0.4, "bmsy_over_b0": 0.4})
+    shares = dlmodels.sensitivity(stock, "dcac").tables["shares"].set_index("source")
+    assert shares.loc["natural_mortality", "driven"] > 0.5 > shares.loc["fmsy_over_m", "driven"]
 
 
 def beta_density(x, mean, sd):
@@ -153,12 +170,16 @@ def test_the_value_of_a_measurement_matches_the_normal_case():
     assert abs(row["log_sd_after"] - after) < STANDARD_ERRORS * after / np.sqrt(2 * 20_000)
 
 
-def test_catch_that_rules_out_most_of_a_prior_is_a_conflict(found):
-    stock = toy_stock(priors={"status": {"mean": 0.05, "sd": 0.02}})
-    result = dlmodels.sensitivity(stock)
-    assert result.tables["conflicts"].set_index("parameter").loc["natural_mortality", "conflict"]
-    assert any("conflict with the prior on natural" in one for one in result.summary["warnings"])
-    assert not found.tables["conflicts"]["conflict"].any()
+@pytest.mark.parametrize("z", [-3.0, 1.0])
+def test_the_surprise_is_the_z_score_of_a_normal_measurement(z):
+    stock = toy_stock(priors={"natural_mortality": {"median": 0.15, "log_sd": 0.4}})
+    fit = fit_model(dlmodels.Model(stock, "dcac"), None, None, 0)
+    # Log M, in prior SDs, was measured with an SE of 1, so its predictive SD is the root of 2.
+    scores = z / 2**0.5 + stats.norm.ppf((np.arange(fit.size) + 0.5) / fit.size) / 2**0.5
+    draws = fit.parameters | {"natural_mortality": 0.15 * np.exp(0.4 * scores)}
+    table = conflicts(fit._replace(parameters=draws))
+    assert table.loc[0, "surprise"] == pytest.approx(z, abs=0.01)
+    assert len(conflict_warnings(table)) == (abs(z) > 2)
 
 
 def test_the_command_writes_tables_and_a_report_in_which_names_are_text(command, tmp_path):

@@ -46,11 +46,12 @@ def test_gradients_of_the_loop_match_finite_differences(float64):
 @pytest.mark.parametrize(
     ("limit", "peak", "best"), [(0.25, 2.0, 0.5), (0.9, 0.4, 0.4), (0.9999, 2.0, 1.0)]
 )
-def test_the_search_finds_the_limit_or_the_peak(limit, peak, best):
+@pytest.mark.parametrize("buffers", [search.WHOLE_RANGE, search.around(0.3)])
+def test_the_search_finds_the_limit_or_the_peak(limit, peak, best, buffers):
     def run(buffer):
         return Trial(Settings(buffer), -((buffer - peak) ** 2), 0, buffer**2, 0, 0, 0)
 
-    found = search.best_of(search.search_buffer(run, search.WHOLE_RANGE, limit), limit)
+    found = search.best_of(search.search_buffer(run, buffers, limit), limit)
     assert found.risk <= limit and best - 0.05 < found.settings.buffer <= best
 
 

@@ -16,6 +16,7 @@ PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
 _SHORT_LIVED = 0.4
 _LEAST_HINDCASTS = 3
 _HALF_CHI_SQUARE = 1.92
+_ABSORBED = "One observation with a free q says nothing."
 
 
 class Item(NamedTuple):
@@ -69,18 +70,27 @@ def plausibility(fit: Fit, conflicts: pd.DataFrame) -> Iterator[Item]:
         yield Item("Priors", label, high / low, remedy, upper=10)
 
 
-def goodness_of_fit(residuals: pd.DataFrame) -> Iterator[Item]:
+def _absorbed(fit: Fit) -> set[str]:
+    """The indices that say nothing, because a free q fits their one observation exactly."""
+    table = fit.model.stock._indices
+    return set() if table is None else set(table["index"][fit.leverages().min(axis=0) > 1 - 1e-9])
+
+
+def goodness_of_fit(fit: Fit, residuals: pd.DataFrame) -> Iterator[Item]:
     """Runs and outliers in each index, and the scatter of them all."""
+    absorbed = _absorbed(fit)
     for name, rows in residuals.groupby("index", sort=False):
         few = f"It needs {LEAST_FOR_RUNS} observations." * (len(rows) < LEAST_FOR_RUNS)
         remedy = "The model misses a trend in this index. Look at its residuals."
         chance = runs_test(rows["residual"].to_numpy())
         yield Item("Fit", f"Runs test of {name}, p", chance, remedy, lower=0.05, untested=few)
         largest, remedy = rows["standardised"].abs().max(), "Check that observation, and its error."
-        yield Item("Fit", f"Largest standardised residual of {name}", largest, remedy, upper=3)
-    scatter = np.sqrt(np.mean(residuals["residual"] ** 2))
+        label, reason = f"Largest standardised residual of {name}", _ABSORBED * (name in absorbed)
+        yield Item("Fit", label, largest, remedy, upper=3, untested=reason)
+    counted = residuals.loc[~residuals["index"].isin(absorbed), "residual"]
+    label, reason = "Root mean square of the log residuals", _ABSORBED * counted.empty
     remedy = "The indices are noisy or disagree, so they say little."
-    yield Item("Fit", "Root mean square of the log residuals", scatter, remedy, upper=0.3)
+    yield Item("Fit", label, np.sqrt((counted**2).mean()), remedy, upper=0.3, untested=reason)
 
 
 def retrospective(fit: Fit, errors: pd.DataFrame, doubt: str) -> Iterator[Item]:
@@ -117,6 +127,8 @@ def consistency(fit: Fit, without: dict[str, Fit], profiles: pd.DataFrame) -> It
         reason = "The refit did not converge." * (not other.diagnostics["converged"])
         if len(without) == 1:
             reason = "It is the only index, so this is the change from the priors alone."
+        if name in _absorbed(fit):
+            reason = _ABSORBED
         yield Item(
             "Consistency", label, change, remedy, low / centre - 1, high / centre - 1, reason
         )

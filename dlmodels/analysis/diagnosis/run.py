@@ -51,7 +51,7 @@ def _of_indices(
         for name, one in without.items()
         for output in fit.outputs
     )
-    items = list(checklist.goodness_of_fit(residuals))
+    items = list(checklist.goodness_of_fit(fit, residuals))
     if peeled:
         converged = all(one.diagnostics["converged"] for one in peeled.values())
         doubt = "" if converged else "A peel did not converge."

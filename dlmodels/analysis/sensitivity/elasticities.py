@@ -16,7 +16,8 @@ def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[di
     """A row for each output, from [draw, result]. A `held` input is the same in every draw.
 
     Changing such an input also changes each draw's likelihood, and so its posterior weight. The
-    derivative of the mean log output then gains its covariance with that change.
+    derivative of the mean log output then gains its covariance with that change. Draws that newly
+    survive, or cease to, are not counted.
     """
     rows = []
     for column, name in enumerate(fit.outputs):
@@ -24,7 +25,7 @@ def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[di
         own, logs = slopes[known, column], np.log(fit.outcome.quantities[name][known])
         figures = {key: float(value) for key, value in statistics(own).items()}
         reweighing = np.mean((logs - logs.mean()) * slopes[known, -1]) if held else np.nan
-        figures["with_refit"] = figures["mean"] + reweighing
+        figures["reweighed"] = figures["mean"] + reweighing
         rows.append({"quantity": name, **labels, **figures, "draws": len(own)})
     return rows
 

@@ -27,7 +27,7 @@ _TRUTHS = 200
 _DRAWS = 5120
 COLUMNS = [
     *("information", "year", "log_sd_before", "log_sd_after"),
-    *("narrowing", "narrowing_se", "effective_draws"),
+    *("narrowing", "narrowing_se", "effective_draws", "lost"),
 ]
 
 
@@ -57,7 +57,8 @@ def better_mortality(fit: Fit) -> dict[str, Any] | None:
     logs = np.log(fit.parameters["natural_mortality"]) / MORTALITY_LOG_SE
     measured = random_stream(fit.seed, "mortality study").normal(logs[: 5 * _TRUTHS])
     found = _remaining(fit.outcome.quantities["ofl"], (-((logs - m) ** 2) / 2 for m in measured))
-    return {"information": "natural_mortality", "year": fit.model.stock.advice_year} | found
+    year = fit.model.stock.advice_year
+    return {"information": "natural_mortality", "year": year, "lost": 0.0} | found
 
 
 def _future_model(fit: Fit) -> tuple[str, Model]:
@@ -113,8 +114,10 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
         parameters[CATCH_SHOCKS] = np.hstack([parameters[CATCH_SHOCKS], later])
     outcome = run_draws(future, parameters)
     kept, table = outcome.code == DrawCode.KEPT, future.stock._indices
-    if kept.sum() < 20 or table is None:
-        return None
+    assert table is not None
+    row = {"information": kind, "year": future.stock.advice_year, "lost": 1 - kept.mean()}
+    if kept.sum() < 20:
+        return row
     known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.sampler else {}
     q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.size)) for name in table["index"]])
     parameters, outcome, q = jax.tree.map(lambda values: values[kept], (parameters, outcome, q))
@@ -136,5 +139,4 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
             yield np.asarray(after - before)
 
     with jax.enable_x64(True):
-        found = _remaining(outcome.quantities["ofl"], likelihoods())
-    return {"information": kind, "year": future.stock.advice_year} | found
+        return row | _remaining(outcome.quantities["ofl"], likelihoods())

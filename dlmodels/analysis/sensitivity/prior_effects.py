@@ -16,7 +16,7 @@ from dlmodels.priors.distributions import Beta, LogNormal, Normal, Prior, Unifor
 from dlmodels.summary import QUANTILES
 
 Scores = dict[str, tuple[float, np.ndarray]]
-"""For the centre and then the spread: its value, and the derivative of the log prior density."""
+"""For each key of a prior: its value, and the derivative of the log prior density."""
 
 _COLUMNS = ["quantity", "summary", "value", "parameter", "key", "key_value"]
 
@@ -24,8 +24,14 @@ _COLUMNS = ["quantity", "summary", "value", "parameter", "key", "key_value"]
 def prior_scores(prior: Prior, values: np.ndarray, by_median: bool = False) -> Scores:
     """Terms that are the same for all draws are left out, since a covariance ignores them."""
     if isinstance(prior, Uniform):
-        width = prior.upper - prior.lower
-        prior = Beta(prior.lower + width / 2, width / 12**0.5, prior.lower, prior.upper)
+        # Moving a bound adds weight at the bound alone. A kernel over the nearest tenth of the
+        # range stands in for that spike, and is exact for whatever is linear there.
+        reach = (prior.upper - prior.lower) / 10
+        low, high = (np.abs(values - bound) / reach for bound in (prior.lower, prior.upper))
+        return {
+            "lower": (prior.lower, -(4 - 6 * low) * (low < 1) / reach),
+            "upper": (prior.upper, (4 - 6 * high) * (high < 1) / reach),
+        }
     if isinstance(prior, Normal):
         z = (values - prior.mean) / prior.sd
         return {"mean": (prior.mean, z / prior.sd), "sd": (prior.sd, z**2 / prior.sd)}

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _LEAST_EXPLAINED = 0.9
 _LEAST_EFFECTIVE = 30
+_MOST_LOST = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,8 +54,19 @@ def _means(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
     return means
 
 
-def _warnings(tables: dict[str, pd.DataFrame], used: int) -> list[str]:
+def _reweighed(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+    groups = table.dropna(subset="reweighed").groupby("quantity", sort=False)
+    return {name: dict(zip(own["input"], own["reweighed"], strict=True)) for name, own in groups}
+
+
+def _warnings(tables: dict[str, pd.DataFrame], used: int, rejected: float) -> list[str]:
     warnings = conflict_warnings(tables["conflicts"])
+    if rejected > _MOST_LOST:
+        warnings.append(
+            f"An input also changes which draws are rejected ({rejected:.0%} of the prior's now). "
+            "Elasticities leave that out, and the effects of the priors include it. To see it for "
+            "a fixed parameter, give that a narrow prior."
+        )
     for row in tables["elasticities"].query("quantity == 'ofl' and draws < @used").itertuples():
         warnings.append(
             f"The elasticity to {row.input} leaves out {used - row.draws:,} of {used:,} draws, "
@@ -71,6 +83,11 @@ def _warnings(tables: dict[str, pd.DataFrame], used: int) -> list[str]:
         warnings.append(
             f"The value of {row.information} rests on about {row.effective_draws:.0f} draws for "
             f"each simulated data set (under {_LEAST_EFFECTIVE}). Read it as rough."
+        )
+    for row in tables["information"].query("lost > @_MOST_LOST").itertuples():
+        warnings.append(
+            f"The value of {row.information} leaves out {row.lost:.0%} of the draws, which cannot "
+            "supply the catch of those years."
         )
     if "observation_influence" in tables:
         doubtful = int(np.sum(~tables["observation_influence"]["reliable"]))
@@ -89,7 +106,7 @@ def _from_gradients(fit: Fit, used: int) -> dict[str, pd.DataFrame]:
         "elasticities": input_elasticities(some, gradients, directions),
         "catch_elasticities": catch_elasticities(some, gradients),
         "prior_derivatives": prior_effects.prior_derivatives(fit, scores),
-        "shares": uncertainty_shares(fit, scores, gradients),
+        "shares": uncertainty_shares(fit, gradients),
     }
 
 
@@ -126,12 +143,13 @@ def sensitivity(
             tables["observation_influence"] = influence.observation_influence(fit)
     summary: dict[str, Any] = describe_fit(fit, "sensitivity", sampler, draws) | {
         "elasticity": _means(tables),
+        "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.sampler else {},
         "gradient_draws": used,
         "shares": records(tables["shares"]),
         "conflicts": records(tables["conflicts"]),
         "information": records(tables["information"]),
         "index_influence": records(tables.get("index_influence", pd.DataFrame())),
     }
-    summary["warnings"] += _warnings(tables, used)
+    summary["warnings"] += _warnings(tables, used, fit.diagnostics["rejected_fraction"])
     summary["warnings"] += refit_warnings({f"Without {k}": v for k, v in without.items()})
     return Sensitivity(summary, tables, saved_inputs(model))

@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtri
 
+from dlmodels.analysis.conflict import normal_scores
 from dlmodels.analysis.fit import Fit
 from dlmodels.analysis.sensitivity.gradients import Gradients
-from dlmodels.analysis.sensitivity.prior_effects import Scores, covariance, varying_outputs
+from dlmodels.analysis.sensitivity.prior_effects import covariance, varying_outputs
 from dlmodels.methods.blocks import Values
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 
@@ -70,9 +71,7 @@ def variance_shares(inputs: Values, output: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(rows).T.clip(0, 1)
 
 
-def _of_output(
-    fit: Fit, scores: dict[str, Scores], gradients: Gradients, name: str
-) -> pd.DataFrame:
+def _of_output(fit: Fit, scores: Values, gradients: Gradients, name: str) -> pd.DataFrame:
     column, logs = fit.outputs.index(name), np.log(fit.outcome.quantities[name])
     slopes = {key: values[:, column] for key, values in gradients.parameters.items()}
     inputs = {key: fit.parameters[key] for key in scores if "[" not in key}
@@ -80,8 +79,9 @@ def _of_output(
         key: np.mean(slopes[key] * values[: len(slopes[key])]) ** 2 * np.log(values).var()
         for key, values in inputs.items()
     }
-    # The derivative of the log density with respect to the log of each source's spread.
-    widening = {key: np.multiply(*list(keys.values())[1]) for key, keys in scores.items()}
+    # The derivative of the log density with respect to the log of each source's spread. A prior is
+    # widened on its normal scale, since its own SD does little once bounds cut it off.
+    widening = {key: values**2 for key, values in scores.items()}
     weights = slopes[CATCH_SHOCKS].mean(axis=0) if CATCH_SHOCKS in slopes else np.zeros(1)
     if np.linalg.norm(weights) > 1e-8:
         # The yearly errors act almost wholly through one sum, whose prior is standard normal.
@@ -91,8 +91,10 @@ def _of_output(
     if fit.model._fits_indices:
         widening = {key: value for key, value in widening.items() if "extra_sd" not in key}
         # A power on the likelihood (Kallioinen et al. 2024). A factor on the SDs would do the same
-        # if they were known, but an estimated extra SD undoes it.
-        widening[INDEX_ERROR] = -2 * fit.outcome.index_fit["log_likelihood"].sum(axis=1)
+        # if they were known, but an estimated extra SD undoes it. This is the mean over q of the
+        # deviance given q: the integrated likelihood would bring the prior on q with it.
+        misfit = fit.standardised_residuals() ** 2 + fit.leverages()
+        widening[INDEX_ERROR] = np.sum(misfit + 2 * np.log(fit.observation_sd()), axis=1)
     influence = (logs - logs.mean()) ** 2 / (2 * logs.var())
     table = pd.DataFrame(
         [covariance(influence, score, fit.repetition) for score in widening.values()],
@@ -107,12 +109,13 @@ def _of_output(
     return table.reset_index(names="source").assign(quantity=name).reindex(columns=_COLUMNS)
 
 
-def uncertainty_shares(fit: Fit, scores: dict[str, Scores], gradients: Gradients) -> pd.DataFrame:
+def uncertainty_shares(fit: Fit, gradients: Gradients) -> pd.DataFrame:
     """A row for each output and source, of the variance of the log of the output.
 
     `spread_elasticity` is the percent by which its SD grows when the source's does by one percent.
     In a linear normal model these sum to one, and without data they are the shares of variance.
     `driven` is the same, scaled to sum to one. `linear` is the delta method's share.
     """
+    scores = normal_scores(fit)
     tables = [_of_output(fit, scores, gradients, name) for name in varying_outputs(fit)]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_COLUMNS)

@@ -48,8 +48,8 @@ def _settings(point: np.ndarray) -> Settings:
 
 def ascend(
     loop: SmoothLoop, risk: str, limit: float, with_rule: bool
-) -> tuple[Settings, pd.DataFrame]:
-    """Where the ascent ends, and its path. It needs float64."""
+) -> tuple[Settings | None, pd.DataFrame]:
+    """Where the ascent ends, or None if it lost its gradient; and its path. It needs float64."""
     size = 3 if with_rule else 1
     optimiser = optax.adam(optax.cosine_decay_schedule(0.04, _STEPS, 0.02), b1=0.7, b2=0.9)
     point, multiplier, path = _START[:size], 0.0, []
@@ -58,7 +58,7 @@ def ascend(
         jacobian, (catch, chance) = map(np.asarray, catch_and_risk(loop, risk, point, width))
         path.append({"step": step, **_settings(point)._asdict(), "catch": catch, "risk": chance})
         if not np.isfinite(jacobian).all():
-            break
+            return None, pd.DataFrame(path)
         excess = (chance - limit) / scale
         price = max(multiplier + _PENALTY * excess, 0.0)
         update, state = optimiser.update(price * jacobian[1] / scale - jacobian[0], state)

@@ -52,13 +52,15 @@ def _tune_one(case: Case, method: Method, goal: _Goal) -> dict[str, pd.DataFrame
 
     model, (manager,) = prepare(with_settings(case, method, Settings(1.0)))
     with_rule = goal.with_rule and method.assessment != "dcac"
-    reason, steps = obstacle(model, manager), pd.DataFrame()
+    reason, found, steps = obstacle(model, manager), None, pd.DataFrame()
     if reason is None:
         with jax.enable_x64(True):
             loop = build_smooth_loop(model, manager, goal.replicates)  # type: ignore[arg-type]
             found, steps = ascend(loop, goal.risk, goal.limit, with_rule)
+    if found is not None:
         trials = trials_of(found.control_rule, search.around(found.buffer))
     else:
+        reason = reason or "the gradient was not finite"
         rules = _SEARCHED_RULES if with_rule else [None]
         trials = [trial for rule in rules for trial in trials_of(rule, search.WHOLE_RANGE)]
     best = search.best_of(trials, goal.limit)

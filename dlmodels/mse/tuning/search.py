@@ -23,12 +23,19 @@ def best_of(trials: Iterable[Trial], limit: float) -> Trial:
 def search_buffer(
     run: Callable[[float], Trial], buffers: Iterable[float], limit: float
 ) -> list[Trial]:
-    """Try falling `buffers` until one is safe and gains no catch, then close in on the limit."""
+    """Try falling `buffers` until one is safe and gains no catch, then close in on the limit.
+
+    If the first was the best, higher ones are tried too.
+    """
     trials: list[Trial] = []
     for buffer in buffers:
         trials.append(run(buffer))
         if len(trials) > 1 and trials[-1].risk <= limit and trials[-1].catch <= trials[-2].catch:
             break
+    highest, factor = trials[0], 1.05
+    while highest is best_of(trials, limit) and highest.settings.buffer < 1:
+        highest, factor = run(min(round(highest.settings.buffer * factor, 3), 1.0)), factor**2
+        trials.append(highest)
     for _ in range(_REFINEMENTS):
         safe = best_of(trials, limit)
         above = [one for one in trials if one.settings.buffer > safe.settings.buffer]

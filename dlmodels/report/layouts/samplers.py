@@ -33,7 +33,8 @@ def digest(summary: Summary) -> list[str | Listing]:
         ),
         "Error is the largest gap in a cumulative probability of any parameter or result. Coverage "
         "is the least share of the reference that a 95% interval holds. Error over claimed is near "
-        "1 if the effective size is honest.",
+        "1 if the effective size is honest. Laplace's draws are independent but biased, so judge "
+        "it by its error. A gradient counts as one evaluation.",
     ]
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 KIND = "sensitivity"
 OUTPUTS = {"ofl": "OFL", "msy": "MSY", "b0": "B0", "current_status": "Current status"}
 _OTHER_INPUTS = {
+    "age_at_maturity": "Age at maturity",
     "all_catch": "All the catch",
     "catch_error": "Error in the catch",
     "index_error": "Error in the indices",
@@ -71,6 +72,14 @@ def _information(row: Mapping[str, Any]) -> str:
     )
 
 
+def _elasticities(title: str, means: Mapping[str, Mapping[str, float]]) -> Listing:
+    rows = [
+        [input_label(name), *(f"{own[name]:z.2f}" for own in means.values())]
+        for name in means.get("ofl", ())
+    ]
+    return Listing(title, [OUTPUTS[name] for name in means], rows)
+
+
 def digest(summary: Summary) -> list[str | Listing]:
     """What drives the OFL, the mean elasticities, and what would narrow it."""
     means = {
@@ -78,16 +87,15 @@ def digest(summary: Summary) -> list[str | Listing]:
         | {"all_catch": sum(own["catch"].values())}
         for output, own in summary["elasticity"].items()
     }
-    rows = [
-        [input_label(name), *(f"{own[name]:z.2f}" for own in means.values())]
-        for name in means["ofl"]
-    ]
-    title = "Mean elasticities: the percent change for a 1% rise in each input"
     found: list[str | Listing] = [
         headline(summary),
         *_driver([row for row in summary["shares"] if row["quantity"] == "ofl"]),
-        *map(_information, summary["information"]),
-        Listing(title, [OUTPUTS[name] for name in means], rows),
+        *(_information(row) for row in summary["information"] if row["narrowing"] is not None),
+        _elasticities("The mean percent change within a draw, for a 1% rise in each input", means),
+        _elasticities(
+            "The same for fixed inputs, with the indices fitted anew",
+            summary["reweighed_elasticity"],
+        ),
         _shares(summary, "ofl"),
     ]
     keys = [*means, "ofl_spread"]
