@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from dlmodels import limits
 from dlmodels.errors import require_whole
 from dlmodels.io.stock_file import as_stock
 from dlmodels.methods import checks, groups, stages
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from inference import Sampler
 
 PRIOR_DRAWS = 10_000
-MOST_DRAWS = 20_000_000
 
 
 def assess(
@@ -57,7 +57,7 @@ def assess(
         draws, prior_draws = chosen.draws, PRIOR_DRAWS
     else:
         draws = prior_draws = PRIOR_DRAWS if draws is None else draws
-        require_whole("draws", draws, 2, MOST_DRAWS)
+        require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
         if sampler is not None:
             warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
     stage, rejected = stages.draw_from_priors(model, prior_draws, seed, progress)

@@ -16,7 +16,7 @@ from dlmodels.io.age_tables import (
 from dlmodels.io.catch import read_catch
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
-from dlmodels.io.tables import TableSource
+from dlmodels.io.sources import TableSource
 from dlmodels.settings import TABLE_KEYS, validate_settings
 
 _READERS = {
@@ -37,6 +37,8 @@ class Stock:
         catch: a file or DataFrame with the columns `year, catch[, fleet]`. Only a forecast can
             do without it.
         indices: one with `index, year, value, log_se | cv[, month | season][, units]`.
+            Either may be a dictionary of `file` and any of `sheet`, `columns`, `stock`,
+            `decimal` and `encoding`.
         **settings: `name`, `units`, and sections such as `biology` and `priors` as dictionaries.
             For forecasts, also their tables, such as `assessments` and `numbers_at_age`.
 

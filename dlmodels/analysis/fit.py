@@ -6,6 +6,7 @@ import jax
 import numpy as np
 
 import inference
+from dlmodels import limits
 from dlmodels.errors import require_whole
 from dlmodels.methods import checks, stages
 from dlmodels.methods.blocks import Values, run_blocks, split_blocks
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from inference import Posterior, Sampler
 
 _DRAWS = 10_000
-_MOST_DRAWS = 200_000
 
 
 class Fit(NamedTuple):
@@ -129,7 +129,7 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
         fit = from_posterior(model, name, chosen, posterior, seed)
         fit.diagnostics["rejected_fraction"] = before.diagnostics["rejected_fraction"]
         return fit
-    require_whole("draws", _DRAWS if draws is None else draws, 200, _MOST_DRAWS)
+    require_whole("draws", _DRAWS if draws is None else draws, 200, limits.POSTERIOR_DRAWS)
     fit = surviving_priors(model, draws or _DRAWS, seed)
     if sampler is not None:
         fit.warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")

@@ -12,7 +12,7 @@ from dlmodels.io.age_tables import read_indices_at_age
 from dlmodels.io.catch import read_catch_rows
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
-from dlmodels.io.tables import TableSource
+from dlmodels.io.sources import TableSource, source_name
 from dlmodels.stock import Stock
 
 _READERS = {
@@ -149,7 +149,7 @@ def add_rows(
     """The stock with these tables' rows, and whether each is added, revised or known."""
     tables, rows, notes = {}, [], list[str]()
     for kind, given in sources.items():
-        source = f"the {kind} DataFrame" if isinstance(given, pd.DataFrame) else str(given)
+        source = source_name(given, kind)
         old = stock.catch if kind == "catch" else stock._tables.get(kind)
         if old is None and uses_ages(stock):  # nothing was fitted, so any table can join
             first = stock.replace(**{kind: given})

@@ -18,7 +18,7 @@ from dlmodels.forecasting.request import MOST_YEARS
 from dlmodels.forecasting.result import Forecast, load_forecast
 from dlmodels.forecasting.reweighing import as_fitted, reweigh, too_far
 from dlmodels.forecasting.run import Catches, conclude, with_advice
-from dlmodels.io.tables import TableSource
+from dlmodels.io.sources import TableSource
 from dlmodels.stock import Stock
 
 _SURPRISING_SCORE = 3.0

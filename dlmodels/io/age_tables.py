@@ -1,25 +1,28 @@
 """The tables of an age-based forecast: an assessment's numbers, their uncertainty, and surveys."""
 
 import math
-import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from dlmodels import limits
 from dlmodels.errors import InputError, year_ranges
 from dlmodels.io.forecast_tables import read_vintages, rows_with
-from dlmodels.io.indices import log_errors, survey_months
+from dlmodels.io.headers import ERRORS, YEAR, Layout, Wide
+from dlmodels.io.indices import survey_months
+from dlmodels.io.log_errors import log_errors
 from dlmodels.io.rdat import read_rdat
-from dlmodels.io.tables import Layout, Table, TableSource, read_table
+from dlmodels.io.sources import TableSource, as_request
+from dlmodels.io.tables import Table, read_table
 
-_YEAR, _VINTAGE = {"year": ("yr", "years")}, {"vintage": ("assessment_year",)}
-_ERRORS = {"log_se": ("se_log", "logse", "log_sd"), "cv": (), "se": ("sd",)}
+_VINTAGE = {"vintage": ("assessment_year",)}
 _NUMBERS = Layout(
     kind="numbers_at_age",
     spellings={
-        **_YEAR,
+        **YEAR,
         "age": ("ages",),
         "n": ("numbers", "naa", "n_age"),
         "f": ("fishing_mortality", "faa", "f_age"),
@@ -31,7 +34,7 @@ _NUMBERS = Layout(
         "spawning_fraction": (),
         "mohns_rho": ("mohn_s_rho", "rho"),
         **_VINTAGE,
-        **_ERRORS,
+        **ERRORS,
     },
     required=("year", "age", "n", "f", "m", "maturity", "w_ssb"),
     hint="Give a row for each year and age.",
@@ -52,18 +55,20 @@ _UNCERTAINTY = Layout(
 _SURVEYS = Layout(
     kind="indices_at_age",
     spellings={
-        **_YEAR,
+        **YEAR,
         "age": ("ages",),
         "value": ("n", "numbers", "obs", "observed"),
         "index": ("survey", "series", "name"),
         "month": (),
         "season": (),
         "plus_group": (),
-        **_ERRORS,
+        **ERRORS,
     },
     required=("year", "age", "value"),
-    hint="Give a row for each survey, year and age.",
+    hint="Give a row for each survey, year and age; or a column for each age.",
+    wide=Wide("age", "value", ("total",)),
 )
+_AGE_WORDS = re.compile(r"^(age|a|x)[ _.]?(?=\d)|\+$", re.IGNORECASE)
 _ALLOWED: dict[str, tuple[Callable[[float], bool], str]] = {
     "n": (lambda x: x > 0, "Give it above 0."),
     "f": (lambda x: 0 <= x <= 10, "Give it per year, from 0 to 10."),
@@ -74,10 +79,11 @@ _ALLOWED: dict[str, tuple[Callable[[float], bool], str]] = {
 
 
 def _ages(table: Table, column: str = "age") -> np.ndarray:
-    """Whole ages. The plus group may be written with its sign."""
+    """Whole ages. They may be written as headers are, and the plus group with its sign."""
     cells = table.columns[column]
-    table.columns[column] = [c.removesuffix("+") if isinstance(c, str) else c for c in cells]
-    whole = table.checked(column, lambda x: x.is_integer() and 0 <= x < 500, "Give a whole age.")
+    table.columns[column] = [_AGE_WORDS.sub("", c) if isinstance(c, str) else c for c in cells]
+    remedy = f"Give a whole age, of at most {limits.AGES}."
+    whole = table.checked(column, lambda x: x.is_integer() and 0 <= x <= limits.AGES, remedy)
     return whole.astype(int)
 
 
@@ -101,12 +107,14 @@ def read_numbers_at_age(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
 
     An assessment with no vintage is taken to be made in the year after its last.
     """
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".rdat":
-        table = read_table(read_rdat(Path(source)), _NUMBERS)
-        table.source = str(source)
+    file = as_request(source, _NUMBERS.kind).file
+    if isinstance(file, Path) and file.suffix.lower() == ".rdat":
+        table = read_table(read_rdat(file), _NUMBERS)
+        table.source = str(file)
     else:
         table = read_table(source, _NUMBERS)
     frame = pd.DataFrame({"year": table.years(), "age": _ages(table)})
+    table.require_extent(list(frame["year"]), (), "series")
     vintages = read_vintages(table, range(len(frame)))
     frame.insert(0, "vintage", frame["year"].max() + 1 if vintages is None else vintages)
     shown = frame.columns[vintages is None :]
@@ -115,7 +123,7 @@ def read_numbers_at_age(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
         frame[name] = (
             table.checked(name, allowed, remedy) if name in table.columns else frame["w_ssb"]
         )
-    frame["log_se"] = log_errors(table, list(frame.index)) or math.nan
+    frame["log_se"] = log_errors(table, list(frame.index), "n") or math.nan
     for name, least, most in (("spawning_fraction", 0, 1), ("mohns_rho", -0.95, 20)):
         frame[name] = (
             table.once_for_each(name, frame["vintage"]) if name in table.columns else math.nan
@@ -172,6 +180,8 @@ def read_numbers_uncertainty(source: TableSource) -> tuple[pd.DataFrame, list[st
 def read_indices_at_age(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     """`index, year, month, age, value, log_se, plus_group`, an unknown error NaN; and notes."""
     table = read_table(source, _SURVEYS)
+    if "age" not in table.columns:
+        raise InputError(f"{table.source}: there is no age column. {_SURVEYS.hint}")
     rows = rows_with(table, "value")
     names = table.labels("index") if "index" in table.columns else "index"
     flags = table.columns.get("plus_group", [""] * len(table.places))
@@ -180,10 +190,11 @@ def read_indices_at_age(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
         str(age).endswith("+") or str(flag).lower() in ("true", "1", "1.0") for age, flag in cells
     ]
     frame = pd.DataFrame({"index": names, "year": table.years(), "age": _ages(table)})
+    table.require_extent(list(frame["year"]), frame["index"], "indices")
     table.refuse_repeats(frame.loc[rows], "Keep one, or give each survey its own name.")
     frame.insert(2, "month", survey_months(table, rows))
     frame["value"] = table.checked("value", lambda x: x >= 0, "Give 0 or more.", rows)
-    frame["log_se"] = log_errors(table, rows) or math.nan
+    frame["log_se"] = log_errors(table, rows, "value") or math.nan
     frame["plus_group"] = plus
     frame = frame.loc[rows].sort_values(["index", "year", "age"], ignore_index=True)
     frame.attrs["columns"] = set(table.columns)

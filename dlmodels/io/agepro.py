@@ -8,7 +8,7 @@ import numpy as np
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io.agepro_lines import Lines, numbered, split_sections
-from dlmodels.io.text import decode, read_bytes
+from dlmodels.io.text import decode, read_bytes, read_text
 from dlmodels.projection.scenario import (
     BIOMASSES,
     PStar,
@@ -220,7 +220,7 @@ def _check_sections(path: Path, sections: dict[str, Lines]) -> None:
 
 def read_agepro(path: Path) -> Scenario:
     """An input file of AGEPRO 4.0 to 4.2. Whatever is not supported is refused by name."""
-    text, notes = decode(read_bytes(path), path)
+    text, notes = read_text(path)
     sections = split_sections(path, text)
     _check_sections(path, sections)
     sizes = _general(sections["GENERAL"])

@@ -7,32 +7,34 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
-from dlmodels.io.indices import log_errors
-from dlmodels.io.tables import Layout, Table, TableSource, read_table
+from dlmodels.io.headers import ERRORS, YEAR, Layout, Wide
+from dlmodels.io.log_errors import log_errors
+from dlmodels.io.numbers import MISSING_CODES
+from dlmodels.io.sources import TableSource
+from dlmodels.io.tables import Table, read_table
 
 _ASSESSMENTS = Layout(
     kind="assessments",
     spellings={
-        "year": ("yr", "years"),
+        **YEAR,
         "biomass": ("ssb", "spawning_biomass", "estimate", "value"),
         "vintage": ("assessment_year",),
-        "log_se": ("se_log", "logse", "log_sd"),
-        "cv": (),
-        "se": ("sd", "stderr", "std_error"),
+        **ERRORS,
     },
     required=("year", "biomass"),
 )
 _COVARIATES = Layout(
     kind="covariates",
     spellings={
-        "year": ("yr", "years"),
+        **YEAR,
         "value": ("anomaly",),
         "covariate": ("name", "series", "index"),
-        "se": ("sd", "stderr", "std_error"),
+        "se": ERRORS["se"],
     },
     required=("year", "value"),
+    wide=Wide("covariate", "value"),
 )
-_MISSING_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9, -999.99, 9999)
+_MISSING_CODES = (*(code for code in MISSING_CODES if code < -9), 9999)
 
 
 def rows_with(table: Table, column: str) -> list[int]:
@@ -59,12 +61,13 @@ def read_assessments(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     table = read_table(source, _ASSESSMENTS)
     rows = rows_with(table, "biomass")
     frame = pd.DataFrame({"year": table.years()})
+    table.require_extent(list(frame["year"]), (), "series")
     if (vintages := read_vintages(table, rows)) is not None:
         frame.insert(0, "vintage", vintages)
     keys = list(frame.columns)
     table.refuse_repeats(frame.loc[rows], "Keep one, or add a vintage column to tell them apart.")
     frame["biomass"] = table.checked("biomass", lambda x: x > 0, "Give it above 0.", rows)
-    frame["log_se"] = log_errors(table, rows) or math.nan
+    frame["log_se"] = log_errors(table, rows, "biomass") or math.nan
     return frame.loc[rows].sort_values(keys, ignore_index=True), table.notes
 
 
@@ -74,6 +77,7 @@ def read_covariates(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     rows = rows_with(table, "value")
     names = table.labels("covariate") if "covariate" in table.columns else "covariate"
     frame = pd.DataFrame({"covariate": names, "year": table.years()})
+    table.require_extent(list(frame["year"]), frame["covariate"], "covariates")
     table.refuse_repeats(frame.loc[rows], "Keep one, or name them in a covariate column.")
     remedy = "That looks like a code for a missing value: leave it blank."
     frame["value"] = table.checked("value", lambda x: x not in _MISSING_CODES, remedy, rows)

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from dlmodels.errors import InputError
-from dlmodels.io.tables import Layout, TableSource, read_table
+from dlmodels.io.headers import Layout
+from dlmodels.io.sources import TableSource
+from dlmodels.io.tables import read_table
 
 _LAYOUT = Layout(
     kind="assessment",

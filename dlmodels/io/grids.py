@@ -1,118 +1,127 @@
 """A file or DataFrame as rows of cells, before any meaning is given to them."""
 
 import csv
+import functools
 import io
+import itertools
 import re
-import unicodedata
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError
+from dlmodels import limits
+from dlmodels.errors import InputError, suggestion
+from dlmodels.io.cells import Row, as_cell
+from dlmodels.io.sources import Request
 from dlmodels.io.text import decode, read_bytes
 
-Cell = str | float
-"""Text, or a number from a source that has types. A blank is the empty string."""
-
-SPECIAL_STARTS = ("=", "+", "-", "@", "#", "'")
-"""Text that could pass for a formula or a comment is written to CSV behind an apostrophe."""
+_HEAD = 60
+_CUT_DOWN = "Keep only what is needed."
 
 
 @dataclass
 class Grid:
-    """One way of splitting a source into cells."""
+    """One way of splitting a source into cells. Only the one that is chosen is read whole."""
 
     source: str
-    rows: list[tuple[str, list[Cell]]]
-    """Each row's place, as an error message would name it, and its cells."""
+    read: Callable[[], Iterable[Row]]
     delimiter: str | None = None
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
+    problem: InputError | None = None
+    """What cut the `head` short."""
 
+    def _filled(self) -> Iterator[Row]:
+        return (row for row in self.read() if any(cell != "" for cell in row[1]))
 
-def _cell(value: object) -> Cell:
-    if value is None or value is pd.NA:
-        return ""
-    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
-        return "" if np.isnan(float(value)) else float(value)
-    text = unicodedata.normalize("NFC", str(value)).replace("\u200b", "")
-    return " ".join(text.split())
-
-
-def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
-    """The header and rows of a DataFrame, with its index as a column if that has a name."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    rows = [("header", [_cell(str(name)) for name in frame.columns])]
-    for position, values in enumerate(frame.itertuples(index=False), start=1):
-        rows.append((f"row {position}", [_cell(value) for value in values]))
-    return Grid(source, rows)
-
-
-def file_grids(path: Path) -> Iterator[Grid]:
-    """Each sheet of a workbook, or a text file split by each delimiter that it could have."""
-    content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        yield from _workbook_grids(content, path)
-        return
-    text, notes = decode(content, path)
-    for delimiter in (",", ";", "\t", "|", " "):
-        if delimiter == " ":
-            lines = [re.sub(r"[ \t]+", " ", line).strip() for line in text.split("\n")]
-            text = "\n".join(lines)
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        rows: list[tuple[str, list[Cell]]] = []
+    @functools.cached_property
+    def head(self) -> list[Row]:
+        """The first rows that are not blank."""
+        rows: list[Row] = []
         try:
-            for cells in reader:
-                rows.append((f"line {reader.line_num}", [_cell(cell) for cell in cells]))
-        except csv.Error as error:
-            raise InputError(
-                f"{path}, line {reader.line_num}: {error}. Look for an unclosed quotation mark."
-            ) from None
-        yield Grid(str(path), rows, delimiter=delimiter, notes=list(notes))
+            rows.extend(itertools.islice(self._filled(), _HEAD))
+        except InputError as error:
+            self.problem = error
+        return rows
+
+    @functools.cached_property
+    def rows(self) -> list[Row]:
+        """Every row that is not blank."""
+        rows, width = [], 0
+        for row in self._filled():
+            rows.append(row)
+            width = max(width, len(row[1]))
+            require_size(self.source, len(rows), width)
+        return rows
 
 
-def _repeat_merged_labels(sheet: Any) -> None:
-    """A name that is merged down a column belongs to each of its rows. A number may be a sum."""
-    for merged in list(sheet.merged_cells.ranges):
-        label = sheet.cell(merged.min_row, merged.min_col).value
-        if (
-            merged.min_col == merged.max_col
-            and isinstance(label, str)
-            and re.search(r"[^\W\d]", label)
-        ):
-            sheet.unmerge_cells(str(merged))
-            for row in range(merged.min_row, merged.max_row + 1):
-                sheet.cell(row, merged.min_col, label)
+def require_size(source: str, rows: int, width: int) -> None:
+    """Refuse a table that has passed the limits."""
+    limits.require_within(source, rows, limits.ROWS, "rows or more", _CUT_DOWN)
+    limits.require_within(source, rows * width, limits.CELLS, "cells or more", _CUT_DOWN)
 
 
-def _workbook_grids(content: bytes, path: Path) -> list[Grid]:
-    import openpyxl  # slow to import, and seldom needed
+def _frame_grid(frame: pd.DataFrame, source: str) -> Grid:
+    require_size(source, *frame.shape)
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if named or frame.index.nlevels == 1:  # an unnamed index is like R's row names
+        frame = frame.rename_axis(frame.index.names if named else "")
+        frame = frame.reset_index(allow_duplicates=True)
 
+    def read() -> Iterator[Row]:
+        yield "header", [as_cell(str(name)) for name in frame.columns]
+        for position, values in enumerate(frame.itertuples(index=False, name=None), start=1):
+            cells = [as_cell(value) for value in values]
+            if named or any(cell != "" for cell in cells[1:]):
+                yield f"row {position}", cells
+
+    return Grid(source, read)
+
+
+def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    lines: Iterable[str] = io.StringIO(text)
+    if delimiter == " ":
+        lines = (" ".join(re.split(r"[ \t]+", line.strip())) + "\n" for line in lines)
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    # A quotation mark that is never closed would swallow the rows after it.
+    swallowed = re.compile(rf"\n[^\n]{{0,200}}\d{re.escape(delimiter)}\S")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            workbook = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
-    # A damaged workbook fails in the zip, XML or cell reader, each with exceptions of its own.
-    except Exception as error:
+        for cells in reader:
+            require_size(str(path), 1, len(cells))
+            if reader.line_num > line and any(swallowed.search(cell) for cell in cells):
+                raise csv.Error("one cell runs on over the lines below")
+            yield f"line {line}", [as_cell(cell) for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
         raise InputError(
-            f"{path}: cannot be opened as an xlsx workbook ({error}). Save it again as xlsx or CSV."
+            f"{path}, line {line}: {error}. Look for an unclosed quotation mark."
         ) from None
-    for sheet in workbook.worksheets:
-        _repeat_merged_labels(sheet)
+
+
+def _sheets(content: bytes, path: Path, wanted: str | None) -> list[Grid]:
+    from dlmodels.io.workbook import read_sheets  # openpyxl is slow to import, and seldom needed
+
+    sheets = read_sheets(content, path)
+    chosen = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
+    if wanted is not None and not chosen:
+        raise InputError(f"{path}: there is no sheet '{wanted}'. {suggestion(wanted, sheets)}")
+    return [Grid(f"{path}, sheet '{name}'", sheets[name], sheet=name) for name in chosen]
+
+
+def read_grids(request: Request, kind: str) -> list[Grid]:
+    """A DataFrame, each sheet of a workbook, or text split by each delimiter that it could have."""
+    if isinstance(request.file, pd.DataFrame):
+        return [_frame_grid(request.file, f"the {kind} DataFrame")]
+    path, content = request.file, read_bytes(request.file)
+    if content.startswith(b"PK\x03\x04"):
+        return _sheets(content, path, request.sheet)
+    if request.sheet is not None:
+        raise InputError(f"{path}: this is not an xlsx workbook, so it has no sheets. Name none.")
+    text, notes = decode(content, path, request.encoding)
+    limits.require_within(str(path), text.count("\n"), limits.ROWS, "lines", _CUT_DOWN)
     return [
-        Grid(
-            f"{path}, sheet '{sheet.title}'",
-            [
-                (f"row {number}", [_cell(value) for value in values])
-                for number, values in enumerate(sheet.iter_rows(values_only=True), start=1)
-            ],
-            sheet=sheet.title,
-        )
-        for sheet in workbook.worksheets
+        Grid(str(path), functools.partial(_split, text, delimiter, path), delimiter, notes=[*notes])
+        for delimiter in (",", ";", "\t", "|", " ")
     ]

@@ -5,24 +5,32 @@ import re
 
 import pandas as pd
 
+from dlmodels import limits
 from dlmodels.errors import InputError, suggestion, year_ranges
-from dlmodels.io.numbers import is_missing
-from dlmodels.io.tables import Layout, Table, TableSource, read_table
+from dlmodels.io.headers import ERRORS, STOCK, YEAR, Layout, Wide
+from dlmodels.io.log_errors import log_errors
+from dlmodels.io.numbers import MISSING_CODES, is_missing
+from dlmodels.io.sources import TableSource
+from dlmodels.io.tables import Table, read_table
 
-_LAYOUT = Layout(
+_NOT_INDICES = {
+    *("catch", "catches", "landings", "discards", "removals", "ct", "tows", "stations", "samples"),
+    *("lower", "upper", "lcl", "ucl", "ci", "min", "max", "var", "variance", "sample"),
+}
+INDICES = Layout(
     kind="indices",
     spellings={
-        "year": ("yr", "years"),
-        "value": ("cpue", "obs", "observed", "estimate"),
-        "index": ("survey", "series", "name"),
-        "log_se": ("se_log", "logse", "log_sd"),
-        "cv": (),
-        "se": ("sd", "stderr", "std_error"),
+        **YEAR,
+        "value": ("cpue", "obs", "observed", "estimate", "index_value"),
+        "index": ("survey", "series", "name", "index_name", "survey_name", "fleet"),
+        **ERRORS,
         "month": (),
         "season": (),
         "units": ("unit",),
+        **STOCK,
     },
     required=("year", "value"),
+    wide=Wide("index", "value", _NOT_INDICES),
 )
 _SEASON_MONTHS = {
     "winter": 1.0,
@@ -32,6 +40,14 @@ _SEASON_MONTHS = {
     "autumn": 10.0,
     "jan1": 1.0,
 }
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: float(number)
+    for number, name in enumerate(_MONTH_NAMES.split(), start=1)
+    for spelling in (name, name[:3])
+}
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
     "numbers": ("numbers", "number", "n", "fish", "count", "counts"),
@@ -40,26 +56,32 @@ _UNIT_SPELLINGS = {
 }
 
 
-def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
+def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     """Observations as `index, year, month, value, log_se, units`, sorted, and notes.
 
     A value may be zero and an error unknown. Forecasts take those, but assessments do not. The
     table's `attrs` hold their `refusal`, the `columns` given, which rows were `timed`, and the
     name and year of any `blanks`.
     """
-    table = read_table(source, _LAYOUT)
+    table = read_table(source, INDICES)
     years, values = table.years(), table.numbers("value")
     names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
+    table.require_extent(years, names, "indices")
+    for code in sorted({*values} & {*MISSING_CODES}):
+        table.note(f"took {code:g} to mean that there was no observation.")
+    values = [math.nan if value in MISSING_CODES else value for value in values]
     observed = [row for row, value in enumerate(values) if not math.isnan(value)]
     if not observed:
         raise InputError(f"{table.source}: every value is missing. Add the data.")
+    remedy = "Give one value for each index, year and season."
+    limits.require_within(table.source, len(observed), limits.OBSERVATIONS, "observations", remedy)
     units = _units(table, names, observed)
     for name in [name for name, kind in units.items() if kind == "recruits"]:
         table.note(f"index '{name}' measures recruitment, which no method fits, so it is left out.")
     observed = [row for row in observed if units[names[row]] != "recruits"]
     if not observed:
         raise InputError(f"{table.source}: every index is of recruits. Add one of abundance.")
-    errors = log_errors(table, observed)
+    errors = log_errors(table, observed, "value")
     if errors is None:
         table.note("there is no log_se or cv column, so extra_sd is the whole error.")
     frame = pd.DataFrame(
@@ -72,8 +94,7 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
             "units": [units.get(name, "biomass") for name in names],
         }
     )
-    for name, gaps in frame[frame["value"].isna()].groupby("index"):
-        table.note(f"index '{name}' has no value in {year_ranges(set(gaps['year']))}.")
+    _note_gaps(table, frame)
     blanks = frame.loc[frame["value"].isna(), ["index", "year"]].to_numpy().tolist()
     frame = frame.loc[observed]
     for row in frame.index[frame["value"] < 0]:
@@ -96,6 +117,15 @@ def read_indices(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     return ordered, table.notes
 
 
+def _note_gaps(table: Table, frame: pd.DataFrame) -> None:
+    """Blanks before and after an index are padding, and need no note."""
+    for name, rows in frame.groupby("index"):
+        seen, blank = rows["year"][rows["value"].notna()], rows["year"][rows["value"].isna()]
+        gaps = blank[blank.between(seen.min(), seen.max())] if len(seen) else blank
+        if len(gaps):
+            table.note(f"index '{name}' has no value in {year_ranges(set(gaps))}.")
+
+
 def _not_positive(table: Table, frame: pd.DataFrame, row: int) -> InputError:
     return table.error(
         row,
@@ -108,7 +138,7 @@ def _refusal(table: Table, frame: pd.DataFrame) -> str | None:
     for row in frame.index[frame["value"] == 0]:
         return str(_not_positive(table, frame, row))
     for row in frame.index[frame["log_se"].isna()]:
-        column = table.only_column("log_se", "cv")
+        column = next(name for name in ERRORS if name in table.columns)
         return str(table.error(row, f"the {column} is missing. Give 0 or more."))
     return None
 
@@ -140,27 +170,6 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
     return units
 
 
-def log_errors(table: Table, observed: list[int]) -> list[float] | None:
-    """Each row's log SE, from a `log_se` or `cv` column if there is one. A blank gives NaN."""
-    column = table.only_column("log_se", "cv")
-    if column is None:
-        if "se" in table.columns:
-            raise InputError(
-                f"{table.source}: the standard errors could be on the log scale or the natural "
-                "one. Name the column log_se, or divide it by the value and name it cv."
-            )
-        return None
-    errors = table.numbers(column)
-    for row in observed:
-        if errors[row] < 0:
-            raise table.error(row, f"the {column} is negative. Give 0 or more.")
-        if errors[row] > 5:
-            raise table.error(
-                row, f"a {column} of {errors[row]:g} is implausible. Write 30% as 0.3."
-            )
-    return errors if column == "log_se" else [math.sqrt(math.log1p(cv * cv)) for cv in errors]
-
-
 def survey_months(table: Table, observed: list[int]) -> list[float]:
     """Each row's month, from a `month` or `season` column if there is one."""
     column = table.only_column("month", "season")
@@ -171,6 +180,8 @@ def survey_months(table: Table, observed: list[int]) -> list[float]:
     timed = [row for row in observed if not is_missing(cells[row])]
     if len(timed) < len(observed):
         table.note(f"rows with no {column} observe the start of the year.")
+    if column == "month":
+        table.columns[column] = [_MONTHS.get(str(cell).lower(), cell) for cell in cells]
     numbers = table.numbers(column) if column == "month" else []
     for row in timed:
         season = str(cells[row]).lower()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
-from dlmodels.io.text import decode, read_bytes
+from dlmodels.io.text import read_text
 
 _TOKEN = re.compile(r'#[^\n]*|("(?:[^"\\]|\\.)*"|[(),=]|[^\s(),="#]+)')
 _SCHEDULES = {"n": "N.age", "f": "F.age", "m": "M.age", "maturity": "maturity"}
@@ -57,7 +57,7 @@ def _call(name: str, tokens: Iterator[str]) -> Any:
 
 def read_rdat(path: Path) -> pd.DataFrame:
     """The estimates by year and age, with the columns of a table of numbers at age."""
-    text, _ = decode(read_bytes(path), path)
+    text, _ = read_text(path)
     tokens = (match[1] for match in _TOKEN.finditer(text) if match[1])
     try:
         name = next(tokens, "")

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
-from dlmodels.io.tables import Layout, Table, TableSource, read_table
+from dlmodels.io.headers import Layout
+from dlmodels.io.sources import TableSource
+from dlmodels.io.tables import Table, read_table
 from dlmodels.priors.evidence import MOST_VULNERABILITY
 
 STOCK_SPELLINGS = ("species", "name", "stock_name", "common_name", "species_name")

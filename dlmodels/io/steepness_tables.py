@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
+from dlmodels.io.headers import Layout
+from dlmodels.io.sources import TableSource
 from dlmodels.io.status_table import STOCK_SPELLINGS, WEIGHT_SPELLINGS
-from dlmodels.io.tables import Layout, Table, TableSource, read_table
+from dlmodels.io.tables import Table, read_table
 
 _PROFILES = Layout(
     kind="profiles",

@@ -10,9 +10,11 @@ from typing import Any
 
 import tomli_w
 
+from dlmodels import limits
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io.csv_writer import csv_text
-from dlmodels.io.text import decode, read_bytes
+from dlmodels.io.sources import as_request
+from dlmodels.io.text import read_text
 from dlmodels.settings import TABLE_KEYS
 from dlmodels.stock import Stock
 
@@ -24,20 +26,28 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
         InputError: naming the file, the place and the remedy.
     """
     path = Path(path)
-    text, notes = decode(read_bytes(path), path)
+    text, notes = read_text(path, limits.STOCK_FILE_BYTES)
     keys = parse_toml(text, path)
-    for key in TABLE_KEYS:
-        if key not in keys:
-            continue
-        if not isinstance(keys[key], str):
-            raise InputError(f'{path}, {key}: give a file name in quotes, such as "{key}.csv".')
-        table = path.parent / keys[key].replace("\\", "/")
-        if not os.path.isfile(table):  # noqa: PTH113 (Path.is_file raises on an impossible name)
-            raise InputError(
-                f"{path}, {key}: there is no file {table}. Paths are relative to the stock file."
-            )
-        keys[key] = table
+    for key in [key for key in TABLE_KEYS if key in keys]:
+        keys[key] = locate_table(keys[key], key, path)
     return Stock._from_source(str(path), keys, notes)
+
+
+def locate_table(given: Any, key: str, path: Path) -> dict[str, Any]:
+    """The keys of a table that the file at `path` names, with its own path made whole."""
+    keys = given if isinstance(given, dict) else {"file": given}
+    if not isinstance(keys.get("file"), str):
+        raise InputError(
+            f'{path}, {key}: give a file name in quotes, as {key} = "{key}.csv" or {key} = '
+            f'{{ file = "data.xlsx", sheet = "{key}" }}.'
+        )
+    table = path.parent / keys["file"].replace("\\", "/")
+    if not os.path.isfile(table):  # noqa: PTH113 (Path.is_file raises on an impossible name)
+        raise InputError(
+            f"{path}, {key}: there is no file {table}. Paths are relative to the stock file."
+        )
+    as_request(keys, key, f"{path}, {key}")
+    return keys | {"file": table}
 
 
 def as_stock(stock: Stock | str | os.PathLike[str]) -> Stock:
@@ -53,7 +63,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     """The keys of a stock or study file, or an error that quotes the line."""
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:  # a huge number, or brackets without end
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
         if path.suffix.lower() in (".csv", ".tsv"):

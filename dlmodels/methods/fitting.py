@@ -10,6 +10,7 @@ import numpy as np
 import numpyro.distributions as dist
 
 import inference
+from dlmodels import limits
 from dlmodels.errors import InputError, require_whole, suggestion
 from dlmodels.methods.blocks import Values
 from dlmodels.methods.catch_history import CATCH_SHOCKS
@@ -21,8 +22,6 @@ from dlmodels.priors.distributions import Fixed, Prior
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target
-
-MOST_FITTED_DRAWS = 200_000
 
 
 def _log_likelihood(parameters: Parameters, data: tuple[StockReduction, Parameters]) -> jax.Array:
@@ -63,7 +62,7 @@ def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[
         chosen = getattr(inference, SAMPLER_TITLES[name])()
     if draws is None:
         return name, chosen
-    require_whole("draws", draws, 200, MOST_FITTED_DRAWS)
+    require_whole("draws", draws, 200, limits.POSTERIOR_DRAWS)
     return name, replace(chosen, draws=int(draws))
 
 

@@ -12,9 +12,10 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
+from dlmodels import limits
 from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.io.stock_file import parse_toml, read_stock, stock_files
-from dlmodels.io.text import decode, read_bytes
+from dlmodels.io.text import read_bytes, read_text
 from dlmodels.mse.names import PRESETS
 from dlmodels.mse.procedures import FileFunction
 from dlmodels.result import load_result
@@ -93,7 +94,9 @@ class StudyFile:
                 if not file or not name.isidentifier():
                     raise InputError(f'{self.source}, {place}{key}: write it as "rules.py:advise".')
                 path = found(key, file)
-                function = FileFunction(str(path), decode(read_bytes(path), path)[0], name)
+                function = FileFunction(
+                    str(path), read_text(path, limits.STOCK_FILE_BYTES)[0], name
+                )
                 keys["function"] = f"{self._keep('function', '.py', function.text.encode())}:{name}"
                 self.contents[keys["function"]] = function
 
@@ -133,7 +136,7 @@ def read_study(
             study = str(resources.files("dlmodels.mse").joinpath("presets", f"{name}.toml"))
         path = Path(study)
         source, folder = preset or str(path), path.parent
-        keys = parse_toml(decode(read_bytes(path), path)[0], path)
+        keys = parse_toml(read_text(path, limits.STOCK_FILE_BYTES)[0], path)
     if "catch" in keys:
         raise InputError(
             f'{source}: this is a stock file. Name it in a study file, as stock = "stock.toml".'

@@ -12,8 +12,8 @@ from dlmodels.assessment import assess
 from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.io.full_assessment import read_full_assessment
 from dlmodels.io.output_folder import write_output
+from dlmodels.io.sources import TableSource
 from dlmodels.io.stock_file import read_stock, stock_files
-from dlmodels.io.tables import TableSource
 from dlmodels.methods.fitting import choose_sampler
 from dlmodels.methods.model import Model
 from dlmodels.methods.names import METHOD_TITLES

@@ -104,9 +104,14 @@ def test_a_precise_absolute_index_leaves_the_uncertainty_to_its_q():
     priors = {"natural_mortality": 0.15, "fmsy_over_m": 0.8}
     stock = toy_stock(indices=one, index=ABSOLUTE, priors=priors)
     tables = dlmodels.sensitivity(stock).tables
-    driven = tables["shares"].query("quantity == 'ofl'").set_index("source")["driven"]
-    # The OFL is a fixed share of the biomass that was observed, so variances add: 0.2 and 0.05.
-    assert driven["q[survey]"] > 0.8 and driven["index_error"] < 0.15
+    shares = tables["shares"].query("quantity == 'ofl'").set_index("source")
+    (q, own), (q_se, own_se) = (
+        shares.loc[["q[survey]", "index_error"], key]
+        for key in ("spread_elasticity", "spread_elasticity_se")
+    )
+    # The two errors add, so their shares are as their variances.
+    ratio = (0.05 / 0.2) ** 2
+    assert abs(own - ratio * q) < STANDARD_ERRORS * (own_se + ratio * q_se) < q / 2
     by_catch = tables["elasticities"].query("quantity == 'ofl' and input == 'all_catch'")
     means = [
         log_draws(stock.replace(catch=catch_frame(TOY_CATCH * np.exp(x)))) for x in (-0.2, 0.2)

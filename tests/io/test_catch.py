@@ -73,7 +73,7 @@ def test_bad_tables_name_the_file_and_place(tmp_path, content, message):
 def test_a_fleet_is_zero_outside_its_years_with_a_note(tmp_path):
     catch, notes = read(tmp_path, "year,fleet,catch\n2001,trawl,1\n2002,trawl,2\n2002,line,4\n")
     assert catch.to_dict("list") == {"line": [0, 4], "trawl": [1, 2]}
-    assert "fleet 'line' has no rows for 2001" in notes[0]
+    assert "fleet 'line' has no catch for 2001" in notes[0]
 
 
 @given(st.lists(st.floats(1e-9, 1e12), min_size=1, max_size=30))

@@ -26,8 +26,8 @@ def test_a_cv_becomes_a_log_se_and_a_season_a_month(tmp_path):
 
 
 def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
-    frame, notes = read(tmp_path, "index,year,value,log_se\na,2001,2,0.1\na,2002,NA,NA\n")
-    assert frame["year"].tolist() == [2001]
+    frame, notes = read(tmp_path, "index,year,value,log_se\na,2001,2,0.1\na,2002,NA,NA\na,2003,1,1")
+    assert frame["year"].tolist() == [2001, 2003]
     assert "no value in 2002" in notes[0]
 
 
@@ -37,7 +37,7 @@ def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
         ("year,value,cv\n2001,-1,0.2\n", "line 2.*must be positive"),
         ("year,value,cv\n2001,1,30\n", "Write 30% as 0.3"),
         ("year,value,cv\n2001,1,0.2\n2001,2,0.2\n", "line 3.*2001 twice"),
-        ("year,value,se\n2001,1,0.2\n", "log scale or the natural"),
+        ("year,value,se\n2001,1,0.2\n2002,2,0.4\n2003,4,0.9\n", "log scale or the natural"),
         ("year,value,cv,log_se\n2001,1,0.2,0.2\n", "both"),
         ("year,value,cv,month\n2001,1,0.2,0\n", "month 0"),
         ("year,value,cv,season\n2001,1,0.2,sprng\n", "Did you mean 'spring'"),

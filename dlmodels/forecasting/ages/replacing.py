@@ -9,7 +9,7 @@ from dlmodels.errors import InputError, require_number
 from dlmodels.forecasting.ages.assessed import OF_ONE_ASSESSMENT
 from dlmodels.forecasting.new_rows import ROUNDING, whole_table
 from dlmodels.io.age_tables import read_numbers_at_age
-from dlmodels.io.tables import TableSource
+from dlmodels.io.sources import TableSource
 from dlmodels.stock import Stock
 
 _UNLIKE, _OTHER_STOCK = 2, 10

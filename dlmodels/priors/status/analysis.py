@@ -9,8 +9,8 @@ import xarray as xr
 from scipy.special import ndtri
 
 from dlmodels.errors import InputError, require_choice, require_number, require_whole
+from dlmodels.io.sources import TableSource
 from dlmodels.io.status_table import SCORE_RANGES, read_status_table
-from dlmodels.io.tables import TableSource
 from dlmodels.priors.names import STATUS_FORMS
 from dlmodels.priors.quantiles import quantiles
 from dlmodels.priors.result import INPUT_TABLE, DerivedPrior, prior_summary

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, require_choice, require_whole
+from dlmodels.io.sources import TableSource
 from dlmodels.io.steepness_tables import read_profiles, read_series
-from dlmodels.io.tables import TableSource
 from dlmodels.priors.distributions import Beta
 from dlmodels.priors.names import MU_PRIORS, STEEPNESS_METHODS, STEEPNESS_SAMPLERS, TAU_PRIORS
 from dlmodels.priors.quantiles import quantiles
