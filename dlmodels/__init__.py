@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from dlmodels.analysis.samplers import SamplerComparison, compare_samplers
     from dlmodels.analysis.sensitivity.run import Sensitivity, sensitivity
     from dlmodels.assessment import assess
+    from dlmodels.batches.run import Batch, assess_batch
+    from dlmodels.checking import StockCheck, check
     from dlmodels.comparison import Comparison, compare
     from dlmodels.errors import InputError
     from dlmodels.forecasting.hindcasting import Hindcast, hindcast
     from dlmodels.forecasting.result import Forecast, load_forecast
     from dlmodels.forecasting.run import forecast
     from dlmodels.forecasting.updating import update_forecast
+    from dlmodels.importing.run import Imported, import_stocks
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
     from dlmodels.methods.model import Model
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Assessment",
+    "Batch",
     "Comparison",
     "DerivedPrior",
     "Diagnosis",
@@ -45,6 +49,7 @@ __all__ = [
     "Forecast",
     "FullComparison",
     "Hindcast",
+    "Imported",
     "InputError",
     "MSEResult",
     "ManagerData",
@@ -53,8 +58,11 @@ __all__ = [
     "SamplerComparison",
     "Sensitivity",
     "Stock",
+    "StockCheck",
     "Tuning",
     "assess",
+    "assess_batch",
+    "check",
     "compare",
     "compare_samplers",
     "compare_with_full",
@@ -62,6 +70,7 @@ __all__ = [
     "example",
     "forecast",
     "hindcast",
+    "import_stocks",
     "load_forecast",
     "load_result",
     "mortality_prior",
@@ -81,6 +90,7 @@ __getattr__ = lazy_attributes(
     __name__,
     {
         "Assessment": "result",
+        "Batch": "batches.run",
         "Comparison": "comparison",
         "DerivedPrior": "priors.result",
         "Diagnosis": "analysis.diagnosis.run",
@@ -88,6 +98,7 @@ __getattr__ = lazy_attributes(
         "Forecast": "forecasting.result",
         "FullComparison": "priors.against_full",
         "Hindcast": "forecasting.hindcasting",
+        "Imported": "importing.run",
         "InputError": "errors",
         "MSEResult": "mse.result",
         "ManagerData": "mse.procedures",
@@ -96,8 +107,11 @@ __getattr__ = lazy_attributes(
         "SamplerComparison": "analysis.samplers",
         "Sensitivity": "analysis.sensitivity.run",
         "Stock": "stock",
+        "StockCheck": "checking",
         "Tuning": "mse.tuning.run",
         "assess": "assessment",
+        "assess_batch": "batches.run",
+        "check": "checking",
         "compare": "comparison",
         "compare_samplers": "analysis.samplers",
         "compare_with_full": "priors.against_full",
@@ -105,6 +119,7 @@ __getattr__ = lazy_attributes(
         "example": "io.stock_file",
         "forecast": "forecasting.run",
         "hindcast": "forecasting.hindcasting",
+        "import_stocks": "importing.run",
         "load_forecast": "forecasting.result",
         "load_result": "result",
         "mortality_prior": "priors.mortality",

@@ -34,9 +34,9 @@ def assess(
 
     Args:
         stock: a `Stock`, or the path of a stock file.
-        method: "dcac", "dbsra", "xdbsra", "sss" or "xsss". The default is "xdbsra" if the stock
-            has indices, and otherwise "dbsra"; or "xsss" and "sss" if it has growth or weights
-            but no `age_at_maturity`.
+        method: "dcac", "dbsra", "xdbsra", "sss" or "xsss". The default is the stock's `method`.
+            Without one it is "xdbsra" if the stock has indices, and otherwise "dbsra"; or "xsss"
+            and "sss" if it has growth or weights but no `age_at_maturity`.
         sampler: for a method that fits indices, "ais" (the default), "nuts", "smc", "sir",
             "laplace" or "ais-published"; or a sampler object, such as `inference.NUTS(chains=8)`.
         draws: how many to draw from the priors or, if indices are fitted, from the posterior.

@@ -9,6 +9,7 @@ import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.sources import is_stock_file, table_source
 from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError
 
@@ -35,6 +36,8 @@ def assess_command(
     flatfish: options.Flatfish = False,
     name: options.Name = None,
     units: options.Units = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
 ) -> None:
     """Estimate a stock's overfishing limit (OFL) and write a report.
 
@@ -49,6 +52,8 @@ def assess_command(
         "flatfish": flatfish or None,
         "name": name,
         "units": units,
+        "sheet": sheet,
+        "column": columns or None,
     }
     stock = _choose_stock(source, example, flags, method)
     from dlmodels.io.result_folder import check_destination
@@ -66,7 +71,7 @@ def _choose_stock(
 ) -> "Stock":
     if (source is None) == (example is None):
         raise InputError("Give one of: a stock file, a catch table, or --example hake.")
-    if source is not None and ".toml" not in [suffix.lower() for suffix in source.suffixes]:
+    if source is not None and not is_stock_file(source):
         return _stock_from_flags(source, flags, method)
     for key, value in flags.items():
         if value is not None:
@@ -84,7 +89,7 @@ def _stock_from_flags(catch: Path, flags: dict[str, Any], method: str | None) ->
     stock = dlmodels.Stock._from_source(
         f"the flags for {catch}",
         {
-            "catch": catch,
+            "catch": table_source(catch, flags["sheet"], flags["column"]),
             "name": flags["name"] or catch.stem,
             "units": flags["units"],
             "biology": {key: flags[key] for key in ("age_at_maturity", "flatfish")},

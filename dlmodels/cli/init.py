@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
+from dlmodels.cli.sources import table_source
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
 from dlmodels.io.atomic import refuse_overwrite, write_files
@@ -29,6 +30,8 @@ def init_command(
     flatfish: options.Flatfish = False,
     name: options.Name = None,
     units: options.Units = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
 ) -> None:
     """Write a commented stock file to edit."""
     from dlmodels.io.template import stock_template
@@ -45,12 +48,12 @@ def init_command(
         if value is not None and not 0 < value < upper:
             below = " and below 1: write 40% as 0.4" if upper == 1 else ""
             raise InputError(f"{flag}: got {value:g}. Give a number above 0{below}.")
+    table = table_source(catch or path.parent / "catch.csv", sheet, columns)
     if catch is not None:
-        status_year = status_year or dlmodels.Stock(catch).advice_year
+        status_year = status_year or dlmodels.Stock(table).advice_year
+    table["file"] = Path(os.path.relpath(table["file"], path.parent)).as_posix()
     text = stock_template(
-        catch="catch.csv"
-        if catch is None
-        else Path(os.path.relpath(catch, path.parent)).as_posix(),
+        catch=table if len(table) > 1 else table["file"],
         name=name or (catch.stem if catch else "My stock"),
         units=units,
         natural_mortality=natural_mortality,

@@ -8,6 +8,7 @@ import typer
 from dlmodels import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
+from dlmodels.cli.files import batch_command, check_command, import_command
 from dlmodels.cli.forecast import forecast_command, hindcast_command, update_command
 from dlmodels.cli.init import init_command
 from dlmodels.cli.mse import mse_command
@@ -27,6 +28,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("assess")(assess_command)
+app.command("batch")(batch_command)
+app.command("check")(check_command)
+app.command("import")(import_command)
 app.command("compare")(compare_command)
 app.command("diagnose")(diagnose_command)
 app.command("sensitivity")(sensitivity_command)

@@ -54,3 +54,20 @@ Replicates = Annotated[
 LifeHistories = Annotated[list[str] | None, Option("--life-history", help=_SUBSET, metavar="NAME")]
 Scenarios = Annotated[list[str] | None, Option("--scenario", help=_SUBSET, metavar="NAME")]
 Methods = Annotated[list[str] | None, Option("--method", help=_SUBSET, metavar="NAME")]
+
+Scheduler = Annotated[
+    str | None, Option(help="Run on the Dask cluster at this address.", metavar="ADDRESS")
+]
+Workers = Annotated[
+    int | None, Option(help="Local threads.  [default: one for each core or GPU]", metavar="N")
+]
+ResumedOut = Annotated[
+    Path | None,
+    Option(help="Output folder.  [default: one in results/ for these settings]", metavar="DIR"),
+]
+
+Sheet = Annotated[str | None, Option(help="The sheet that holds the catch.", metavar="NAME")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", help="Name a column, as catch=Total. Repeat it.", metavar="NAME=HEADER"),
+]

@@ -3,16 +3,22 @@
 import itertools
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from dlmodels.cli.terminal import print_warnings, printable
-from dlmodels.io.output_folder import folder_name, json_text
+from dlmodels.cli.cache import enable_compilation_cache
+from dlmodels.cli.terminal import print_table, print_warnings, printable
+from dlmodels.io.output_folder import check_output, folder_name, json_text
+
+if TYPE_CHECKING:
+    from dlmodels.analysis.result import AnalysisResult
 
 NOT_CONVERGED = 3
+_INTERRUPTED = 130
 
 
 def new_folder(name: str, kind: str) -> Path:
@@ -36,6 +42,46 @@ def print_outcome(
     print_warnings(summary)
     report = printable(str(folder / "report.html"))
     print(f"Report: {report}", file=sys.stdout if describe else sys.stderr)
-    if not summary.get("diagnostics", {}).get("converged", True):
-        print("The run failed its convergence checks. Do not use it for advice.", file=sys.stderr)
+    diagnostics = summary.get("diagnostics", {})
+    if not diagnostics.get("converged", True):
+        usual = "The run failed its convergence checks. Do not use it for advice."
+        print(diagnostics.get("failure", usual), file=sys.stderr)
         raise typer.Exit(NOT_CONVERGED)
+
+
+def begin_run(out: Path | None, force: bool) -> None:
+    """Refuse a folder that cannot take the result, before any time is spent on it."""
+    if out is not None:
+        check_output(out, force)
+    enable_compilation_cache()
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Around a run that keeps checkpoints."""
+    enable_compilation_cache()
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. The same command resumes from what was finished.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+
+
+def print_result(result: "AnalysisResult", folder: Path, as_json: bool) -> None:
+    """`print_outcome`, in the words of the result's own layout."""
+
+    def describe(summary: dict[str, Any]) -> None:
+        for item in result._arranged().digest(summary):
+            if isinstance(item, str):
+                print(printable(item))
+            else:
+                print()
+                print_table(item.title, item.headings, item.rows)
+
+    print_outcome(result.summary, folder, None if as_json else describe)
+
+
+def finish_run(result: "AnalysisResult", out: Path | None, force: bool, as_json: bool) -> None:
+    """Save a result, and print it."""
+    folder = out or new_folder(result.summary["name"], result._arranged().KIND)
+    print_result(result, result.save(folder, force=force), as_json)

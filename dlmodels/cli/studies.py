@@ -1,50 +1,23 @@
 """`dlmodels sensitivity`, `diagnose` and `tune`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.output import new_folder, print_outcome
-from dlmodels.cli.terminal import print_table, printable
+from dlmodels.cli.output import begin_run, finish_run
 from dlmodels.errors import InputError
-from dlmodels.io.output_folder import check_output
 from dlmodels.mse.names import RISKS
 
-if TYPE_CHECKING:
-    from dlmodels.analysis.result import AnalysisResult
-
 StockFile = Annotated[Path | None, Argument(metavar="[STOCK]", help="A stock file (.toml).")]
-
-
-def _begin(out: Path | None, force: bool) -> None:
-    if out is not None:
-        check_output(out, force)
-    enable_compilation_cache()
 
 
 def _stock(source: Path | None, example: str | None) -> "dlmodels.Stock":
     if (source is None) == (example is None):
         raise InputError("Give one of: a stock file, or --example hake.")
     return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
-
-
-def _finish(result: "AnalysisResult", out: Path | None, force: bool, as_json: bool) -> None:
-    layout = result._arranged()
-
-    def describe(summary: dict[str, Any]) -> None:
-        for item in layout.digest(summary):
-            if isinstance(item, str):
-                print(printable(item))
-            else:
-                print()
-                print_table(item.title, item.headings, item.rows)
-
-    folder = result.save(out or new_folder(result.summary["name"], layout.KIND), force=force)
-    print_outcome(result.summary, folder, None if as_json else describe)
 
 
 def sensitivity_command(
@@ -60,11 +33,11 @@ def sensitivity_command(
 ) -> None:
     """Find what the OFL depends on, and what would narrow it."""
     stock = _stock(source, example)
-    _begin(out, force)
+    begin_run(out, force)
     result = dlmodels.sensitivity(
         stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    _finish(result, out, force, as_json)
+    finish_run(result, out, force, as_json)
 
 
 def diagnose_command(
@@ -81,11 +54,11 @@ def diagnose_command(
 ) -> None:
     """Check a fit as a reviewer would, and give a verdict on each check."""
     stock = _stock(source, example)
-    _begin(out, force)
+    begin_run(out, force)
     result = dlmodels.diagnose(
         stock, method, peels=peels, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    _finish(result, out, force, as_json)
+    finish_run(result, out, force, as_json)
 
 
 def tune_command(
@@ -108,7 +81,7 @@ def tune_command(
     as_json: options.Json = False,
 ) -> None:
     """Find the buffer that gives the most catch for a stated risk, in a closed loop."""
-    _begin(out, force)
+    begin_run(out, force)
     result = dlmodels.tune(
         study,
         preset=preset,
@@ -122,4 +95,4 @@ def tune_command(
         seed=seed,
         progress=True,
     )
-    _finish(result, out, force, as_json)
+    finish_run(result, out, force, as_json)

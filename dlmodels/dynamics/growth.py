@@ -21,12 +21,16 @@ class Growth(NamedTuple):
     growth_rate: Any
     """Per year."""
     old_age: Any
-    young_cv: Any
-    old_cv: Any
+    young_spread: Any
+    old_spread: Any
     """The CV of length up to `young_age`, and from `old_age` on. Between, it follows length."""
     plus_decay: Any
     """The mortality, per year, that weights the ages within the plus group. None gives the rule
     of Stock Synthesis 3.24."""
+    spread_is_sd: Any = 0.0
+    """1 if the spreads are SDs, and not CVs."""
+    spread_by_age: Any = 0.0
+    """1 if the spread between the two ages follows age, and not length."""
 
 
 def _on_curve(growth: Growth, age: ArrayLike) -> Array:
@@ -63,10 +67,13 @@ def age_length_key(growth: Growth, edges: Array, oldest: int, fraction: ArrayLik
     length = mean_length(growth, edges[0], oldest, fraction)
     age = jnp.arange(oldest + 1) + fraction
     span = _on_curve(growth, growth.old_age) - growth.young_length
+    years = jnp.minimum(growth.old_age, oldest) - growth.young_age
+    by_age = jnp.minimum((age - growth.young_age) / years, 1.0)
     progress = jnp.where(age >= growth.old_age, 1.0, (length - growth.young_length) / span)
+    progress = jnp.where(growth.spread_by_age, by_age, progress)
     progress = jnp.where(age < growth.young_age, 0.0, progress)
-    cv = growth.young_cv + progress * (growth.old_cv - growth.young_cv)
+    spread = growth.young_spread + progress * (growth.old_spread - growth.young_spread)
     # A first edge of zero would give newborn fish no spread to divide by.
-    sd = jnp.maximum(cv * length, 1e-9 * growth.linf)
+    sd = jnp.maximum(spread * jnp.where(growth.spread_is_sd, 1.0, length), 1e-9 * growth.linf)
     below = ndtr((edges[1:] - length[:, None]) / sd[:, None])
     return jnp.diff(below, axis=1, prepend=0.0, append=1.0)

@@ -11,7 +11,7 @@ _MISSING = {
 MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -99.99, -999.9, -999.99)
 _FOOTNOTE_MARKS = "*\u2020\u2021\u00b9\u00b2\u00b3\u2074\u2075\u1d43\u1d47\u1d9c"
 _PLAINER = str.maketrans({chr(0xFEE0 + ord(c)): c for c in "0123456789+-.,"} | {"\u2212": "-"})
-_PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '\u2019]\d{3})+([.,]\d*)?")
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -50,7 +50,7 @@ def parse_number(text: str, decimal_mark: str) -> float | None:
             return None
         text = text.replace(group, "")
     text = text.replace(decimal_mark, ".")
-    return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+    return float(text) if PLAIN_NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -20,12 +20,28 @@ if TYPE_CHECKING:
 OUTPUT_FORMAT = 1
 RUN_FILE = "inputs/run.json"
 STANDARD_FILES = ("summary.json", "report.html", RUN_FILE)
-_OWN_NAME = re.compile(r"(inputs/(\w+/)?)?\w+\.[a-z]+")
+_PORTS = ("com", "lpt")
+_OWN_NAME = re.compile(r"([\w-]+/){0,3}\w+\.[a-z]+")
 
 
 def folder_name(name: str) -> str:
     """A user's name for something, as part of a folder's."""
     return re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "stock"
+
+
+def folder_names(names: Iterable[str]) -> dict[str, str]:
+    """A different `folder_name` for each name, none of which Windows reserves."""
+    found: dict[str, str] = {}
+    taken = {"inputs", "con", "prn", "aux", "nul", *(f"{a}{n}" for a in _PORTS for n in range(10))}
+    counts: dict[str, int] = {}
+    for name in names:
+        folder = base = folder_name(name)
+        while folder in taken:
+            counts[base] = counts.get(base, 1) + 1
+            folder = f"{base}-{counts[base]}"
+        taken.add(folder)
+        found[name] = folder
+    return found
 
 
 def json_text(content: Mapping[str, Any]) -> str:

@@ -96,25 +96,30 @@ def check_destination(folder: Path, force: bool) -> None:
     refuse_overwrite(folder, RESULT_FILES, force)
 
 
-def write_result(result: "Assessment", folder: Path, force: bool) -> None:
-    """Write every file of a result, or none."""
-    from dlmodels.report.html import report_html  # Matplotlib is slow to import
-
-    check_destination(folder, force)
-    summary, series = result.summary, result.trajectories()
-    command = rerun_command(summary)
+def result_files(result: "Assessment", whole: bool = True) -> dict[str, Content]:
+    """The summary and the inputs by their names; and, if `whole`, the draws, tables and report."""
+    summary, command = result.summary, rerun_command(result.summary)
     run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
     run = {"format": RESULT_FORMAT, "command": command} | run
-    tables = _tables(result, series)
     files: dict[str, Content] = {
         "summary.json": json_text(summary).encode(),
-        "posterior.nc": _netcdf(result),
-        "report.html": report_html(result, series, command).encode(),
         "inputs/run.json": json_text(run).encode(),
     }
-    files |= {name: csv_pieces(table.reset_index()) for name, table in tables.items()}
     files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
-    write_files(folder, files, obsolete=[*RESULT_FILES, *earlier_files(folder)])
+    if whole:
+        from dlmodels.report.html import report_html  # Matplotlib is slow to import
+
+        series = result.trajectories()
+        files["posterior.nc"] = _netcdf(result)
+        files["report.html"] = report_html(result, series, command).encode()
+        files |= {name: csv_pieces(t.reset_index()) for name, t in _tables(result, series).items()}
+    return files
+
+
+def write_result(result: "Assessment", folder: Path, force: bool) -> None:
+    """Write every file of a result, or none."""
+    check_destination(folder, force)
+    write_files(folder, result_files(result), obsolete=[*RESULT_FILES, *earlier_files(folder)])
 
 
 def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:

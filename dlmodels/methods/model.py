@@ -34,7 +34,8 @@ def random_stream(seed: int, name: str) -> np.random.Generator:
 def _default_method(stock: Stock) -> str:
     biology = stock.settings.get("biology", {})
     ages_only = "female" in biology and "age_at_maturity" not in biology
-    return ("" if stock._indices is None else "x") + ("sss" if ages_only else "dbsra")
+    fitting = "" if stock._indices is None else "x"
+    return stock._settings.method or fitting + ("sss" if ages_only else "dbsra")
 
 
 class Model:
@@ -94,14 +95,17 @@ class Model:
 
         if not self._fits_indices:
             raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
+        self._require_free_parameter()
+        shock_years = self._year_count if self._uncertain_catch else 0
+        return build_target(self._calculation, self._parameters, shock_years)
+
+    def _require_free_parameter(self) -> None:
         if all(isinstance(prior, Fixed) for prior in self._parameters.values()):
             raise self.stock._error(
                 "priors",
                 "every parameter is fixed, so the indices have nothing to update. Give one a "
                 "prior, or choose a method that uses catch alone.",
             )
-        shock_years = self._year_count if self._uncertain_catch else 0
-        return build_target(self._calculation, self._parameters, shock_years)
 
     def run(
         self,

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from dlmodels.errors import InputError, require_whole
+from dlmodels.execution.checkpoints import Checkpoints
+from dlmodels.execution.fingerprints import describe, digest
+from dlmodels.execution.workers import dask_client, run_tasks
 from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
-from dlmodels.mse.checkpoints import Checkpoints
-from dlmodels.mse.execution import dask_client, run_locally, run_on_cluster
-from dlmodels.mse.fingerprints import describe, digest
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.result import MSE_FORMAT, MSEResult
@@ -117,7 +117,7 @@ def _run_tasks(
     stored = {task.name: checkpoints.load(task.name) for task in tasks} if checkpoints else {}
     outcomes = {name: outcome for name, outcome in stored.items() if outcome is not None}
     left = [task for task in tasks if task.name not in outcomes]
-    running = run_locally(left, workers) if client is None else run_on_cluster(left, client)
+    running = run_tasks(left, client, workers)
     with long_progress("batches", len(outcomes), len(tasks), progress) as step, closing(running):
         for task, outcome in running:
             outcomes[task.name] = outcome

@@ -50,6 +50,8 @@ class Listing(NamedTuple):
     rows: list[list[str]]
     marked: tuple[int, ...] = ()
     """The rows that a report highlights."""
+    links: tuple[str | None, ...] = ()
+    """For each row, the path that its label leads to in a report."""
 
 
 def plain_text(item: "str | Listing") -> str:

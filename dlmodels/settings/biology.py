@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from dlmodels.limits import AGES
 from dlmodels.settings.section import PAIR, NotNegative, Positive, Section, Share, Whole
 
-Age = Annotated[Whole, Field(ge=0, le=200)]
+Age = Annotated[Whole, Field(ge=0, le=AGES)]
 
 
 class CurveKeys(Section):
@@ -51,6 +52,7 @@ class SexKeys(Section):
     t0: float | None = None
     growth_rate: Annotated[float, Field(ge=0.001, le=10)] | None = None
     length_cv: LengthCvs | None = None
+    length_sd: Annotated[list[Positive], PAIR, BeforeValidator(_twice)] | None = None
     weight: WeightKeys | None = None
 
 
@@ -67,12 +69,13 @@ class FecundityKeys(Section):
 
 
 class Biology(Section):
-    age_at_maturity: Annotated[Whole, Field(ge=1, le=200)] | None = None
+    age_at_maturity: Annotated[Whole, Field(ge=1, le=AGES)] | None = None
     flatfish: bool | None = None
-    max_age: Annotated[Whole, Field(ge=2, le=200)] | None = None
+    max_age: Annotated[Whole, Field(ge=2, le=AGES)] | None = None
     sexes: Annotated[Whole, Field(ge=1, le=2)] | None = None
     length_bins: LengthBins | None = None
     reference_ages: Annotated[list[NotNegative], PAIR] | None = None
+    spread_follows: Literal["length", "age"] | None = None
     plus_group_decay: Positive | Literal["ss3.24"] | None = None
     maturity: CurveKeys | None = None
     first_mature_age: Age | None = None

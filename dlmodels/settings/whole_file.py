@@ -92,6 +92,7 @@ class Settings(Section):
     name: Annotated[str, Field(min_length=1)] = "Stock"
     units: str = ""
     description: str | None = None
+    method: Literal["dcac", "dbsra", "xdbsra", "sss", "xsss"] | None = None
     biology: Biology = Biology.model_construct()
     priors: Priors = Priors.model_construct()
     model: ModelOptions = ModelOptions.model_construct()

@@ -17,8 +17,8 @@ import pytest
 import tomli_w
 
 import dlmodels
+from dlmodels.execution.fingerprints import describe
 from dlmodels.mse.cases import build_cases
-from dlmodels.mse.fingerprints import describe
 from dlmodels.mse.study_file import read_study
 from dlmodels.mse.tasks import Task
 from tests.references.marks import slow

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 import dlmodels
+from dlmodels.assessment import PRIOR_DRAWS
 from dlmodels.mse.names import RISKS
 from dlmodels.mse.tasks import prepare
-from dlmodels.mse.tuning import search
+from dlmodels.mse.tuning import search, smooth_loop
 from dlmodels.mse.tuning.ascent import catch_and_risk
 from dlmodels.mse.tuning.smooth_loop import build_smooth_loop
 from dlmodels.mse.tuning.trials import Settings, Trial, run_trial, with_settings
@@ -22,7 +23,8 @@ def loop_of(name, buffer):
 
 
 @pytest.mark.parametrize("name", ["perfect", *slow("dcac")])
-def test_a_sharp_smooth_loop_is_the_real_one(name, float64):
+def test_a_sharp_smooth_loop_is_the_real_one(name, float64, monkeypatch):
+    monkeypatch.setattr(smooth_loop, "_DRAWS", PRIOR_DRAWS)  # all that the real procedure uses
     case, method, loop = loop_of(name, 0.9)
     catch, risks = jax.jit(lambda loop: loop.run(0.9, loop.rule, 1e-7))(loop)
     for risk in RISKS:

@@ -1,5 +1,7 @@
 """From a stock's settings to the priors and arrays of SSS and XSSS."""
 
+import re
+
 import jax
 import numpy as np
 
@@ -58,6 +60,10 @@ def _recruitment(assumptions: Assumptions) -> Recruitment:
 
 def _build(assumptions: Assumptions, fitted: bool) -> tuple[dict[str, Prior], StockReduction]:
     stock, priors = assumptions.stock, _priors(assumptions)
+    if re.search(r"\b(fish|numbers?|individuals)\b", stock.units, re.IGNORECASE):
+        raise stock._error(
+            "units", f"{assumptions.method} needs the catch in weight. Convert it, or use DB-SRA."
+        )
     status_year = common.read_status_year(assumptions, default=stock.advice_year)
     schedules = Schedules(assumptions, priors)
     gear, catch = schedules.gear()

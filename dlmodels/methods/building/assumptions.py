@@ -14,6 +14,13 @@ from dlmodels.priors.specification import build_prior, default_keys
 from dlmodels.stock import Stock
 
 
+class MissingKeyError(InputError):
+    """A key that a method needs and the stock lacks."""
+
+    path: tuple[str, ...]
+    example: str
+
+
 class Assumptions:
     """What a method asked of a stock. Keys are paths such as `("priors", "status", "year")`."""
 
@@ -46,11 +53,10 @@ class Assumptions:
         value = self.given(*path)
         if value is None:
             section = ".".join(path[:-1])
-            raise self.error(
-                path,
-                f"{self.method} needs it. Under [{section}] add {path[-1]} = {example}, with your "
-                "stock's value.",
-            )
+            remedy = f"Under [{section}] add {path[-1]} = {example}, with your stock's value."
+            error = MissingKeyError(str(self.error(path, f"{self.method} needs it. {remedy}")))
+            error.path, error.example = path, example
+            raise error
         return value
 
     def option(self, *path: str, default: Any) -> Any:

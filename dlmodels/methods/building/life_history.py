@@ -99,10 +99,23 @@ def _growth(assumptions: Assumptions, sex: str, max_age: int, mortality: float) 
             f"this growth gives impossible lengths: {first:.4g} at age {young:g}, and "
             f"{linf:.4g} in the end. {remedy}",
         )
-    cvs = assumptions.option(*_path(assumptions, sex, "length_cv"), default=[0.1, 0.1])
+    spreads, are_sds = _spreads(assumptions, sex)
+    by_age = assumptions.given("biology", "spread_follows") == "age"
     decay = assumptions.option("biology", "plus_group_decay", default=float(f"{mortality:.2g}"))
-    numbers = map(float, (young, first, linf, rate, old, *cvs))
-    return Growth._make([*numbers, None if decay == "ss3.24" else float(decay)])
+    numbers = map(float, (young, first, linf, rate, old, *spreads))
+    decay = None if decay == "ss3.24" else float(decay)
+    return Growth._make([*numbers, decay, float(are_sds), float(by_age)])
+
+
+def _spreads(assumptions: Assumptions, sex: str) -> tuple[list[float], bool]:
+    """The spread of length at the two reference ages, and whether those are SDs."""
+    own = assumptions.given("biology", sex)
+    if "length_cv" in own and "length_sd" in own:
+        raise assumptions.error(("biology", sex), "give length_cv or length_sd, but not both.")
+    sds = assumptions.given(*_path(assumptions, sex, "length_sd"))
+    if sds is not None and "length_cv" not in own:
+        return sds, True
+    return assumptions.option(*_path(assumptions, sex, "length_cv"), default=[0.1, 0.1]), False
 
 
 def _edges(assumptions: Assumptions, growths: list[Growth]) -> np.ndarray:
@@ -110,7 +123,7 @@ def _edges(assumptions: Assumptions, growths: list[Growth]) -> np.ndarray:
     smallest = min(growth.young_length for growth in growths)
     width = float(f"{largest / 60:.2g}")
     first = float(f"{min(width, smallest / 2):.2g}")
-    widest = max(growth.old_cv for growth in growths)
+    widest = max(one.old_spread / (one.linf if one.spread_is_sd else 1) for one in growths)
     last = float(f"{first + width * math.ceil(largest * (1 + 4 * widest) / width):.10g}")
     path = ("biology", "length_bins")
     bins = assumptions.option(*path, default={"first": first, "last": last, "width": width})

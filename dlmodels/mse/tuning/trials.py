@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dlmodels.execution.workers import run_locally
 from dlmodels.mse import measures
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.collation import joined_series
-from dlmodels.mse.execution import run_locally
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.tasks import list_tasks, prepare
 

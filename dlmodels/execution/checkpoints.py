@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from dlmodels.errors import InputError
+from dlmodels.execution.fingerprints import digest
 from dlmodels.io.atomic import write_files
 from dlmodels.io.output_folder import json_text
-from dlmodels.mse.fingerprints import digest
-from dlmodels.mse.loop import Outcome
 
 CHECKPOINT_FORMAT = 1
 _SETTINGS = "settings.json"
-_BATCH_NAME = re.compile(r"batch-\d+-\d+-\d+\.json")
+_BATCH_NAME = re.compile(r"batch(-\d+)+\.json")
 
 
 def _differences(ours: Any, theirs: Any, place: str = "") -> Iterator[str]:
@@ -68,7 +67,7 @@ class Checkpoints:
         content = {"format": CHECKPOINT_FORMAT, "settings": self._settings}
         write_files(self.folder, {_SETTINGS: json_text(content).encode()})
 
-    def load(self, name: str) -> Outcome | None:
+    def load(self, name: str) -> dict[str, Any] | None:
         """A finished batch, or None."""
         path = self.folder / f"batch-{name}.json"
         if not path.exists():
@@ -84,7 +83,7 @@ class Checkpoints:
         )
         return None
 
-    def save(self, name: str, outcome: Outcome) -> None:
+    def save(self, name: str, outcome: dict[str, Any]) -> None:
         """Write a batch whole, or not at all."""
         content = {"format": CHECKPOINT_FORMAT, "settings": self._digest, "outcome": outcome}
         write_files(self.folder, {f"batch-{name}.json": json.dumps(content).encode()})

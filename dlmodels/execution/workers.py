@@ -3,24 +3,34 @@
 import itertools
 import threading
 import uuid
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import jax
 
 from dlmodels.errors import InputError
-from dlmodels.mse.loop import Outcome
-from dlmodels.mse.tasks import Task
 from inference.batching import available_cores, on_cpu
-
-Finished = Generator[tuple[Task, Outcome], None, None]
 
 _CONNECTION_SECONDS = 15
 
 
-def run_locally(tasks: list[Task], workers: int | None) -> Finished:
+class Runnable(Protocol):
+    """A part of a run. It must survive being sent to another machine."""
+
+    @property
+    def name(self) -> str: ...
+
+    def run(self, interrupt: Callable[[], None] = ...) -> dict[str, Any]:
+        """Its outcome. It calls `interrupt` now and then, which raises if the run has stopped."""
+
+
+Task = TypeVar("Task", bound=Runnable)
+Finished = Generator[tuple[Task, dict[str, Any]], None, None]
+
+
+def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
     """A thread for each core or, off the CPU, for each device."""
     devices, stopping, thread = jax.local_devices(), threading.Event(), threading.local()
     turns = itertools.cycle(devices)
@@ -29,13 +39,14 @@ def run_locally(tasks: list[Task], workers: int | None) -> Finished:
         if stopping.is_set():
             raise CancelledError
 
-    def run(task: Task) -> tuple[Task, Outcome]:
+    def run(task: Task) -> tuple[Task, dict[str, Any]]:
         with jax.default_device(thread.device):
             return task, task.run(interrupt)
 
     count = workers or (available_cores() if on_cpu() else len(devices))
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(thread, "device", next(turns)))
     try:
+        # The list is not kept, so that each outcome can be freed once it has been used.
         for future in as_completed([pool.submit(run, task) for task in tasks]):
             yield future.result()
     finally:
@@ -66,14 +77,16 @@ def dask_client(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(tasks: list[Task], client: Any) -> Finished:
+def _run_on_cluster(tasks: list[Task], client: Any) -> Finished[Task]:
     """Dask runs again whatever a lost worker held, and a task gives the same outcome anywhere."""
     from distributed import KilledWorker
     from distributed import as_completed as as_finished
 
     run = uuid.uuid4().hex
     futures = {
-        client.submit(Task.run, task, key=f"dlmodels-{run}-{task.name}", priority=-place): task
+        client.submit(
+            type(task).run, task, key=f"dlmodels-{run}-{task.name}", priority=-place
+        ): task
         for place, task in enumerate(tasks)
     }
     try:
@@ -88,3 +101,8 @@ def run_on_cluster(tasks: list[Task], client: Any) -> Finished:
     finally:
         for future in futures:
             future.release()
+
+
+def run_tasks(tasks: list[Task], client: Any, workers: int | None) -> Finished[Task]:
+    """Each task with its outcome, from the cluster if there is a `client`."""
+    return _run_locally(tasks, workers) if client is None else _run_on_cluster(tasks, client)

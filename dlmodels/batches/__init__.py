@@ -1,0 +1,1 @@
+"""Many stocks in one run."""

@@ -1,0 +1,209 @@
+"""One call from many stocks to one table."""
+
+import os
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dlmodels import limits
+from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
+from dlmodels.batches.listing import Entries, list_stocks
+from dlmodels.batches.tasks import Task
+from dlmodels.errors import InputError, require_choice, require_whole
+from dlmodels.execution.checkpoints import Checkpoints
+from dlmodels.execution.fingerprints import digest
+from dlmodels.execution.workers import dask_client, run_tasks
+from dlmodels.io.atomic import write_files
+from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name, folder_names
+from dlmodels.io.result_folder import RESULT_FILES
+from dlmodels.io.sources import TableSource
+from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.progress import long_progress
+from dlmodels.stock import Stock
+from dlmodels.summary import versions
+
+Outcomes = dict[str, dict[str, Any]]
+_QUANTITIES = ("ofl", "current_status", "msy", "b0")
+_STATISTICS = ("median", "q025", "q975")
+_COLUMNS = [
+    *("stock", "name", "outcome", "method", "advice_year", "units", "recent_catch"),
+    *(f"{name}_{statistic}" for name in _QUANTITIES for statistic in _STATISTICS),
+    *("abc", "acl", "probability_overfished", "rejected_fraction", "warnings", "error", "folder"),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch(AnalysisResult):
+    """What `assess_batch` returns.
+
+    Attributes:
+        summary: the content of `summary.json`.
+        tables: `"summary"` has a row for each stock, assessed or not.
+        folder: where it was saved, if it was.
+    """
+
+    folder: Path | None = None
+    _layout = "batch"
+
+
+def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict[str, Any]:
+    row = dict.fromkeys(_COLUMNS) | {"stock": label, "name": label, "warnings": []}
+    if not isinstance(stock, Stock) or "error" in outcome:
+        return row | {"outcome": "failed", "error": outcome["error"]}
+    summary = outcome["summary"]
+    row |= {key: summary[key] for key in _COLUMNS if key in summary}
+    for name in [name for name in _QUANTITIES if name in summary["quantities"]]:
+        row |= {f"{name}_{key}": summary["quantities"][name][key] for key in _STATISTICS}
+    for first in summary.get("advice", {}).get("years", [])[:1]:
+        row |= {key: first[key] for key in ("abc", "acl", "probability_overfished")}
+    return row | {
+        "outcome": "assessed" if summary["diagnostics"]["converged"] else "not converged",
+        "recent_catch": float(stock._catch.tail(3).sum(axis=1).mean()),
+    }
+
+
+class _Store:
+    """The output folder while the run lasts. Each stock's files are written as it ends."""
+
+    def __init__(self, out: Path, settings: dict[str, Any], force: bool) -> None:
+        self.out, self.folders = out, folder_names(settings["stocks"])
+        self.checkpoints = Checkpoints(out, settings)
+        self.resumed = self.checkpoints.resumes(force)
+        check_output(out, force or self.resumed, [*STANDARD_FILES, "summary.csv"])
+        if os.path.lexists(out / "stocks") and not os.path.lexists(self.checkpoints.folder):
+            raise InputError(
+                f"{out / 'stocks'} is not from an earlier batch, and would be lost. Choose another "
+                "place for the output."
+            )
+
+    def place(self, label: str) -> Path:
+        return self.out / "stocks" / self.folders[label]
+
+    def load(self, task: Task) -> dict[str, Any] | None:
+        """The outcome of a stock that was assessed, and has not changed since."""
+        stored = self.checkpoints.load(task.name) if self.resumed else None
+        same = stored is not None and stored.get("stock") == task.fingerprint()
+        return stored if same and (self.place(task.label) / "summary.json").exists() else None
+
+    def save(self, task: Task, outcome: dict[str, Any]) -> None:
+        if "files" in outcome:
+            write_files(self.place(task.label), outcome["files"], obsolete=RESULT_FILES)
+            stored = {"stock": task.fingerprint(), "summary": outcome["summary"]}
+            self.checkpoints.save(task.name, stored)
+
+
+def _assess_all(
+    tasks: list[Task], store: _Store | None, scheduler: Any, workers: int | None, progress: bool
+) -> Outcomes:
+    outcomes = {task.label: one for task in tasks if store and (one := store.load(task))}
+    with dask_client(scheduler) as client:
+        if store is not None and not store.resumed:
+            store.checkpoints.begin()
+        running = run_tasks([one for one in tasks if one.label not in outcomes], client, workers)
+        with long_progress("stocks", len(outcomes), len(tasks), progress) as step, closing(running):
+            for task, outcome in running:
+                if store is not None:
+                    store.save(task, outcome)
+                outcome.pop("files", None)
+                outcomes[task.label] = outcome
+                step()
+    return outcomes
+
+
+def _arguments(method: Any, sampler: Any, draws: Any, seed: Any) -> dict[str, Any]:
+    """Checked once, so that a mistake in them is not the failure of every stock."""
+    require_whole("seed", seed, 0)
+    if draws is not None:
+        require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
+    return {
+        "method": method and require_choice("method", str(method).replace("-", ""), METHOD_TITLES),
+        "sampler": sampler and require_choice("sampler", sampler, SAMPLER_TITLES),
+        "draws": draws and int(draws),
+        "seed": int(seed),
+    }
+
+
+def _rows(entries: Entries, outcomes: Outcomes, store: _Store | None) -> list[dict[str, Any]]:
+    rows = [
+        _row(k, stock, outcomes.get(k) or {"error": str(stock)}) for k, stock in entries.items()
+    ]
+    for row in [row for row in rows if store and row["error"] is None]:
+        row["folder"] = store and f"stocks/{store.folders[row['stock']]}"
+    return rows
+
+
+def assess_batch(
+    stocks: TableSource | Iterable[Stock],
+    method: str | None = None,
+    *,
+    catch: TableSource | None = None,
+    indices: TableSource | None = None,
+    sampler: str | None = None,
+    draws: int | None = None,
+    seed: int = 0,
+    reports: bool = False,
+    out: str | os.PathLike[str] | bool | None = None,
+    force: bool = False,
+    scheduler: Any = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Batch:
+    """Assess many stocks. Each gets the result that `assess` would give it.
+
+    Args:
+        stocks: a folder of stock files, a table with a row for each stock, or `Stock` objects.
+        method: as for `assess`, like `sampler`, `draws` and `seed`. The default is each stock's.
+        catch: with a table of stocks, their catch: `stock, year, catch[, fleet]`.
+        indices: likewise, their indices.
+        reports: with `out`, write each stock's whole result, and not only its summary and inputs.
+        out: a folder for checkpoints and for the result. The same call then resumes from it, and
+            assesses only the stocks that changed or failed. True names one under `results/`.
+        force: discard checkpoints of other settings, and replace an earlier result.
+        scheduler: the address of a Dask scheduler, or a `distributed.Client`.
+        workers: without one, how many threads. The default is one for each core or GPU.
+        progress: show progress and the time left on standard error.
+
+    Raises:
+        InputError: for bad input that concerns every stock. A bad stock is reported instead.
+    """
+    arguments = _arguments(method, sampler, draws, seed)
+    if workers is not None:
+        require_whole("workers", workers, 1, 4096)
+    entries, notes = list_stocks(stocks, catch, indices)
+    name = Path(stocks).resolve().stem if isinstance(stocks, str | os.PathLike) else "Stocks"
+    settings = arguments | {"reports": bool(reports), "stocks": list(entries)}
+    settings["versions"] = {key: versions()[key] for key in ("dlmodels", "jax")}
+    if out is True:
+        out = Path("results", f"{folder_name(name)}-batch-{digest(settings)[:6]}")
+    tasks = [
+        Task(str(number), label, stock, arguments, bool(reports and out))
+        for number, (label, stock) in enumerate(entries.items(), start=1)
+        if isinstance(stock, Stock)
+    ]
+    if not tasks:
+        raise InputError(f"No stock could be read. {next(iter(entries.values()))}")
+    store = _Store(Path(out), settings, force) if out else None
+    rows = _rows(entries, _assess_all(tasks, store, scheduler, workers, progress), store)
+    bad = [row for row in rows if row["outcome"] != "assessed"]
+    failure = f"{len(bad)} of {len(rows)} stocks failed or did not converge. Do not use those."
+    summary = {
+        "format": ANALYSIS_FORMAT,
+        "name": name,
+        "stocks": rows,
+        "reports": bool(reports and out),
+        "diagnostics": {"converged": not bad} | ({"failure": failure} if bad else {}),
+        "warnings": notes
+        + [f"{row['stock']}: {row['error'] or row['warnings'][0]}" for row in bad]
+        + (store.checkpoints.warnings if store else []),
+        "seed": arguments["seed"],
+        "versions": versions(),
+    }
+    table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
+    result = Batch(summary, {"summary": table}, {}, store.out if store else None)
+    if store is not None:
+        result.save(store.out, force=force or store.resumed)
+    return result

@@ -1,0 +1,48 @@
+"""The unit of work: one stock's assessment."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dlmodels.assessment import assess
+from dlmodels.errors import InputError
+from dlmodels.execution.fingerprints import digest
+from dlmodels.io.result_folder import result_files
+from dlmodels.io.stock_file import stock_files
+from dlmodels.stock import Stock
+
+# Matplotlib's settings and HDF5 are each shared by the whole process.
+_drawing = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """It holds no compiled code, so it can be sent to another machine."""
+
+    name: str
+    label: str
+    stock: Stock
+    arguments: dict[str, Any]
+    """Those of `assess`."""
+    whole: bool
+    """Whether to make the report and the other files, or only the summary and inputs."""
+
+    def fingerprint(self) -> str:
+        """It changes whenever the stock does."""
+        return digest([stock_files(self.stock), self.stock._notes])
+
+    def run(self, interrupt: Callable[[], None] = lambda: None) -> dict[str, Any]:
+        """The `summary` and the `files`, or else the `error`."""
+        interrupt()
+        try:
+            result = assess(self.stock, **self.arguments)
+            with _drawing:
+                files = result_files(result, self.whole)
+        except InputError as error:
+            return {"error": str(error)}
+        # Whatever goes wrong with one stock, the others are still wanted.
+        except Exception as error:
+            return {"error": f"A fault in dlmodels; please report it. {error!r:.300}"}
+        files = {k: v if isinstance(v, bytes) else b"".join(v) for k, v in files.items()}
+        return {"summary": result.summary, "files": files}

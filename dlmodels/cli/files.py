@@ -1,0 +1,133 @@
+"""`dlmodels check`, `import` and `batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dlmodels
+from dlmodels.cli import options
+from dlmodels.cli.output import begin_run, finish_run, print_result, resumable
+from dlmodels.cli.sources import is_stock_file, table_source
+from dlmodels.errors import InputError
+from dlmodels.importing.names import TOOLS
+
+
+def check_command(
+    source: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
+    ] = None,
+    example: options.Example = None,
+    indices: Annotated[
+        Path | None, Option(help="A table of indices, to go with a catch table.", metavar="FILE")
+    ] = None,
+    sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    seed: options.UnusedSeed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Show what was read, which methods can run, and what each of the others lacks."""
+    if source is not None and example is None and not is_stock_file(source):
+        keys = {"catch": table_source(source, sheet, columns), "indices": indices}
+        stock = dlmodels.Stock._from_source(str(source), keys | {"name": source.stem})
+    elif (source is None and indices is None and example is None) or (source and example):
+        raise InputError("Give one of: a stock file, a catch table, or --example hake.")
+    elif source is None and example is None:
+        stock = dlmodels.Stock(indices=indices)
+    elif indices or sheet or columns:
+        raise InputError("--indices, --sheet and --column go with a bare catch table.")
+    else:
+        stock = dlmodels.read_stock(source) if source else dlmodels.example(str(example))
+    begin_run(out, force)
+    finish_run(dlmodels.check(stock), out, force, as_json)
+
+
+def import_command(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="The other tool's files, or a model's folder.")
+    ],
+    tool: Annotated[
+        str | None, Option("--from", help="[default: what the files show]", metavar="|".join(TOOLS))
+    ] = None,
+    stock: Annotated[
+        str | None, Option(help="The one to take from CMSY.  [default: all]", metavar="NAME")
+    ] = None,
+    fixed: Annotated[
+        bool | None,
+        Option(
+            "--fixed/--priors",
+            help="Fix M, steepness and status at a Stock Synthesis run's values, or put priors "
+            "around them.  [default: fixed if it fits only status]",
+        ),
+    ] = None,
+    natural_mortality: options.NaturalMortality = None,
+    age_at_maturity: options.AgeAtMaturity = None,
+    seed: options.UnusedSeed = 0,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write a stock file and tables from DLMtool, JABBA, CMSY, Stock Synthesis or ASAP.
+
+    --natural-mortality and --age-at-maturity fill in what the files lack.
+    """
+    begin_run(out, force)
+    result = dlmodels.import_stocks(
+        *files,
+        tool=tool,
+        stock=stock,
+        fixed=fixed,
+        natural_mortality=natural_mortality,
+        age_at_maturity=age_at_maturity,
+    )
+    finish_run(result, out, force, as_json)
+
+
+def batch_command(
+    stocks: Annotated[
+        Path, Argument(metavar="STOCKS", help="A folder of stock files, or a table of stocks.")
+    ],
+    catch: Annotated[
+        Path | None, Option(help="A table of stock, year and catch.", metavar="FILE")
+    ] = None,
+    indices: Annotated[
+        Path | None, Option(help="A table of indices, with a stock column.", metavar="FILE")
+    ] = None,
+    method: options.Method = None,
+    sampler: options.Sampler = None,
+    draws: options.Draws = None,
+    reports: Annotated[
+        bool, Option("--reports", help="Write each stock's whole result and report too.")
+    ] = False,
+    scheduler: options.Scheduler = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    out: options.ResumedOut = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Assess many stocks into one table and one index page.
+
+    A bad stock does not stop the rest. The same command resumes, and assesses only the stocks that
+    are unfinished, failed or changed.
+    """
+    with resumable():
+        result = dlmodels.assess_batch(
+            stocks,
+            method,
+            catch=catch,
+            indices=indices,
+            sampler=sampler,
+            draws=draws,
+            seed=seed,
+            reports=reports,
+            out=out or True,
+            force=force,
+            scheduler=scheduler,
+            workers=workers,
+            progress=True,
+        )
+    assert result.folder is not None
+    print_result(result, result.folder, as_json)

@@ -1,0 +1,1 @@
+"""Long runs in parts: on threads or a cluster, with checkpoints."""

@@ -1,0 +1,75 @@
+"""Finding the files of one model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from dlmodels.errors import InputError
+from dlmodels.importing.words import Words, as_number
+
+
+class Files(NamedTuple):
+    """Only the data file is needed."""
+
+    data: Path
+    control: Path | None = None
+    forecast: Path | None = None
+    report: Path | None = None
+    parameters: Path | None = None
+
+
+def _find(folder: Path, *names: str) -> Path | None:
+    """Models come from Windows, where the case of a name does not matter."""
+    try:
+        files = {path.name.casefold(): path for path in sorted(folder.iterdir()) if path.is_file()}
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be listed ({error.strerror}). Check it.") from None
+    return next((files[name.casefold()] for name in names if name.casefold() in files), None)
+
+
+def is_data_file(path: Path) -> bool:
+    """Whether a file begins with a first and a last year."""
+    words = Words(path)
+    first, last = (as_number(words.word("") if words.peek() else "") or 0 for _ in range(2))
+    return 0 < first < last < first + 1000 and (first > 1000 or last < 1000)
+
+
+def _of_folder(folder: Path) -> Files:
+    starter = _find(folder, "starter.ss")
+    if starter is None:
+        raise InputError(
+            f"{folder}: there is no starter.ss. Name a model's folder, or the files to import."
+        )
+    words, named = Words(starter), []
+    for kind in ("data", "control"):
+        name = " ".join(words.peek())
+        words.drop_line()
+        named.append(_find(folder, name, *name.split()[:1]))
+        if named[-1] is None:
+            raise words.error(f"the {kind} file '{name[:80]}' is not in {folder}. Put it there.")
+    assert named[0] is not None
+    report = _find(folder, "Report.sso", "Report.sso.gz")
+    parameters = _find(folder, "ss3.par", "ss.par")
+    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters)
+
+
+def find_files(paths: Sequence[Path]) -> Files:
+    """From a folder; or from any one file in a folder whose starter names it; or as they are."""
+    if len(paths) == 1 and paths[0].is_dir():
+        return _of_folder(paths[0])
+    found: dict[str, Path] = {}
+    for path in paths:
+        name = path.name.lower()
+        kinds = {"starter": name == "starter.ss", "report": ".sso" in name}
+        kinds |= {"forecast": name.startswith("forecast"), "parameters": name.endswith(".par")}
+        kind = next((kind for kind, fits in kinds.items() if fits), None)
+        if found.setdefault(kind or ("data" if is_data_file(path) else "control"), path) != path:
+            raise InputError(f"{path}: this is a second file of its kind. Give one model.")
+    folder = found.pop("starter", paths[0]).parent
+    if "data" not in found:
+        return _of_folder(folder)._replace(**found)
+    if len(found) == 1 and _find(folder, "starter.ss"):
+        whole = _of_folder(folder)
+        if whole.data.samefile(found["data"]):
+            return whole
+    return Files(**found)

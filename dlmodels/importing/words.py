@@ -1,0 +1,96 @@
+"""An input file of an ADMB program: words between spaces, with comments from # on."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from dlmodels import limits
+from dlmodels.errors import InputError
+from dlmodels.io.numbers import PLAIN_NUMBER
+from dlmodels.io.text import read_text
+
+
+def as_number(word: str) -> float | None:
+    """The value of a word that is a finite number."""
+    return float(word) if PLAIN_NUMBER.fullmatch(word) and abs(float(word)) < 1e100 else None
+
+
+class Words:
+    """The words in order, as ADMB takes them. They can also be taken a line at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.text = path, read_text(path)[0]
+        limits.require_within(str(path), self.text.count("\n"), limits.ROWS, "lines", "Check it.")
+        lines = enumerate(self.text.split("\n"), start=1)
+        self._lines = [(at, text) for at, line in lines if (text := line.partition("#")[0].strip())]
+        self._lines.reverse()
+        self._line, self._left = 0, list[str]()
+
+    def error(self, problem: str) -> InputError:
+        """An error at the line that was read last."""
+        return InputError(f"{self.path}, line {self._line}: {problem}")
+
+    def peek(self) -> list[str]:
+        """What is left of this line, or else the next. At the end of the file it is empty."""
+        if not self._left and self._lines:
+            self._line, text = self._lines.pop()
+            self._left = text.split()[::-1]
+        return self._left[::-1]
+
+    def word(self, what: str) -> str:
+        if not self._left and not self.peek():
+            raise self.error(f"the file ends before {what}. Check that it is whole.")
+        return self._left.pop()
+
+    def number(self, what: str, least: float = -math.inf, most: float = math.inf) -> float:
+        word = self.word(what)
+        value = as_number(word)
+        if value is None or not least <= value <= most:
+            bounds = f" from {least:g} to {most:g}" * math.isfinite(most)
+            bounds = bounds or f" of at least {least:g}" * math.isfinite(least)
+            raise self.error(
+                f"expected a number{bounds} for {what}, and found '{word[:30]}'. Check this line, "
+                "and the counts above it."
+            )
+        return value
+
+    def whole(self, what: str, least: float = -1e9, most: float = 1e9) -> int:
+        value = self.number(what, least, most)
+        if not value.is_integer():
+            raise self.error(f"{what} is {value:g}, not a whole number. Check the counts above it.")
+        return int(value)
+
+    def numbers(self, what: str, *shape: int, least: float = -math.inf) -> np.ndarray:
+        """An array, filled a row at a time."""
+        if math.prod(shape) > limits.CELLS:
+            raise self.error(f"{what} would have over {limits.CELLS:,} values. Check the counts.")
+        return np.array([self.number(what, least) for _ in range(math.prod(shape))]).reshape(shape)
+
+    def until_end_mark(self, what: str, width: int) -> np.ndarray:
+        """Rows up to one that begins with -9999."""
+        rows = []
+        while (row := self.numbers(what, width))[0] != -9999:
+            rows.append(row)
+        return np.reshape(rows, (-1, width))
+
+    def row(self) -> list[float]:
+        """The numbers with which the next line begins. The rest of it is dropped."""
+        values = []
+        for word in self.peek():
+            if (value := as_number(word)) is None:
+                break
+            values.append(value)
+        self.drop_line()
+        return values
+
+    def drop_line(self) -> None:
+        """Pass over what is left of this line."""
+        self._left = []
+
+    def rows(self) -> list[list[float]]:
+        """Every line that is left and begins with a number."""
+        found = []
+        while self.peek():
+            found.append(self.row())
+        return [row for row in found if row]
