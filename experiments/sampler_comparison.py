@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+import jax
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -74,11 +75,18 @@ def compare(out: Path) -> pd.DataFrame:
     for method, label, stock in cases():
         path = out / f"{method}-{label.lower().replace(' ', '-')}.csv"
         if not path.exists():
+            jax.clear_caches()  # Linux limits the memory maps that compiled programs take
             found = dlmodels.compare_samplers(
                 stock, method, samplers=samplers(method), runs=RUNS[method]
             )
             found.tables["samplers"].to_csv(path, index=False)
-            print(method, label, found.summary["reference"], *found.summary["warnings"], flush=True)
+            print(
+                method,
+                label,
+                found.summary["reference"]["effective_draws"],
+                *found.summary["warnings"],
+                flush=True,
+            )
         tables.append(pd.read_csv(path).assign(method=TITLES[method], case=label))
     return pd.concat(tables, ignore_index=True)
 
@@ -96,6 +104,7 @@ def calibrate(out: Path) -> pd.DataFrame:
             if (method, name) == ("xsss", "NUTS"):
                 continue
             if not path.exists():
+                jax.clear_caches()
                 ranks, failed = simulated_ranks(simulated(method, 0.2, 1), count, method, sampler)
                 ranks.assign(failed=failed).to_csv(path, index=False)
             ranks = pd.read_csv(path)

@@ -3,7 +3,10 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+import jax
 
 from dlmodels.assessment import assess
 from dlmodels.errors import InputError
@@ -12,8 +15,16 @@ from dlmodels.io.result_folder import result_files
 from dlmodels.io.stock_file import stock_files
 from dlmodels.stock import Stock
 
+_MOST_MAPS = 35_000
 # Matplotlib's settings and HDF5 are each shared by the whole process.
 _drawing = threading.Lock()
+
+
+def _make_room() -> None:
+    """Each compiled program takes memory maps, and Linux kills a process that has about 65,000."""
+    maps = Path("/proc/self/maps")
+    if maps.exists() and maps.read_bytes().count(b"\n") > _MOST_MAPS:
+        jax.clear_caches()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +46,7 @@ class Task:
     def run(self, interrupt: Callable[[], None] = lambda: None) -> dict[str, Any]:
         """The `summary` and the `files`, or else the `error`."""
         interrupt()
+        _make_room()
         try:
             result = assess(self.stock, **self.arguments)
             with _drawing:

@@ -97,7 +97,7 @@ class Draft:
         return Table(self.source, places, columns, None, [])
 
     def _catch_table(self) -> Table:
-        if not self._catch:
+        if not any(self._catch.values()):
             raise InputError(f"{self.source}: there is no catch. Add it.")
         if False not in self._catch:
             self.set("units", to="thousand fish")

@@ -128,7 +128,7 @@ def import_stocks(
     if stock is not None and stock not in builders:
         raise InputError(f"{paths[0]}: it has no stock '{stock}'. {suggestion(stock, builders)}")
     folders = folder_names(builders if stock is None else [stock])
-    stocks, written, rows = {}, {}, list[dict[str, Any]]()
+    stocks, written, rows = {}, dict[str, bytes](), list[dict[str, Any]]()
     for name, folder in folders.items():
         try:
             draft = builders[name]()

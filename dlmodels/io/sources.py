@@ -34,13 +34,14 @@ def _headers(columns: Any, place: str) -> dict[str, list[str]]:
             raise InputError(
                 f'{place}.columns: give each header in quotes, as in {{ year = "Season" }}.'
             )
-        listed[str(name)] = headers
+        listed[str(name)] = list(map(str, headers))
     return listed
 
 
 def as_request(source: TableSource, kind: str, place: str | None = None) -> Request:
     """Check the keys of the `kind` table. Errors name `place`."""
-    place, keys = place or kind, dict(source) if isinstance(source, Mapping) else {"file": source}
+    place = place or kind
+    keys: dict[str, Any] = dict(source) if isinstance(source, Mapping) else {"file": source}
     known = [one.name for one in fields(Request)]
     for key in [key for key in keys if key not in known]:
         raise InputError(f"{place}: unknown key '{key}'. {suggestion(str(key), known)}")

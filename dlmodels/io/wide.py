@@ -66,10 +66,10 @@ class Columns:
         return np.array([parse_number(c, mark) or 0 if isinstance(c, str) else c for c in cells])
 
 
-def _error_kind(header: Cell) -> tuple[str | None, list[str]]:
+def _error_kind(header: Cell) -> tuple[str, list[str]]:
     """Which error a header names, if any, and its other words."""
     tokens = header_tokens(header)
-    kind = next((_ERROR_TOKENS[token] for token in tokens if token in _ERROR_TOKENS), None)
+    kind = next((_ERROR_TOKENS[token] for token in tokens if token in _ERROR_TOKENS), "")
     rest = [token for token in tokens if token not in (*_ERROR_TOKENS, "log", "ln", "of")]
     return "log_se" if kind == "se" and {"log", "ln"} & {*tokens} else kind, rest
 

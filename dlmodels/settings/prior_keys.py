@@ -1,23 +1,26 @@
 """The keys of one prior."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from dlmodels.settings.section import Section
+
+# Nearer the limit of a float, draws would overflow.
+Moderate = Annotated[float, Field(ge=-1e100, le=1e100)]
 
 
 class PriorKeys(Section):
     """One prior. Which keys go together is checked when the distribution is built."""
 
     dist: str | None = None
-    value: float | None = None
-    mean: float | None = None
-    median: float | None = None
-    sd: float | None = None
-    log_sd: float | None = None
-    lower: float | None = None
-    upper: float | None = None
+    value: Moderate | None = None
+    mean: Moderate | None = None
+    median: Moderate | None = None
+    sd: Moderate | None = None
+    log_sd: Moderate | None = None
+    lower: Moderate | None = None
+    upper: Moderate | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -1,7 +1,7 @@
 """The control file, as far as it bears on a deterministic model.
 
 Its options are read word by word, as Stock Synthesis reads them. Between them lie blocks of
-parameters whose number differs from release to release; those are known by the width of their lines.
+parameters whose number differs between releases; those are known by the width of their lines.
 """
 
 from dataclasses import dataclass, field

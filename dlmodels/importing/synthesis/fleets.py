@@ -106,7 +106,7 @@ def _old_catchability(rows: Rows, setups: Setups) -> None:
 def _weights(rows: Rows, data: Data, setups: Setups) -> None:
     """What is added to each index's SE, and its lambda. Both lists have the code 1 for an index."""
     fleets, runs = setups.fleets, _runs(rows)
-    for before, run in itertools.pairwise([[[]], *runs]):
+    for before, run in itertools.pairwise(runs):
         listed = before[-1] == [len(run)] if data.old else run[-1][0] == -9999
         for row in [row for row in run if listed and row[0] == 1 and len(row) in (3, 5)]:
             if row[1] in fleets and len(row) == 3:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.execution.workers import run_locally
+from dlmodels.execution.workers import run_tasks
 from dlmodels.mse import measures
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.collation import joined_series
@@ -55,7 +55,7 @@ def run_trial(
     tuned, skipped = with_settings(case, method, settings), fresh * -(-replicates // BATCH)
     tasks = list_tasks([tuned], skipped * BATCH + replicates)[skipped:]
     model = prepare(tuned)[0]
-    done = {task.name: outcome for task, outcome in run_locally(tasks, None)}
+    done = {task.name: outcome for task, outcome in run_tasks(tasks, None, None)}
     outcomes = [done[task.name] for task in tasks]
     series = joined_series(outcomes)
     series["status"] = series["status"][:, model.timeline.history :]

@@ -30,8 +30,8 @@ def digest(summary: Summary) -> list[str | Listing]:
         first, last = catch["first_year"], catch["last_year"]
         total = f"{number(catch['total'])} {summary['units']}".strip()
         found.append(
-            f"{summary['name']}: {last - first + 1} years of catch, {first} to {last}, with a total "
-            f"of {total}. Advice will be for {last + 1}."
+            f"{summary['name']}: {last - first + 1} years of catch, {first} to {last}, with a "
+            f"total of {total}. Advice will be for {last + 1}."
         )
         if len(catch["fleets"]) > 1:
             rows = [[name, number(value)] for name, value in catch["fleets"].items()]

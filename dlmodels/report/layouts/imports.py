@@ -32,8 +32,8 @@ def digest(summary: Summary) -> list[str | Listing]:
         ]
     ready = sum(not all(one["methods"].values()) for one in stocks)
     return [
-        f"{len(stocks)} stocks from {tool}, each in its own folder. {ready} can be assessed as they "
-        "are. The report, and the top of each stock file, list what was assumed and left out."
+        f"{len(stocks)} stocks from {tool}, each in its own folder. {ready} can be assessed as "
+        "they are. The report and each stock file list what was assumed and left out."
     ]
 
 

@@ -1,0 +1,164 @@
+"""`batch` and `check`, and the recipe for R."""
+
+import errno
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import jax
+import pandas as pd
+import pytest
+
+import dlmodels
+from dlmodels.batches import tasks
+from dlmodels.methods.blocks import evaluate_block
+from tests.references.stocks import TOY_CATCH, catch_frame, toy_indices, toy_stock
+
+NAME = "=<b>../$x$"
+STOCKS = pd.DataFrame(
+    {"Stock": ["long", NAME, "gap", "no M"], "M": [0.15, 0.2, 0.1, None], "age_mat": [5, 3, 4, 4]}
+)
+CATCH = pd.concat(
+    [
+        catch_frame(TOY_CATCH).assign(stock="long"),
+        catch_frame(TOY_CATCH[:25]).assign(stock=NAME),
+        catch_frame(TOY_CATCH).drop(9).assign(stock="gap"),
+        catch_frame(TOY_CATCH).assign(stock="no M"),
+    ]
+)
+
+
+def batch(stocks=STOCKS[:2], **options):
+    return dlmodels.assess_batch(stocks, **{"catch": CATCH, "draws": 3000, "workers": 1} | options)
+
+
+@pytest.fixture
+def assessed(monkeypatch):
+    """The names of the stocks that have been assessed."""
+    names = []
+
+    def assess(stock, **arguments):
+        names.append(stock.name)
+        return dlmodels.assess(stock, **arguments)
+
+    monkeypatch.setattr(tasks, "assess", assess)
+    return names
+
+
+def test_each_stock_gets_the_result_of_assess_and_lengths_do_not_compile(toy_result):
+    compiled = evaluate_block._cache_size()
+    table = batch().tables["summary"]
+    assert table["ofl_median"][0] == toy_result.summary["quantities"]["ofl"]["median"]
+    assert list(table["advice_year"]) == [2011, 1996]
+    assert evaluate_block._cache_size() == compiled
+
+
+def test_bad_stocks_are_reported_and_names_stay_text(command, tmp_path):
+    STOCKS.to_csv("stocks.csv", index=False)
+    CATCH.to_csv("catch.csv", index=False)
+    code, printed, error = command("batch", "stocks.csv", "--draws", 3000, "--out", "a", "--json")
+    rows = json.loads(printed)["stocks"]
+    assert code == 3 and [row["outcome"] for row in rows] == ["assessed"] * 2 + ["failed"] * 2
+    assert "missing in 1980" in rows[2]["error"] and "stocks.csv, line 5" in rows[3]["error"]
+    assert "2 of 4 stocks failed" in error
+    assert pd.read_csv("a/summary.csv")["stock"][1] == f"'{NAME}"
+    page = (tmp_path / "a/report.html").read_text()
+    assert "<b>" not in page and 'href="stocks/b-x/summary.json"' in page
+    assert dlmodels.read_stock("a/stocks/b-x/inputs/stock.toml").name == NAME
+
+
+def test_other_shapes_of_input_give_the_same_stocks(tmp_path):
+    expected = list(batch().tables["summary"]["ofl_median"])
+    wide = CATCH.pivot(index="year", columns="stock", values="catch")
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        STOCKS[:2].replace(NAME, "b").to_excel(book, sheet_name="Stocks", index=False)
+        wide.rename(columns={NAME: "b"}).to_excel(book, sheet_name="Catch")
+    batch(out=tmp_path / "a")
+    for label, folder in (("1", "long"), ("2", "b-x")):
+        shutil.copytree(tmp_path / "a/stocks" / folder / "inputs", tmp_path / "folder" / label)
+    by_year = STOCKS[:2].rename(columns={"Stock": "stock"}).merge(CATCH)
+    for source in (tmp_path / "a.xlsx", tmp_path / "folder", by_year):
+        found = list(batch(source, catch=None).tables["summary"]["ofl_median"])
+        assert found == pytest.approx(expected, rel=1e-12)  # a workbook keeps 16 figures
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
+def test_a_stopped_run_keeps_what_was_done_and_resumes(tmp_path, monkeypatch, assessed, failure):
+    out, flush = tmp_path / "a", os.fsync
+
+    def fail_after_one(number):
+        if (out / "checkpoints" / "batch-1.json").exists():
+            raise failure
+        flush(number)
+
+    with monkeypatch.context() as patch, pytest.raises((KeyboardInterrupt, dlmodels.InputError)):
+        patch.setattr(os, "fsync", fail_after_one)
+        batch(out=out)
+    assert [path.name for path in (out / "stocks").iterdir()] == ["long"]
+    resumed = batch(out=out).tables["summary"]
+    assert assessed.count("long") == 1
+    assert resumed.drop(columns="folder").equals(batch().tables["summary"].drop(columns="folder"))
+
+
+def test_only_a_changed_stock_runs_again_and_other_settings_need_force(tmp_path, assessed):
+    batch(out=tmp_path)
+    batch(STOCKS[:2].assign(M=[0.15, 0.3]), out=tmp_path)
+    assert assessed == ["long", NAME, NAME]
+    with pytest.raises(dlmodels.InputError, match="seed differs"):
+        batch(out=tmp_path, seed=1)
+    result = batch(STOCKS[:1], out=tmp_path, force=True, reports=True)
+    saved = dlmodels.load_result(tmp_path / result.summary["stocks"][0]["folder"])
+    assert saved.summary["quantities"]["ofl"]["median"] == result.summary["stocks"][0]["ofl_median"]
+
+
+def test_a_cluster_gives_the_same_table():
+    from distributed import Client
+
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with Client(processes=False, protocol="tcp", set_as_default=False, **options) as client:
+        assert batch(scheduler=client).tables["summary"].equals(batch().tables["summary"])
+
+
+def test_check_lists_all_that_each_method_lacks():
+    stock = toy_stock(indices=toy_indices()).replace(biology={"age_at_maturity": None})
+    summary = dlmodels.check(stock).summary
+    lacks = {method: one["lacks"] for method, one in summary["methods"].items()}
+    assert (lacks["dcac"], lacks["xdbsra"]) == ([], ["biology.age_at_maturity"])
+    assert {"biology.female.linf", "biology.female.weight", "biology.maturity"} < set(lacks["sss"])
+    assert summary["catch"]["total"] == pytest.approx(TOY_CATCH.sum())
+    assert [one["observations"] for one in summary["indices"]] == [6, 7]
+
+
+def test_check_takes_a_bare_table_with_named_columns(command, tmp_path):
+    Path("a.csv").write_text("Season,<i>,Other\n2001,1,2\n2002,3,4\n")
+    flags = ["--column", "year=Season", "--column", "catch=<i>", "--column", "catch=Other"]
+    code, printed, _ = command("check", "a.csv", *flags, "--out", "a")
+    assert code == 0 and "total of 10.0" in printed
+    assert "Lacking for XDB-SRA: indices, biology.age_at_maturity, priors.natural_mort" in printed
+    page = (tmp_path / "a/report.html").read_text()
+    assert "<img" in page and "<i>" not in page
+    assert command("init", "a.csv", *flags)[0] == 0
+    assert dlmodels.read_stock("stock.toml").catch["catch"].sum() == 10
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_the_recipe_for_r(tmp_path, toy_result):
+    if subprocess.run(["Rscript", "-e", "library(jsonlite)"], capture_output=True).returncode:
+        pytest.skip("R's jsonlite is not installed")
+    page = (Path(__file__).parents[1] / "docs" / "r.md").read_text()
+    (tmp_path / "a b").mkdir()
+    (tmp_path / "recipe.R").write_text("\n".join(re.findall(r"```r\n(.*?)```", page, re.DOTALL)))
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "JAX_COMPILATION_CACHE_DIR": jax.config.jax_compilation_cache_dir,
+        "JAX_COMPILATION_CACHE_MAX_SIZE": str(jax.config.jax_compilation_cache_max_size),
+    }
+    printed = subprocess.check_output(
+        ["Rscript", "../recipe.R"], cwd=tmp_path / "a b", env=environment, text=True
+    )
+    ours = dlmodels.assess(tmp_path / "a b" / "stock.toml").summary["quantities"]["ofl"]["median"]
+    assert [float(x) for x in re.findall(r"\[1\] ([\d.]+)", printed)] == pytest.approx([ours] * 2)
