@@ -17,6 +17,7 @@ from dlmodels.io.catch import read_catch
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
 from dlmodels.io.sources import TableSource
+from dlmodels.io.units import unit_of
 from dlmodels.settings import TABLE_KEYS, validate_settings
 
 _READERS = {
@@ -77,11 +78,23 @@ class Stock:
             if key == "indices":
                 self._index_refusal = table.attrs["refusal"]
                 self._index_units_given = "units" in table.attrs["columns"]
+            if key == "catch":
+                notes = notes + self._take_unit(table.attrs["unit"])
             table.attrs = {}
             self._tables[key], self._notes = table, self._notes + notes
         if not self._tables.keys() & {"catch", "indices", "numbers_at_age"}:
             raise self._no_catch()
         self._check_names()
+
+    def _take_unit(self, unit: str) -> list[str]:
+        """The catch table's unit serves if the settings give none. A clash gets a note."""
+        if unit and not self.units:
+            self._settings = self._settings.model_copy(update={"units": unit})
+        if not unit or unit_of(f"({self.units})") in ("", unit):
+            return []
+        return [
+            f"The catch table is in {unit}, but units is '{self.units}'. Nothing was converted."
+        ]
 
     def _no_catch(self) -> InputError:
         return InputError(

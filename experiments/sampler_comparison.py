@@ -5,6 +5,7 @@ Finished cases are kept in the output folder, so a stopped run resumes.
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import jax
@@ -94,11 +95,12 @@ def compare(out: Path) -> pd.DataFrame:
 def calibrate(out: Path) -> pd.DataFrame:
     """Simulation-based calibration on the weak design with a log SE of 0.2.
 
-    NUTS runs short chains, and only on XDB-SRA, to keep the study to an hour or two.
+    To keep it short each fit has 2,000 draws, and NUTS runs short chains, on XDB-SRA alone.
     """
     tables = []
     for method, count in SIMULATIONS.items():
-        chosen = samplers(method) | {"NUTS": inference.NUTS(draws=1000, chains=2, warmup=200)}
+        chosen = {name: replace(one, draws=2000) for name, one in samplers(method).items()}
+        chosen["NUTS"] = inference.NUTS(draws=1000, chains=2, warmup=200)
         for name, sampler in chosen.items():
             path = out / f"ranks-{method}-{name.lower().replace(', ', '-')}.csv"
             if (method, name) == ("xsss", "NUTS"):

@@ -1,6 +1,7 @@
 """The stocks of a batch, from a folder or a table. A bad one is kept in its place, as its error."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,10 +14,11 @@ from dlmodels import limits
 from dlmodels.errors import InputError
 from dlmodels.io.catch import CATCH
 from dlmodels.io.cells import Cell, cell_text
-from dlmodels.io.headers import STOCK, YEAR, Layout
+from dlmodels.io.grids import read_grids
+from dlmodels.io.headers import STOCK, YEAR, Layout, find_header, match_columns
 from dlmodels.io.indices import INDICES
 from dlmodels.io.numbers import is_missing
-from dlmodels.io.sources import TableSource, as_request
+from dlmodels.io.sources import Request, TableSource, as_request, source_name
 from dlmodels.io.stock_file import locate_table, read_stock
 from dlmodels.io.tables import Table, read_rows
 from dlmodels.stock import Stock
@@ -40,17 +42,20 @@ _TEXTS = ("name", "units", "method")
 _LAYOUT = Layout(
     "stocks",
     {
-        "stock": (*STOCK["stock"], "species", "id"),
+        "stock": (*STOCK["stock"], "id"),
         **dict.fromkeys([*_NUMBERS, *_TEXTS, "flatfish", "group", "file", "indices"], ()),
         **YEAR,
         "natural_mortality": ("m",),
         "age_at_maturity": ("age_mat", "amat", "maturity_age"),
+        "fmsy_over_m": ("fmsy_m",),
+        "bmsy_over_b0": ("bmsy_b0", "bmsy_k"),
         "catch": ("catch_file",),
     },
     ("stock",),
     "Give a row for each stock, or name a folder of stock files.",
 )
-_YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "t", "1"), True)
+_YES_OR_NO |= dict.fromkeys(("no", "n", "false", "f", "0"), False)
 
 
 def _attempt(build: Callable[[], Stock]) -> Stock | InputError:
@@ -102,6 +107,8 @@ def _keys(row: Table) -> dict[str, Any]:
     values: dict[tuple[str, ...], Any] = {
         path: row.numbers(name)[0] for name, path in _NUMBERS.items() if name in row.columns
     }
+    if "status" in row.columns and (year := re.search(r"\d{4}", row.headers["status"][0])):
+        values.setdefault(_NUMBERS["status_year"], int(year[0]))
     if "flatfish" in row.columns:
         if (word := row.texts("flatfish")[0].lower()) not in _YES_OR_NO:
             raise row.error(0, f"flatfish is '{word}'. Write yes or no.")
@@ -134,9 +141,14 @@ def _of_row(label: str, rows: Table, shared: dict[str, dict[str, Table]], base: 
 
 def _by_stock(source: TableSource, layout: Layout, notes: list[str]) -> dict[str, Table]:
     """A table of many stocks, with a column that names them or a column for each."""
+    assert layout.wide is not None
+    request = as_request(source, layout.kind)
+    name = source_name(source, layout.kind)
+    named = layout.naming(request.columns, name)
+    header = find_header(read_grids(request, layout.kind), named, name)
+    if "stock" not in match_columns(header.cells, named):
+        layout = replace(layout, wide=layout.wide._replace(label="stock", adds=False))
     table = read_rows(source, layout)
-    if "stock" not in table.columns and layout.wide is not None:
-        table = read_rows(source, replace(layout, wide=layout.wide._replace(label="stock")))
     if "stock" not in table.columns:
         raise InputError(f"{table.source}: it needs a stock column, or a column for each stock.")
     notes += table.notes
@@ -146,6 +158,13 @@ def _by_stock(source: TableSource, layout: Layout, notes: list[str]) -> dict[str
 def _of_table(source: TableSource, given: dict[str, TableSource]) -> tuple[Entries, list[str]]:
     table, file = read_rows(source, _LAYOUT), as_request(source, "stocks").file
     base = file if isinstance(file, Path) else Path("stocks")
+    if "year" in table.columns and "catch" not in table.columns:
+        del table.columns["year"]
+        table.note("did not use the year. For the year of the status, name it status_year.")
+    if base.suffix.lower() == ".xlsx" and "indices" not in given:
+        sheets = [str(grid.sheet) for grid in read_grids(Request(base), "stocks")]
+        if "indices" in map(str.lower, sheets):
+            given["indices"] = {"file": base, "sheet": "indices"}
     notes, stocks = table.notes, replace(table, notes=[]).split("stock")
     limits.require_within(table.source, len(stocks), limits.STOCKS, "stocks", "Split the table.")
     columns = table.columns.keys()

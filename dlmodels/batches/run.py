@@ -203,6 +203,7 @@ def assess_batch(
         "versions": versions(),
     }
     table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
+    table["advice_year"] = table["advice_year"].astype("Int64")
     result = Batch(summary, {"summary": table}, {}, store.out if store else None)
     if store is not None:
         result.save(store.out, force=force or store.resumed)

@@ -49,8 +49,10 @@ def _add_biology(draft: Draft, words: Words, sizes: _Sizes) -> None:
         weights[words.whole("a pointer to the weights", 0, count) - 1]
         for _ in range(2 * sizes.fleets + 4)
     )
+    if min(landed[-_RECENT_YEARS:].min(), spawners[-_RECENT_YEARS:].min()) < 0:
+        draft.assumed.append("A negative weight is a missing one.")
     mortality, maturity, landed, spawners = (
-        np.append(0, one[-_RECENT_YEARS:].mean(axis=0))
+        np.append(0, np.ma.masked_less(one[-_RECENT_YEARS:], 0).mean(axis=0).filled(0))
         for one in (mortality, maturity, landed, spawners)
     )
     adult = np.average(mortality[1:], weights=maturity[1:] + 1e-9)
@@ -67,7 +69,7 @@ def _add_biology(draft: Draft, words: Words, sizes: _Sizes) -> None:
     draft.assumed += [
         f"Maturity, weights and M are means of the last {_RECENT_YEARS} years. M is that of the "
         "mature ages, and is the median of a prior with the default spread.",
-        "The age at maturity is the first at which half are mature.",
+        "The first age class is age 1. The age at maturity is the first at which half are mature.",
     ]
     draft.assumed += [f"Spawning is on 1 January, not {spawning:g} of a year on."] * (spawning > 0)
 
@@ -98,7 +100,7 @@ def _add_indices(draft: Draft, words: Words, sizes: _Sizes) -> None:
         if not used:
             draft.left_out.append(f"Index '{name}', which the run does not use.")
         elif old == young:
-            draft.left_out.append(f"Index '{name}', which is of age {old:g} alone.")
+            draft.left_out.append(f"Index '{name}', which is of age class {old:g} alone.")
         else:
             values, errors = np.where(values < 0, np.nan, values), list(map(log_sd_of_cv, cvs))
             kind = "biomass" if units == 1 else "numbers"

@@ -19,7 +19,7 @@ from dlmodels.io.tables import Table, read_rows
 
 _SERIES = Layout(
     "catch",
-    {"stock": (), **YEAR, "catch": ("ct",), "abundance": ("bt", "tb")},
+    {"stock": (), **YEAR, "catch": ("ct",), "bt": (), "tb": ()},
     ("stock", "year", "catch"),
     "CMSY's catch file has Stock, yr, ct and bt.",
 )
@@ -37,7 +37,9 @@ _NUMBERS = (
 _TEXTS = ("name", "englishname", "scientificname", "resilience", "btype", "int_yr", "e_creep")
 _SETTINGS = Layout(
     "stocks",
-    dict.fromkeys(("stock", *_NUMBERS, *_TEXTS), ()),
+    dict.fromkeys(("stock", *_NUMBERS, *_TEXTS), ())
+    | {f"{at}b_{end}": (f"{at}bio_{end}",) for at in ("st", "end") for end in ("low", "hi")}
+    | {"int_yr": ("intyr",)},
     ("stock", "resilience"),
     "CMSY's ID file has Stock and Resilience.",
 )
@@ -92,7 +94,8 @@ def _draft(name: str, series: Table | None, settings: Table | None, source: str)
     rows = pd.DataFrame({"year": series.years()})
     series.refuse_repeats(rows, "Keep one.")
     rows["catch"] = series.numbers("catch")
-    rows["abundance"] = series.numbers("abundance") if "abundance" in series.columns else math.nan
+    column = next((name for name in ("bt", "tb") if name in series.columns), None)
+    rows["abundance"] = series.numbers(column) if column else math.nan
     inside = rows["year"].between(first, last)
     if len(outside := rows["year"][~inside & rows["catch"].notna()]):
         draft.left_out.append(f"The catch of {year_ranges(outside)}, outside StartYear to EndYear.")

@@ -122,11 +122,12 @@ def _add_priors(draft: Draft, fields: _Fields, last_year: int) -> None:
     betas = {"bmsy_over_b0": "BMSY/B0", "steepness": "Steepness"}
     for key, name in (betas | {"status": "Current stock depletion"}).items():
         if mean := fields.number(name):
-            cv, scale = (
-                fields.number(f"CV {name}"),
-                min(mean, 1 - mean) if key == "status" else mean,
-            )
-            draft.set("priors", key, to={"mean": mean, "sd": cv and rounded(cv * abs(scale))})
+            cv = fields.number(f"CV {name}")
+            sd = cv and cv * abs(min(mean, 1 - mean) if key == "status" else mean)
+            if sd and key == "steepness" and mean < 1 and sd > (1 - mean) * 0.9:
+                sd = (1 - mean) * 0.9
+                draft.assumed.append(f"The SD of steepness is cut to {sd:.2g}, to stay under 1.")
+            draft.set("priors", key, to={"mean": mean, "sd": sd and rounded(sd)})
     if "status" in draft.keys.get("priors", {}):
         draft.set("priors", "status", "year", to=last_year)
         draft.assumed.append(f"The current depletion is B/B0 at the start of {last_year}.")

@@ -86,6 +86,10 @@ class Draft:
         self._indices += [(name, *row, units) for row in rows.itertuples(index=False, name=None)]
 
     @property
+    def has_catch_in_weight(self) -> bool:
+        return False in self._catch
+
+    @property
     def index_names(self) -> list[str]:
         return list(dict.fromkeys(row[0] for row in self._indices))
 

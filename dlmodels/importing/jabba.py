@@ -27,7 +27,7 @@ _ROLES = ("catch", "cpue", "se")
 def _role(path: Path) -> str | None:
     """What a file's name says that it holds, as in seSWO.csv or SWO_cpue.csv."""
     if re.search(r"(?<![A-Za-z])(se|Se|SE|cv|CV)(?![a-z])", path.stem):
-        return "se"
+        return "catch errors" if "catch" in path.stem.lower() else "se"
     return next((role for role in ("cpue", "catch") if role in path.stem.lower()), None)
 
 
@@ -49,12 +49,15 @@ def _series(path: Path, draft: Draft) -> pd.DataFrame:
 
 
 def read_jabba(paths: Sequence[Path]) -> Draft:
-    """Files whose names do not say what they hold are taken in the order catch, CPUE, SE."""
+    """Files whose names do not say what they hold fill the rest of: catch, CPUE, SE."""
     roles = [_role(path) for path in paths]
-    named = None not in roles and len(set(roles)) == len(roles) and "catch" in roles
-    files = dict(zip(roles if named else _ROLES, paths, strict=False))
-    if len(paths) > len(_ROLES) or ("se" in files and "cpue" not in files):
-        raise InputError("Give JABBA's catch table, then any CPUE table, then any SE table.")
+    left = (role for role in _ROLES if role not in roles)
+    files = {role or next(left, ""): path for role, path in zip(roles, paths, strict=True)}
+    if set(files) != set(_ROLES[: len(paths)]) or len(files) < len(paths):
+        raise InputError(
+            f"{paths[0]}: give JABBA's catch table, any CPUE table and any SE table, with catch, "
+            "cpue and se in their names."
+        )
     name = re.sub("(?i)jabba|catch(es)?", "", files["catch"].stem).strip("_-. ")
     draft = Draft(str(files["catch"]), name)
     draft.assumed.append(", ".join(f"{files[role].name} is the {role}" for role in files) + ".")

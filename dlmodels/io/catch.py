@@ -1,27 +1,33 @@
 """The catch table: `year, catch[, fleet]`, or `year` and a column for each fleet."""
 
 import math
-import re
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError, year_ranges
+from dlmodels.io.cells import header_tokens
 from dlmodels.io.headers import STOCK, YEAR, Layout, Wide
 from dlmodels.io.numbers import MISSING_CODES, is_missing
 from dlmodels.io.sources import TableSource
 from dlmodels.io.tables import Table, read_table
-from dlmodels.io.wide import UNIT_WORDS, header_unit
+from dlmodels.io.units import unit_of
+from dlmodels.io.wide import TOTALS, varied_shares
 
 _NOT_CATCH = {
     *("cpue", "lpue", "index", "survey", "biomass", "ssb", "abundance", "recruits", "recruitment"),
     *("price", "value", "revenue", "ofl", "abc", "acl", "limit", "advice", "mean", "average"),
     *("days", "trips", "hours", "vessels", "boats", "hooks", "per", "rate", "age", "length"),
+    *("bt", "live"),
 }
+_NO_FLEETS = {*TOTALS, "tac"}
+_MOST_COMPARED = 20
 CATCH = Layout(
     kind="catch",
     spellings={
         **YEAR,
-        "catch": ("catches", "landings", "removals", "total_catch", "catch_t", "catch_mt", "ct"),
+        "catch": ("catches", "landings", "removals", "total_catch", "catch_t", "catch_mt"),
         "fleet": ("fishery", "gear", "sector"),
         "units": ("unit",),
         **STOCK,
@@ -32,7 +38,10 @@ CATCH = Layout(
 
 
 def read_catch(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
-    """Catch with a row for every year and a column for each fleet, and notes on the reading."""
+    """Catch with a row for every year and a column for each fleet, and notes on the reading.
+
+    Its `attrs` hold the `unit` that the table gives.
+    """
     table = read_table(source, CATCH)
     rows, catches = _rows_by_fleet(table)
     named = "fleet" in table.columns
@@ -46,6 +55,8 @@ def read_catch(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
             f"there is no catch in {year_ranges(padding)}, so the series is {frame.index[0]} to "
             f"{frame.index[-1]} and the advice is for {frame.index[-1] + 1}."
         )
+    _note_sums(table, frame)
+    frame.attrs["unit"] = _unit(table)
     return frame, table.notes
 
 
@@ -60,21 +71,39 @@ def read_catch_rows(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
     return frame, table.notes
 
 
-def _check_units(table: Table) -> None:
-    given = {
-        UNIT_WORDS.get(str(cell).lower(), str(cell).lower()): row
-        for row, cell in enumerate(table.columns.get("units", ()))
-        if not is_missing(cell)
-    }
+def _unit(table: Table) -> str:
+    """The one that the headers or a column of units give, if they give one."""
+    cells = dict.fromkeys(table.columns.get("units", ()))
+    given = {unit_of(f"({c})") or str(c).lower(): c for c in cells if not is_missing(c)}
     if len(given) > 1:
         first, second, *_ = given
         raise table.error(
-            given[second],
+            table.columns["units"].index(given[second]),
             f"the catch is in {second} here and in {first} elsewhere, so it cannot be added. "
             "Convert it to one unit of weight.",
         )
-    if {*given, header_unit(table.headers.get("catch", ""))} & {"numbers", "fish"}:
+    unit = next(iter(given), max(map(unit_of, {"", *table.headers.get("catch", ())})))
+    if unit.endswith("fish"):
         table.note("the catch is in numbers, so the OFL will be too. SSS and XSSS need weight.")
+    return unit
+
+
+def _note_sums(table: Table, frame: pd.DataFrame) -> None:
+    """A fleet that is the sum of all the others, or of two, may be a total by another name."""
+    values, whole = frame.to_numpy().T, frame.to_numpy().sum(axis=1)
+    for at, own in enumerate(values if len(values) <= _MOST_COMPARED else ()):
+        others = np.delete(values, at, axis=0)
+        sums = [
+            (whole - own, values),
+            *((a + b, np.array([a, b, own])) for a, b in combinations(others, 2)),
+        ]
+        if any(
+            np.allclose(own, total, 1e-3) and varied_shares(own, parts) for total, parts in sums
+        ):
+            table.note(
+                f"fleet '{frame.columns[at]}' is the sum of other fleets, and was added to them. "
+                "If it is a total, remove it, or the catch is counted twice."
+            )
 
 
 def _rows_by_fleet(table: Table) -> tuple[dict[str, dict[int, int]], list[float]]:
@@ -83,7 +112,7 @@ def _rows_by_fleet(table: Table) -> tuple[dict[str, dict[int, int]], list[float]
     named = "fleet" in table.columns
     fleets = table.labels("fleet") if named else ["all"] * len(years)
     table.require_extent(years, fleets, "fleets")
-    _check_units(table)
+    _unit(table)
     rows: dict[str, dict[int, int]] = {}
     for row, (fleet, year, catch) in enumerate(zip(fleets, years, catches, strict=True)):
         what = f"the catch of {year}" + (f" for fleet '{fleet}'" if named else "")
@@ -101,13 +130,14 @@ def _rows_by_fleet(table: Table) -> tuple[dict[str, dict[int, int]], list[float]
                 f"{what} is also on {table.places[earlier]}. Keep one row, or tell them apart "
                 "with a fleet column.",
             )
-    for fleet, by_year in rows.items():
-        if len(rows) > 1 and re.match(r"(grand )?(total|sum|all)\b(?! other)", fleet.lower()):
-            raise table.error(
-                next(iter(by_year.values())),
-                f"the fleet '{fleet}' looks like a total, which would count the catch twice. "
-                "Remove its rows, or rename it.",
-            )
+    words = {fleet: {*header_tokens(fleet)} for fleet in rows}
+    totals = [name for name, own in words.items() if own & _NO_FLEETS and "other" not in own]
+    if totals and len(totals) < len(rows):
+        raise table.error(
+            next(iter(rows[totals[0]].values())),
+            f"the fleet '{totals[0]}' looks like a total or a limit, which would count the catch "
+            "twice. Remove its rows, or rename it.",
+        )
     return rows, catches
 
 
@@ -122,6 +152,8 @@ def _fleet_series(
         raise InputError(
             f"{table.source}{place}: the catch{whose} is missing in {year_ranges(missing)}. Give "
             "an estimate, or 0 if nothing was caught."
+            + " Write years with four digits."
+            * (max(series) < 100)
         )
     return series
 

@@ -18,8 +18,13 @@ Row = tuple[str, list[Cell]]
 SPECIAL_STARTS = ("=", "+", "-", "@", "#", "'")
 """Text that could pass for a formula or a comment is written to CSV behind an apostrophe."""
 
+UNCALCULATED = "formula with no stored value"
+
 _LONGEST_HEADER = 200
 _YEAR = re.compile(r"['X]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?")
+_REMARKED_YEAR = re.compile(
+    r"(?:[FC]Y ?|(?=\d{4}.))(\d{4})(?: ?\([^\d()]+\)|p|-(?:01-01|12-31)(?: 00:00:00)?)?"
+)
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[/\-\u2013] ?(\d\d|\d{4})")
 
 
@@ -42,21 +47,23 @@ def cell_text(cell: Cell) -> str:
     return text[1:] if text[:1] == "'" and text[1:].startswith(SPECIAL_STARTS) else text
 
 
-def is_split_year(cell: Cell) -> bool:
-    """Whether this is a fishing year such as 1998/99."""
-    match = _SPLIT_YEAR.fullmatch(cell) if isinstance(cell, str) else None
-    return match is not None and str(int(match[1]) + 1).endswith(match[2])
+def dressed_year(cell: Cell) -> int | None:
+    """The year of 1998/99, which is that of its start; of FY1998, 1998 (est.) or a year's date."""
+    if not isinstance(cell, str):
+        return None
+    if (split := _SPLIT_YEAR.fullmatch(cell)) and str(int(split[1]) + 1).endswith(split[2]):
+        return int(split[1])
+    match = _REMARKED_YEAR.fullmatch(cell)
+    return int(match[1]) if match else None
 
 
 def as_year(cell: Cell) -> int | None:
-    """The year that a cell gives, if it gives one. A fishing year is the one that it starts in."""
+    """The year that a cell gives, if it gives one."""
     if not isinstance(cell, str):
         return int(cell) if cell.is_integer() and 0 <= cell <= 9999 else None
     text = without_footnote_mark(cell)
-    if is_split_year(text):
-        return int(text[:4])
     match = _YEAR.fullmatch(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))
-    return int(match[1]) if match else None
+    return int(match[1]) if match else dressed_year(text)
 
 
 def is_calendar_year(cell: Cell) -> bool:
@@ -79,5 +86,6 @@ def header_tokens(cell: Cell) -> list[str]:
 
 
 def is_unnamed(cell: Cell) -> bool:
-    """Whether a header is blank, or is what R or pandas writes for a blank one."""
-    return re.fullmatch(r"|X|Unnamed: \d+|\.\.\.\d+|row\.?names", str(cell)) is not None
+    """Whether a header is blank, or is what R, pandas or a pivot table writes for a blank one."""
+    blank = r"|X(\.\d)?|Unnamed: \d+|\.\.\.\d+|row\.?names|Row Labels"
+    return re.fullmatch(blank, str(cell)) is not None

@@ -92,6 +92,8 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
             require_size(str(path), 1, len(cells))
             if reader.line_num > line and any(swallowed.search(cell) for cell in cells):
                 raise csv.Error("one cell runs on over the lines below")
+            if delimiter == " " and len(cells) > 1:  # a unit in brackets is part of its header
+                cells = re.sub(r"\0(\([^\d\0]+\))(?=\0|$)", r" \1", "\0".join(cells)).split("\0")
             yield f"line {line}", [as_cell(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
@@ -103,7 +105,7 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 def _sheets(content: bytes, path: Path, wanted: str | None) -> list[Grid]:
     from dlmodels.io.workbook import read_sheets  # openpyxl is slow to import, and seldom needed
 
-    sheets = read_sheets(content, path)
+    sheets = read_sheets(content, path, with_hidden=wanted is not None)
     chosen = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if wanted is not None and not chosen:
         raise InputError(f"{path}: there is no sheet '{wanted}'. {suggestion(wanted, sheets)}")

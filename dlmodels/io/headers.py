@@ -1,8 +1,10 @@
 """Finding a table's header: which sheet or delimiter, which row, and which way round."""
 
 import itertools
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from dlmodels.errors import InputError, suggestion
@@ -30,8 +32,9 @@ ERRORS = {
     "natural_se": (),
     "se": ("sd", "stderr", "std_error", "std_err", "standard_error", "s_e"),
 }
-STOCK = {"stock": ("stock_id", "stockid", "stock_name", "stock_code")}
+STOCK = {"stock": ("stock_id", "stockid", "stock_name", "stock_code", "species")}
 _ALTERNATIVES = ({*ERRORS}, {"month", "season"})
+_TITLES = {"catch", "indices", "stocks", "assessments", "covariates"}
 _HEADER_WITHIN = 50
 
 
@@ -162,6 +165,8 @@ def _turned(header: Header, layout: Layout) -> Header | None:
     years = [cell for cell in cells[first:] if is_calendar_year(cell)]
     if layout.wide is None or not first or len(years) < max(len(cells) - first - 1, 3):
         return None
+    while first > 1 and re.search(r"\d{4}", cell_text(cells[first - 1])):
+        first -= 1  # a period such as pre-1950 is to be refused, and not taken for a label
     width = max([len(cells), *(len(row) for _, row in rows)])
     rows = [(place, row + [""] * (width - len(row))) for place, row in rows]
     # Labels that are the same in every row, such as a unit, do not tell the series apart.
@@ -228,8 +233,12 @@ def _choose_sheet(grids: list[Grid], layout: Layout, name: str) -> list[Grid]:
             f"{name}: the sheets {titles} all fit. Name one '{layout.kind}', put their rows on one "
             f'sheet, or choose in the stock file: {{ file = "...", sheet = "{chosen[0].sheet}" }}.'
         )
-    if len(fitting) > 1 and not titled:
-        chosen[0].notes.append(f"{name}: took the {layout.kind} from sheet '{chosen[0].sheet}'.")
+    others = [one for one in fitting if header_word(one.sheet or "") not in _TITLES - words]
+    if unread := [f"'{one.sheet}'" for one in others if one is not chosen[0]]:
+        chosen[0].notes.append(
+            f"{Path(name).name}: took the {layout.kind} from sheet '{chosen[0].sheet}', and not "
+            f"from {', '.join(unread[:10])}."
+        )
     return chosen or grids
 
 

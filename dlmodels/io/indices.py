@@ -7,15 +7,18 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError, suggestion, year_ranges
+from dlmodels.io.cells import header_tokens
 from dlmodels.io.headers import ERRORS, STOCK, YEAR, Layout, Wide
 from dlmodels.io.log_errors import log_errors
 from dlmodels.io.numbers import MISSING_CODES, is_missing
 from dlmodels.io.sources import TableSource
 from dlmodels.io.tables import Table, read_table
+from dlmodels.io.units import unit_of
 
 _NOT_INDICES = {
     *("catch", "catches", "landings", "discards", "removals", "ct", "tows", "stations", "samples"),
     *("lower", "upper", "lcl", "ucl", "ci", "min", "max", "var", "variance", "sample"),
+    *("lci", "uci", "lwr", "upr"),
 }
 INDICES = Layout(
     kind="indices",
@@ -46,7 +49,7 @@ _MONTH_NAMES = (
 _MONTHS = {
     spelling: float(number)
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
-    for spelling in (name, name[:3])
+    for spelling in (name, name[:3], name[:4])
 }
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
@@ -156,6 +159,12 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
                 "unit, or make them two indices.",
             )
     units = {names[row]: "biomass" for row in observed}
+    for name, header in dict(zip(names, table.headers.get("value", ()), strict=False)).items():
+        if {"log", "ln"} & {*header_tokens(header)}:
+            raise InputError(f"{table.source}: '{header}' is a logarithm. Give the index itself.")
+        if name in units and name not in words and unit_of(header).endswith("fish"):
+            table.note(f"took '{header}' to measure numbers.")
+            units[name] = "numbers"
     for name, word in words.items():
         # A rate such as fish/hour measures whatever comes before the stroke.
         amount = re.split(r"_?/|_per_", word)[0]

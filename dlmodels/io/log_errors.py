@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from dlmodels.errors import InputError
+from dlmodels.io.cells import header_tokens
 from dlmodels.io.headers import ERRORS
 from dlmodels.io.tables import Table
+from dlmodels.io.units import unit_of
 
 _LARGEST = 5
 _LEAST_USUAL = 0.01
@@ -19,6 +21,11 @@ def log_sd_of_cv(cv: float) -> float:
 
 def _scale_of(table: Table, errors: np.ndarray, values: np.ndarray) -> str:
     """Whether a column that is called only SE is `log_se` or `natural_se`."""
+    header = table.headers.get("se", [""])[0]
+    if {"log", "ln"} & {*header_tokens(header)}:
+        return "log_se"
+    if unit_of(header):
+        return "cv" if unit_of(header) == "%" else "natural_se"
     known = (errors > 0) & (values > 0)
     if not known.any():
         return "log_se"
@@ -29,7 +36,7 @@ def _scale_of(table: Table, errors: np.ndarray, values: np.ndarray) -> str:
     )
     # An SE in the units of the values rises and falls with them.
     follows = len(logs) > 2 and log_cvs.std() < logs.std() - 1e-9
-    if as_log and not (as_natural and follows):
+    if as_log and not (as_natural and (follows or np.median(logs) > 0)):
         table.note("took the SE to be that of the log. If it is not, name the column natural_se.")
         return "log_se"
     if as_natural and not as_log:
@@ -49,6 +56,10 @@ def log_errors(table: Table, observed: list[int], of: str) -> list[float] | None
     for other in [name for name in ERRORS if name in table.columns and name != column]:
         table.note(f"took the errors from the {column}, and did not use the {other}.")
     errors, scale = table.numbers(column), column
+    percent = {header: unit_of(header) == "%" for header in {*table.headers.get(column, ())}}
+    if any(percent.values()):
+        headers = table.headers[column]
+        errors = [x / 100 if percent[h] else x for x, h in zip(errors, headers, strict=True)]
     if column in ("se", "natural_se"):
         values = table.numbers(of)
         if column == "se":

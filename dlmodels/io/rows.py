@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, Row, as_year, header_word
+from dlmodels.io.cells import Cell, Row, as_year, header_tokens, header_word
 from dlmodels.io.headers import Header
 from dlmodels.io.numbers import is_missing, parse_number
 
@@ -29,12 +29,13 @@ def _is_footnote(cells: list[Cell]) -> bool:
     return (
         not any(re.match(r"[+-]?[\d.]", str(cell)) for cell in filled)
         or (re.match(r"\W*(source|note)s?\b|\*", first, re.IGNORECASE) is not None and numbers < 2)
-        or (re.match(r"\d[.)/]? [^\W\d]", first) is not None and not numbers)
+        or (re.match(r"\d+[.)/]? [^\W\d]\S* \S", first) is not None and not numbers)
     )
 
 
-def _without_text(header: Header, note: Callable[[str], None]) -> list[Row]:
-    rows, comments = [], []
+def _without_text(header: Header, note: Callable[[str], None]) -> tuple[list[Row], list[Cell]]:
+    """The rows that may be data, and the row of units if there is one."""
+    rows, comments, units = [], [], list[Cell]()
     for place, cells in header.rows:
         if header.grid.delimiter and re.match("#(?!N/A)", str(cells[0])):
             comments.append(place)
@@ -51,12 +52,13 @@ def _without_text(header: Header, note: Callable[[str], None]) -> list[Row]:
         if not is_missing(pair[1]) and not _is_units(cells) and not _is_footnote(cells)
     }
     if len(rows) > 1 and _is_units(rows[0][1]) and labels.isdisjoint(enumerate(rows[0][1])):
-        note(f"took {rows.pop(0)[0]} for units, and left it out.")
+        place, units = rows.pop(0)
+        note(f"took {place} for units.")
     for _ in range(50):
         if rows and _is_footnote(rows[-1][1]) and labels.isdisjoint(enumerate(rows[-1][1])):
             place, cells = rows.pop()
             note(f"left out the text on {place}: '{next(c for c in cells if c != ''):.80}'.")
-    return rows
+    return rows, units
 
 
 def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
@@ -70,24 +72,42 @@ def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
     return rows
 
 
-def data_rows(header: Header, year: int | None, note: Callable[[str], None]) -> list[Row]:
-    """The rows of data, each as wide as the header. `year` is the position of that column."""
+def _summary_word(cells: list[Cell], year: int | None) -> str | None:
+    """Where rows have years, one that lacks its year needs only to hold such a word."""
+    if year is not None and as_year(cells[year]) is not None:
+        return None
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if year is None:
+        return next((word for word in map(header_word, texts) if word in _SUMMARY_WORDS), None)
+    words = (word for text in texts for word in header_tokens(text))
+    found = next((word for word in words if word in _SUMMARY_WORDS), None)
+    return found or ("total" if "All" in texts[:1] else None)
+
+
+def data_rows(
+    header: Header, year: int | None, note: Callable[[str], None]
+) -> tuple[list[Row], list[Cell]]:
+    """The rows of data and of units, as wide as the header. `year` is that column's position."""
     width = max(i for i, cell in enumerate(header.cells) if cell != "") + 1
     rows, summaries, strays = [], [], []
-    for place, cells in _without_row_numbers(_without_text(header, note), len(header.cells)):
+    found, units = _without_text(header, note)
+    for place, given in _without_row_numbers(found, len(header.cells)):
+        cells = given[:width] + [""] * (width - len(given))
         # In a CSV file, a number split at its comma spills past the header's last delimiter.
-        if any(cell != "" for cell in cells[len(header.cells) :]) and header.grid.delimiter:
+        if any(cell != "" for cell in given[len(header.cells) :]) and header.grid.delimiter:
             raise InputError(
                 f"{header.grid.source}, {place}: this row has more cells than the header. Remove "
                 "thousands separators and stray cells, and use '.' as the decimal mark."
             )
-        if any(cell != "" for cell in cells[width:]):
+        if any(cell != "" for cell in given[width:]):
             strays.append(place)
-        cells = cells[:width] + [""] * (width - len(cells))
-        dated = year is not None and as_year(cells[year]) is not None
-        words = [] if dated else [header_word(cell) for cell in cells if isinstance(cell, str)]
-        if word := next((word for word in words if word in _SUMMARY_WORDS), None):
+        if word := _summary_word(cells, year):
             summaries.append(f"left out the {word.split('_')[-1]} on {place}.")
+        elif header.grid.delimiter == " " and 1 < len(given) < width:
+            raise InputError(
+                f"{header.grid.source}, {place}: this row has fewer cells than the header, and "
+                "spaces do not show which is blank. Write NA there, or save the table as CSV."
+            )
         elif not all(map(is_missing, cells)):
             rows.append((place, cells))
     for summary in summaries[:_MOST_SHOWN]:
@@ -98,4 +118,4 @@ def data_rows(header: Header, year: int | None, note: Callable[[str], None]) -> 
         note(f"did not use the cells beyond the last header, from {strays[0]}.")
     if not rows:
         raise InputError(f"{header.grid.source}: there are no rows under the header. Add the data.")
-    return rows
+    return rows, units[:width] + [""] * (width - len(units))

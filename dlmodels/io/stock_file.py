@@ -74,6 +74,8 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
             remedy = "It holds an invisible or non-breaking space; type the line again."
         elif "\\" in line:
             remedy = "Write paths with / in place of \\."
+        elif re.search(r"[\s=\[,-]\.\d", line):
+            remedy = "Write 0.2, not .2."
         else:
             remedy = (
                 "Write each key once as key = value, with text in quotes, '.' as the decimal "

@@ -12,7 +12,7 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError, suggestion
-from dlmodels.io.cells import Cell, as_year, cell_text, is_split_year, is_unnamed
+from dlmodels.io.cells import Cell, as_year, cell_text, dressed_year, is_unnamed
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import Layout, find_header, match_columns
 from dlmodels.io.numbers import (
@@ -39,13 +39,17 @@ class Table:
     notes: list[str]
     decimal: str | None = None
     """The decimal mark, if the user gave it."""
-    headers: dict[str, Cell] = field(default_factory=dict)
+    headers: dict[str, list[str]] = field(default_factory=dict)
+    """For each column, the header over each row's cell, with any unit that stood under it."""
 
     def take(self, rows: list[int]) -> "Table":
         """A table of some of the rows."""
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         places = [self.places[row] for row in rows]
-        return replace(self, places=places, columns=columns, notes=list(self.notes))
+        headers = {name: [texts[row] for row in rows] for name, texts in self.headers.items()}
+        return replace(
+            self, places=places, columns=columns, headers=headers, notes=list(self.notes)
+        )
 
     def split(self, column: str) -> dict[str, "Table"]:
         """A table for each name in this column, in the order in which they come."""
@@ -95,7 +99,7 @@ class Table:
                     row, f"'{cell_text(cell):.40}' is not a year. Give a whole year such as 1998."
                 )
             years.append(year)
-        for cell in [cell for cell in self.columns["year"] if is_split_year(cell)][:1]:
+        for cell in [cell for cell in self.columns["year"] if dressed_year(cell)][:1]:
             self.note(f"'{cell}' was read as {as_year(cell)}, and so on.")
         return years
 
@@ -112,8 +116,8 @@ class Table:
                 raise self.error(
                     row,
                     f"the {column} '{cell_text(cell):.40}' is not a number. Write digits only, "
-                    f"with '{mark}' as the decimal mark like the other rows. Write 15% as 0.15, "
-                    "and leave an unknown value blank.",
+                    f"with '{mark}' as the decimal mark like the other rows, and leave an unknown "
+                    f"value blank.{' Write 15% as 0.15.' * ('%' in str(cell))}",
                 )
             values.append(value)
         for row in [row for row, cell in enumerate(cells) if has_footnote_mark(cell)][:1]:
@@ -207,21 +211,24 @@ class Table:
 def _fill(table: Table, columns: Columns, matched: dict[str, list[int]], layout: Layout) -> None:
     """Give the table its columns, and note those that it does not use."""
     long = lengthen(columns, matched, layout)
+    sources = long.positions if long else {name: at[:1] for name, at in matched.items()}
+    used = {position for positions in sources.values() for position in positions}
     for name, positions in matched.items():
-        if len(positions) > 1 and (long is None or not long[2].issuperset(positions)):
+        if len(positions) > 1 and not used.issuperset(positions):
             raise InputError(
                 f"{columns.place}: {columns.quoted(positions)} could each be the {name} column. "
                 f"Name only one of them '{name}'."
             )
-    table.headers = {name: columns.headers[at[0]] for name, at in matched.items()}
-    if long is None:
-        table.columns = {name: columns.cells[at[0]] for name, at in matched.items()}
-        used = {at[0] for at in matched.values()}
-    else:
-        table.columns, series, used = long
-        table.headers[layout.required[-1]] = columns.headers[series[0]]
-        labels = [f", '{columns.label(at):.60}'" * (len(series) > 1) for at in series]
+    table.columns = long.columns if long else {k: columns.cells[at[0]] for k, at in sources.items()}
+    count = len(table.places)
+    if layout.wide and len(series := sources.get(layout.wide.value, ())) > 1:
+        labels = [f", '{columns.label(at):.60}'" for at in series]
         table.places = [place + label for label in labels for place in table.places]
+    for name, positions in sources.items():
+        headers = [columns.described(at) for at in positions]
+        table.headers[name] = [
+            headers[row // count % len(headers)] for row in range(len(table.places))
+        ]
     unused = [at for at in range(len(columns.headers)) if at not in used]
     if named := [at for at in unused if not is_unnamed(columns.headers[at])]:
         table.note(f"did not use the column(s) {columns.quoted(named)}.")
@@ -239,11 +246,13 @@ def read_rows(source: TableSource, layout: Layout) -> Table:
     table = Table(grid.source, [], {}, grid.delimiter, grid.notes, request.decimal)
     if header.remark:
         table.note(header.remark)
-    rows = data_rows(header, matched.get("year", [None])[0], table.note)
+    rows, units = data_rows(header, matched.get("year", [None])[0], table.note)
     table.places = [place for place, _ in rows]
     cells = [list(column) for column in zip(*(row for _, row in rows), strict=True)]
     place = f"{grid.source}, {header.place}"
-    _fill(table, Columns(place, header.cells[: len(cells)], cells, table.note), matched, layout)
+    _fill(
+        table, Columns(place, header.cells[: len(cells)], units, cells, table.note), matched, layout
+    )
     return table
 
 

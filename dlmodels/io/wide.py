@@ -4,32 +4,26 @@ import functools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, cell_text, header_tokens, header_word, is_unnamed
+from dlmodels.io.cells import UNCALCULATED, Cell, cell_text, header_tokens, header_word, is_unnamed
 from dlmodels.io.headers import ERRORS, Layout, Wide
 from dlmodels.io.numbers import is_missing, parse_number, starts_as_number
+from dlmodels.io.units import unit_of
 
-_TOTALS = {"total", "totals", "sum", "tot", "all", "combined", "overall"}
+TOTALS = {
+    *("total", "totals", "subtotal", "sum", "tot", "all", "combined", "overall"),
+    *("gesamt", "summe", "suma", "totale", "totaal"),
+}
 _NEVER_SERIES = {
     *("id", "row", "note", "notes", "comment", "comments", "remark", "remarks", "source"),
     *("year", "month", "season", "quarter", "code", "%", "percent", "effort", "tac", "quota"),
-}
-UNIT_WORDS = {
-    **dict.fromkeys(("t", "mt", "tonnes", "tonne", "tons"), "tonnes"),
-    **dict.fromkeys(("kg", "kgs"), "kilograms"),
-    **dict.fromkeys(("lb", "lbs", "pounds"), "pounds"),
-    **dict.fromkeys(("n", "number", "numbers", "individuals", "pieces", "count"), "numbers"),
+    *("cumulative", "pse", "depth", "temp", "temperature"),
 }
 _ERROR_TOKENS = {"cv": "cv", "se": "se", "sd": "se", "stderr": "se", "logse": "log_se"}
-
-
-def header_unit(cell: Cell) -> str | None:
-    """The unit that a header ends in. An N could as well be the north, unless it is in brackets."""
-    last = (header_tokens(cell) or [""])[-1]
-    return None if last == "n" and not str(cell).endswith(")") else UNIT_WORDS.get(last)
 
 
 @dataclass
@@ -39,6 +33,8 @@ class Columns:
     place: str
     """The file and line of the header."""
     headers: list[Cell]
+    below: list[Cell]
+    """The row of units, which may be blank."""
     cells: list[list[Cell]]
     note: Callable[[str], None]
 
@@ -52,13 +48,18 @@ class Columns:
         shown = ", ".join(f"'{cell_text(self.headers[i]):.60}'" for i in positions[:12])
         return shown + f" and {len(positions) - 12:,} more" * (len(positions) > 12)
 
+    def described(self, position: int) -> str:
+        """A header, with whatever the row of units says of it."""
+        unit = cell_text(self.below[position]).strip("()[]")
+        return cell_text(self.headers[position]) + f" ({unit})" * bool(unit)
+
     def label(self, position: int) -> str:
         """The name of a series: its header, less any unit in brackets."""
         text = cell_text(self.headers[position])
-        return re.sub(r"(?<=.) ?\(\w+\)$", "", text) if header_unit(text) else text
+        return re.sub(r"(?<=.) ?\([^()]+\)$", "", text) if unit_of(text) else text
 
     def is_numeric(self, position: int) -> bool:
-        return any(map(starts_as_number, self.cells[position]))
+        return any(starts_as_number(cell) or cell == UNCALCULATED for cell in self.cells[position])
 
     def numbers(self, position: int, mark: str) -> np.ndarray:
         """With zero for whatever is no number."""
@@ -70,7 +71,7 @@ def _error_kind(header: Cell) -> tuple[str, list[str]]:
     """Which error a header names, if any, and its other words."""
     tokens = header_tokens(header)
     kind = next((_ERROR_TOKENS[token] for token in tokens if token in _ERROR_TOKENS), "")
-    rest = [token for token in tokens if token not in (*_ERROR_TOKENS, "log", "ln", "of")]
+    rest = [token for token in tokens if token not in (*_ERROR_TOKENS, "log", "ln", "of", "%")]
     return "log_se" if kind == "se" and {"log", "ln"} & {*tokens} else kind, rest
 
 
@@ -85,11 +86,18 @@ def _names_a_series(columns: Columns, matched: dict[str, list[int]], wide: Wide)
     return numeric and needs_no_names and 4 * len(set(cells)) > len(cells)
 
 
+def varied_shares(total: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether a sum could not be chance, or come of fixed shares such as 50, 30 and 20%."""
+    if len(parts) < 3 or len(set(total)) < 3:
+        return False
+    return bool(np.ptp(parts[:, total > 0] / total[total > 0], axis=1).max() > 0.01)
+
+
 def _without_total(columns: Columns, series: list[int]) -> list[int]:
     """A total is left out if it is the sum of the others, to within their rounding."""
     if len(series) < 2:
         return series
-    named = [i for i in series if _TOTALS & {*columns.tokens[i]}]
+    named = [i for i in series if TOTALS & {*columns.tokens[i]}]
     named = [i for i in named if "other" not in columns.tokens[i]]
     for mark in ".,":
         values = np.abs([columns.numbers(position, mark) for position in series]).clip(max=1e100)
@@ -97,7 +105,7 @@ def _without_total(columns: Columns, series: list[int]) -> list[int]:
         whole = values.sum(axis=0)
         for position, own in zip(series, values, strict=True):
             # Without the name, the evidence must be too strong to be chance.
-            strong = len(series) > 2 and len(set(own)) > 3
+            strong = position in (series[0], series[-1]) and varied_shares(own, values)
             allowed = 0.005 * own + (max(rounding, 0.05 * len(series)) if position in named else 0)
             if (position in named or strong) and np.all(abs(whole - 2 * own) <= allowed):
                 columns.note(f"left out {columns.quoted([position])}, the sum of the others.")
@@ -122,18 +130,39 @@ def _find_series(columns: Columns, matched: dict[str, list[int]], layout: Layout
         foreign = tokens & {*wide.foreign, *_NEVER_SERIES} and not rate
         # An SE in a name may be the southeast, so it is an error only beside its own series.
         error = kind and (kind != "se" or not rest or _owner(columns, rest, position) is not None)
-        unfit = position in taken or is_unnamed(header) or error or foreign
-        if not unfit and columns.is_numeric(position):
+        bare = re.fullmatch(r"[Nn]o\.?|F" if wide.adds else r"[Nn]o?\.?|log_.*", str(header))
+        if position in taken or error or foreign or bare or not columns.is_numeric(position):
+            continue
+        if not is_unnamed(header):
             series.append(position)
-    if wide.adds:
-        units = {header_unit(columns.headers[i]) for i in series} - {None}
-        if len(units) > 1:
+        elif header == "" and position > matched["year"][0]:
             raise InputError(
-                f"{columns.place}: {columns.quoted(series)} are in different units, so they cannot "
-                "be added. Convert them to one unit of weight, or keep only those that are in it."
+                f"{columns.place}: column {position + 1} has numbers but no header. Give each "
+                "column its whole name, in one row."
             )
-        series = _without_total(columns, series)
-    return series
+    return _without_total(columns, series) if wide.adds else series
+
+
+def _discards(columns: Columns) -> list[int]:
+    """Those that are dead, or else those that are not said to live."""
+    every = [i for i, words in enumerate(columns.tokens) if {"discards", "discard"} & {*words}]
+    every = [i for i in every if not {"live", "rate", "cv"} & {*columns.tokens[i]}]
+    return [i for i in every if "dead" in columns.tokens[i]] or every
+
+
+def _with_own_errors(columns: Columns) -> set[int]:
+    """The columns that another names as its own, as CPUE_CV names CPUE."""
+    named = [(at, *_error_kind(header)) for at, header in enumerate(columns.headers)]
+    owners = (_owner(columns, rest, at) for at, kind, rest in named if kind and rest)
+    return {owner for owner in owners if owner is not None}
+
+
+def _require_one_unit(columns: Columns, series: list[int]) -> None:
+    if len({unit_of(columns.described(position)) for position in series} - {""}) > 1:
+        raise InputError(
+            f"{columns.place}: {columns.quoted(series)} are in different units, so they cannot "
+            "be added. Convert them to one unit of weight, or keep only those that are in it."
+        )
 
 
 def _owner(columns: Columns, words: list[str], position: int) -> int | None:
@@ -170,16 +199,21 @@ def _errors(
         if len(positions) < len(series):
             columns.note(f"applied {columns.quoted(positions)} to every series.")
         found[kind] = dict(zip(series, positions * len(series), strict=False)) | found.get(kind, {})
+    if len({frozenset(own) for own in found.values()}) > 1:
+        raise InputError(f"{columns.place}: the series have errors of different kinds. Use one.")
     return found
 
 
-def lengthen(
-    columns: Columns, matched: dict[str, list[int]], layout: Layout
-) -> tuple[dict[str, list[Cell]], list[int], set[int]] | None:
-    """The long form's columns, and the positions of the series and of all that were used.
+class Long(NamedTuple):
+    """What `lengthen` returns."""
 
-    It is None if the table is long already.
-    """
+    columns: dict[str, list[Cell]]
+    positions: dict[str, list[int]]
+    """Where each came from. The values' are those of the series, in order."""
+
+
+def lengthen(columns: Columns, matched: dict[str, list[int]], layout: Layout) -> Long | None:
+    """The table with its series one under another, or None if it is so already."""
     wide = layout.wide
     if wide is None:
         return None
@@ -193,13 +227,16 @@ def lengthen(
     if wide.value in layout.named:
         series = matched[wide.value]
     elif wide.adds and [words[i] for i in series] == ["landings"]:
-        series = series + [
-            i for i, word in enumerate(words) if re.fullmatch("(dead_)?discards?", word)
-        ]
+        series = series + _discards(columns)
     elif wide.value not in matched:
         series = _find_series(columns, matched, layout)
-    if series == matched.get(wide.value) and len(layout.named.get(wide.value, ())) < 2:
+    described = set() if wide.adds or layout.named else _with_own_errors(columns)
+    if wide.value in matched and described & {*series}:
+        series = sorted({*series, *described})
+    elif series == matched.get(wide.value) and len(layout.named.get(wide.value, ())) < 2:
         return None
+    if wide.adds:
+        _require_one_unit(columns, series)
     if not series or (len(series) > 1 and wide.label in matched and wide.value not in matched):
         rivals = f"{columns.quoted(series)} could each be" if series else "no column of numbers is"
         raise InputError(
@@ -221,5 +258,5 @@ def lengthen(
         meaning = f"one {wide.label} each" if len(series) > 1 else f"the {wide.value}"
         added = ", and added them up" * (wide.adds and len(series) > 1)
         columns.note(f"took {columns.quoted(series)} for {meaning}{added}.")
-    used = {*series, *(at[0] for at in kept.values())}
-    return long, series, used.union(*(own.values() for own in errors.values()))
+    positions = {name: at[:1] for name, at in kept.items()} | {wide.value: series}
+    return Long(long, positions | {kind: list(own.values()) for kind, own in errors.items()})

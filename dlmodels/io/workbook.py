@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText
 from openpyxl.utils import column_index_from_string
 
 from dlmodels import limits
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, Row, as_cell
+from dlmodels.io.cells import UNCALCULATED, Cell, Row, as_cell, is_calendar_year
 
 _MOST_SHEETS = 1000
 _MOST_STYLE_BYTES = 8 * limits.MEGABYTE
@@ -72,44 +73,55 @@ def _by_row(pattern: re.Pattern[bytes], xml: bytes) -> dict[int, list[list[int]]
     return found
 
 
+def _cell(value: Any) -> Cell:
+    """A raised digit is the mark of a footnote, and no part of the number."""
+    if isinstance(value, CellRichText):
+        raised = (getattr(getattr(part, "font", 0), "vertAlign", 0) for part in value)
+        value = "".join("*" if up else str(part) for up, part in zip(raised, value, strict=True))
+    return as_cell(value)
+
+
 def _rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> Iterator[Row]:
     with _opening(path):
         # Only openpyxl's other mode reports merged cells, and it builds every cell of each range.
         xml = archive.read(sheet._worksheet_path)
         merges, formulas = _by_row(_MERGED_DOWN, xml), _by_row(_UNCALCULATED, xml)
         sheet.reset_dimensions()
-        labels: dict[int, tuple[int, str]] = {}
+        labels: dict[int, tuple[int, Cell]] = {}
         count = 0
         for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
             count += max(len(values), len(labels), 1)
             limits.require_within(
                 str(path), count, limits.CELLS, "cells or more", "Delete unused rows and columns."
             )
-            cells: list[Cell] = ["" if value is None else as_cell(value) for value in values]
+            cells: list[Cell] = ["" if value is None else _cell(value) for value in values]
             for (column,) in formulas.get(number, ()):
-                cells[column] = "formula with no stored value"
-            # A name merged down a column belongs to each of its rows. A number may be a sum.
+                cells[column] = UNCALCULATED
+            # A name or year merged down belongs to each of its rows. A number may be a sum.
             labels = {column: label for column, label in labels.items() if label[0] >= number}
             for column, (_, label) in labels.items() if any(values) else ():
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = label
             for column, last in merges.get(number, ()):
-                if column < len(cells) and re.search(r"[^\W\d]", str(cells[column])):
-                    labels[column] = last, str(cells[column])
+                for top in cells[column : column + 1]:
+                    if re.search(r"[^\W\d]", str(top)) or (not column and is_calendar_year(top)):
+                        labels[column] = last, top
             while cells and cells[-1] == "":
                 cells.pop()
             yield f"row {number}", cells
 
 
-def read_sheets(content: bytes, path: Path) -> dict[str, Callable[[], Iterator[Row]]]:
+def read_sheets(
+    content: bytes, path: Path, with_hidden: bool
+) -> dict[str, Callable[[], Iterator[Row]]]:
     """For each sheet by its title, a function that yields its rows."""
     with _opening(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_archive(archive, path)
         workbook = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+            io.BytesIO(content), read_only=True, data_only=True, keep_links=False, rich_text=True
         )
-    sheets = workbook.worksheets
+    sheets = [one for one in workbook.worksheets if with_hidden or one.sheet_state == "visible"]
     limits.require_within(str(path), len(sheets), _MOST_SHEETS, "sheets", "Split the workbook.")
     return {sheet.title: functools.partial(_rows, sheet, archive, path) for sheet in sheets}

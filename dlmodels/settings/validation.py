@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from dlmodels.errors import InputError, suggestion
 from dlmodels.settings.biology import Biology, SexKeys
 from dlmodels.settings.forecast import AgeKeys, ForecastKeys, ForecastPriors
+from dlmodels.settings.prior_keys import PriorKeys
 from dlmodels.settings.section import Section, UnknownKeyError
 from dlmodels.settings.whole_file import (
     STOCK_FORMAT,
@@ -38,6 +39,8 @@ _SECTIONS: dict[str, type[Section]] = {
 
 
 def _where_it_belongs(key: str, found_in: type[Section], file: type[Section]) -> str:
+    if issubclass(found_in, PriorKeys) and key == "cv":
+        return "Give a lognormal's log_sd, which is sqrt(log(1 + cv^2)), or another prior's sd."
     if file is not Settings:
         return suggestion(key, found_in.model_fields)
     for name, section in _SECTIONS.items():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from dlmodels.dynamics.catch_equations import Baranov, Gear, Mortality, Pope
 from dlmodels.dynamics.curves import DoubleNormal, Fecundity, LogisticInLength, PowerOfLength
-from dlmodels.dynamics.growth import Growth
+from dlmodels.dynamics.growth import Growth, age_length_key
 from dlmodels.dynamics.life_history import LifeHistory, Sex
 from dlmodels.dynamics.recruitment import BevertonHolt, Ricker, Shepherd
 from dlmodels.dynamics.special import decay
@@ -93,3 +93,11 @@ def test_vectors_at_age_are_differentiable_in_growth():
 
     both = jax.jit(jax.value_and_grad(total))
     assert both(0.2)[1] == pytest.approx(central_difference(lambda k: both(k)[0], 0.2), rel=1e-7)
+
+
+def test_a_spread_of_length_may_be_an_sd_that_follows_age():
+    growth = Growth(2.0, 20.0, 60.0, 0.2, 10.0, 2.0, 6.0, 0.2, spread_is_sd=1.0, spread_by_age=1.0)
+    edges = np.arange(0, 120, 0.1)
+    key = np.asarray(age_length_key(growth, edges, 15, 0.0))
+    sd = np.sqrt(key @ edges**2 - (key @ edges) ** 2)
+    np.testing.assert_allclose(sd[1:], np.interp(np.arange(1, 16), [2, 10], [2, 6]), rtol=1e-3)

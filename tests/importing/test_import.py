@@ -38,7 +38,8 @@ def test_dlmtool(tmp_path, european):
 
 
 def test_jabba_whatever_the_order_of_its_files(tmp_path):
-    stock, said = imported(tmp_path, dict(reversed(tools.JABBA.items())), natural_mortality=0.2)
+    files = {name.replace("catch", "land"): text for name, text in reversed(tools.JABBA.items())}
+    stock, said = imported(tmp_path, files, natural_mortality=0.2)
     assert catch_of(stock) == {"Lines": [0, 5, 6], "Nets": [10, 20, 30]}
     assert stock.indices[["index", "year", "value", "log_se"]].to_numpy().tolist() == [
         *(["Effort", 2001, 2, 0.3], ["Effort", 2002, 1, 0.3]),
@@ -72,7 +73,7 @@ def test_asap(tmp_path):
     assert biology["female"]["weight"] == {"at_age": [0, 0.5, 1.5, 2.5], "mid_year": [0, 1, 2, 3]}
     assert (biology["age_at_maturity"], biology["maturity"]["at_age"]) == (2, [0, 0, 0.6, 1])
     assert stock.settings["priors"]["natural_mortality"] == {"median": 0.2}
-    assert "'Young', which is of age 1 alone" in said
+    assert "'Young', which is of age class 1 alone" in said
 
 
 @pytest.mark.parametrize("files", [tools.SYNTHESIS, tools.OLD_SYNTHESIS], ids=["3.30", "3.24"])
@@ -99,13 +100,25 @@ def test_both_formats_of_stock_synthesis(tmp_path, files):
 
 
 def test_a_report_gives_estimates_and_turns_numbers_into_weight(tmp_path):
-    stock, _ = imported(tmp_path, tools.SYNTHESIS | {"Report.sso": tools.synthesis_report()})
+    report = {"Report.sso": tools.synthesis_report()}
+    stock, said = imported(tmp_path, tools.SYNTHESIS | report)
     assert catch_of(stock) == {"Anglers": [0, 9, 0], "Nets": [10, 0, 30]}
-    assert stock.settings["priors"]["natural_mortality"] == {"median": 0.25}
+    assert stock.settings["priors"]["natural_mortality"] == {"median": 0.2}
+    assert "1 fixed parameters differ" in said
     assert stock.settings["fleet"]["Nets"]["selectivity"] == {"length50": 33, "length95": 41}
     other = tools.synthesis_report().replace("-99 99", "-9 99")
     with pytest.raises(dlmodels.InputError, match="not those of"):
         imported(tmp_path, tools.SYNTHESIS | {"Report.sso": other})
+    for old, new in (("2001 1 1 10", "2001 1 1 15"), ("2001 2003 1 12", "2001 2004 1 12")):
+        updated = {"toy.dat": tools.SYNTHESIS["toy.dat"].replace(old, new)}
+        with pytest.raises(dlmodels.InputError, match="its years or catch of 'Nets' are not"):
+            imported(tmp_path, tools.SYNTHESIS | report | updated)
+
+
+def test_a_depletion_survey_that_is_not_fitted_is_not_the_status(tmp_path):
+    control = tools.SYNTHESIS["toy.ctl"].replace("-9999 1 1 1 1", "1 4 1 0 1\n-9999 1 1 1 1")
+    stock, said = imported(tmp_path, tools.SYNTHESIS | {"toy.ctl": control})
+    assert "status" not in stock.settings["priors"] and "'Status', whose lambda is 0" in said
 
 
 def test_what_cannot_be_represented_is_named_and_stops_the_methods_that_need_it(tmp_path):

@@ -50,6 +50,12 @@ def with_column(header, *cells):
         ("year,catch,,\n2001,0,,sic\n2002,1234.5,,\n2003,7.25,,\n", "beyond the last header"),
         ("|year|catch|\n|---|---|\n|2001|0|\n|2002|1234.5|\n|2003|7.25|\n", ""),
         ("stock,yr,ct\ncod,2001,0\ncod,2002,1234.5\ncod,2003,7.25\n", ""),
+        ("Year Catch (t)\n2001 0\n2002 1234.5\n2003 7.25\n", ""),
+        ("year,catch\nFY2001,0\n2002-01-01,1234.5\n2003 (prelim.),7.25\n", "was read as 2001"),
+        (
+            "year,catch\n2001,0\n2002,1234.5\n2003,7.25\nMean 2001-03,414\n2003 is not final\n",
+            "mean",
+        ),
         ("Year,Catch (numbers)\n2001,0\n2002,1234.5\n2003,7.25\n", "in numbers"),
     ],
 )
@@ -65,6 +71,12 @@ def test_one_series_of_catch(saved, content, note):
         (WIDE.replace("Trawl,Line", "Trawl (t),Line (t)"), "added"),
         (WIDE + "Total,60.5,10.5\n", "left out the total"),
         (with_column("Total", 10, 24.5, 36.5), "left out 'Total'"),
+        (
+            "Sum of t,Column Labels\n"
+            + with_column("Grand Total", 10, 24.5, 36.5).replace("Year", "Row Labels"),
+            "left out",
+        ),
+        (with_column("No.", 1, 2, 3), "did not use the column(s) 'No.'"),
         (with_column("Effort", 5, 6, 7), "did not use the column(s) 'Effort'"),
         (with_column("Notes", "", "1 boat", ""), "'Notes'"),
         ("Fleet,2001,2002,2003,Total\nTrawl,10,20.5,30,60.5\nLine,NA,4,6.5,10.5\n", "total"),
@@ -89,6 +101,22 @@ def test_a_sum_is_found_under_any_name_and_discards_join_landings(saved):
     assert catch.sum(axis=1).item() == 6 and "added them up" in notes[0]
 
 
+def test_fixed_shares_are_no_total_and_a_subtotal_gets_a_note(saved):
+    rows = "".join(f"{2000 + i},{5 * i},{3 * i},{2 * i}\n" for i in range(1, 6))
+    catch, notes = read_catch(saved("year,a,b,c\n" + rows))
+    assert (list(catch), len(notes)) == (["a", "b", "c"], 1)
+    rows = "".join(f"{2000 + i},{i},{i * i},{i + i * i},7\n" for i in range(1, 6))
+    assert "'both' is the sum" in read_catch(saved("year,a,b,both,c\n" + rows))[1][-1]
+
+
+def test_what_a_header_says_of_units_is_kept(saved):
+    path = saved("Year,Catch ('000 t),CPUE (fish/hook),CPUE CV (%)\n2001,5,2,3\n")
+    stock = Stock(path, path)
+    assert (stock.units, stock.indices["units"].item()) == ("thousand t", "numbers")
+    assert stock.indices["log_se"].item() == pytest.approx(math.sqrt(math.log1p(0.03**2)))
+    assert "Nothing was converted" in Stock(path, units="kg")._notes[-1]
+
+
 def test_three_decimals_after_a_semicolon_are_decimals(saved):
     catch, notes = read_catch(saved("year;catch\n2001;93,510\n2002;212,444\n"))
     assert list(catch["all"]) == [93.51, 212.444] and "decimal mark" in notes[0]
@@ -101,7 +129,16 @@ def test_three_decimals_after_a_semicolon_are_decimals(saved):
         (WIDE.replace("Trawl,Line", "Trawl (t),Line (numbers)"), "different units"),
         (WIDE.replace("20.5", ""), "line 3, 'Trawl': the catch for fleet 'Trawl' is missing"),
         (WIDE.replace("6.5", "6.5t"), "line 4, 'Line': the catch '6.5t' is not a number"),
-        ("year,catch,units\n2001,1,t\n2002,1,kg\n", "line 3: the catch is in kilograms"),
+        ("year,catch,units\n2001,1,t\n2002,1,kg\n", "line 3: the catch is in kg"),
+        ("Year,Landings (t),Discards (kg)\n2001,1,2\n", "different units"),
+        ("Year,Trawl,Line\n,t,1000 t\n2001,1,2\n2002,1,2\n", "different units"),
+        ("year,fleet,catch\n2001,a,1\n2001,Commercial total,1\n", "count the catch twice"),
+        ("Year  Trawl  Line\n2001  1      2\n2002         3\n", "line 3.*fewer cells"),
+        ("Fleet,pre-2001,2001,2002,2003\na,1,2,3,4\nb,1,1,1,1\n", "'pre-2001' is not a year"),
+        (
+            "Year,Boats,,Shore\n,Trawl,Line,\n2001,1,2,3\n2002,1,2,3\n",
+            "column 3 has numbers but no",
+        ),
         ("year,Catch (t),Catch (lb)\n2001,1,2204\n", "could each be the catch"),
         ("year,effort\n2001,5\n", "no column of numbers is the catch"),
         ("stock,year,catch\ncod,2001,1\nhake,2002,1\n", "holds 2 stocks"),
@@ -207,6 +244,7 @@ def test_one_workbook_serves_both_tables(tmp_path):
     )
     stock = Stock(path, {"file": path, "sheet": "surveys"})
     assert (stock.catch["catch"].sum(), stock.indices["value"].item()) == (10, 9)
+    assert "from sheet 'Landings', and not from 'Surveys', 'Old'" in stock._notes[0]
     assert Stock({"file": path, "sheet": "Old"}).catch["catch"].item() == 8
 
 

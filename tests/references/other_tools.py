@@ -85,7 +85,8 @@ OPTIONS = "0 # the addition\n0\n1 # maturity\n1\n1\n0\n2 # offsets\n"
 SYNTHESIS = {
     "starter.ss": "#C a comment\nTOY.dat\ntoy.ctl\n0\n",
     "forecast.ss": "1\n2\n0.45\n0.4\n0 0 0 0 0 0\n1\n1\n4\n1\n0 0 0 0\n1\n0.4\n0.1\n0.9\n3\n",
-    "toy.dat": "2001 2003 1 12 2 1 2 20 1 4\n1 -1 1 1 0 Nets\n1 -1 1 2 0 Anglers\n3 1 1 1 0 Survey\n"
+    "toy.dat": "2001 2003 1 12 2 1 2 20 1 4\n"
+    "1 -1 1 1 0 Nets\n1 -1 1 2 0 Anglers\n3 1 1 1 0 Survey\n"
     "3 1 1 1 0 Status\n-999 1 1 0 0.1\n2001 1 1 10 0.1\n2003 1 1 20 0.1\n2003 1 1 10 0.1\n"
     "2002 1 2 4 0.1\n-9999 0 0 0 0\n1 1 0 0\n2 1 0 0\n3 0 0 0\n4 34 0 0\n"
     "2001 7 3 9 0.2\n2002 7 -3 1 0.2\n"
@@ -110,18 +111,19 @@ OLD_SYNTHESIS = SYNTHESIS | {
 }
 
 
-def synthesis_report(values=(0.25, 20, 60, 0.15, 0.1, 0.08, 1e-5, 3, 40, -0.3, 1, 0)):
+def synthesis_report():
     """A report of SYNTHESIS in which every parameter has the same bounds."""
+    values = (0.25, 20, 60, 0.15, 0.1, 0.08, 1e-5, 3, 40, -0.3, 1, 0)
     blocks = {
         "Bio": (*values, 0.1, 0, -0.1, 0, 0, 0, 2e-5, 2.9, 1, 0.5),
         "SR_": (9, 0.7, 0.5, 0, 0),
         "LnQ": (0, 0.15, 0),
         "Size": (33, 8),
     }
-    heading = "TIME_SERIES\nArea Yr Era dead(B):_1 dead(B):_2\n"
+    heading = "TIME_SERIES\nArea Yr Era dead(B):_1 dead(B):_2 obs_cat:_1\n"
     rows = "".join(f"1 {k} {v} _ 1 -99 99 0\n" for k, own in blocks.items() for v in own)
     years = "".join(
-        f"1 {2001 + i} TIME {a} {b}\n" for i, (a, b) in enumerate([(10, 0), (0, 9), (30, 0)])
+        f"1 {2001 + i} TIME {a} {b} {a}\n" for i, (a, b) in enumerate([(10, 0), (0, 9), (30, 0)])
     )
     return f"PARAMETERS\nNum Label Value\n{rows}{heading}{years}"
 

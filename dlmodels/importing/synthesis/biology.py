@@ -14,7 +14,7 @@ _LINF_AGE = 999
 
 
 def _scaled(base: float, offset: float) -> float:
-    return rounded(base * math.exp(min(offset, 50)))
+    return rounded(base * math.exp(min(offset, 50))) if offset else base
 
 
 def _by_sex(data: Data, control: Control) -> tuple[list[list[float]], list[float]]:
@@ -45,6 +45,7 @@ def natural_mortality(draft: Draft, data: Data, control: Control) -> list[float]
     else:
         sexes = _by_sex(data, control)[0][: 1 if control.patterns > 1 else 2]
         by_age = np.array([one[: control.mortality_count] for one in sexes])
+        by_age = by_age[:, :4] if control.linked_to_maturity else by_age  # the rest are maturity's
         adult = [float(row[-1]) for row in by_age]
     if np.ptp(by_age, axis=1).any():
         draft.left_out.append("The change in M with age. M is that of the older fish.")
@@ -63,7 +64,10 @@ def steepness(draft: Draft, data: Data, control: Control) -> float | None:
     else:
         value, keys = 1.0 if form == 4 else value, {}
     if not (keys or form in (3, 4, 1 if data.old else 6)) or not 0.2 < value <= 1:
-        draft.left_out.append(f"Stock-recruit function {form} at this steepness. Give your own.")
+        draft.left_out.append(
+            f"Stock-recruit function {form}, which cannot be represented with these parameters. "
+            "The curve is Beverton and Holt's: give it a steepness."
+        )
         return None
     for key, one in keys.items():
         draft.set("model", key, to=one)
@@ -82,13 +86,33 @@ def length_edges(draft: Draft, data: Data, smallest: float) -> np.ndarray:
     return edges
 
 
-def _maturity(data: Data, control: Control, edges: np.ndarray, middle: float, slope: float) -> Any:
+def _linf(keys: dict[str, Any]) -> float:
+    (young, old), female = keys["reference_ages"], keys["female"]
+    first, second = female["lengths"]
+    return first + (second - first) / -math.expm1(-max(female["growth_rate"] * (old - young), 1e-9))
+
+
+def _eggs_per_weight(keys: dict[str, Any], output: np.ndarray) -> np.ndarray:
+    """A stand-in for maturity, from spawning output at age."""
+    female, linf = keys["female"], _linf(keys)
+    years = (np.arange(len(output)) - keys["reference_ages"][0]).clip(0)
+    lengths = linf + (female["lengths"][0] - linf) * np.exp(-abs(female["growth_rate"]) * years)
+    shares = output / (lengths / max(linf, 1e-9)).clip(0.01, 1) ** np.clip(
+        female["weight"]["b"], 1, 5
+    )
+    return np.maximum.accumulate(shares) / max(shares.max(), 1e-99)
+
+
+def _maturity(
+    keys: dict[str, Any], data: Data, control: Control, edges: np.ndarray, logistic: list[float]
+) -> dict[str, Any]:
     given, option = control.maturity, control.maturity_option
     if option in (1, 2):
-        return {"length50" if option == 1 else "age50": middle, "slope": slope}
+        return {"length50" if option == 1 else "age50": logistic[0], "slope": logistic[1]}
     if option == 6:
         return {"at_length": rounded(np.interp(edges, data.edges, given.clip(0, 1)))}
-    return {"at_age": rounded(given / max(given.max(), 1 if option == 3 else 1e-99))}
+    shares = _eggs_per_weight(keys, given) if option == 4 else given / max(given.max(), 1)
+    return {"at_age": rounded(shares)}
 
 
 def _age_at_maturity(keys: dict[str, Any], edges: np.ndarray) -> float | None:
@@ -98,16 +122,13 @@ def _age_at_maturity(keys: dict[str, Any], edges: np.ndarray) -> float | None:
     if "at_age" in curve:
         return float(np.argmax(np.array(curve["at_age"]) >= max(curve["at_age"]) / 2))
     length = curve.get("length50") or edges[np.argmax(np.array(curve.get("at_length", 0)) >= 0.5)]
-    (young, old), (first, second) = keys["reference_ages"], female["lengths"]
-    grown = -math.expm1(-max(female["growth_rate"] * (old - young), 1e-9))
-    return age_at_length(
-        length, first + (second - first) / grown, female["growth_rate"], young, first
-    )
+    young, first = keys["reference_ages"][0], female["lengths"][0]
+    return age_at_length(length, _linf(keys), female["growth_rate"], young, first)
 
 
 def add_biology(draft: Draft, data: Data, control: Control) -> np.ndarray:
     """Set growth, weight, maturity and fecundity, and return the edges of the length bins."""
-    sexes, (middle, slope, a, b) = _by_sex(data, control)
+    sexes, (*logistic, a, b) = _by_sex(data, control)
     young, old = control.reference_ages
     spread = "length_sd" if control.spread_pattern in (2, 3) else "length_cv"
     keys: dict[str, Any] = {"max_age": data.max_age, "sexes": 1 if data.sexes == 1 else 2}
@@ -127,10 +148,11 @@ def add_biology(draft: Draft, data: Data, control: Control) -> np.ndarray:
         "reference_ages": [young, old if old <= data.max_age else _LINF_AGE],
         "spread_follows": "age" if control.spread_pattern in (1, 3, 4) else None,
         "plus_group_decay": control.plus_decay if control.plus_decay > 0 else "ss3.24",
-        "maturity": _maturity(data, control, edges, middle, slope),
         "first_mature_age": math.ceil(control.first_mature_age),
     }
+    keys["maturity"] = _maturity(keys, data, control, edges, logistic)
     if control.maturity_option == 4:
+        draft.assumed.append("The model has no maturity curve, so it is eggs per unit of weight.")
         keys["spawning_output_at_age"] = rounded(control.maturity)
     elif (control.fecundity_option, a, b) != (1, 1, 0):
         keys["fecundity"] = {"form": _FECUNDITY[control.fecundity_option - 1], "a": a, "b": b}

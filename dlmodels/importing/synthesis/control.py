@@ -44,6 +44,7 @@ class Control:
     female_share: float = 0.5
     mortality_count: int = 1
     mortality_at_age: np.ndarray | None = None
+    linked_to_maturity: bool = False
     growth_count: int = 5
     reference_ages: tuple[float, float] = (0, 0)
     plus_decay: float = -999
@@ -57,6 +58,7 @@ class Control:
     recruitment_form: int = 3
     recruitment: list[Parameter] = field(default_factory=list)
     has_deviations: bool = False
+    starts_fished: bool = False
     fishing_method: int = 3
     most_fishing: float = 2.9
     rest: list[list[float]] = field(default_factory=list)
@@ -107,7 +109,7 @@ def _mortality(words: Words, data: Data, control: Control) -> None:
         control.mortality_at_age = by_age[:: control.patterns]
     elif kind == 5:
         control.mortality_count = 6 if words.whole("the option for M", 1, 3) == 3 else 4
-        control.simplified.append("The link from M to maturity.")
+        control.linked_to_maturity = True
 
 
 def _growth_and_maturity(words: Words, data: Data, control: Control) -> None:
@@ -179,7 +181,7 @@ def read_control(path: Path, data: Data) -> Control:
     needed = (control.mortality_count + control.growth_count + 2) * abs(data.sexes) + 4
     if len(control.biology) < needed:
         raise words.error(f"expected a parameter's {_LONG} numbers. Check the options above.")
-    if not data.old:
+    if not data.old and all(fleet.kind != 4 for fleet in data.fleets.values()):
         control.female_share = control.biology[-1].value
     del control.biology[needed:]
     _recruitment(words, data, control)
@@ -187,4 +189,8 @@ def read_control(path: Path, data: Data) -> Control:
     control.fishing_method = words.whole("the method for F", 1, 4)
     control.most_fishing = words.number("the highest F", 1e-3, 100)
     control.rest = words.rows()
+    if data.old:
+        first = [row for row in control.rest if len(row) == _SHORT]
+        fishing = sum(fleet.fishes for fleet in data.fleets.values())
+        control.starts_fished = any(row[2] > 0 for row in first[:fishing])
     return control

@@ -24,6 +24,9 @@ class Fleet:
     """In 3.24, the share of the season that has passed. Negative is the whole season."""
     index_units: int = 1
     error_type: int = 0
+    kind: int = 1
+    """In 3.30: 2 is bycatch, whose catch is not fitted, and 4 is a predator."""
+    multiplied: bool = False
 
 
 @dataclass
@@ -85,8 +88,9 @@ def _new_fleets(words: Words, data: Data, first: list[float]) -> None:
     data.areas, bycatch = words.whole("the number of areas", 1, 100), 0
     for number in range(1, words.whole("the number of fleets", 1, 2 * limits.SERIES) + 1):
         kind = words.whole("a fleet's type", 1, 4)
-        timing, _, units, _ = words.numbers("a fleet's settings", 4)
-        data.fleets[number] = Fleet(words.word("a fleet's name"), kind <= 2, units == 2, timing)
+        timing, _, units, multiplied = words.numbers("a fleet's settings", 4)
+        name = words.word("a fleet's name")
+        data.fleets[number] = Fleet(name, kind <= 2, units == 2, timing, 1, 0, kind, multiplied > 0)
         bycatch += kind == 2
         words.drop_line()
     words.numbers("the bycatch fleets' settings", bycatch, 6)
@@ -98,7 +102,7 @@ def _observations(words: Words, data: Data) -> None:
     count = words.whole("the count of observations", 0) if data.old else None
     for number, fleet in data.fleets.items():
         row = words.row()  # later releases add a column
-        if len(row) not in (3, 4) or row[0] != number:
+        if len(row) not in (3, 4):
             raise words.error(f"expected the index units of fleet {number}. Check the lines above.")
         fleet.index_units, fleet.error_type = int(row[1]), int(np.sign(row[2]))
     what = "the indices"
@@ -151,7 +155,7 @@ def read_data(path: Path) -> Data:
     months = words.numbers("the months", words.whole("the number of seasons", 1, 52), least=1e-3)
     first = [words.number("the model's dimensions", -1, 1e4) for _ in range(4)]
     old = as_number("".join(words.peek()[:1])) is None
-    if not (11.9 < months.sum() < 12.1 or 0.99 < months.sum() < 1.01):
+    if not 11.9 < months.sum() < 12.1:
         raise words.error(
             f"a year here has {months.sum():g} months. Seasons as years cannot be represented."
         )

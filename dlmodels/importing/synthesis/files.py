@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dlmodels.errors import InputError
 from dlmodels.importing.words import Words, as_number
@@ -16,6 +16,7 @@ class Files(NamedTuple):
     forecast: Path | None = None
     report: Path | None = None
     parameters: Path | None = None
+    starts_from_par: bool = False
 
 
 def _find(folder: Path, *names: str) -> Path | None:
@@ -48,16 +49,17 @@ def _of_folder(folder: Path) -> Files:
         if named[-1] is None:
             raise words.error(f"the {kind} file '{name[:80]}' is not in {folder}. Put it there.")
     assert named[0] is not None
+    from_par = words.row()[:1] == [1]
     report = _find(folder, "Report.sso", "Report.sso.gz")
     parameters = _find(folder, "ss3.par", "ss.par")
-    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters)
+    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters, from_par)
 
 
 def find_files(paths: Sequence[Path]) -> Files:
     """From a folder; or from any one file in a folder whose starter names it; or as they are."""
     if len(paths) == 1 and paths[0].is_dir():
         return _of_folder(paths[0])
-    found: dict[str, Path] = {}
+    found: dict[str, Any] = {}
     for path in paths:
         name = path.name.lower()
         kinds = {"starter": name == "starter.ss", "report": ".sso" in name}

@@ -44,6 +44,10 @@ class Setup:
     weight: float = 1
 
     @property
+    def discards(self) -> bool:
+        return bool(self.in_length.discards or self.in_age.discards)
+
+    @property
     def sees_one_age(self) -> bool:
         """Whether its youngest and oldest ages are the same, as in a survey of recruits."""
         ends = self.in_age.parameters if self.in_age.pattern == 11 else None
@@ -101,6 +105,11 @@ def _old_catchability(rows: Rows, setups: Setups) -> None:
     ):
         setup.plain_q = not power and not environment and kind in (0, 1)
         setup.extra_sd = next(left, None) if extra else None
+    for setup, (power, environment, _, kind) in zip(setups.fleets.values(), options, strict=True):
+        if kind > 2:  # these have a line for each year, so later lines cannot be placed
+            break
+        if kind == 2 and (base := next(left, None)):
+            setup.plain_q = not power and not environment and base.estimated
 
 
 def _weights(rows: Rows, data: Data, setups: Setups) -> None:

@@ -31,7 +31,10 @@ def add_advice(draft: Draft, path: Path) -> None:
     at = next((at for at, value in enumerate(later[:5]) if at and 0 < value < 1), 0)
     method, top, bottom, buffer = [*later[at - 1 : at + 3], 0, 0, 0, 0][:4] if at else (0, 0, 0, 0)
     draft.set("advice", "projection_years", to=int(count) if 1 <= count <= 200 else None)
-    if method in (1, 3) and 0 <= bottom < top:
+    if at and method == 0:
+        draft.set("advice", "control_rule", to="none")
+        buffer = 1.0
+    elif method in (1, 3) and 0 <= bottom < top:
         draft.set("advice", "control_rule", to=f"{100 * top:g}-{100 * bottom:g}")
         draft.set("advice", "rule_applies_to", to="fishing")
         draft.set("advice", "buffer_applies_to", to="fishing" if method == 1 else "catch")

@@ -6,42 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from dlmodels.errors import InputError
 from dlmodels.importing.draft import Draft, rounded
 from dlmodels.importing.synthesis import biology, series
 from dlmodels.importing.synthesis.control import Control, read_control
 from dlmodels.importing.synthesis.data import Data, read_data
-from dlmodels.importing.synthesis.files import Files, find_files
+from dlmodels.importing.synthesis.estimates import take_estimates
+from dlmodels.importing.synthesis.files import find_files
 from dlmodels.importing.synthesis.fleets import Setups, read_setups
 from dlmodels.importing.synthesis.forecast import add_advice
-from dlmodels.importing.synthesis.report import Report, read_report, update_from_par
+from dlmodels.importing.synthesis.report import Report, read_report
 from dlmodels.importing.synthesis.selectivity import Selectivities
+from dlmodels.importing.synthesis.series import Survey
 from dlmodels.priors.parameters import PARAMETERS
-
-
-def _take_estimates(
-    draft: Draft, files: Files, report: Report | None, control: Control, setups: Setups | None
-) -> None:
-    blocks = {"mgparm": control.biology, "srparm": control.recruitment}
-    blocks |= {"qparm": setups.catchability, "selparm": setups.selectivity} if setups else {}
-    if report is not None:
-        blocks = {name: block for name, block in blocks.items() if not report.update(name, block)}
-        if "mgparm" in blocks:
-            raise InputError(
-                f"{report.path}: its parameters are not those of {files.control}. Run the model "
-                "again, or move the report away."
-            )
-        draft.assumed.append(f"The parameters are the estimates in {report.path.name}.")
-    elif files.parameters is not None and update_from_par(files.parameters, blocks):
-        draft.assumed.append(f"The parameters are those in {files.parameters.name}.")
-        return
-    # R0 comes first among those of recruitment, and is solved for here.
-    used = [one for name, block in blocks.items() for one in block[name == "srparm" :]]
-    if count := sum(one.estimated for one in used):
-        draft.assumed.append(
-            f"{count} parameters that the model estimates are at their starting values. Put the "
-            "run's Report.sso beside the files to use its estimates."
-        )
 
 
 def _prior(key: str, value: float, fixed: bool) -> Any:
@@ -56,6 +32,22 @@ def _prior(key: str, value: float, fixed: bool) -> Any:
     return {"mean": mean, "sd": rounded(min(default["sd"], room))}
 
 
+def _status(
+    draft: Draft, data: Data, survey: Survey | None, report: Report | None
+) -> tuple[int, float] | None:
+    """A survey that the run must meet, or else the run's own last status, or else any survey."""
+    reported = report.status(data.years.stop) if report else None
+    if survey is not None and (survey.exact or not reported):
+        rough = ", which the run need not have met" * (not survey.exact)
+        draft.assumed.append(f"Status is from the depletion survey '{survey.name}'{rough}.")
+        return survey.year, survey.value
+    if reported:
+        draft.assumed.append(f"Status is the report's, at the start of {data.years.stop}.")
+        return data.years.stop, rounded(reported)
+    draft.left_out.append("Status, for want of a depletion survey or a report. Give a prior.")
+    return None
+
+
 def _add_priors(
     draft: Draft, values: dict[str, float], status: tuple[int, float] | None, fixed: bool
 ) -> None:
@@ -63,18 +55,15 @@ def _add_priors(
         draft.set("priors", key, to=_prior(key, value, fixed))
     if status is not None:
         prior = _prior("status", status[1], fixed)
-        draft.set(
-            "priors", "status", to=({"value": prior} if fixed else prior) | {"year": status[0]}
-        )
-    else:
-        draft.left_out.append("Status, for want of a depletion survey or a report. Give a prior.")
-    if values or status:
+        prior = {"value": prior} if fixed else prior
+        draft.set("priors", "status", to=prior | {"year": status[0]})
+    if names := ", ".join([*values, *["status"] * (status is not None)]):
         draft.assumed.append(
-            "M, steepness and status are fixed at the run's values, which reproduces it and leaves "
-            "no uncertainty. For advice, give them priors, or import with --priors."
+            f"These are fixed at the run's values, which leaves no uncertainty: {names}. For "
+            "advice, give them priors, or import with --priors."
             if fixed
-            else "M, steepness and status have priors around the run's values, with the default "
-            "spreads. To fix them at those values, import with --fixed."
+            else f"These have independent priors around those values, with the default spreads: "
+            f"{names}. To fix them, import with --fixed."
         )
 
 
@@ -106,6 +95,7 @@ def _simplifications(data: Data, control: Control) -> list[str]:
     share, own = control.female_share, control.biology + control.recruitment
     found = {
         "Recruitment deviations: the population here is deterministic.": control.has_deviations,
+        "The offset of early recruitment.": control.recruitment[-2].value != 0,
         "Changes over time in biology or recruitment.": any(one.varies for one in own),
         f"Spawning in month {data.spawning_month:g}: it is on 1 January.": data.spawning_month != 1,
         f"The share of females, {share:g}: it is a half.": data.sexes != 1 and share != 0.5,
@@ -131,43 +121,52 @@ def _add_model(draft: Draft, data: Data, control: Control) -> np.ndarray | None:
     return biology.add_biology(draft, data, control)
 
 
+def _add_control(
+    draft: Draft, data: Data, control: Control, setups: Setups | None, report: Report | None
+) -> dict[str, float]:
+    """It returns the values of M and steepness."""
+    female, *male = biology.natural_mortality(draft, data, control)
+    values = {"natural_mortality": female}
+    if male not in ([], [female]):
+        values["natural_mortality_male"] = male[0]
+    if (steepness := biology.steepness(draft, data, control)) is not None:
+        values["steepness"] = steepness
+    edges = _add_model(draft, data, control)
+    if setups is None:
+        draft.left_out.append("Selectivity and catchability, whose tables were not found.")
+    elif edges is not None:
+        _add_fleets(draft, Selectivities(data, setups, report, edges))
+    return values
+
+
 def read_synthesis(paths: Sequence[Path], fixed: bool | None) -> Draft:
-    """By default the parameters are `fixed` if status is the only thing that the model fits."""
+    """By default the parameters are `fixed` if the run is like one of SSS."""
     files = find_files(paths)
     data = read_data(files.data)
     name = files.data.resolve().parent.name if files.forecast else files.data.stem
-    draft = Draft(str(files.data), name, {"units": "t"}, ["Weights are in tonnes."])
+    draft = Draft(str(files.data), name, {"units": "t"}, ["Any weight is in tonnes."])
     report = read_report(files.report, data.years[-1]) if files.report else None
     control = read_control(files.control, data) if files.control else None
     setups = read_setups(control.rest, data) if control else None
-    series.add_catch(draft, data, report)
-    status = series.add_indices(draft, data, setups)
-    fixed = (status is not None and not draft.index_names) if fixed is None else fixed
-    if status is None and report and (value := report.status(data.years.stop)):
-        status = data.years.stop, rounded(value)
+    if control is not None:
+        take_estimates(draft, files, report, control, setups)
+    series.add_catch(draft, data, report, setups)
+    series.add_fished_start(draft, data, report, bool(control and control.starts_fished))
+    survey = series.add_indices(draft, data, setups)
+    if fixed is None:
+        deterministic = control is not None and not control.has_deviations
+        fixed = bool(survey and survey.exact and deterministic and not draft.index_names)
     for count, what in ((data.areas, "areas"), (len(data.months), "seasons")):
         draft.assumed += [f"The {count} {what} are pooled into one."] * (count > 1)
-    values: dict[str, float] = {}
+    values = _add_control(draft, data, control, setups, report) if control else {}
     if control is None:
         draft.left_out.append("Biology and selectivity, for want of a control file.")
-    else:
-        _take_estimates(draft, files, report, control, setups)
-        female, *male = biology.natural_mortality(draft, data, control)
-        values["natural_mortality"] = female
-        if male not in ([], [female]):
-            values["natural_mortality_male"] = male[0]
-        if (steepness := biology.steepness(draft, data, control)) is not None:
-            values["steepness"] = steepness
-        if (edges := _add_model(draft, data, control)) is not None:
-            if "initial_status" not in draft.keys.get("priors", {}):
-                draft.set("method", to="xsss" if draft.index_names and not fixed else "sss")
-            if setups is not None:
-                _add_fleets(draft, Selectivities(data, setups, report, edges))
-        if setups is None:
-            draft.left_out.append("Selectivity and catchability, whose tables were not found.")
-        else:
-            _add_extra_sds(draft, data, setups, fixed)
-    _add_priors(draft, values, status, fixed)
+    if setups is not None:
+        _add_extra_sds(draft, data, setups, fixed)
+    whole = "steepness" in values and "biology" in draft.keys and draft.has_catch_in_weight
+    if whole and "initial_status" not in draft.keys.get("priors", {}):
+        draft.set("method", to="xsss" if draft.index_names and not fixed else "sss")
+    _add_priors(draft, values, _status(draft, data, survey, report), fixed)
     if files.forecast is not None:
         add_advice(draft, files.forecast)
     draft.left_out.append("Any compositions of length and age, mean sizes, tags and priors.")

@@ -35,11 +35,13 @@ class Report:
     """By year, and for "Virgin"."""
     dead: dict[int, dict[int, float]] = field(default_factory=dict)
     """The weight that each fleet killed, by year."""
+    observed: dict[int, dict[int, float]] = field(default_factory=dict)
+    """Likewise, the catch that the run was given."""
     curves: dict[tuple[str, int], np.ndarray] = field(default_factory=dict)
     """By factor and fleet: the females' selectivity in the last year of the model."""
 
-    def update(self, block: str, parameters: list[Parameter]) -> bool:
-        """Give a block of parameters its estimates, if those in the report have its bounds."""
+    def values(self, block: str, parameters: list[Parameter]) -> list[float] | None:
+        """The values of a block of parameters, if those in the report have its bounds."""
         start = 0
         for pattern in ("SR_", _FIRST_LABELS[block]) if block != "mgparm" else ():
             later = enumerate(self.labels[start:], start)
@@ -47,11 +49,8 @@ class Report:
         theirs = np.reshape(self.parameters[start : start + len(parameters)], (-1, 3))
         ours = np.reshape([(one.lower, one.upper) for one in parameters], (-1, 2))
         if len(theirs) < len(ours) or not np.allclose(ours, theirs[:, :2], 1e-4, 1e-12):
-            return False
-        for one, value in zip(parameters, theirs[:, 2], strict=True):
-            if not np.isclose(one.value, value, 1e-5, 0):  # the report has only six figures
-                one.value = float(value)
-        return True
+            return None
+        return list(map(float, theirs[:, 2]))
 
     def status(self, year: int) -> float | None:
         """B/B0 at the start of a year."""
@@ -88,8 +87,9 @@ def _add_curve(report: Report, words: list[str], last_year: int) -> None:
 def _add_catch(report: Report, header: list[str], words: list[str]) -> None:
     year = as_number(words[1])
     for name, word in zip(header, words, strict=False):
-        if year and (match := re.fullmatch(r"dead\(B\):_(\d{1,3})", name)):
-            series = report.dead.setdefault(int(match[1]), {})
+        if year and (match := re.fullmatch(r"(dead\(B\)|obs_cat):_(\d{1,3})", name)):
+            by_fleet = report.observed if match[1] == "obs_cat" else report.dead
+            series = by_fleet.setdefault(int(match[2]), {})
             series[int(year)] = series.get(int(year), 0.0) + (as_number(word) or 0.0)
 
 
@@ -118,15 +118,10 @@ def read_report(path: Path, last_year: int) -> Report:
     return report
 
 
-def update_from_par(path: Path, blocks: dict[str, list[Parameter]]) -> bool:
-    """Give each run of parameters, by its name in a .par file, the values there."""
+def read_par(path: Path) -> dict[str, list[float]]:
+    """The values of each block of parameters in a .par file."""
     found: dict[str, list[float]] = {}
-    for name, word in re.findall(r"(?m)^# (\w+)\[\d+\]:\s*\n\s*(\S+)", read_text(path)[0]):
+    for name, word in re.findall(r"(?m)^# (\w+)\[\d+\]: *\n *(\S+)", read_text(path)[0]):
         if (value := as_number(word)) is not None:
             found.setdefault(name.replace("_", "").lower(), []).append(value)
-    if any(len(found.get(name, ())) < len(own) for name, own in blocks.items()):
-        return False
-    for name, parameters in blocks.items():
-        for one, value in zip(parameters, found.get(name, ()), strict=False):
-            one.value = value
-    return True
+    return found

@@ -57,7 +57,12 @@ class Selectivities(NamedTuple):
         own = self.setups.fleets[number]
         parts = (length, age, own.in_length, own.in_age)
         varies = any(one.varies for part in parts for one in part.parameters or ())
-        return keys, not varies and not any(p.discards in (1, 2, 4) or p.male for p in parts)
+        # A mirror of pattern 5 may cover only some of the bins.
+        ends = [one.value for one in own.in_length.parameters or () if own.in_length.pattern == 5]
+        cut = bool(ends) and (ends[0] > 1 or 0 < ends[1] < len(self.data.edges))
+        return keys, not (varies or cut) and not any(
+            p.discards in (1, 2, 4) or p.male for p in parts
+        )
 
     def _from_report(self, number: int) -> dict[str, Any] | None:
         curves = self.report.curves if self.report else {}
@@ -81,7 +86,7 @@ class Selectivities(NamedTuple):
         if reported := self._from_report(number):
             return reported, "is the females' in the last year, from the report"
         if keys:
-            return keys, "is the base curve, without changes in time, retention or sex"
+            return keys, "is the base curve, without any cut, retention, or change by time or sex"
         patterns = (self._curve(number, in_age).pattern for in_age in (False, True))
         return None, "is maturity, in place of patterns {} in length and {} in age".format(
             *patterns

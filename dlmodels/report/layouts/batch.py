@@ -38,7 +38,7 @@ def digest(summary: Summary) -> list[str | Listing]:
 
 
 def _overview(table: "pd.DataFrame") -> Any:
-    from matplotlib.ticker import NullFormatter
+    from matplotlib.ticker import LogLocator, NullFormatter
 
     from dlmodels.report import canvas  # Matplotlib is slow to import
 
@@ -54,6 +54,7 @@ def _overview(table: "pd.DataFrame") -> Any:
         axes.set_ylim(len(shown) - 0.5, -0.5)
     left.axvline(1, color=canvas.ORANGE, linestyle="--")
     left.set(xscale="log", title="OFL over recent catch")
+    left.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=12))
     left.xaxis.set_major_formatter("{x:,g}")
     left.xaxis.set_minor_formatter(NullFormatter())
     right.set(xlim=(0, None), title="Current status")

@@ -1,0 +1,64 @@
+"""Putting a run's estimates in place of the control file's starting values."""
+
+import math
+
+from dlmodels.errors import InputError
+from dlmodels.importing.draft import Draft
+from dlmodels.importing.synthesis.control import Control, Parameter
+from dlmodels.importing.synthesis.files import Files
+from dlmodels.importing.synthesis.fleets import Setups
+from dlmodels.importing.synthesis.report import Report, read_par
+
+Blocks = dict[str, list[Parameter]]
+
+
+def _within_bounds(block: list[Parameter], values: list[float]) -> bool:
+    pairs = [pair for pair in zip(block, values, strict=False) if pair[0].estimated]
+    return len(values) >= len(block) and all(one.lower <= x <= one.upper for one, x in pairs)
+
+
+def _estimates(files: Files, report: Report | None, blocks: Blocks) -> dict[str, list[float]]:
+    """The values of each block that the run's output has."""
+    if report is not None:
+        found = {name: report.values(name, block) for name, block in blocks.items()}
+        if found["mgparm"] is None:
+            raise InputError(
+                f"{report.path}: its parameters are not those of {files.control}. Run the model "
+                "again, or move the report away."
+            )
+        return {name: values for name, values in found.items() if values is not None}
+    stored = read_par(files.parameters) if files.parameters else {}
+    fits = all(_within_bounds(block, stored.get(name, [])) for name, block in blocks.items())
+    return stored if fits else {}
+
+
+def take_estimates(
+    draft: Draft, files: Files, report: Report | None, control: Control, setups: Setups | None
+) -> None:
+    """A fixed parameter keeps the control file's value, unless the model starts from its .par."""
+    blocks = {"mgparm": control.biology, "srparm": control.recruitment}
+    blocks |= {"qparm": setups.catchability, "selparm": setups.selectivity} if setups else {}
+    found, source = _estimates(files, report, blocks), files.report or files.parameters
+    changed = starting = 0
+    for name, block in blocks.items():
+        # R0 comes first among those of recruitment, and is solved for here.
+        starting += sum(one.estimated for one in block[name == "srparm" :] if name not in found)
+        for one, value in zip(block, found.get(name, ()), strict=False):
+            if math.isclose(one.value, value, rel_tol=1e-5, abs_tol=1e-12):
+                continue  # a report has only six figures
+            if one.estimated or files.starts_from_par:
+                one.value = value
+            else:
+                changed += name != "qparm"  # a q that floats is reported as it was found
+    if found and source:
+        draft.assumed.append(f"The estimated parameters are those in {source.name}.")
+    if changed and source:
+        draft.assumed.append(
+            f"{changed} fixed parameters differ in {source.name}, which may be from an earlier "
+            "run. They keep the control file's values."
+        )
+    if starting:
+        draft.assumed.append(
+            f"{starting} parameters that the model estimates are at their starting values. Put the "
+            "run's Report.sso beside the files to use its estimates."
+        )
