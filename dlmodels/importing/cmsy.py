@@ -39,7 +39,7 @@ _SETTINGS = Layout(
     "stocks",
     dict.fromkeys(("stock", *_NUMBERS, *_TEXTS), ())
     | {f"{at}b_{end}": (f"{at}bio_{end}",) for at in ("st", "end") for end in ("low", "hi")}
-    | {"int_yr": ("intyr",)},
+    | {"int_yr": ("intyr",), "startyear": ("start_year",), "endyear": ("end_year",)},
     ("stock", "resilience"),
     "CMSY's ID file has Stock and Resilience.",
 )

@@ -44,7 +44,7 @@ class _Fields:
         texts = (cell for _, cells in grid.rows for cell in cells[1:] if isinstance(cell, str))
         self._decimal = evident_decimal_mark(texts)
         for place, cells in grid.rows:
-            heading = _key(cells[0]) == "name" and [*cells[1:2]] == ["Data"]
+            heading = list(map(_key, cells[:2])) == ["name", "data"]
             if not heading and not all(map(is_missing, cells[1:])):
                 earlier = self._rows.setdefault(_key(cells[0]) or place, (place, cells))
                 if earlier[1] != cells and not _key(cells[0]).startswith(("caa", "cal")):

@@ -11,6 +11,7 @@ from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
 from dlmodels.io.cells import cell_text, is_unnamed
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import YEAR, Layout, Wide, find_header, match_columns
+from dlmodels.io.numbers import is_missing, starts_as_number
 from dlmodels.io.sources import Request
 from dlmodels.io.tables import read_rows
 
@@ -32,12 +33,13 @@ def _role(path: Path) -> str | None:
 
 
 def _series(path: Path, draft: Draft) -> pd.DataFrame:
-    """Every column but the year is a series, whatever its name."""
+    """Every column of numbers but the year is a series, whatever its name."""
     header = find_header(read_grids(Request(path), "series"), _LAYOUT, str(path))
     year = match_columns(header.cells, _LAYOUT)["year"]
-    names = [
-        cell_text(c) for i, c in enumerate(header.cells) if i not in year and not is_unnamed(c)
-    ]
+    numeric = {i for _, row in header.rows for i, cell in enumerate(row) if starts_as_number(cell)}
+    text = {i for _, row in header.rows for i, c in enumerate(row) if not is_missing(c)} - numeric
+    kept = [cell for i, cell in enumerate(header.cells) if i not in {*year, *text}]
+    names = [cell_text(cell) for cell in kept if not is_unnamed(cell)]
     table = read_rows({"file": path, "columns": {"value": names}}, _LAYOUT)
     labels = table.texts("series") if "series" in table.columns else names[0]
     rows = pd.DataFrame({"series": labels, "year": table.years()})

@@ -130,7 +130,9 @@ def _find_series(columns: Columns, matched: dict[str, list[int]], layout: Layout
         foreign = tokens & {*wide.foreign, *_NEVER_SERIES} and not rate
         # An SE in a name may be the southeast, so it is an error only beside its own series.
         error = kind and (kind != "se" or not rest or _owner(columns, rest, position) is not None)
-        bare = re.fullmatch(r"[Nn]o\.?|F" if wide.adds else r"[Nn]o?\.?|log_.*", str(header))
+        bare = re.fullmatch(
+            r"[Nn]o\.?|F|\d*[.,]\d*[1-9]" if wide.adds else r"[Nn]o?\.?|log_.*", str(header)
+        )
         if position in taken or error or foreign or bare or not columns.is_numeric(position):
             continue
         if not is_unnamed(header):

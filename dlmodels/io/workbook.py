@@ -17,6 +17,7 @@ from openpyxl.utils import column_index_from_string
 from dlmodels import limits
 from dlmodels.errors import InputError
 from dlmodels.io.cells import UNCALCULATED, Cell, Row, as_cell, is_calendar_year
+from dlmodels.io.numbers import starts_as_number
 
 _MOST_SHEETS = 1000
 _MOST_STYLE_BYTES = 8 * limits.MEGABYTE
@@ -25,6 +26,8 @@ _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^<>]*t="str")[^<>]*>'
     rb"<f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>"
 )
+# In this mode openpyxl flattens formatted text that is stored in its cell.
+_RAISED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*><is>(?:(?!</is>).){0,999}?"superscript"')
 
 
 @contextmanager
@@ -86,6 +89,7 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> Iterator[Row]:
         # Only openpyxl's other mode reports merged cells, and it builds every cell of each range.
         xml = archive.read(sheet._worksheet_path)
         merges, formulas = _by_row(_MERGED_DOWN, xml), _by_row(_UNCALCULATED, xml)
+        raised = _by_row(_RAISED, xml) if b'"superscript"' in xml else {}
         sheet.reset_dimensions()
         labels: dict[int, tuple[int, Cell]] = {}
         count = 0
@@ -97,6 +101,9 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> Iterator[Row]:
             cells: list[Cell] = ["" if value is None else _cell(value) for value in values]
             for (column,) in formulas.get(number, ()):
                 cells[column] = UNCALCULATED
+            for (column,) in raised.get(number, ()):
+                if starts_as_number(cells[column]):
+                    cells[column] = f"{cells[column]} with a raised mark"
             # A name or year merged down belongs to each of its rows. A number may be a sum.
             labels = {column: label for column, label in labels.items() if label[0] >= number}
             for column, (_, label) in labels.items() if any(values) else ():

@@ -5,6 +5,8 @@ import math
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 from dlmodels import InputError, Stock, read_stock
 from dlmodels.io.catch import read_catch
@@ -12,6 +14,7 @@ from dlmodels.io.forecast_tables import read_covariates
 from dlmodels.io.headers import Layout
 from dlmodels.io.indices import read_indices
 from dlmodels.io.tables import read_table
+from dlmodels.io.workbook import _cell as workbook_cell
 
 ONE = {"all": {2001: 0, 2002: 1234.5, 2003: 7.25}}
 TWO = {"Line": {2001: 0, 2002: 4, 2003: 6.5}, "Trawl": {2001: 10, 2002: 20.5, 2003: 30}}
@@ -254,3 +257,10 @@ def test_merged_names_and_formulas_in_a_workbook(tmp_path):
     assert catch.to_dict() == {"a": {2001: 1, 2002: 2}}
     with pytest.raises(InputError, match=r"row 4.*formula with no stored value"):
         read_catch(workbook(tmp_path / "b.xlsx", merged=[*rows, ["a", 2003, "=C2+C3"]]))
+
+
+def test_a_raised_footnote_is_never_a_digit(tmp_path):
+    marked = CellRichText("120", TextBlock(InlineFont(vertAlign="superscript"), "1"))
+    with pytest.raises(InputError, match="raised mark"):
+        read_catch(workbook(tmp_path / "a.xlsx", a=[["year", "catch"], [2001, marked]]))
+    assert workbook_cell(marked) == "120*"  # as it comes from Excel's shared strings
