@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dlmodels.forecasting.result import Forecast, load_forecast
     from dlmodels.forecasting.run import forecast
     from dlmodels.forecasting.updating import update_forecast
+    from dlmodels.hardware import devices
     from dlmodels.importing.run import Imported, import_stocks
     from dlmodels.io.stock_file import example, read_stock
     from dlmodels.methods.evaluation import DrawCode
@@ -66,6 +67,7 @@ __all__ = [
     "compare",
     "compare_samplers",
     "compare_with_full",
+    "devices",
     "diagnose",
     "example",
     "forecast",
@@ -115,6 +117,7 @@ __getattr__ = lazy_attributes(
         "compare": "comparison",
         "compare_samplers": "analysis.samplers",
         "compare_with_full": "priors.against_full",
+        "devices": "hardware",
         "diagnose": "analysis.diagnosis.run",
         "example": "io.stock_file",
         "forecast": "forecasting.run",

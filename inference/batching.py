@@ -4,7 +4,7 @@ Inside compiled code the draws lie on the *last* axis of every array, so that th
 loop runs over them and vectorises.
 """
 
-import os
+import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 import jax
 import jax.numpy as jnp
 from jax import lax
+
+from inference.devices import thread_count, working_devices
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -23,18 +25,6 @@ COMPILER_OPTIONS: dict[str, Any] = {
     # Handing each small step of a loop to a thread pool keeps a second core busy for no gain.
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
 }
-
-
-def available_cores() -> int:
-    """Cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def on_cpu() -> bool:
-    """Whether JAX's default device is the CPU."""
-    return jax.default_backend() == "cpu"
 
 
 def map_chunks(function: Callable[[Any], Any], draws: Any, chunk_size: int) -> Any:
@@ -62,23 +52,24 @@ def map_chunks(function: Callable[[Any], Any], draws: Any, chunk_size: int) -> A
 def map_threads(
     function: Callable[[Item], Output], items: Iterable[Item], workers: int | None = None
 ) -> Iterator[Output]:
-    """Yield `function(item)` in order, in float64, on several threads.
+    """Yield `function(item)` in order, in float64, on several threads and every device.
 
     XLA runs a loop of small operations on one core, so independent calls are what fills the
     others. `items` is consumed only a little ahead of the results, which bounds memory.
     """
-    workers = workers or (available_cores() if on_cpu() else 1)
+    workers, devices = workers or thread_count(), working_devices()
 
-    def call(item: Item) -> Output:
-        # JAX's precision setting is local to a thread.
-        with jax.enable_x64(True):
+    def call(item: Item, device: Any) -> Output:
+        # JAX's settings are local to a thread. Naming the only device would compile afresh.
+        several = len(jax.local_devices()) > 1
+        with jax.enable_x64(True), jax.default_device(device if several else None):
             return jax.block_until_ready(function(item))
 
     with ThreadPoolExecutor(workers) as pool:
         pending: deque[Future[Output]] = deque()
         try:
-            for item in items:
-                pending.append(pool.submit(call, item))
+            for item, device in zip(items, itertools.cycle(devices)):
+                pending.append(pool.submit(call, item, device))
                 if len(pending) > 2 * workers:
                     yield pending.popleft().result()
             while pending:

@@ -23,6 +23,9 @@ TOLERANCE = 1e-9
 STEEP_TOLERANCE = 1e-6
 """The residual accepted once the bracket has closed to neighbouring floating-point numbers."""
 
+_FLOAT32_TOLERANCES = 2e-5, 1e-3
+"""In place of those two, where a hundred steps of a model round to about 1e-5."""
+
 _MOST_REFINEMENTS = 200
 
 
@@ -68,12 +71,18 @@ class _Lane(NamedTuple):
     """The outcome to report if the grid runs out."""
 
 
+def _tolerances(x: Array) -> tuple[float, float]:
+    return _FLOAT32_TOLERANCES if x.dtype == jnp.float32 else (TOLERANCE, STEEP_TOLERANCE)
+
+
 def _select(condition: Array, chosen: _Lane, otherwise: _Lane) -> _Lane:
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
 def _grid_point(search: Search, index: Array) -> Array:
-    return search.upper * (index / jnp.maximum(search.grid_steps, 1)) ** 2
+    return (
+        search.upper * (index.astype(search.upper.dtype) / jnp.maximum(search.grid_steps, 1)) ** 2
+    )
 
 
 def _start(search: Search) -> _Lane:
@@ -122,7 +131,8 @@ def _refine(lane: _Lane, margin: Array) -> tuple[_Lane, Array]:
     proposal = lane.x + step
     trusted = (proposal > lower) & (proposal < upper) & (jnp.abs(step) < lane.older_step / 2)
     following = jnp.where(trusted, proposal, (lower + upper) / 2)
-    converged = (jnp.abs(margin) <= TOLERANCE) & (jnp.abs(step) <= TOLERANCE * lane.x)
+    tolerance, _ = _tolerances(margin)
+    converged = (jnp.abs(margin) <= tolerance) & (jnp.abs(step) <= tolerance * lane.x)
     closed = upper - lower <= 2 * jnp.finfo(upper.dtype).eps * upper
     refined = lane._replace(
         x=following,
@@ -152,7 +162,8 @@ def _advance(
     )
     refined, located = _refine(lane, margin)
     located &= ~still_walking
-    found = located & (jnp.abs(residual) <= STEEP_TOLERANCE) & (slack > 0) & (residual <= slack)
+    _, steep = _tolerances(residual)
+    found = located & (jnp.abs(residual) <= steep) & (slack > 0) & (residual <= slack)
     reason = jnp.where(slack < residual, Outcome.INFEASIBLE.value, Outcome.UNRESOLVED.value)
     failure = jnp.where(located, reason, lane.failure)
 

@@ -120,6 +120,7 @@ def surviving_priors(model: Model, draws: int, seed: int) -> Fit:
 def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, seed: int) -> Fit:
     """The same draws as those of `assess` with these arguments."""
     require_whole("seed", seed, 0, 2**62)
+    model._require_float64("sensitivities and profiles")
     if model._fits_indices:
         from dlmodels.methods.fitting import choose_sampler
 

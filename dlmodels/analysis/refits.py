@@ -12,7 +12,8 @@ import numpy as np
 import inference
 from dlmodels.analysis.fit import Fit, from_posterior
 from dlmodels.methods.model import Model
-from inference.batching import map_threads, on_cpu
+from inference.batching import map_threads
+from inference.devices import on_cpu
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target

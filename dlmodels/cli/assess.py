@@ -11,7 +11,8 @@ from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import new_folder, print_outcome
 from dlmodels.cli.sources import is_stock_file, table_source
 from dlmodels.cli.terminal import print_assessment
-from dlmodels.errors import InputError
+from dlmodels.errors import InputError, require_choice
+from dlmodels.methods.names import PRECISIONS
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
@@ -25,6 +26,7 @@ def assess_command(
     method: options.Method = None,
     sampler: options.Sampler = None,
     draws: options.Draws = None,
+    precision: options.Precision = None,
     seed: options.Seed = 0,
     out: options.Out = None,
     force: options.Force = False,
@@ -56,6 +58,10 @@ def assess_command(
         "column": columns or None,
     }
     stock = _choose_stock(source, example, flags, method)
+    if precision is not None:
+        stock = stock.replace(
+            model={"precision": require_choice("--precision", precision, PRECISIONS)}
+        )
     from dlmodels.io.result_folder import check_destination
 
     if out is not None:

@@ -8,6 +8,7 @@ import typer
 from dlmodels import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
+from dlmodels.cli.devices import devices_command, with_device
 from dlmodels.cli.files import batch_command, check_command, import_command
 from dlmodels.cli.forecast import forecast_command, hindcast_command, update_command
 from dlmodels.cli.init import init_command
@@ -27,20 +28,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("assess")(assess_command)
-app.command("batch")(batch_command)
-app.command("check")(check_command)
-app.command("import")(import_command)
+app.command("assess")(with_device(assess_command))
+app.command("batch")(with_device(batch_command))
+app.command("check")(with_device(check_command))
+app.command("import")(with_device(import_command))
 app.command("compare")(compare_command)
-app.command("diagnose")(diagnose_command)
-app.command("sensitivity")(sensitivity_command)
-app.command("forecast")(forecast_command)
-app.command("update")(update_command)
-app.command("hindcast")(hindcast_command)
-app.command("project")(project_command)
+app.command("diagnose")(with_device(diagnose_command))
+app.command("sensitivity")(with_device(sensitivity_command))
+app.command("forecast")(with_device(forecast_command))
+app.command("update")(with_device(update_command))
+app.command("hindcast")(with_device(hindcast_command))
+app.command("project")(with_device(project_command))
 app.command("init")(init_command)
-app.command("mse")(mse_command)
-app.command("tune")(tune_command)
+app.command("mse")(with_device(mse_command))
+app.command("tune")(with_device(tune_command))
+app.command("devices")(with_device(devices_command))
 app.add_typer(prior_app, name="prior")
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.methods.names import METHOD_TITLES, PRECISIONS, SAMPLER_TITLES
 from dlmodels.mse.names import PRESETS
 
 Name = Annotated[str | None, Option(help="The stock's name.", metavar="TEXT")]
@@ -70,4 +70,11 @@ Sheet = Annotated[str | None, Option(help="The sheet that holds the catch.", met
 Columns = Annotated[
     list[str] | None,
     Option("--column", help="Name a column, as catch=Total. Repeat it.", metavar="NAME=HEADER"),
+]
+
+Precision = Annotated[
+    str | None,
+    Option(
+        help="Of the population.  [default: the stock's, or float64]", metavar="|".join(PRECISIONS)
+    ),
 ]

@@ -11,6 +11,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
+from dlmodels.cli.devices import with_device
 from dlmodels.cli.output import new_folder, print_outcome
 from dlmodels.cli.terminal import print_prior
 from dlmodels.io.output_folder import check_output
@@ -51,6 +52,7 @@ def _run(
 
 
 @prior_app.command("status")
+@with_device
 def status_command(
     vulnerability: Annotated[
         float | None, Option(help="The new stock's PSA score, 0 to 2.83.", metavar="SCORE")
@@ -92,6 +94,7 @@ def status_command(
 
 
 @prior_app.command("steepness")
+@with_device
 def steepness_command(
     table: Annotated[
         Path,

@@ -14,7 +14,7 @@ from dlmodels.dynamics.special import decay, vector_log
 
 _NODES = 10
 _NEWTON_STEPS = 4
-_TINY = 1e-100
+_TINY = 1e-30
 
 
 class Mortality(NamedTuple):
@@ -64,7 +64,7 @@ class Gear(NamedTuple):
         """Selectivity and selected biomass, as [fleet, sex, class, draw]."""
         if self.pooling is None:
             return _by_draw(self.selectivity), _by_draw(self.weight) * numbers
-        points = jnp.max(self.selectivity) * _chebyshev_points()
+        points = jnp.max(self.selectivity) * _chebyshev_points().astype(numbers.dtype)
         return points[None, None, :, None], jnp.einsum("sca,sad->scd", self.pooling, numbers)[None]
 
 
@@ -148,7 +148,7 @@ class Baranov(NamedTuple):
             available = _total(selected * exposure) + _TINY
             slope = selected * ((survival - exposure) * inverse_total)
             jacobian = fishing[:, None] * _total(slope[:, None] * selectivity)
-            jacobian += jnp.eye(len(fishing))[..., None] * available
+            jacobian += jnp.eye(len(fishing), dtype=fishing.dtype)[..., None] * available
             step = _eliminate(jacobian, catch - fishing * available)
             return _limited(selectivity, jnp.maximum(fishing + step, fishing / 4), self.limit)
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 import jax
 
 from dlmodels.errors import InputError
-from inference.batching import available_cores, on_cpu
+from inference.devices import thread_count, working_devices
 
 _CONNECTION_SECONDS = 15
 
@@ -32,7 +32,7 @@ Finished = Generator[tuple[Task, dict[str, Any]], None, None]
 
 def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
     """A thread for each core or, off the CPU, for each device."""
-    devices, stopping, thread = jax.local_devices(), threading.Event(), threading.local()
+    devices, stopping, thread = working_devices(), threading.Event(), threading.local()
     turns = itertools.cycle(devices)
 
     def interrupt() -> None:
@@ -43,7 +43,7 @@ def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
         with jax.default_device(thread.device):
             return task, task.run(interrupt)
 
-    count = workers or (available_cores() if on_cpu() else len(devices))
+    count = workers or thread_count()
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(thread, "device", next(turns)))
     try:
         # The list is not kept, so that each outcome can be freed once it has been used.

@@ -132,7 +132,7 @@ class AgePopulation(NamedTuple):
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int
     ) -> Array:
         if history.catch.shape[1] == 1:
-            return jnp.ones((1, len(inverse_scale)))
+            return jnp.ones_like(inverse_scale)[None]
 
         def last_fishing(chunk: tuple[Draws, Array]) -> Array:
             done = self._simulate(chunk[0], history, chunk[1], lambda year: year.fishing)

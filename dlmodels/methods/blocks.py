@@ -7,14 +7,26 @@ import jax
 import numpy as np
 
 from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation, Parameters
-from inference.batching import COMPILER_OPTIONS, map_threads, on_cpu
+from inference.batching import COMPILER_OPTIONS, map_threads
+from inference.devices import memory_bytes, on_cpu, working_devices
 
 Values = dict[str, np.ndarray]
 
+_BYTES_FOR_A_DRAW = 2**16
+"""Above what XLA plans for XSSS with 81 ages and two sexes; DB-SRA needs far less."""
+
 
 def block_size() -> int:
-    """Draws in one call. It is fixed, so any number of draws reuses the compiled program."""
-    return 2560 if on_cpu() else 65536
+    """Draws in one call. It depends on the devices alone, so any number reuses the program.
+
+    On a CPU a block is a share of the work for one thread. On a GPU it is large enough to fill the
+    device, but takes no more than about a quarter of its memory, and leaves work for the others.
+    """
+    if on_cpu():
+        return 2560
+    devices = working_devices()
+    fitting = min(map(memory_bytes, devices)) // (4 * _BYTES_FOR_A_DRAW)
+    return max(min(fitting, max(32768 // len(devices), 4096)) // 1024, 1) * 1024
 
 
 def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:

@@ -13,7 +13,8 @@ from jax import Array, lax
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import DrawCode, Evaluation, Parameters
 from dlmodels.methods.index_likelihood import Observations
-from inference.batching import map_chunks, on_cpu
+from inference.batching import map_chunks
+from inference.devices import on_cpu
 from inference.roots import Search, find_roots, with_implicit_derivative
 
 
@@ -72,6 +73,17 @@ class Population(Protocol):
         """The abundance that each observation measures, as [observation, draw]."""
 
 
+def _cast(tree: Any, dtype: Any) -> Any:
+    def cast(leaf: Any) -> Any:
+        return (
+            jnp.asarray(leaf, dtype)
+            if jnp.issubdtype(jnp.result_type(leaf), jnp.floating)
+            else leaf
+        )
+
+    return jax.tree.map(cast, tree)
+
+
 class StockReduction(NamedTuple):
     """A stock-reduction analysis of one stock."""
 
@@ -81,6 +93,14 @@ class StockReduction(NamedTuple):
     """The status year, counted from the first catch year."""
     cap_ofl_at_msy: Any
     observations: Observations | None = None
+    in_float32: Any = None
+    """Anything but None runs the population in float32. The likelihood and results are float64."""
+
+    def _working(self, parameters: Parameters) -> tuple["StockReduction", Parameters]:
+        """This calculation and these parameters, in the precision of the population."""
+        return (
+            (self, parameters) if self.in_float32 is None else _cast((self, parameters), "float32")
+        )
 
     def solve(self, draws: Draws, lanes: int) -> tuple[Array, Array]:
         """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
@@ -119,25 +139,28 @@ class StockReduction(NamedTuple):
 
     def log_likelihood(self, parameters: Parameters) -> Array:
         """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
-        observations = self.observations
-        assert observations is not None
-        draws, lanes = self._prepare(parameters, None)
-        inverse_scale, code = self.solve(draws, lanes)
+        working, narrowed = self._working(parameters)
+        population, history, seen = working.population, working.history, working.observations
+        assert self.observations is not None and seen is not None
+        draws, lanes = working._prepare(narrowed, None)
+        inverse_scale, code = working.solve(draws, lanes)
         abundance = map_chunks(
-            lambda chunk: self.population.observe(chunk[0], self.history, chunk[1], observations),
+            lambda chunk: population.observe(chunk[0], history, chunk[1], seen),
             (draws, inverse_scale),
             lanes,
         )
-        by_index = observations.fit(parameters, abundance)["log_likelihood"]
+        by_index = self.observations.fit(parameters, abundance.astype(float))["log_likelihood"]
         return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
 
     def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
         """Solve and run every draw. `lanes` affects only speed."""
-        draws, lanes = self._prepare(parameters, lanes)
-        inverse_scale, code = self.solve(draws, lanes)
-        quantities, series, state, abundance = self.population.run(
-            draws, self.history, inverse_scale, self.observations, lanes
+        working, narrowed = self._working(parameters)
+        draws, lanes = working._prepare(narrowed, lanes)
+        inverse_scale, code = working.solve(draws, lanes)
+        run = working.population.run(
+            draws, working.history, inverse_scale, working.observations, lanes
         )
+        quantities, series, state, abundance = _cast(run, float)
         fit = {}
         if self.observations is not None and abundance is not None:
             fit = self.observations.fit(parameters, abundance) | {"abundance": abundance}

@@ -16,6 +16,7 @@ from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.methods.building.catalogue import BUILDERS
 from dlmodels.methods.building.indices import integrates_out
 from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.engine import StockReduction
 from dlmodels.methods.evaluation import Evaluation
 from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.distributions import Fixed
@@ -67,6 +68,14 @@ class Model:
                 f"{assumptions.method} uses catch alone, so the indices were not fitted."
             )
         self._population = getattr(self._calculation, "population", None)
+        self._in_float32 = assumptions.given("model", "precision") == "float32"
+        if self._in_float32 and isinstance(self._calculation, StockReduction):
+            self._calculation = self._calculation._replace(in_float32=np.True_)
+        elif self._in_float32:
+            assumptions.warnings.append(
+                f"{assumptions.method} is one formula, so it ran in float64."
+            )
+            self._in_float32 = False
         self._plan = None
         if self._population is not None:
             self._plan = build_plan(assumptions, self._priors, self._fits_indices)
@@ -98,6 +107,13 @@ class Model:
         self._require_free_parameter()
         shock_years = self._year_count if self._uncertain_catch else 0
         return build_target(self._calculation, self._parameters, shock_years)
+
+    def _require_float64(self, use: str) -> None:
+        if self._in_float32:
+            raise self.stock._error(
+                "model.precision",
+                f"float32 is too coarse for the derivatives of {use}. Use float64.",
+            )
 
     def _require_free_parameter(self) -> None:
         if all(isinstance(prior, Fixed) for prior in self._parameters.values()):

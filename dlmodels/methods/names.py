@@ -46,3 +46,6 @@ HEADLINE_QUANTITIES = ("ofl", "msy", "current_status", "current_biomass", "b0", 
 
 CATCHES = frozenset({"ofl", "msy", "spr_yield"})
 BIOMASSES = frozenset({"current_biomass", "b0", "bmsy", "spr_biomass"})
+
+DEVICES = ("auto", "cpu", "gpu")
+PRECISIONS = ("float64", "float32")

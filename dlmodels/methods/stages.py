@@ -14,6 +14,7 @@ from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
 from dlmodels.methods.model import Model, random_stream
 from dlmodels.methods.outlooks import CURVE_STATUS, start_outlook
+from dlmodels.methods.precision import check_precision
 from dlmodels.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -79,7 +80,19 @@ def draw_from_priors(
         return Stage(found, {}, []), rejected
     diagnostics, warnings = checks.monte_carlo(int(kept.sum()))
     found |= groups.trajectory_group(model.stock, outcome.series, survivors)
-    return _with_advice(Stage(found, diagnostics, warnings), model, survivors, outcome), rejected
+    stage = Stage(found, diagnostics, warnings)
+    if model._in_float32:
+        first = {name: prior[name] for name in model._parameters}
+        stage = _with_precision(stage, model, next(model._with_catch_shocks(first, seed)))
+    return _with_advice(stage, model, survivors, outcome), rejected
+
+
+def _with_precision(stage: Stage, model: Model, draws: Values) -> Stage:
+    """An error that could change the advice fails the run, as a failure to converge does."""
+    errors, warnings = check_precision(model._calculation, draws)
+    converged = stage.diagnostics["converged"] and not warnings
+    diagnostics = stage.diagnostics | {"float32": errors, "converged": converged}
+    return stage._replace(diagnostics=diagnostics, warnings=warnings + stage.warnings)
 
 
 def _with_advice(stage: Stage, model: Model, draws: Values, outcome: Evaluation) -> Stage:
@@ -102,6 +115,8 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
     """The posterior, with everything that is derived from its draws."""
     from dlmodels.methods import fitting  # NumPyro is slow to import
 
+    if model._in_float32 and isinstance(sampler, inference.NUTS | inference.Laplace):
+        model._require_float64(type(sampler).__name__)
     with progress_bar("Fitting the indices", None, progress):
         posterior = inference.sample(model.target(), sampler, seed=seed)
         chains = len(posterior.positions)
@@ -113,8 +128,7 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
             series_limit=MOST_TRAJECTORIES // chains * chains,
         )
     require_survivors(model, outcome)
-    parameters.pop(CATCH_SHOCKS, None)
-    draws = outcome.quantities | parameters
+    draws = outcome.quantities | {k: v for k, v in parameters.items() if k != CATCH_SHOCKS}
     draws |= catchabilities(model, outcome.index_fit, seed)
     expected, predicted = _index_predictions(model, draws, outcome.index_fit["abundance"], seed)
     statistics = {key: fitting.interleaved(v) for key, v in posterior.draw_statistics.items()}
@@ -128,6 +142,8 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
         **groups.round_group(posterior.rounds),
     }
     stage = Stage(found, fitting.describe_run(name, sampler, posterior), posterior.warnings())
+    if model._in_float32:
+        stage = _with_precision(stage, model, parameters)
     return _with_advice(stage, model, draws, outcome)
 
 

@@ -47,6 +47,7 @@ class FleetKeys(Section):
 
 
 class ModelOptions(Section):
+    precision: Literal["float64", "float32"] | None = None
     mortality_correction: bool | None = None
     dcac_years: Annotated[list[Whole], PAIR] | None = None
     catch_equation: Literal["baranov", "pope"] | None = None

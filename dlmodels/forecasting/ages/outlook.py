@@ -27,7 +27,8 @@ from dlmodels.forecasting.ages.population import (
 from dlmodels.forecasting.record import Cut, Record
 from dlmodels.forecasting.simulation import PATHS
 from inference.assimilation import assimilate
-from inference.batching import COMPILER_OPTIONS, on_cpu
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import on_cpu
 
 _CPU_BLOCK = 200
 _SUPPLY_SD = 0.1
