@@ -30,6 +30,7 @@ def solver_speed(case: str) -> None:
     print(f"\n{case}, {DRAWS:,} draws; first call, with any compilation, {first:.2f} s")
     for name, value in times.items():
         print(f"  {name:24}{value:7.3f} s{times['NumPy bisection'] / value:6.1f} x")
+    print(f"  all cores over one: {times['Model.run, one thread'] / times['Model.run']:.2f}")
     ratio = model.run(draws).quantities["b0"] / NumpyDbsra(catch, lag, draws).solve()
     print(f"  largest relative difference in B0: {np.nanmax(np.abs(ratio - 1)):.1e}")
 
@@ -39,11 +40,14 @@ def commands() -> None:
     stock = reference_path("reference", "cowcod_2009", "status40.toml")
     with tempfile.TemporaryDirectory() as folder:
         assess = ("-m", "dlmodels", "assess", stock, "--out", f"{folder}/out", "--force")
+        hake = (*assess[:3], "--example", "hake", *assess[4:])
         print()
         for name, arguments in {
             "--help": ("-m", "dlmodels", "--help"),
             "assess, empty cache": assess,
             "assess, cached": assess,
+            "hake, empty cache": hake,
+            "hake, cached": hake,
             "assess, a million draws": (*assess, "--draws", 1_000_000),
         }.items():
             elapsed, memory = run_python(*arguments, DLMODELS_CACHE_DIR=folder)

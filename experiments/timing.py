@@ -10,6 +10,9 @@ from collections.abc import Callable, Mapping
 
 import jax
 
+# A process that had claimed most of a GPU's memory would leave none for the commands that it times.
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
 
 def seconds(function: Callable[[], object]) -> float:
     """Wall time of one call."""
@@ -41,5 +44,5 @@ def machine() -> str:
     """What the figures were measured on."""
     return (
         f"{os.cpu_count()} cores ({platform.machine()}), JAX {jax.__version__} on "
-        f"{jax.default_backend()}, Python {platform.python_version()}"
+        f"{jax.local_device_count()} x {jax.devices()[0].device_kind}, Python {platform.python_version()}"
     )

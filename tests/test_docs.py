@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import dlmodels
 from tests.references.marks import slow
 
 ROOT = Path(__file__).parents[1]
@@ -36,3 +37,18 @@ def test_links_lead_to_pages_and_headings(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_as_it_is_typed(command):
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
+        if kind == "python":
+            exec(block, {})
+        elif kind == "toml":
+            Path("stock.toml").write_text(block)
+        else:
+            for line in block.splitlines():
+                code, _, error = command(*line.split()[1:])
+                assert code == 0, error
+    assert dlmodels.load_result("base").summary["method"] == "xdbsra"

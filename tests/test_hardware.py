@@ -71,18 +71,20 @@ def compiled_functions():
 def test_every_compiled_function_of_the_product_lowers_for_cuda(monkeypatch, tmp_path):
     left = {}
 
-    def watch(function):
+    def watch(function, use):
         def call(*arguments, **named):
             traced = any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves(arguments))
             if not traced and left.pop(function, None):
                 lower_for_cuda(function, *arguments, **named)
-            return function(*arguments, **named)
+            return use(*arguments, **named)
 
         return call
 
     for module, name, function in list(compiled_functions()):
         left[function] = f"{module.__name__}.{name}"
-        monkeypatch.setattr(module, name, watch(function))
+        watched = watch(function, function)
+        watched.lower = watch(function, function.lower)
+        monkeypatch.setattr(module, name, watched)
     monkeypatch.setattr("dlmodels.analysis.refits.on_cpu", lambda: False)
     dlmodels.sensitivity(fitted_stock())
     dlmodels.diagnose(fitted_stock(), peels=1, sampler="laplace")
