@@ -4,20 +4,12 @@ Inside compiled code the draws lie on the *last* axis of every array, so that th
 loop runs over them and vectorises.
 """
 
-import itertools
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import lax
-
-from inference.devices import thread_count, working_devices
-
-Item = TypeVar("Item")
-Output = TypeVar("Output")
 
 COMPILER_OPTIONS: dict[str, Any] = {
     # XLA stops at 256-bit vectors unless told; processors without wider ones ignore this.
@@ -47,33 +39,3 @@ def map_chunks(function: Callable[[Any], Any], draws: Any, chunk_size: int) -> A
         return stacked.reshape(*stacked.shape[:-2], chunks * chunk_size)[..., :count]
 
     return jax.tree.map(join, lax.map(function, jax.tree.map(split, draws)))
-
-
-def map_threads(
-    function: Callable[[Item], Output], items: Iterable[Item], workers: int | None = None
-) -> Iterator[Output]:
-    """Yield `function(item)` in order, in float64, on several threads and every device.
-
-    XLA runs a loop of small operations on one core, so independent calls are what fills the
-    others. `items` is consumed only a little ahead of the results, which bounds memory.
-    """
-    workers, devices = workers or thread_count(), working_devices()
-
-    def call(item: Item, device: Any) -> Output:
-        # JAX's settings are local to a thread. Naming the only device would compile afresh.
-        several = len(jax.local_devices()) > 1
-        with jax.enable_x64(True), jax.default_device(device if several else None):
-            return jax.block_until_ready(function(item))
-
-    with ThreadPoolExecutor(workers) as pool:
-        pending: deque[Future[Output]] = deque()
-        try:
-            for item, device in zip(items, itertools.cycle(devices)):
-                pending.append(pool.submit(call, item, device))
-                if len(pending) > 2 * workers:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            for future in pending:
-                future.cancel()

@@ -1,9 +1,17 @@
 """The processors that JAX will use, and how work is shared among them."""
 
+import itertools
 import os
-from typing import Any
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import jax
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
 
 _ASSUMED_MEMORY = 8 * 2**30
 
@@ -15,15 +23,16 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def on_cpu() -> bool:
-    """Whether JAX's default device is the CPU."""
-    return jax.default_backend() == "cpu"
-
-
 def working_devices() -> list[Any]:
-    """Every local device; or, inside `jax.default_device`, only that one."""
+    """Every local device of the default kind; or, inside `jax.default_device`, those it names."""
     chosen = jax.config.jax_default_device
-    return jax.local_devices() if chosen is None or isinstance(chosen, str) else [chosen]
+    by_kind = chosen is None or isinstance(chosen, str)
+    return jax.local_devices(backend=chosen) if by_kind else [chosen]
+
+
+def on_cpu() -> bool:
+    """Whether work runs on the CPU."""
+    return bool(working_devices()[0].platform == "cpu")
 
 
 def thread_count() -> int:
@@ -34,3 +43,54 @@ def thread_count() -> int:
 def memory_bytes(device: Any) -> int:
     """What JAX may allocate on an accelerator."""
     return int((device.memory_stats() or {}).get("bytes_limit", _ASSUMED_MEMORY))
+
+
+class DevicePool(ThreadPoolExecutor):
+    """Threads that each keep to one device, and take the devices in turn."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        devices, self._thread = working_devices(), threading.local()
+        # Naming the only device there is would compile everything again.
+        turns = itertools.cycle(
+            [None] if devices == jax.local_devices() == devices[:1] else devices
+        )
+        self.size = workers or thread_count()
+        super().__init__(
+            self.size, initializer=lambda: setattr(self._thread, "device", next(turns))
+        )
+
+    def run(self, function: Callable[[Item], Output], item: Item) -> Future[Output]:
+        """Start `function(item)`, on the device of whichever thread is free."""
+
+        def call() -> Output:
+            with jax.default_device(self._thread.device):  # JAX's settings are local to a thread
+                return function(item)
+
+        return self.submit(call)
+
+
+def map_threads(
+    function: Callable[[Item], Output], items: Iterable[Item], workers: int | None = None
+) -> Iterator[Output]:
+    """Yield `function(item)` in order, in float64, on several threads and every device.
+
+    XLA runs a loop of small operations on one core, so independent calls are what fills the
+    others. `items` is consumed only a little ahead of the results, which bounds memory.
+    """
+
+    def call(item: Item) -> Output:
+        with jax.enable_x64(True):
+            return jax.block_until_ready(function(item))
+
+    with DevicePool(workers) as pool:
+        pending: deque[Future[Output]] = deque()
+        try:
+            for item in items:
+                pending.append(pool.run(call, item))
+                if len(pending) > 2 * pool.size:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()

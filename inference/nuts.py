@@ -10,8 +10,8 @@ import numpy as np
 from jax import Array, lax
 from numpyro.infer.hmc import hmc
 
-from inference.batching import map_threads
 from inference.checks import ess_check, require_positive
+from inference.devices import map_threads
 from inference.posterior import Check, Posterior
 from inference.potential import potential_of
 from inference.starting import starting_points

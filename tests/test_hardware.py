@@ -36,6 +36,7 @@ def lower_for_cuda(function, *arguments, **named):
     """A host callback cannot be exported, so this also shows that there is none."""
     exported = jax.export.export(function, platforms=["cuda"])(*arguments, **named)
     assert "callback" not in exported.mlir_module()
+    return exported.mlir_module()
 
 
 @pytest.fixture
@@ -46,7 +47,9 @@ def as_on_a_gpu(monkeypatch, float64):
 @pytest.mark.parametrize("method", STOCKS)
 def test_each_method_lowers_for_cuda(as_on_a_gpu, method):
     model = dlmodels.Model(STOCKS[method], method)
-    lower_for_cuda(blocks.evaluate_block, model._calculation, model.draw_priors(999), None)
+    text = lower_for_cuda(blocks.evaluate_block, model._calculation, model.draw_priors(999), None)
+    products = [line for line in text.splitlines() if "dot_general" in line and "xf32>" in line]
+    assert bool(products) == (method == "xsss") and all("HIGHEST" in line for line in products)
 
 
 @pytest.mark.parametrize("name", ["AIS", *slow("SMC", "SIR", "NUTS")])
@@ -177,6 +180,11 @@ def test_float32_agrees_with_float64_and_says_by_how_much(toy_result):
     np.testing.assert_allclose(result.draws()["ofl"], toy_result.draws()["ofl"], rtol=1e-3)
     errors = result.summary["diagnostics"]["float32"]
     assert 0 < errors["median_error"] < 1e-4 and result.summary["diagnostics"]["converged"]
+
+
+def test_float32_keeps_a_status_that_is_fixed_at_the_target_from_being_below_it():
+    advice = dlmodels.assess(toy_stock(model=SINGLE, priors={"status": 0.4}), draws=3000).advice()
+    assert advice["probability_below_target"].iloc[0] < 0.01
 
 
 def test_float32_fails_where_it_is_out_and_is_refused_for_derivatives(monkeypatch):

@@ -35,6 +35,8 @@ class Plan(NamedTuple):
     fixed_catches: tuple[float, ...]
     streams: Mapping[str, tuple[float, ...]]
     states_of_nature: str
+    tolerance: float = 1e-8
+    """A status fixed at a threshold is met only to about this, and is not below it."""
 
 
 class Outlook(Protocol):
@@ -86,7 +88,9 @@ def project(plan: Plan, start: Outlook, posterior: Mapping[str, np.ndarray]) -> 
                     "state": name,
                     "biomass": float(np.median(status[rows] * b0[rows])),
                     "status": float(np.median(status[rows])),
-                    "probability_overfished": _below(status[rows], plan.overfished_status),
+                    "probability_overfished": _share(
+                        status[rows] < plan.overfished_status - plan.tolerance
+                    ),
                     "probability_catch_not_taken": _share(short[rows]),
                 }
                 for name, rows in states.items()
@@ -141,13 +145,8 @@ def _limits(
 
 def _risks(plan: Plan, catch: float, ofl: np.ndarray, status: np.ndarray, short: np.ndarray) -> Row:
     return {
-        "probability_overfishing": _share(catch > ofl * (1 + 1e-8)),
-        "probability_below_target": _below(status, plan.target_status),
-        "probability_overfished": _below(status, plan.overfished_status),
+        "probability_overfishing": _share(catch > ofl * (1 + plan.tolerance)),
+        "probability_below_target": _share(status < plan.target_status - plan.tolerance),
+        "probability_overfished": _share(status < plan.overfished_status - plan.tolerance),
         "probability_catch_not_taken": _share(short),
     }
-
-
-def _below(status: np.ndarray, threshold: float) -> float:
-    # A status fixed at a threshold is met only to the solver's tolerance, and is not below it.
-    return _share(status < threshold - 1e-8)

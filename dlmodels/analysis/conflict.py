@@ -6,7 +6,7 @@ from scipy.special import betainc, ndtr, ndtri
 
 from dlmodels.analysis.fit import Fit
 from dlmodels.methods.blocks import Values
-from dlmodels.methods.stages import catchabilities
+from dlmodels.methods.predictions import catchabilities
 from dlmodels.priors.distributions import Beta, Fixed, LogNormal, Normal, Prior, Uniform
 
 CONFLICT = 2.0

@@ -12,8 +12,7 @@ import numpy as np
 import inference
 from dlmodels.analysis.fit import Fit, from_posterior
 from dlmodels.methods.model import Model
-from inference.batching import map_threads
-from inference.devices import on_cpu
+from inference.devices import map_threads, on_cpu
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target

@@ -152,6 +152,7 @@ def compare_samplers(
     require_whole("seed", seed, 0, 2**62)
     require_whole("runs", runs, 2, 1000)
     model, chosen = Model(as_stock(stock), method), _named(samplers)
+    model._require_float64("a comparison of samplers")
     long = fitting.choose_sampler(reference or _REFERENCE, None)[1]
     with progress_bar("Comparing the samplers", runs * len(chosen), progress) as advance:
         truth = inference.sample(model.target(), long, seed=seed)

@@ -1,17 +1,14 @@
 """Running tasks on this machine's devices, or on a Dask cluster. Each yields them as they end."""
 
-import itertools
 import threading
 import uuid
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, as_completed
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
-import jax
-
 from dlmodels.errors import InputError
-from inference.devices import thread_count, working_devices
+from inference.devices import DevicePool
 
 _CONNECTION_SECONDS = 15
 
@@ -32,22 +29,18 @@ Finished = Generator[tuple[Task, dict[str, Any]], None, None]
 
 def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
     """A thread for each core or, off the CPU, for each device."""
-    devices, stopping, thread = working_devices(), threading.Event(), threading.local()
-    turns = itertools.cycle(devices)
+    stopping, pool = threading.Event(), DevicePool(workers)
 
     def interrupt() -> None:
         if stopping.is_set():
             raise CancelledError
 
     def run(task: Task) -> tuple[Task, dict[str, Any]]:
-        with jax.default_device(thread.device):
-            return task, task.run(interrupt)
+        return task, task.run(interrupt)
 
-    count = workers or thread_count()
-    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(thread, "device", next(turns)))
     try:
         # The list is not kept, so that each outcome can be freed once it has been used.
-        for future in as_completed([pool.submit(run, task) for task in tasks]):
+        for future in as_completed([pool.run(run, task) for task in tasks]):
             yield future.result()
     finally:
         stopping.set()

@@ -16,7 +16,8 @@ from dlmodels.forecasting.priors import Assumed
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.target import Posed, stretched_count
 from dlmodels.methods.fitting import describe_run
-from inference.batching import COMPILER_OPTIONS, map_threads
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import map_threads
 from inference.starting import NoFeasiblePoint
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from dlmodels.io.output_folder import TabledResult
 from dlmodels.io.stock_file import forecast_inputs
 from dlmodels.progress import long_progress
 from dlmodels.summary import versions
-from inference.batching import map_threads
+from inference.devices import map_threads
 
 if TYPE_CHECKING:
     from inference import Sampler

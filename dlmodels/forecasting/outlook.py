@@ -10,7 +10,7 @@ from dlmodels.forecasting.names import USES_CATCH
 from dlmodels.forecasting.priors import has_absolute_scale
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.simulation import Paths, Simulator
-from inference.batching import map_threads
+from inference.devices import map_threads
 
 
 def is_default(record: Record) -> bool:

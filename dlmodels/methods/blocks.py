@@ -7,11 +7,12 @@ import jax
 import numpy as np
 
 from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation, Parameters
-from inference.batching import COMPILER_OPTIONS, map_threads
-from inference.devices import memory_bytes, on_cpu, working_devices
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import map_threads, memory_bytes, on_cpu, working_devices
 
 Values = dict[str, np.ndarray]
 
+CPU_BLOCK = 2560
 _BYTES_FOR_A_DRAW = 2**16
 """Above what XLA plans for XSSS with 81 ages and two sexes; DB-SRA needs far less."""
 
@@ -23,7 +24,7 @@ def block_size() -> int:
     device, but takes no more than about a quarter of its memory, and leaves work for the others.
     """
     if on_cpu():
-        return 2560
+        return CPU_BLOCK
     devices = working_devices()
     fitting = min(map(memory_bytes, devices)) // (4 * _BYTES_FOR_A_DRAW)
     return max(min(fitting, max(32768 // len(devices), 4096)) // 1024, 1) * 1024
@@ -60,10 +61,14 @@ def run_blocks(
     draws, so that memory does not grow with draws x years. `advance` is told each block's size.
     """
 
+    most = block_size()  # a worker sees only its own device
+
     def run(block: Values) -> Evaluation:
         count = len(block["status"])
+        # A GPU's block is large, so a short one is padded only to a power of two.
+        size = most if on_cpu() else min(most, max(1 << (count - 1).bit_length(), 1024))
         # Repeating the block's own draws keeps the padding as quick to solve as the rest.
-        full = {name: np.resize(v, (block_size(), *v.shape[1:])) for name, v in block.items()}
+        full = {name: np.resize(v, (size, *v.shape[1:])) for name, v in block.items()}
         result = jax.tree.map(
             lambda v: np.asarray(v)[:count], evaluate_block(calculation, full, lanes)
         )

@@ -4,7 +4,9 @@ The engine works in the inverse of the scale. At zero the catch is negligible, a
 falls almost linearly as it grows, so few steps find the root.
 """
 
-from typing import Any, NamedTuple, Protocol
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -16,6 +18,9 @@ from dlmodels.methods.index_likelihood import Observations
 from inference.batching import map_chunks
 from inference.devices import on_cpu
 from inference.roots import Search, find_roots, with_implicit_derivative
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Draws(NamedTuple):
@@ -71,6 +76,17 @@ class Population(Protocol):
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
     ) -> Array:
         """The abundance that each observation measures, as [observation, draw]."""
+
+
+def _in_full_precision(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A GPU would otherwise round float32 products to ten bits, far coarser than the solve."""
+
+    @functools.wraps(method)
+    def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        with jax.default_matmul_precision("highest"):
+            return method(*arguments, **named)
+
+    return call
 
 
 def _cast(tree: Any, dtype: Any) -> Any:
@@ -137,6 +153,7 @@ class StockReduction(NamedTuple):
         on_core = min(self.population.cpu_lanes(), max(len(status) // 8, 32))
         return draws, lanes or (on_core if on_cpu() else len(status))
 
+    @_in_full_precision
     def log_likelihood(self, parameters: Parameters) -> Array:
         """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
         working, narrowed = self._working(parameters)
@@ -152,6 +169,7 @@ class StockReduction(NamedTuple):
         by_index = self.observations.fit(parameters, abundance.astype(float))["log_likelihood"]
         return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
 
+    @_in_full_precision
     def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
         """Solve and run every draw. `lanes` affects only speed."""
         working, narrowed = self._working(parameters)

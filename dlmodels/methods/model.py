@@ -79,6 +79,7 @@ class Model:
         self._plan = None
         if self._population is not None:
             self._plan = build_plan(assumptions, self._priors, self._fits_indices)
+            self._plan = self._plan._replace(tolerance=1e-4) if self._in_float32 else self._plan
         self.stock = assumptions.resolved_stock()
         self._defaults, self._warnings = assumptions.defaults, assumptions.warnings
         self._groups = assumptions.groups
@@ -111,8 +112,7 @@ class Model:
     def _require_float64(self, use: str) -> None:
         if self._in_float32:
             raise self.stock._error(
-                "model.precision",
-                f"float32 is too coarse for the derivatives of {use}. Use float64.",
+                "model.precision", f"float32 is not safe for {use}. Use float64."
             )
 
     def _require_free_parameter(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from dlmodels.methods.blocks import Values, evaluate_block
+from dlmodels.methods.blocks import Values, evaluate_block, run_blocks
 from dlmodels.methods.evaluation import DrawCode
 
 _DRAWS = 512
@@ -18,15 +18,14 @@ _MOST_LOG_LIKELIHOOD_ERROR = 0.05
 def check_precision(calculation: Any, draws: Values) -> tuple[dict[str, float], list[str]]:
     """The errors of a calculation in float32, and a warning if they could change the advice."""
     some = {name: values[np.arange(_DRAWS) % len(values)] for name, values in draws.items()}
+    single = run_blocks(calculation, [some], 0)
     with jax.enable_x64(True):
-        single, double = (
-            jax.tree.map(np.asarray, evaluate_block(one, some, None))
-            for one in (calculation, calculation._replace(in_float32=None))
-        )
+        double = evaluate_block(calculation._replace(in_float32=None), some, None)
+    double = jax.tree.map(np.asarray, double)
     kept = [one.code == DrawCode.KEPT for one in (single, double)]
     ratios = [single.quantities[name] / double.quantities[name] for name in _QUANTITIES]
     errors = np.abs(np.array(ratios) - 1).max(axis=0)[kept[0] & kept[1]]
-    affected = np.sum(kept[0] != kept[1]) + np.sum(errors > _LARGE_ERROR)
+    affected = np.sum(kept[0] != kept[1]) + np.sum(~(errors <= _LARGE_ERROR))
     found = {
         "median_error": float(np.median(errors)) if len(errors) else 1.0,
         "affected_fraction": float(affected / max(np.sum(kept[0] | kept[1]), 1)),
@@ -34,7 +33,10 @@ def check_precision(calculation: Any, draws: Values) -> tuple[dict[str, float], 
     }
     if double.index_fit and len(errors):
         gaps = (single.index_fit["log_likelihood"] - double.index_fit["log_likelihood"]).sum(axis=1)
-        found["log_likelihood_error"] = float(np.nanquantile(np.abs(gaps), 0.99))
+        # Draws that fit hopelessly have huge log likelihoods, whose errors change no weight.
+        totals = double.index_fit["log_likelihood"].sum(axis=1)
+        near = totals > np.nanmax(totals[kept[0] & kept[1]]) - 30
+        found["log_likelihood_error"] = float(np.nanquantile(np.abs(gaps[near]), 0.99))
     unsafe = (
         found["affected_fraction"] > _MOST_AFFECTED
         or found["log_likelihood_error"] > _MOST_LOG_LIKELIHOOD_ERROR
@@ -42,6 +44,6 @@ def check_precision(calculation: Any, draws: Values) -> tuple[dict[str, float], 
     return found, [
         f"float32 is not safe for this stock. Against float64, {found['affected_fraction']:.1%} of "
         f"the draws are wrongly rejected, wrongly kept or {_LARGE_ERROR:.0%} out (at most "
-        f"{_MOST_AFFECTED:.0%} should be), and the log likelihood is out by up to "
+        f"{_MOST_AFFECTED:.0%} should be), and one in 100 log likelihoods is out by "
         f"{found['log_likelihood_error']:.2g} (at most {_MOST_LOG_LIKELIHOOD_ERROR}). Use float64."
     ] * unsafe

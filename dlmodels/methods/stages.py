@@ -9,12 +9,13 @@ import xarray as xr
 import inference
 from dlmodels.advice.projection import project
 from dlmodels.methods import checks, groups
-from dlmodels.methods.blocks import Values, block_size, run_blocks, split_blocks
+from dlmodels.methods.blocks import CPU_BLOCK, Values, run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
-from dlmodels.methods.model import Model, random_stream
+from dlmodels.methods.model import Model
 from dlmodels.methods.outlooks import CURVE_STATUS, start_outlook
 from dlmodels.methods.precision import check_precision
+from dlmodels.methods.predictions import catchabilities, index_predictions
 from dlmodels.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def _with_advice(stage: Stage, model: Model, draws: Values, outcome: Evaluation)
     if model._population is None or model._plan is None:
         return stage
     with jax.enable_x64(True):
-        outlook = start_outlook(model._population, draws, outcome, block_size())
+        outlook = start_outlook(model._population, draws, outcome, CPU_BLOCK)
         advice = project(model._plan, outlook, draws)
         curve = groups.production_group(CURVE_STATUS, outlook.production())
     if outcome.state:
@@ -130,7 +131,7 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
     require_survivors(model, outcome)
     draws = outcome.quantities | {k: v for k, v in parameters.items() if k != CATCH_SHOCKS}
     draws |= catchabilities(model, outcome.index_fit, seed)
-    expected, predicted = _index_predictions(model, draws, outcome.index_fit["abundance"], seed)
+    expected, predicted = index_predictions(model, draws, outcome.index_fit["abundance"], seed)
     statistics = {key: fitting.interleaved(v) for key, v in posterior.draw_statistics.items()}
     statistics["index_log_likelihood"] = outcome.index_fit["log_likelihood"].sum(axis=1)
     found = {
@@ -143,29 +144,8 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
     }
     stage = Stage(found, fitting.describe_run(name, sampler, posterior), posterior.warnings())
     if model._in_float32:
-        stage = _with_precision(stage, model, parameters)
+        # Prior draws too, since the posterior has none that float32 wrongly rejected.
+        prior = model.draw_priors(256, seed)
+        both = {name: np.concatenate([prior[name], own[:256]]) for name, own in parameters.items()}
+        stage = _with_precision(stage, model, both)
     return _with_advice(stage, model, draws, outcome)
-
-
-def catchabilities(model: Model, fit: Values, seed: int) -> Values:
-    """A q for each draw, from its posterior given the rest of that draw."""
-    noise = random_stream(seed, "catchability").standard_normal(fit["log_q_sd"].shape)
-    values = np.exp(fit["log_q_mean"] + fit["log_q_sd"] * noise)
-    return {f"q[{name}]": q for name, q in zip(model._index_names, values.T, strict=True)}
-
-
-def _index_predictions(
-    model: Model, draws: Values, abundance: np.ndarray, seed: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """q times abundance, and a new observation of it, each as [draw, observation]."""
-    table = model.stock._indices
-    assert table is not None
-
-    def by_observation(parameter: str) -> np.ndarray:
-        columns = [draws[f"{parameter}[{name}]"][: len(abundance)] for name in table["index"]]
-        return np.column_stack(columns)
-
-    expected = by_observation("q") * abundance[:, : len(table)]
-    sd = model.stock._index_sd(by_observation("extra_sd"))
-    noise = random_stream(seed, "predictions").standard_normal(sd.shape)
-    return expected, expected * np.exp(sd * noise)

@@ -39,6 +39,12 @@ def prepare(case: Case) -> tuple[OperatingModel, Managers]:
     """A case's operating model and procedures, built once in each process. It checks them all."""
     with _preparing, jax.enable_x64(True):
         if case.token not in _prepared:
+            for changes in (case.truth, *(method.changes for method in case.methods)):
+                if (
+                    case.changed("", changes).settings.get("model", {}).get("precision")
+                    == "float32"
+                ):
+                    raise case.error("model.precision", "a closed loop needs float64. Remove it.")
             model = OperatingModel(case)
             _prepared[case.token] = model, [_manager(case, one, model) for one in case.methods]
             if len(_prepared) > _MOST_PREPARED:

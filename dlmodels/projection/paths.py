@@ -11,8 +11,8 @@ from jax import Array, lax
 from dlmodels.dynamics.cohorts import Schedules, fish, fishing_for, grow_older
 from dlmodels.projection.scenario import Recruitment, Scenario
 from dlmodels.projection.variation import tabulate
-from inference.batching import COMPILER_OPTIONS, map_threads
-from inference.devices import on_cpu
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import map_threads, on_cpu
 
 _KG_IN_TONNE = 1000
 _BLOCKS_IN_CALL = 20

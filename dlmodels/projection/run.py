@@ -18,7 +18,7 @@ from dlmodels.io.output_folder import TabledResult
 from dlmodels.projection.paths import Paths
 from dlmodels.projection.scenario import BIOMASSES, Scenario
 from dlmodels.summary import QUANTILES, statistics, versions
-from inference.batching import map_threads
+from inference.devices import map_threads
 
 PROJECTION_FORMAT = 1
 QUANTITIES = (*BIOMASSES, "catch", "fishing", "recruits")

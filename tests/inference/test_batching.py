@@ -2,7 +2,8 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from inference.batching import map_chunks, map_threads
+from inference.batching import map_chunks
+from inference.devices import map_threads
 
 
 @pytest.mark.parametrize("chunk_size", [1, 4, 5, 10, 11])

@@ -15,11 +15,12 @@ import pandas as pd
 from jax import Array
 
 from dlmodels.analysis.fit import Fit, run_draws
-from dlmodels.methods.blocks import block_size
+from dlmodels.methods.blocks import CPU_BLOCK
 from dlmodels.methods.evaluation import DrawCode, Parameters
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS
-from inference.batching import COMPILER_OPTIONS, map_threads
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import map_threads
 
 if TYPE_CHECKING:
     from inference import Target
@@ -71,7 +72,7 @@ def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, 
     """The components and results at each point. A held parameter's own prior is a constant."""
     assert fit.posterior is not None
     model, target = fit.model, fit.model.target()
-    some = np.resize(fit.posterior.positions, (block_size(), target.dimension))
+    some = np.resize(fit.posterior.positions, (CPU_BLOCK, target.dimension))
     some[::2] += (_OVERDISPERSION - 1) * (some[::2] - some.mean(axis=0))
     free = {name: np.float64(np.nan) for name, _ in points}
 
@@ -101,9 +102,9 @@ def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, 
 
 
 def _surviving(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, float]]:
-    prior = fit.model.draw_priors(block_size(), fit.seed)
+    prior = fit.model.draw_priors(CPU_BLOCK, fit.seed)
     for name, value in points:
-        held = {key: prior[key] for key in fit.parameters} | {name: np.full(block_size(), value)}
+        held = {key: prior[key] for key in fit.parameters} | {name: np.full(CPU_BLOCK, value)}
         outcome = run_draws(fit.model, held)
         kept = outcome.code == DrawCode.KEPT
         if not kept.any():

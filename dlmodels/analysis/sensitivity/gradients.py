@@ -13,7 +13,8 @@ from dlmodels.analysis.sensitivity.life_inputs import Direction
 from dlmodels.methods.age_population import AgePopulation
 from dlmodels.methods.blocks import Values
 from dlmodels.methods.evaluation import Parameters
-from inference.batching import COMPILER_OPTIONS, map_threads
+from inference.batching import COMPILER_OPTIONS
+from inference.devices import map_threads
 
 
 class Gradients(NamedTuple):

@@ -17,7 +17,7 @@ from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.index_likelihood import Observations
 from dlmodels.methods.model import Model, random_stream
-from dlmodels.methods.stages import catchabilities
+from dlmodels.methods.predictions import catchabilities
 from dlmodels.priors.distributions import Fixed
 
 MORTALITY_LOG_SE = 0.1

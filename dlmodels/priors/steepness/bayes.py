@@ -20,8 +20,8 @@ from dlmodels.priors.steepness.hierarchy import LEAST_TAU, MOST_MU, MOST_TAU, Hy
 from dlmodels.priors.steepness.integrated import LOG_SIGMA_RANGE, R0_CV, fit_by_quadrature
 from dlmodels.priors.steepness.pairs import Pairs
 from dlmodels.summary import summarise
-from inference.batching import map_threads
 from inference.checks import ess_check
+from inference.devices import map_threads
 from inference.nuts import mixing
 from inference.posterior import Check
 

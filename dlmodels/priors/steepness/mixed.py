@@ -18,7 +18,7 @@ from jax import Array
 
 from dlmodels.priors.steepness.fit import EDGES, LOWEST, PLATEAU, SteepnessFit, moments, predictive
 from dlmodels.priors.steepness.pairs import Pairs
-from inference.batching import map_threads
+from inference.devices import map_threads
 from inference.optimise import descend
 from inference.posterior import Check
 
