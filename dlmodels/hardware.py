@@ -15,7 +15,7 @@ from inference.devices import memory_bytes, on_cpu, thread_count, working_device
 
 
 def _why_no_gpu() -> str:
-    platforms = jax.config.jax_platforms
+    platforms = jax.config.values["jax_platforms"]
     if platforms and not {"cuda", "gpu", "rocm"} & {*platforms.split(",")}:
         return f"JAX was limited to {platforms}, by --device or by JAX_PLATFORMS."
     if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
@@ -34,10 +34,9 @@ def choose_device(device: str) -> None:
         backend = jax.default_backend()
     # JAX asserts, with no message, when it is told to use a platform that it cannot find.
     except (RuntimeError, AssertionError) as error:
-        reason = str(error)[:200] or "not found"
+        reason = str(error)[:200] or "its platform was not found"
         raise InputError(
-            f"JAX cannot start on '{jax.config.jax_platforms}' ({reason}). "
-            "Unset JAX_PLATFORMS, or give --device cpu."
+            f"JAX cannot start ({reason}). Unset JAX_PLATFORMS, or give --device cpu."
         ) from None
     if device.lower() == "gpu" and backend != "gpu":
         raise InputError(f"--device gpu: there is no GPU to use. {_why_no_gpu()}")

@@ -121,7 +121,7 @@ def plot(table: pd.DataFrame, path: Path) -> None:
     shown = {
         "per_second": "Effective draws a second",
         "per_evaluation": "Effective draws an evaluation",
-        "error": "Largest error in a cumulative probability",
+        "error": "Largest error in a probability",
     }
     labels = table["method"] + ", " + table["case"]
     rows = pd.Series(pd.factorize(labels)[0])

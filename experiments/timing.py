@@ -44,5 +44,6 @@ def machine() -> str:
     """What the figures were measured on."""
     return (
         f"{os.cpu_count()} cores ({platform.machine()}), JAX {jax.__version__} on "
-        f"{jax.local_device_count()} x {jax.devices()[0].device_kind}, Python {platform.python_version()}"
+        f"{jax.local_device_count()} x {jax.devices()[0].device_kind}, "
+        f"Python {platform.python_version()}"
     )

@@ -25,7 +25,7 @@ def available_cores() -> int:
 
 def working_devices() -> list[Any]:
     """Every local device of the default kind; or, inside `jax.default_device`, those it names."""
-    chosen = jax.config.jax_default_device
+    chosen = jax.default_device.value
     by_kind = chosen is None or isinstance(chosen, str)
     return jax.local_devices(backend=chosen) if by_kind else [chosen]
 
