@@ -1,5 +1,5 @@
 """`python -m dlmodels` is the `dlmodels` command."""
 
-from dlmodels.cli.main import main
+from dlmodels.cli.main import script
 
-main()
+script()

@@ -50,11 +50,11 @@ class Task:
         try:
             result = assess(self.stock, **self.arguments)
             with _drawing:
-                files = result_files(result, self.whole)
+                made = result_files(result, self.whole).items()
+                files = {k: v if isinstance(v, bytes) else b"".join(v) for k, v in made}
         except InputError as error:
             return {"error": str(error)}
         # Whatever goes wrong with one stock, the others are still wanted.
         except Exception as error:
             return {"error": f"A fault in dlmodels; please report it. {error!r:.300}"}
-        files = {k: v if isinstance(v, bytes) else b"".join(v) for k, v in files.items()}
         return {"summary": result.summary, "files": files}

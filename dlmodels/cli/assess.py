@@ -13,6 +13,7 @@ from dlmodels.cli.sources import is_stock_file, table_source
 from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError, require_choice
 from dlmodels.methods.names import PRECISIONS
+from dlmodels.report.ahead import drawing_ahead
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
@@ -57,18 +58,21 @@ def assess_command(
         "sheet": sheet,
         "column": columns or None,
     }
-    stock = _choose_stock(source, example, flags, method)
-    if precision is not None:
-        stock = stock.replace(
-            model={"precision": require_choice("--precision", precision, PRECISIONS)}
-        )
-    from dlmodels.io.result_folder import check_destination
+    with drawing_ahead() as draw:
+        stock = _choose_stock(source, example, flags, method)
+        if precision is not None:
+            chosen = require_choice("--precision", precision, PRECISIONS)
+            stock = stock.replace(model={"precision": chosen})
+        from dlmodels.io.result_folder import check_destination, write_result
 
-    if out is not None:
-        check_destination(out, force)
-    enable_compilation_cache()
-    result = dlmodels.assess(stock, method, sampler=sampler, draws=draws, seed=seed, progress=True)
-    folder = result.save(out or new_folder(stock.name, result.summary["method"]), force=force)
+        if out is not None:
+            check_destination(out, force)
+        enable_compilation_cache()
+        result = dlmodels.assess(
+            stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
+        )
+        folder = out or new_folder(stock.name, result.summary["method"])
+        write_result(result, folder, force, draw)
     print_outcome(result.summary, folder, None if as_json else print_assessment)
 
 

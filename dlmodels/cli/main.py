@@ -1,5 +1,6 @@
 """The entry point, and the exit codes."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -73,3 +74,14 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def script() -> None:
+    """`main`, for a process that does nothing else."""
+    # Importing and tracing make millions of lasting objects. Searching them again and again for
+    # cycles, and once more on the way out, would take an eighth of a short command's time.
+    gc.set_threshold(200_000, 50, 100)
+    try:
+        main()
+    finally:
+        gc.freeze()

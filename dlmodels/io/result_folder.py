@@ -15,6 +15,7 @@ from dlmodels.io.output_folder import earlier_files, json_text, netcdf_bytes
 from dlmodels.io.stock_file import stock_files
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.groups import flatten
+from dlmodels.report.ahead import Drawing, draw_here
 from dlmodels.stock import Stock
 
 if TYPE_CHECKING:
@@ -96,7 +97,9 @@ def check_destination(folder: Path, force: bool) -> None:
     refuse_overwrite(folder, RESULT_FILES, force)
 
 
-def result_files(result: "Assessment", whole: bool = True) -> dict[str, Content]:
+def result_files(
+    result: "Assessment", whole: bool = True, draw: Drawing = draw_here
+) -> dict[str, Content]:
     """The summary and the inputs by their names; and, if `whole`, the draws, tables and report."""
     summary, command = result.summary, rerun_command(result.summary)
     run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
@@ -107,19 +110,21 @@ def result_files(result: "Assessment", whole: bool = True) -> dict[str, Content]
     }
     files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
     if whole:
-        from dlmodels.report.html import report_html  # Matplotlib is slow to import
-
         series = result.trajectories()
+        page = draw(result, series, command)
         files["posterior.nc"] = _netcdf(result)
-        files["report.html"] = report_html(result, series, command).encode()
         files |= {name: csv_pieces(t.reset_index()) for name, t in _tables(result, series).items()}
+        files["report.html"] = (wait() for wait in [page])  # last, so that it has time to be drawn
     return files
 
 
-def write_result(result: "Assessment", folder: Path, force: bool) -> None:
+def write_result(
+    result: "Assessment", folder: Path, force: bool, draw: Drawing = draw_here
+) -> None:
     """Write every file of a result, or none."""
     check_destination(folder, force)
-    write_files(folder, result_files(result), obsolete=[*RESULT_FILES, *earlier_files(folder)])
+    files = result_files(result, draw=draw)
+    write_files(folder, files, obsolete=[*RESULT_FILES, *earlier_files(folder)])
 
 
 def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
