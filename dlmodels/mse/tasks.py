@@ -35,16 +35,18 @@ def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | P
     return build_assessment(case, method, model.timeline)
 
 
+def _refuse_float32(case: Case) -> None:
+    places = {f"method.{method.name}": method.changes for method in case.methods}
+    for place, changes in ({"operating_model": case.truth} | places).items():
+        if case.changed(place, changes).settings.get("model", {}).get("precision") == "float32":
+            raise case.error("model.precision", "a closed loop needs float64. Remove it.")
+
+
 def prepare(case: Case) -> tuple[OperatingModel, Managers]:
     """A case's operating model and procedures, built once in each process. It checks them all."""
     with _preparing, jax.enable_x64(True):
         if case.token not in _prepared:
-            for changes in (case.truth, *(method.changes for method in case.methods)):
-                if (
-                    case.changed("", changes).settings.get("model", {}).get("precision")
-                    == "float32"
-                ):
-                    raise case.error("model.precision", "a closed loop needs float64. Remove it.")
+            _refuse_float32(case)
             model = OperatingModel(case)
             _prepared[case.token] = model, [_manager(case, one, model) for one in case.methods]
             if len(_prepared) > _MOST_PREPARED:
