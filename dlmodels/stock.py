@@ -18,6 +18,7 @@ from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
 from dlmodels.io.sources import TableSource
 from dlmodels.io.units import unit_of
+from dlmodels.lognormal import index_variance
 from dlmodels.settings import TABLE_KEYS, validate_settings
 
 _READERS = {
@@ -133,7 +134,7 @@ class Stock:
         assert self._indices is not None
         log_se = self._indices["log_se"].to_numpy() if log_se is None else log_se
         added = self._settings.model.extra_sd_added_to == "se"
-        return log_se + extra_sd if added else np.hypot(log_se, extra_sd)
+        return np.sqrt(index_variance(log_se, extra_sd, added))
 
     def _error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self._source}, {key}: {problem}")

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
+from inference.resampling import systematic
+
 _MOST_STEPS, _TOLERANCE = 30, 1e-4
 _MOST_BATCHES, _ENOUGH = 6, 0.3
 
@@ -87,7 +89,5 @@ def assimilate(
         size = float(weights.sum() ** 2 / np.sum(weights**2))
         if size >= _ENOUGH * shape[1] or len(batches) == _MOST_BATCHES:
             break
-    points = (np.arange(shape[1]) + 0.5) / shape[1] * weights.sum()
-    chosen = np.searchsorted(np.cumsum(weights), points)
-    scores = np.concatenate(batches, axis=1)[:, chosen]
+    scores = np.concatenate(batches, axis=1)[:, systematic(weights, shape[1])]
     return Assimilated(scores, mode, gain, jacobian, min(size, shape[1]))

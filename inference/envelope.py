@@ -11,6 +11,7 @@ from jax.scipy.special import logsumexp, ndtr
 
 from inference import weights as weighting
 from inference.posterior import Posterior
+from inference.student import student_log_density
 from inference.target import Target
 
 DEGREES_OF_FREEDOM = 5
@@ -52,19 +53,14 @@ class Envelope(NamedTuple):
 
     def by_component(self, points: Array) -> tuple[Array, Array]:
         """Log of share times density, and squared Mahalanobis distance, as [component, draw]."""
-        size, freedom = self.centres.shape[1], DEGREES_OF_FREEDOM
+        size = self.centres.shape[1]
         identity = jnp.broadcast_to(jnp.eye(size), self.factors.shape)
         whitening = solve_triangular(self.factors, identity, lower=True)
         offsets = points.T - self.centres[:, :, None]
         distance = jnp.sum((whitening @ offsets) ** 2, axis=1)
-        constant = (
-            math.lgamma((freedom + size) / 2)
-            - math.lgamma(freedom / 2)
-            - size / 2 * math.log(freedom * math.pi)
-        )
         log_volume = jnp.sum(jnp.log(jnp.diagonal(self.factors, axis1=1, axis2=2)), axis=1)
-        height = jnp.log(self.shares) + constant - log_volume
-        return height[:, None] - (freedom + size) / 2 * jnp.log1p(distance / freedom), distance
+        height = jnp.log(self.shares) - log_volume
+        return height[:, None] + student_log_density(distance, size, DEGREES_OF_FREEDOM), distance
 
 
 def _moments(points: Array, weights: Array) -> tuple[Array, Array]:

@@ -11,6 +11,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from inference.resampling import systematic
+from inference.student import student_log_density
+
 BLOCK = 16_384
 """The model always sees this many points at once, so it compiles once."""
 
@@ -55,9 +58,8 @@ class WeightedDraws(NamedTuple):
 
     def resample(self, generator: np.random.Generator, count: int) -> np.ndarray:
         """Equally weighted draws of each fit, as [fit, draw] positions among the points."""
-        levels = (generator.permutation(count) + generator.random()) / count
-        edges = np.cumsum(self.weights, axis=1)
-        return np.array([np.searchsorted(row, levels * row[-1]) for row in edges])
+        order, offset = generator.permutation(count), generator.random()
+        return np.array([systematic(row, count, offset)[order] for row in self.weights])
 
 
 class _Student(NamedTuple):
@@ -72,10 +74,8 @@ class _Student(NamedTuple):
         return np.sum(((points - self.centre) @ np.linalg.inv(self.factor).T) ** 2, axis=1)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
-        size = len(self.centre)
-        constant = math.lgamma((_FREEDOM + size) / 2) - math.lgamma(_FREEDOM / 2)
-        constant -= size / 2 * math.log(_FREEDOM * math.pi) + np.log(np.diag(self.factor)).sum()
-        return constant - (_FREEDOM + size) / 2 * np.log1p(self.distance(points) / _FREEDOM)
+        log_volume = np.log(np.diag(self.factor)).sum()
+        return student_log_density(self.distance(points), len(self.centre), _FREEDOM) - log_volume
 
     @classmethod
     def fit(cls, points: np.ndarray, weights: np.ndarray) -> "_Student":

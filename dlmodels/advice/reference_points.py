@@ -82,6 +82,5 @@ def reference_points(
         lambda x: map_chunks(lambda c: _miss(dynamics, spr_target, *c), (problems, x), lanes), roots
     )
     ratio, catch = map_chunks(lambda c: _per_recruit(dynamics, *c), (problems, fishing), lanes)
-    status = dynamics.equilibrium_status(problems.vitals, ratio)
-    both = Equilibrium(fishing, ratio, status, catch * status / ratio)
+    both = Equilibrium(fishing, ratio, *dynamics.equilibrium(problems.vitals, ratio, catch))
     return Equilibrium(*(v[:count] for v in both)), Equilibrium(*(v[count:] for v in both))

@@ -73,6 +73,10 @@ class AgeDynamics(NamedTuple):
         exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
         return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
 
+    def catch(self, vitals: Vitals, numbers: Array, fishing: Array) -> Array:
+        """The weight that all fleets catch in a year that starts with these numbers."""
+        return jnp.sum(numbers * self.catch_per_fish(vitals, fishing), axis=(0, 1))
+
     def as_one_fleet(self, mix: Array) -> "AgeDynamics":
         """The same stock, with its fleets fishing together in the ratio `mix`, [fleet, draw]."""
         return self._replace(gear=self.gear.blended(mix / jnp.sum(mix, axis=0)))
@@ -84,14 +88,17 @@ class AgeDynamics(NamedTuple):
     def yield_per_recruit(self, vitals: Vitals, fishing: Array) -> tuple[Array, Array]:
         """The spawning potential ratio (SPR) and the catch per recruit under constant fishing."""
         numbers = self.per_recruit(self.survival(vitals, fishing))
-        catch = jnp.sum(numbers * self.catch_per_fish(vitals, fishing), axis=(0, 1))
-        return self.output(numbers) / vitals.unfished_output, catch
+        return self.output(numbers) / vitals.unfished_output, self.catch(vitals, numbers, fishing)
 
-    def equilibrium_status(self, vitals: Vitals, ratio: Array) -> Array:
-        """Where an SPR leads: zero if the stock cannot replace itself."""
+    def equilibrium(self, vitals: Vitals, ratio: Array, catch: Array) -> tuple[Array, Array]:
+        """The status, and the catch per unfished recruit, to which `yield_per_recruit` leads.
+
+        Both are zero if the stock cannot replace itself.
+        """
         surplus = self.recruitment.surplus(vitals.steepness, ratio)
         status = jnp.where(surplus > 0, surplus, 1.0) ** (1 / self.recruitment.shape)
-        return jnp.where(surplus > 0, status, 0.0)
+        status = jnp.where(surplus > 0, status, 0.0)
+        return status, catch * status / ratio
 
     def survival(self, vitals: Vitals, fishing: Array, fraction: Array | None = None) -> Array:
         """The share that lives through the year, or through `fraction` of it."""

@@ -54,17 +54,18 @@ def fishing_for(schedules: Schedules, numbers: Array, catch: Array) -> tuple[Arr
 
 
 def fish(schedules: Schedules, numbers: Array, fishing: Array) -> Fished:
-    """A year at these F, [fleet, draw]."""
+    """A year at these F, [fleet, draw]. NumPy arrays stay NumPy arrays, and compile nothing."""
     pressure = _gear(schedules).pressure(fishing)[0]
     total = schedules.mortality + pressure
-    survivors = numbers * jnp.exp(-total)
+    arrays = total.__array_namespace__()
+    survivors = numbers * arrays.exp(-total)
     mean_numbers = (numbers - survivors) / total
     before = (
         pressure * schedules.fishing_before_spawning
         + schedules.mortality * schedules.mortality_before_spawning
     )
-    spawning = jnp.sum(numbers * jnp.exp(-before) * schedules.spawning_weight, axis=0)
-    selected = jnp.sum(schedules.selectivity * schedules.catch_weight * mean_numbers, axis=1)
+    spawning = arrays.sum(numbers * arrays.exp(-before) * schedules.spawning_weight, axis=0)
+    selected = arrays.sum(schedules.selectivity * schedules.catch_weight * mean_numbers, axis=1)
     return Fished(total, survivors, mean_numbers, spawning, fishing * selected)
 
 

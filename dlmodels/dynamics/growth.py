@@ -3,6 +3,7 @@
 Lengths are in one unit throughout, usually cm. Ages are in years, from 0 to the plus group.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
@@ -31,6 +32,11 @@ class Growth(NamedTuple):
     """1 if the spreads are SDs, and not CVs."""
     spread_by_age: Any = 0.0
     """1 if the spread between the two ages follows age, and not length."""
+
+
+def linf_through(first: float, second: float, growth_rate: float, years: float) -> float:
+    """The asymptotic length of fish that grow from `first` to `second` in so many years."""
+    return first + (second - first) / -math.expm1(-max(growth_rate * years, 1e-9))
 
 
 def _on_curve(growth: Growth, age: ArrayLike) -> Array:

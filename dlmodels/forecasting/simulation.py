@@ -16,6 +16,7 @@ from dlmodels.forecasting.fitting import BLOCK, Fit, track
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.target import Posed
 from inference import kalman
+from inference.resampling import systematic
 
 REPEATS = 10
 PATHS = REPEATS * BLOCK
@@ -76,8 +77,7 @@ class Simulator:
     ) -> None:
         self.record, self.fit, self.model, self._seed = record, fit, fit.assumed.model, seed
         logs = np.zeros(fit.log_likelihood.size) if log_weights is None else log_weights
-        edges = np.cumsum(np.exp(logs - logs.max()))
-        chosen = np.searchsorted(edges, (np.arange(BLOCK) + 0.5) / BLOCK * edges[-1])
+        chosen = systematic(np.exp(logs - logs.max()), BLOCK)
         chosen = np.random.default_rng([seed, 0]).permutation(chosen)
         self.draws = {name: values.ravel()[chosen] for name, values in fit.draws.items()}
         posed = Posed(record, fit.assumed)

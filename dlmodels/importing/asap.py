@@ -9,7 +9,7 @@ import numpy as np
 from dlmodels import limits
 from dlmodels.importing.draft import Draft, rounded
 from dlmodels.importing.words import Words
-from dlmodels.io.log_errors import log_sd_of_cv
+from dlmodels.lognormal import log_sd_of_cv
 
 TEST_VALUE = "-23456"
 _RECENT_YEARS = 5
@@ -102,7 +102,7 @@ def _add_indices(draft: Draft, words: Words, sizes: _Sizes) -> None:
         elif old == young:
             draft.left_out.append(f"Index '{name}', which is of age class {old:g} alone.")
         else:
-            values, errors = np.where(values < 0, np.nan, values), list(map(log_sd_of_cv, cvs))
+            values, errors = np.where(values < 0, np.nan, values), log_sd_of_cv(cvs).tolist()
             kind = "biomass" if units == 1 else "numbers"
             draft.add_index(name, years, values, errors, month if month > 0 else 7.0, kind)
 

@@ -11,10 +11,10 @@ from dlmodels.errors import InputError
 from dlmodels.importing.draft import Draft, age_at_length, rounded
 from dlmodels.io.cells import Row, cell_text
 from dlmodels.io.grids import Grid, read_grids
-from dlmodels.io.log_errors import log_sd_of_cv
 from dlmodels.io.numbers import evident_decimal_mark, is_missing
 from dlmodels.io.sources import Request
 from dlmodels.io.tables import Table
+from dlmodels.lognormal import log_sd_of_cv
 
 _SIGNS = {"year", "catch", "m", "cvm", "fmsym", "maximumage", "abundanceindex", "commonname"}
 _LABELS = ("Common Name", "Species", "Region")
@@ -108,7 +108,7 @@ def _add_indices(draft: Draft, fields: _Fields, years: list[int]) -> None:
         values = fields.series(name, len(years))
         if np.isfinite(values).any():
             cvs = fields.series(f"CV {name}", len(years), constant=True).clip(0, 1e6)
-            draft.add_index(name, years, values, list(map(log_sd_of_cv, cvs)), units=kind)
+            draft.add_index(name, years, values, log_sd_of_cv(cvs).tolist(), units=kind)
     if draft.index_names:
         draft.assumed.append("Each index observes the start of the year.")
 

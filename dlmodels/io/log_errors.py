@@ -9,14 +9,10 @@ from dlmodels.io.cells import header_tokens
 from dlmodels.io.headers import ERRORS
 from dlmodels.io.tables import Table
 from dlmodels.io.units import unit_of
+from dlmodels.lognormal import log_sd_of_cv
 
 _LARGEST = 5
 _LEAST_USUAL = 0.01
-
-
-def log_sd_of_cv(cv: float) -> float:
-    """The SD of the log of a lognormal variable with this CV."""
-    return math.sqrt(math.log1p(cv * cv))
 
 
 def _scale_of(table: Table, errors: np.ndarray, values: np.ndarray) -> str:
@@ -72,4 +68,4 @@ def log_errors(table: Table, observed: list[int], of: str) -> list[float] | None
         if errors[row] > _LARGEST:
             kind = "log_se" if scale == "log_se" else "cv"
             raise table.error(row, f"a {kind} of {errors[row]:g} is implausible. Write 30% as 0.3.")
-    return errors if scale == "log_se" else list(map(log_sd_of_cv, errors))
+    return errors if scale == "log_se" else log_sd_of_cv(errors).tolist()

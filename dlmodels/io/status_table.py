@@ -9,6 +9,7 @@ from dlmodels.errors import InputError
 from dlmodels.io.headers import Layout
 from dlmodels.io.sources import TableSource
 from dlmodels.io.tables import Table, read_table
+from dlmodels.lognormal import log_sd_of_cv
 from dlmodels.priors.evidence import MOST_VULNERABILITY
 
 STOCK_SPELLINGS = ("species", "name", "stock_name", "common_name", "species_name")
@@ -81,4 +82,4 @@ def _log_errors(table: Table, status: np.ndarray) -> np.ndarray:
     if column == "se":
         table.note("se is read as the error of status itself. For that of its log, name it log_se.")
         errors = errors / status
-    return errors if column == "log_se" else np.sqrt(np.log1p(errors**2))
+    return errors if column == "log_se" else log_sd_of_cv(errors)

@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from dlmodels.lognormal import index_variance
 from dlmodels.methods.evaluation import Parameters
 
 
@@ -59,8 +60,7 @@ class Observations:
         prior_variance = self.log_q_sd[:, None] ** 2
 
         extra_sd = self.membership.T @ extra_sd
-        log_se = self.log_se[:, None]
-        variance = log_se**2 + extra_sd**2 + self.added_to_se * 2 * log_se * extra_sd
+        variance = index_variance(self.log_se[:, None], extra_sd, self.added_to_se)
         # One that does not count has no extra SD, and may have no error of its own.
         variance += 1 - jnp.sum(self.membership, axis=0)[:, None]
         residual = self.log_value[:, None] - jnp.log(jnp.where(abundance > 0, abundance, 1.0))

@@ -84,10 +84,6 @@ class DelayOutlook:
         return np.asarray(_call(_delay_curves, self.rates, self.b0))
 
 
-def _age_catch(dynamics: AgeDynamics, vitals: Vitals, numbers: Array, fishing: Array) -> Array:
-    return jnp.sum(numbers * dynamics.catch_per_fish(vitals, fishing), axis=(0, 1))
-
-
 def _age_step(
     dynamics: AgeDynamics, vitals: Vitals, numbers: Array, mix: Array, r0: Array, catch: Array
 ) -> tuple[Array, Array, Array]:
@@ -101,9 +97,7 @@ def _age_curves(dynamics: AgeDynamics, vitals: Vitals, mix: Array) -> tuple[Arra
     most = mix * dynamics.most_fishing(mix)
 
     def point(share: Array) -> tuple[Array, Array]:
-        ratio, catch = dynamics.yield_per_recruit(vitals, share * most)
-        status = dynamics.equilibrium_status(vitals, ratio)
-        return status, catch * status / ratio
+        return dynamics.equilibrium(vitals, *dynamics.yield_per_recruit(vitals, share * most))
 
     return jax.lax.map(point, jnp.linspace(1, 0, 60) ** 3)
 
@@ -122,7 +116,7 @@ class AgeOutlook:
 
     def catch_at(self, intensity: float) -> np.ndarray:
         fishing = intensity * self.ofl_fishing
-        catch = _call(_age_catch, self.dynamics, self.vitals, self.numbers, fishing)
+        catch = _call(AgeDynamics.catch, self.dynamics, self.vitals, self.numbers, fishing)
         return (self.r0 * _plain(catch))[: len(self.status)]
 
     def after(self, catch: float) -> tuple["AgeOutlook", np.ndarray]:

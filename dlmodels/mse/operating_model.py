@@ -75,7 +75,7 @@ def fish_one_year(
     vitals = population.prepare(parameters).vitals
 
     def caught(numbers: Array, fishing: Array) -> Array:
-        return r0 * jnp.sum(numbers * dynamics.catch_per_fish(vitals, fishing), axis=(0, 1))
+        return r0 * dynamics.catch(vitals, numbers, fishing)
 
     def measure(weight: Array, fraction: Array) -> Array:
         return r0 * jnp.einsum(

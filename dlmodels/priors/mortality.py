@@ -2,6 +2,7 @@
 
 import math
 
+from dlmodels.lognormal import cv_of_log_sd
 from dlmodels.priors.distributions import LogNormal
 from dlmodels.priors.evidence import mortality_from_age
 from dlmodels.priors.quantiles import quantiles
@@ -23,7 +24,7 @@ def mortality_prior(max_age: float) -> DerivedPrior:
     figures = {
         "max_age": float(max_age),
         "mean": mean,
-        "sd": mean * math.sqrt(math.expm1(prior.log_sd**2)),
+        "sd": mean * cv_of_log_sd(prior.log_sd),
         "log_sd": prior.log_sd,
         **quantiles(prior),
     }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from dlmodels.lognormal import log_sd_of_cv
 from dlmodels.projection.scenario import Scenario
 
 TABLE_LENGTH = 4096
@@ -47,7 +48,7 @@ def tabulate(scenario: Scenario, generator: np.random.Generator, block: int) -> 
     entries = np.concatenate(cells, axis=1)
     distinct, which = np.unique(entries.reshape(-1, 3), axis=0, return_inverse=True)
     mean, cv, most = distinct.T[:, :, None]
-    spread = np.sqrt(np.log1p(cv**2))
+    spread = log_sd_of_cv(cv)
     with np.errstate(divide="ignore", invalid="ignore"):
         below = np.where(spread * mean > 0, ndtr(np.log(most / mean) / spread + spread / 2), 1)
     chances = np.resize(generator.permutation(TABLE_LENGTH) + 0.5, TABLE_LENGTH + block)

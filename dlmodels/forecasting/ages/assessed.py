@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.advice.search import largest_allowed
+from dlmodels.dynamics.cohorts import Fished, Schedules, fish
 from dlmodels.forecasting.record import Cut
+from dlmodels.lognormal import log_sd_of_cv
 from dlmodels.stock import Stock
 
 DEFAULTS = {
@@ -73,15 +75,23 @@ class Assessed:
         recent = fishing[fishing.max(axis=1) > 0].tail(self.keys["average_years"]).mean()
         return (recent / recent.max()).to_numpy()
 
+    @cached_property
+    def _history(self) -> Fished:
+        """Every year at once: years take the place of draws, and F at age that of selectivity."""
+        at_age = {name: table.to_numpy().T for name, table in self._wide.items()}
+        fraction = np.asarray(self.spawning_fraction)
+        fleet = at_age["f"][None], at_age["w_catch"][None]
+        output = at_age["maturity"] * at_age["w_ssb"]
+        schedules: Any = (at_age["m"], output, *fleet, fraction, fraction)
+        fishing: Any = np.ones((1, output.shape[1]))
+        return fish(Schedules(*schedules), at_age["n"], fishing)
+
     def catch(self) -> pd.Series:
         """By Baranov's equation."""
-        fishing, total = self.table("f"), self.table("f") + self.table("m")
-        deaths = self.table("n") * -np.expm1(-total)
-        return (deaths * fishing / total * self.table("w_catch")).sum(axis=1)
+        return pd.Series(self._history.catch[0], self.table("n").index)
 
     def spawning_biomass(self) -> pd.Series:
-        alive = np.exp(-self.spawning_fraction * (self.table("f") + self.table("m")))
-        return (self.table("n") * alive * self.table("maturity") * self.table("w_ssb")).sum(axis=1)
+        return pd.Series(self._history.spawning_biomass, self.table("n").index)
 
     def recruits(self) -> pd.Series:
         """Those of the years that the future is taken to resemble."""
@@ -133,7 +143,7 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
                 "numbers_at_age", "give a CV for all ages of the last year, or none."
             )
         cvs = np.ravel(keys.get("cv", [*_YOUNGEST_CVS, _OLDER_CV]))
-        spread = np.sqrt(np.log1p(cvs[np.minimum(np.arange(len(ages)), len(cvs) - 1)] ** 2))
+        spread = log_sd_of_cv(cvs[np.minimum(np.arange(len(ages)), len(cvs) - 1)])
         source = "forecast.age.cv" if "cv" in keys else "default CVs"
     shared = keys["correlation"]
     return np.outer(spread, spread) * (shared + (1 - shared) * np.eye(len(ages))), source

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dlmodels.dynamics.growth import linf_through
 from dlmodels.importing.draft import Draft, age_at_length, rounded
 from dlmodels.importing.synthesis.control import Control
 from dlmodels.importing.synthesis.data import Data
@@ -89,7 +90,7 @@ def length_edges(draft: Draft, data: Data, smallest: float) -> np.ndarray:
 def _linf(keys: dict[str, Any]) -> float:
     (young, old), female = keys["reference_ages"], keys["female"]
     first, second = female["lengths"]
-    return first + (second - first) / -math.expm1(-max(female["growth_rate"] * (old - young), 1e-9))
+    return linf_through(first, second, female["growth_rate"], old - young)
 
 
 def _eggs_per_weight(keys: dict[str, Any], output: np.ndarray) -> np.ndarray:

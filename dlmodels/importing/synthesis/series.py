@@ -10,7 +10,7 @@ from dlmodels.importing.draft import Draft
 from dlmodels.importing.synthesis.data import Data, Fleet
 from dlmodels.importing.synthesis.fleets import Setup, Setups
 from dlmodels.importing.synthesis.report import Report
-from dlmodels.io.log_errors import log_sd_of_cv
+from dlmodels.lognormal import log_sd_of_cv
 
 _ABUNDANCE = {0: "numbers", 1: "biomass", 30: "spawning_output"}
 _DEPLETION = 34

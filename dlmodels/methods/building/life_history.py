@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dlmodels.dynamics.curves import AtAge, Curve, Fecundity, PowerOfLength
-from dlmodels.dynamics.growth import Growth
+from dlmodels.dynamics.growth import Growth, linf_through
 from dlmodels.dynamics.life_history import LifeHistory, Sex
 from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.methods.building.curves import Grid, build_curve, vector_at_age
@@ -87,7 +87,7 @@ def _growth(assumptions: Assumptions, sex: str, max_age: int, mortality: float) 
         )
     if by_lengths:
         first, second = required("lengths", "[13, 52]")
-        linf = first + (second - first) / -math.expm1(-rate * (old - young))
+        linf = linf_through(first, second, rate, old - young)
         remedy = "Give the lengths at the two reference ages, the smaller first."
     else:
         linf, t0 = required("linf", "60"), required("t0", "-0.5")

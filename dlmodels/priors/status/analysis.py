@@ -14,6 +14,7 @@ from dlmodels.io.status_table import SCORE_RANGES, read_status_table
 from dlmodels.priors.names import STATUS_FORMS
 from dlmodels.priors.quantiles import quantiles
 from dlmodels.priors.result import INPUT_TABLE, DerivedPrior, prior_summary
+from dlmodels.priors.risks import risks_of, vulnerability_of
 from dlmodels.priors.status.model import StatusRegression
 from dlmodels.priors.status.paper import paper_stocks
 from dlmodels.priors.status.prediction import Prediction, extrapolations, status_year
@@ -62,13 +63,13 @@ def status_prior(
     stocks, notes = (paper_stocks(), []) if table is None else read_status_table(table, predictors)
 
     log_se, status = stocks[["log_se", "status"]].to_numpy().T
-    model = StatusRegression(_risks(stocks[predictors]), log_se, status, form)
+    model = StatusRegression(risks_of(stocks[predictors]), log_se, status, form)
     generator = np.random.default_rng(seed)
     blocks = np.clip(_MOST_WEIGHTS // (BLOCK * len(stocks)), 2, 12)
     draws = leave_one_out(model, generator, int(blocks))
     # The full fit predicts the new stock, and each of the others the stock that it left out.
     new = pd.DataFrame([scores]) if scores else stocks[predictors].mean().to_frame().T
-    predictions, sizes = _predict(model, draws, np.vstack([_risks(new), model.risks]))
+    predictions, sizes = _predict(model, draws, np.vstack([risks_of(new), model.risks]))
     left_out = pd.DataFrame([prediction.figures() for prediction in predictions[1:]])
     left_out = pd.concat([stocks, left_out.assign(ess=sizes[1:])], axis=1)
 
@@ -123,18 +124,12 @@ def _scores(
     if list(scores) not in ([], ["vulnerability"], ["productivity", "susceptibility"]):
         raise InputError("Give vulnerability alone, or both productivity and susceptibility.")
     if len(scores) == 2 and not own_table:
-        combined = np.hypot(*_risks(pd.DataFrame([scores]))[0])
+        combined = vulnerability_of(pd.DataFrame([scores]))[0]
         raise InputError(
             "The paper gives only the vulnerability of its stocks, so separate predictors need a "
             f"table of your own. Add one, or give the vulnerability, which is {combined:.3g}."
         )
     return scores
-
-
-def _risks(scores: pd.DataFrame) -> np.ndarray:
-    """Each score as a distance from the safest stock, as [stock, predictor]."""
-    safest = {"vulnerability": 0, "productivity": 3, "susceptibility": 1}
-    return np.column_stack([np.abs(scores[name] - safest[name]) for name in scores])
 
 
 def _predict(
@@ -238,7 +233,7 @@ def _curves(
     normals = ndtri((generator.permutation(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS)
     curves = []
     for name, fit in zip(["", *stocks["stock"]], points, strict=True):
-        expected = np.exp(model.log_expected(fit, _risks(grid[predictors])))
+        expected = np.exp(model.log_expected(fit, risks_of(grid[predictors])))
         sigma = model.parameters(fit)["sigma"]
         predicted = expected * np.exp(sigma * normals - sigma**2 / 2)
         bands = np.quantile([expected, predicted], [0.05, 0.95], axis=-1)

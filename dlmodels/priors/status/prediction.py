@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import require_whole
+from dlmodels.lognormal import cv_of_log_sd
 from dlmodels.priors.distributions import Beta
 
 _SHRINK = 0.99
@@ -32,7 +33,7 @@ class Prediction(NamedTuple):
     @property
     def lognormal_sd(self) -> float:
         """The SD of a lognormal with this mean and log SD. That of raw draws is mostly tail."""
-        return self.mean * math.sqrt(math.expm1(self.log_sd**2))
+        return self.mean * cv_of_log_sd(self.log_sd)
 
     def beta(self) -> Beta:
         """The beta on 0 to 1 with this mean and SD, narrowed 1% at a time until it has one peak.

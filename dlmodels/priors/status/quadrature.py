@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dlmodels.priors.status.paper import ASSUMED_LOG_SE, LIMIT, paper_stocks
 from dlmodels.priors.status.prediction import Prediction
@@ -15,6 +16,10 @@ def _nodes(centre: float, scale: float, count: int) -> tuple[np.ndarray, np.ndar
     return centre + scale * np.sinh(steps), np.cosh(steps)
 
 
+def _log_expected(intercept: np.ndarray, slope: np.ndarray, score: ArrayLike) -> np.ndarray:
+    return -np.logaddexp(0, -slope * (intercept - score))
+
+
 @cache
 def _posterior() -> tuple[np.ndarray, ...]:
     """The intercept, slope, sigma squared and weight of each node that has any weight."""
@@ -23,8 +28,7 @@ def _posterior() -> tuple[np.ndarray, ...]:
     # A slope near zero suits any distant intercept, so the slope's cells are narrowest there.
     intercept, intercept_width = _nodes(vulnerability.mean(), 0.3, 120)
     slope, slope_width = _nodes(0, 0.1, 120)
-    logit = slope[:, None] * (intercept[:, None, None] - vulnerability)
-    residual = log_status + np.logaddexp(0, -logit)
+    residual = log_status - _log_expected(intercept[:, None, None], slope[:, None], vulnerability)
     total, squares = (np.sum(residual**power, axis=-1)[..., None] for power in (1, 2))
     sigma = LIMIT * np.exp(-0.14 * np.arange(0.5, 30))
     variance, count = sigma**2 + ASSUMED_LOG_SE**2, len(stocks)
@@ -42,5 +46,4 @@ def _posterior() -> tuple[np.ndarray, ...]:
 def predict_status(vulnerability: float) -> Prediction:
     """The status of a new stock, from the midpoint form fitted to the paper's stocks."""
     intercept, slope, variance, weight = _posterior()
-    log_expected = -np.logaddexp(0, -slope * (intercept - vulnerability))
-    return Prediction.from_draws(log_expected, variance, weight)
+    return Prediction.from_draws(_log_expected(intercept, slope, vulnerability), variance, weight)

@@ -15,7 +15,7 @@ import xarray as xr
 from jax import Array
 from numpyro.infer import MCMC, NUTS
 
-from dlmodels.priors.steepness.fit import LOWEST, SteepnessFit, predictive, steepness_at
+from dlmodels.priors.steepness.fit import SteepnessFit, predictive, steepness_at
 from dlmodels.priors.steepness.hierarchy import LEAST_TAU, MOST_MU, MOST_TAU, Hyperpriors
 from dlmodels.priors.steepness.integrated import LOG_SIGMA_RANGE, R0_CV, fit_by_quadrature
 from dlmodels.priors.steepness.pairs import Pairs
@@ -41,7 +41,7 @@ def steepness_model(pairs: Pairs, priors: Hyperpriors) -> None:
         logit = numpyro.deterministic("logit", mu + tau * numpyro.sample("offset", dist.Normal()))
         r0 = numpyro.sample("r0", dist.TruncatedNormal(1.0, R0_CV, low=0.0))
         log_sigma = numpyro.sample("log_sigma", dist.Uniform(*LOG_SIGMA_RANGE))
-        steepness = LOWEST + (1 - LOWEST) * jax.nn.sigmoid(logit)
+        steepness = steepness_at(logit, jax.nn.sigmoid)
         numpyro.factor("recruits", pairs.log_likelihood(steepness, r0, log_sigma))
 
 

@@ -4,6 +4,7 @@ Steepness h is 0.2 + 0.8 logistic(beta), and beta is normal over stocks with mea
 (Punt & Dorn 2014, Eq. 2). Beta is called the *logit* here.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -24,9 +25,9 @@ EDGES = np.linspace(LOWEST, 1, 81).round(2)
 EDGE_LOGITS = special.logit(np.linspace(0, 1, len(EDGES)))
 
 
-def steepness_at(logit: np.ndarray) -> np.ndarray:
-    """Steepness from its logit."""
-    return LOWEST + (1 - LOWEST) * special.expit(logit)
+def steepness_at(logit: Any, logistic: Callable[[Any], Any] = special.expit) -> Any:
+    """Steepness from its logit. Traced code passes JAX's logistic function."""
+    return LOWEST + (1 - LOWEST) * logistic(logit)
 
 
 def moments(values: np.ndarray, probabilities: np.ndarray) -> dict[str, np.ndarray]:

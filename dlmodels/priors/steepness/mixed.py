@@ -16,7 +16,14 @@ import numpy as np
 import pandas as pd
 from jax import Array
 
-from dlmodels.priors.steepness.fit import EDGES, LOWEST, PLATEAU, SteepnessFit, moments, predictive
+from dlmodels.priors.steepness.fit import (
+    EDGES,
+    PLATEAU,
+    SteepnessFit,
+    moments,
+    predictive,
+    steepness_at,
+)
 from dlmodels.priors.steepness.pairs import Pairs
 from inference.devices import map_threads
 from inference.optimise import descend
@@ -37,7 +44,7 @@ class _Optimum(NamedTuple):
 def _joint(position: Array, pairs: Pairs, nodes: int) -> tuple[Array, Array]:
     """The steepness at each node, and its probability times the likelihood as log [node, stock]."""
     normals = jnp.linspace(-6.4, 6.4, nodes)[:, None]
-    steepness = LOWEST + (1 - LOWEST) * jax.nn.sigmoid(position[0] + position[1] * normals)
+    steepness = steepness_at(position[0] + position[1] * normals, jax.nn.sigmoid)
     log_r0, log_sigma = position[2:].reshape(2, -1)
     log_likelihood = pairs.log_likelihood(steepness, jnp.exp(log_r0), log_sigma)
     return steepness, log_likelihood + jax.nn.log_softmax(-(normals**2) / 2, axis=0)

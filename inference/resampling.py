@@ -1,0 +1,9 @@
+"""Systematic resampling in NumPy. Compiled code has `weights.resample`."""
+
+import numpy as np
+
+
+def systematic(weights: np.ndarray, count: int, offset: float = 0.5) -> np.ndarray:
+    """Ascending indices, at even steps of the total weight that start `offset` of a step in."""
+    edges = np.cumsum(weights)
+    return np.searchsorted(edges, (np.arange(count) + offset) / count * edges[-1])
