@@ -11,6 +11,7 @@ problem. A problem's iterates depend on that problem alone, never on its neighbo
 
 from collections.abc import Callable
 from enum import IntEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -236,11 +237,22 @@ def find_roots(
     return roots, outcomes
 
 
-def with_implicit_derivative(residual: Callable[[Array], Array], roots: Array) -> Array:
-    """Give known roots of an elementwise `residual` their derivatives, of any order and mode."""
+def with_implicit_derivative(
+    residual: Callable[[Any, Array], Array], inputs: Any, roots: Array
+) -> Array:
+    """Give known roots of an elementwise `residual(inputs, x)` derivatives of any order and mode.
+
+    `residual` must not close over traced values.
+    """
 
     def divide(linearised: Callable[[Array], Array], tangent: Array) -> Array:
-        slope = linearised(jnp.ones_like(roots))
+        slope = linearised(jnp.ones_like(tangent))
         return tangent / jnp.where(slope == 0, 1.0, slope)
 
-    return lax.custom_root(residual, lax.stop_gradient(roots), lambda _, known: known, divide)
+    def solved(inputs: Any, roots: Array) -> Array:
+        return lax.custom_root(partial(residual, inputs), roots, lambda _, known: known, divide)
+
+    # `custom_root` traces the whole model at once, which a run with no derivatives can skip.
+    known = jax.custom_jvp(lambda _, roots: roots)
+    known.defjvp(partial(jax.jvp, solved))
+    return known(inputs, lax.stop_gradient(roots))

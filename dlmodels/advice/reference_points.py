@@ -78,9 +78,11 @@ def reference_points(
         search,
         lanes,
     )
-    fishing = with_implicit_derivative(
-        lambda x: map_chunks(lambda c: _miss(dynamics, spr_target, *c), (problems, x), lanes), roots
-    )
+
+    def misses(inputs: tuple[AgeDynamics, Array, _Problem], level: Array) -> Array:
+        return map_chunks(lambda chunk: _miss(*inputs[:2], *chunk), (inputs[2], level), lanes)
+
+    fishing = with_implicit_derivative(misses, (dynamics, spr_target, problems), roots)
     ratio, catch = map_chunks(lambda c: _per_recruit(dynamics, *c), (problems, fishing), lanes)
     both = Equilibrium(fishing, ratio, *dynamics.equilibrium(problems.vitals, ratio, catch))
     return Equilibrium(*(v[:count] for v in both)), Equilibrium(*(v[count:] for v in both))

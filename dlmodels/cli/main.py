@@ -1,6 +1,7 @@
 """The entry point, and the exit codes."""
 
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -81,6 +82,8 @@ def script() -> None:
     # Importing and tracing make millions of lasting objects. Searching them again and again for
     # cycles, and once more on the way out, would take an eighth of a short command's time.
     gc.set_threshold(200_000, 50, 100)
+    # JAX would label each operation with its whole call stack, which only a profiler reads.
+    os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
     try:
         main()
     finally:

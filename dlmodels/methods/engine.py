@@ -132,17 +132,11 @@ class StockReduction(NamedTuple):
             )
             return status[fixed.status_row] - some.status, slack
 
-        def miss(chunk: tuple[Draws, Array]) -> Array:
-            some, inverse_scale = chunk
-            every_year = self.history.catch.shape[0]
-            status, _ = self.population.deplete(some, self.history, inverse_scale, every_year)
-            return status[self.status_row] - some.status
-
         search = fixed.population.search(fixed_draws, fixed.history, fixed.status_row)
         roots, code = find_roots(probe, fixed_draws, search, lanes)
         # A rejected draw runs as a lightly fished stock, so that it puts no NaN in a gradient.
         roots = jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper)
-        return with_implicit_derivative(lambda x: map_chunks(miss, (draws, x), lanes), roots), code
+        return with_implicit_derivative(functools.partial(_miss, lanes), (self, draws), roots), code
 
     def _prepare(self, parameters: Parameters, lanes: int | None) -> tuple[Draws, int]:
         status = parameters["status"]
@@ -195,3 +189,14 @@ class StockReduction(NamedTuple):
         results = (quantities, series, fit, state)
         masked = jax.tree.map(lambda v: jnp.moveaxis(jnp.where(kept, v, jnp.nan), -1, 0), results)
         return Evaluation(code, *masked)
+
+
+def _miss(lanes: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array) -> Array:
+    """How far each draw's status is above its own, by a loop that reverse mode can follow."""
+    (population, history, status_row, *_), draws = inputs
+
+    def miss(chunk: tuple[Draws, Array]) -> Array:
+        status, _ = population.deplete(chunk[0], history, chunk[1], history.catch.shape[0])
+        return status[status_row] - chunk[0].status
+
+    return map_chunks(miss, (draws, inverse_scale), lanes)

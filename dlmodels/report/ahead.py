@@ -52,11 +52,14 @@ def drawing_ahead() -> Iterator[Drawing]:
 
 
 if __name__ == "__main__":
+    import gc
     import os
 
-    import dlmodels.report.html
+    gc.disable()  # the process is short-lived
     import dlmodels.result  # noqa: F401
+    from dlmodels.report.html import warm_up
 
+    warm_up()
     sys.stdout.buffer.write(draw_here(*pickle.load(sys.stdin.buffer))())
     sys.stdout.buffer.flush()
     os._exit(0)  # the command is waiting, and there is nothing to tidy

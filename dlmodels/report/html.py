@@ -14,10 +14,12 @@ from dlmodels.report import (
     sampler_figures,
     stock_figures,
 )
-from dlmodels.report.pages import render
+from dlmodels.report.pages import load_template, render
 
 if TYPE_CHECKING:
     from dlmodels.result import Assessment
+
+_TEMPLATE = "assessment.html"
 
 
 def _figures(result: "Assessment", series: pd.DataFrame) -> dict[str, Any]:
@@ -45,7 +47,7 @@ def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str
     """The report of `result`, given its trajectories and the command that repeats the run."""
     summary = result.summary
     return render(
-        "assessment.html",
+        _TEMPLATE,
         summary,
         settings=result.stock.settings,
         catch=result.stock._catch,
@@ -58,3 +60,12 @@ def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str
         indices=result.stock.indices,
         sampler_title=SAMPLER_TITLES.get(summary["diagnostics"]["sampler"], "A custom sampler"),
     )
+
+
+def warm_up() -> None:
+    """Do what is slow only the first time: compile the template, and load fonts and the backend."""
+    load_template(_TEMPLATE)
+    with canvas.report_style():
+        figure, (axes,) = canvas.panels(1)
+        axes.imshow([[0.0]])
+        canvas.finish(figure, "", "")

@@ -1,6 +1,7 @@
 """Filling in the HTML templates."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import jinja2
@@ -9,8 +10,9 @@ from dlmodels.report.canvas import report_style
 from dlmodels.report.text import number, percent, quantity_label
 
 
-def render(template: str, summary: Mapping[str, Any], **values: Any) -> str:
-    """A page in which users' text is escaped, and quantities are named as in `summary`."""
+@cache
+def load_template(name: str) -> jinja2.Template:
+    """A compiled template, in which users' text is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("dlmodels.report"),
         autoescape=True,
@@ -20,8 +22,18 @@ def render(template: str, summary: Mapping[str, Any], **values: Any) -> str:
     )
     environment.filters["number"] = number
     environment.filters["percent"] = percent
-    environment.filters["label"] = lambda name: quantity_label(name, summary)
-    return environment.get_template(template).render(summary=summary, **values)
+    environment.filters["label"] = _label
+    return environment.get_template(name)
+
+
+@jinja2.pass_context
+def _label(context: jinja2.runtime.Context, name: str) -> str:
+    return quantity_label(name, context["summary"])
+
+
+def render(template: str, summary: Mapping[str, Any], **values: Any) -> str:
+    """A page in which quantities are named as in `summary`."""
+    return load_template(template).render(summary=summary, **values)
 
 
 def render_sections(result: Any, layout: Any) -> str:

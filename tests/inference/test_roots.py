@@ -61,7 +61,7 @@ def test_failures_carry_a_code(residual, outcome):
 def test_implicit_derivatives_of_first_and_second_order():
     def cube_root(a):
         roots, _ = solve(lambda a, x: (1 - x**3 / a, 1 + 0 * x), a[None], 10)
-        return with_implicit_derivative(lambda x: 1 - x**3 / a, roots)[0]
+        return with_implicit_derivative(lambda a, x: 1 - x**3 / a, a, roots)[0]
 
     a = jnp.asarray(8.0)
     assert jax.jit(jax.grad(cube_root))(a) == pytest.approx(1 / 12, rel=1e-7)
