@@ -8,15 +8,14 @@ from dlmodels.forecasting.combination import mix, mix_paths, past_rmse, survey_d
 from dlmodels.forecasting.fitting import Fit
 from dlmodels.forecasting.names import USES_CATCH
 from dlmodels.forecasting.priors import has_absolute_scale
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.record import Record, model_words
 from dlmodels.forecasting.simulation import Paths, Simulator
 from inference.devices import map_threads
 
 
 def is_default(record: Record) -> bool:
     """Whether the user left the choice of models to the package."""
-    given = record.keys.get("model", "combination")
-    return np.ravel(given)[0].lower() == "combination"
+    return "combination" in map(str.lower, model_words(record.stock))
 
 
 class Outlook:

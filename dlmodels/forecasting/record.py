@@ -95,11 +95,16 @@ class Record:
         return max(self.keys.get("first_year", first), int(self.catch.index[0]))
 
 
-def uses_ages(stock: Stock) -> bool:
-    """Whether the forecast is the age model's, as it is by default given numbers at age."""
+def model_words(stock: Stock) -> list[str]:
+    """The models that [forecast] names. Given numbers at age, the default is the age model."""
     default = "age" if "numbers_at_age" in stock._tables else "combination"
     model = stock.settings.get("forecast", {}).get("model", default)
-    return "age" in [word.lower() for word in ([model] if isinstance(model, str) else model)]
+    return [model] if isinstance(model, str) else model
+
+
+def uses_ages(stock: Stock) -> bool:
+    """Whether the forecast is the age model's."""
+    return "age" in map(str.lower, model_words(stock))
 
 
 def chosen_surveys(stock: Stock) -> pd.DataFrame:

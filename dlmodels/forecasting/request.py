@@ -12,7 +12,14 @@ from dlmodels.forecasting.fitting import Fit, fit_models
 from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
 from dlmodels.forecasting.pooling import pool
 from dlmodels.forecasting.priors import assume
-from dlmodels.forecasting.record import Cut, Record, lacks_catch, read_record, uses_ages
+from dlmodels.forecasting.record import (
+    Cut,
+    Record,
+    lacks_catch,
+    model_words,
+    read_record,
+    uses_ages,
+)
 from dlmodels.io.stock_file import forecast_inputs, read_stock
 from dlmodels.methods.fitting import choose_sampler
 from dlmodels.stock import Stock
@@ -122,9 +129,7 @@ def _as_stock(source: StockSource, name: str) -> Stock:
 
 
 def _models(stock: Stock, place: str) -> tuple[str, ...] | None:
-    usual = "age" if uses_ages(stock) else "combination"
-    given = stock.settings.get("forecast", {}).get("model", usual)
-    words = [given] if isinstance(given, str) else given
+    words = model_words(stock)
     names = tuple(dict.fromkeys(require_choice(place, word, MODEL_TITLES) for word in words))
     for name in [name for name in ("combination", "age") if name in names and len(names) > 1]:
         raise InputError(f"{place}: '{name}' cannot be combined with other models. Give it alone.")
