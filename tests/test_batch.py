@@ -123,6 +123,27 @@ def test_a_cluster_gives_the_same_table():
         assert batch(scheduler=client).tables["summary"].equals(batch().tables["summary"])
 
 
+@pytest.mark.slow
+def test_a_stock_that_kills_its_worker_fails_alone(monkeypatch):
+    import dask
+    from distributed import Client
+
+    class Deadly(tasks.Task):
+        def run(self):
+            return os._exit(1) if self.label == "deadly" else super().run()
+
+    monkeypatch.setattr("dlmodels.batches.run.Task", Deadly)
+    stocks = [toy_stock(name=name) for name in ("first", "deadly", "last")]
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        Client(threads_per_worker=1, set_as_default=False, **options) as client,
+    ):
+        table = dlmodels.assess_batch(stocks, method="dcac", scheduler=client).tables["summary"]
+    assert list(table["outcome"]) == ["assessed", "failed", "assessed"]
+    assert "memory" in table["error"][1]
+
+
 def test_check_lists_all_that_each_method_lacks():
     stock = toy_stock(indices=toy_indices()).replace(biology={"age_at_maturity": None})
     summary = dlmodels.check(stock).summary

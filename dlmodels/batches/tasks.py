@@ -11,6 +11,7 @@ import jax
 from dlmodels.assessment import assess
 from dlmodels.errors import InputError
 from dlmodels.execution.fingerprints import digest
+from dlmodels.execution.workers import WORKERS_LOST
 from dlmodels.io.result_folder import result_files
 from dlmodels.io.stock_file import stock_files
 from dlmodels.stock import Stock
@@ -58,3 +59,7 @@ class Task:
         except Exception as error:
             return {"error": f"A fault in dlmodels; please report it. {error!r:.300}"}
         return {"summary": result.summary, "files": files}
+
+    def lost(self) -> dict[str, Any]:
+        """The failure of this stock alone."""
+        return {"error": f"{self.label}: {WORKERS_LOST}"}

@@ -22,6 +22,7 @@ from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
 
 BAD_INPUT = 2
+_SHORT_COMMANDS = frozenset({"assess", "check", "forecast", "update", "project"})
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -81,7 +82,9 @@ def script() -> None:
     """`main`, for a process that does nothing else."""
     # Importing and tracing make millions of lasting objects. Searching them again and again for
     # cycles, and once more on the way out, would take an eighth of a short command's time.
-    gc.set_threshold(200_000, 50, 100)
+    # A long command must go on searching: each result that it drops holds its arrays in a cycle.
+    if _SHORT_COMMANDS.intersection(sys.argv[1:2]):
+        gc.set_threshold(200_000, 50, 100)
     # JAX would label each operation with its whole call stack, which only a profiler reads.
     os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
     try:

@@ -11,6 +11,10 @@ from dlmodels.errors import InputError
 from inference.devices import DevicePool
 
 _CONNECTION_SECONDS = 15
+WORKERS_LOST = (
+    "each worker that ran it died, most likely for lack of memory. Check the cluster's logs, give "
+    "the workers more memory or fewer threads, and run the same command again to resume."
+)
 
 
 class Runnable(Protocol):
@@ -21,6 +25,9 @@ class Runnable(Protocol):
 
     def run(self, interrupt: Callable[[], None] = ...) -> dict[str, Any]:
         """Its outcome. It calls `interrupt` now and then, which raises if the run has stopped."""
+
+    def lost(self) -> dict[str, Any]:
+        """Its outcome if it ended every worker that tried it. It raises if the run must stop."""
 
 
 Task = TypeVar("Task", bound=Runnable)
@@ -82,11 +89,15 @@ def _run_on_cluster(tasks: list[Task], client: Any) -> Finished[Task]:
         ): task
         for place, task in enumerate(tasks)
     }
+    suspects = []
     try:
         for future in as_finished(list(futures), loop=client.loop):
-            yield futures[future], future.result()
+            try:
+                yield futures[future], future.result()
+            except KilledWorker:
+                suspects.append(futures[future])
             del futures[future]  # so that the cluster forgets it
-    except (CancelledError, KilledWorker, OSError) as error:
+    except (CancelledError, OSError) as error:
         raise InputError(
             f"scheduler: the cluster stopped ({error!r:.200}). Check its logs and memory, and run "
             "the same command again to resume."
@@ -94,6 +105,9 @@ def _run_on_cluster(tasks: list[Task], client: Any) -> Finished[Task]:
     finally:
         for future in futures:
             future.release()
+    # Dask blames every task that a dying worker held, so each is tried again alone.
+    for task in suspects:
+        yield from _run_on_cluster([task], client) if len(tasks) > 1 else [(task, task.lost())]
 
 
 def run_tasks(tasks: list[Task], client: Any, workers: int | None) -> Finished[Task]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import jax
 
+from dlmodels.execution.workers import WORKERS_LOST
 from dlmodels.methods.building.advice import control_rule
 from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.mse.assessments import build_assessment
@@ -71,6 +72,10 @@ class Task:
         with jax.enable_x64(True):
             outcome = run_loop(model, managers[self.method], full, len(self.replicates), interrupt)
         return outcome | {"versions": versions()}
+
+    def lost(self) -> Outcome:
+        """Raise, since a study that lacked some replicates would be biased."""
+        raise self.case.error(f"method.{self.case.methods[self.method].name}", WORKERS_LOST)
 
 
 def list_tasks(cases: list[Case], replicates: int) -> list[Task]:
