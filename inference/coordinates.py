@@ -1,15 +1,15 @@
 """One NumPyro prior in unconstrained coordinates. Arrays have draws on the first axis.
 
-A transformed prior is handled through its base, and a beta directly on the logit scale. Going
-through the constrained value instead would round onto a bound, and a U-shaped beta keeps several
-percent of its mass that close to one.
+A transformed prior is handled through its base, a beta directly on the logit scale, and a gamma on
+the log scale. Going through the constrained value instead would round onto a bound: a U-shaped beta
+keeps several percent of its mass that close to one, and a vague gamma half of its that close to 0.
 """
 
 import jax
 import jax.numpy as jnp
 from jax import Array
-from jax.scipy.special import betaln
-from numpyro.distributions import Beta, Distribution, TransformedDistribution, biject_to
+from jax.scipy.special import betaln, gammaln
+from numpyro.distributions import Beta, Distribution, Gamma, TransformedDistribution, biject_to
 
 
 def _base(prior: Distribution) -> Distribution:
@@ -22,14 +22,21 @@ def shape(prior: Distribution) -> tuple[int, ...]:
     return tuple(biject_to(base.support).inverse_shape(base.shape()))
 
 
+def _log_gammas(key: Array, shapes: Array, count: int) -> Array:
+    repeated = jnp.broadcast_to(shapes, (count, *shapes.shape))
+    return jax.random.loggamma(key, repeated.ravel()).reshape(repeated.shape)
+
+
 def draw(prior: Distribution, key: Array, count: int) -> Array:
     """Unconstrained draws from the prior."""
     base = _base(prior)
     if isinstance(base, Beta):
         shapes = jnp.stack(jnp.broadcast_arrays(base.concentration1, base.concentration0), axis=-1)
-        repeated = jnp.broadcast_to(shapes, (count, *shapes.shape))
-        gammas = jax.random.loggamma(key, repeated.ravel()).reshape(repeated.shape)
+        gammas = _log_gammas(key, shapes, count)
         return gammas[..., 0] - gammas[..., 1]
+    if isinstance(base, Gamma):
+        shapes = jnp.broadcast_to(base.concentration, base.batch_shape)
+        return _log_gammas(key, shapes, count) - jnp.log(base.rate)
     return biject_to(base.support).inv(base.sample(key, (count,)))
 
 
@@ -50,6 +57,9 @@ def log_density(prior: Distribution, position: Array) -> Array:
         first, second = base.concentration1, base.concentration0
         kernel = first * jax.nn.log_sigmoid(position) + second * jax.nn.log_sigmoid(-position)
         terms = [kernel - betaln(first, second)]
+    elif isinstance(base, Gamma):
+        standard = position + jnp.log(base.rate)
+        terms = [base.concentration * standard - jnp.exp(standard) - gammaln(base.concentration)]
     else:
         transform = biject_to(base.support)
         value = transform(position)

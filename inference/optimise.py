@@ -16,7 +16,7 @@ def descend(
 ) -> tuple[Array, Array, Array]:
     """L-BFGS from a position with this value and gradient, until it stops gaining.
 
-    Returns the last position, its value and the last gradient. Call it inside `jit`.
+    Returns the last position, its value and its gradient. Call it inside `jit`.
     """
     optimiser = optax.lbfgs()
 
@@ -25,12 +25,12 @@ def descend(
         update, state = optimiser.update(
             gradient, state, position, value=value, grad=gradient, value_fn=function
         )
-        reached, gradient = optax.tree.get(state, "value"), optax.tree.get(state, "grad")
+        reached, slope = optax.tree.get(state, "value"), optax.tree.get(state, "grad")
         improved = reached < value
-        going = improved & (jnp.linalg.norm(gradient) > _GRADIENT_TOLERANCE)
+        going = improved & (jnp.linalg.norm(slope) > _GRADIENT_TOLERANCE)
         going &= optax.tree.get(state, "count") < _MOST_STEPS
-        position = jnp.where(improved, position + update, position)
-        return position, jnp.where(improved, reached, value), gradient, state, going
+        pairs = (position + update, position), (reached, value), (slope, gradient)
+        return *(jnp.where(improved, new, old) for new, old in pairs), state, going
 
     start = (position, value, gradient, optimiser.init(position), jnp.asarray(True))
     return lax.while_loop(lambda carry: carry[-1], step, start)[:3]

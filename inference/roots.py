@@ -250,9 +250,12 @@ def with_implicit_derivative(
         return tangent / jnp.where(slope == 0, 1.0, slope)
 
     def solved(inputs: Any, roots: Array) -> Array:
-        return lax.custom_root(partial(residual, inputs), roots, lambda _, known: known, divide)
+        with jax.default_matmul_precision(precision):
+            return lax.custom_root(partial(residual, inputs), roots, lambda _, known: known, divide)
 
     # `custom_root` traces the whole model at once, which a run with no derivatives can skip.
+    # It may then be traced after the caller's choice of precision has ended.
+    precision = jax.default_matmul_precision.value
     known = jax.custom_jvp(lambda _, roots: roots)
     known.defjvp(partial(jax.jvp, solved))
     return known(inputs, lax.stop_gradient(roots))

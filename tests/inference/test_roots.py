@@ -66,3 +66,14 @@ def test_implicit_derivatives_of_first_and_second_order():
     a = jnp.asarray(8.0)
     assert jax.jit(jax.grad(cube_root))(a) == pytest.approx(1 / 12, rel=1e-7)
     assert jax.jit(jax.hessian(cube_root))(a) == pytest.approx(-1 / 144, rel=1e-7)
+
+
+def test_a_derivative_taken_later_keeps_the_precision_of_products():
+    @jax.jit
+    def roots(matrix):
+        with jax.default_matmul_precision("highest"):
+            return with_implicit_derivative(lambda a, x: a @ x - 1, matrix, jnp.ones(2)).sum()
+
+    lines = jax.jit(jax.grad(roots)).lower(jnp.eye(2)).as_text().splitlines()
+    products = [line for line in lines if "dot_general" in line]
+    assert products and all("HIGHEST" in line for line in products)

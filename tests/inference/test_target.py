@@ -36,3 +36,16 @@ def test_arrays_flatten_alike_in_every_process():
     outputs = {run.communicate()[0] for run in runs}
     assert len(outputs) == 1
     assert b"6.0" in outputs.pop()
+
+
+@pytest.mark.parametrize("family", [dist.Gamma, dist.InverseGamma])
+def test_a_vague_gamma_keeps_the_mass_that_underflows(family):
+    target = Target({"x": family(0.002, 0.01)}, lambda p, _: 0.0)
+    grid = np.linspace(-12_000, 20, 240_401)
+    density = np.exp(target.log_prior(grid[:, None]))
+    assert np.trapezoid(density, grid) == pytest.approx(1, abs=1e-8)
+    exact = stats.loggamma(0.002, loc=-np.log(0.01)).pdf(grid[-999:])
+    np.testing.assert_allclose(density[-999:], exact, atol=1e-12)
+    draws = np.asarray(target.draw_prior(jax.random.key(0), 5000))[:, 0]
+    cumulative = np.cumsum(density) / density.sum()
+    assert stats.kstest(draws, lambda x: np.interp(x, grid, cumulative)).pvalue > 1e-4
