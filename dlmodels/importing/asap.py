@@ -1,132 +1,211 @@
-"""The input file of ASAP 3. Its ages run from 1, and its matrices are by year and age."""
+"""The stock of an ASAP 3 run. Its ages start at 1, and its matrices are by year and age."""
 
-import re
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from dlmodels import limits
+from dlmodels.errors import year_ranges
+from dlmodels.importing.asap_file import RECENT_YEARS, AsapFile, read_file, recent
+from dlmodels.importing.asap_indices import add_indices, filled_cv, fleet_curve
 from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.words import Words
-from dlmodels.lognormal import log_sd_of_cv
-
-TEST_VALUE = "-23456"
-_RECENT_YEARS = 5
+from dlmodels.importing.options import Options, shown
 
 
-class _Sizes(NamedTuple):
-    years: int
-    first: int
-    ages: int
-    fleets: int
-    blocks: int
-    indices: int
+def _note_change(draft: Draft, what: str, matrix: np.ndarray) -> None:
+    if np.any(matrix != matrix[-1]):
+        draft.assumed.append(
+            f"{what} changes from year to year. The mean of the last {RECENT_YEARS} serves for all."
+        )
 
 
-def _names(text: str, heading: str, count: int, stem: str) -> list[str]:
-    """The names that follow the end of the data, or numbered ones if they will not do."""
-    section = re.split(rf"(?im)^# *{heading} names *$", text.partition(TEST_VALUE)[2])[1:2]
-    names = []
-    for line in "".join(section).strip().split("\n"):
-        if re.match(r"#(?!\$)", line):
-            break
-        names.append(" ".join(line.removeprefix("#$").split()))
-    if len({name.casefold() for name in names[:count] if name}) < count:
-        return [f"{stem} {number + 1}" for number in range(count)]
-    return names[:count]
+def _weights(draft: Draft, file: AsapFile, of: str) -> np.ndarray:
+    pointer = file.run.take(f"weight matrix of {of}")
+    matrix = file.run.take("weights")[pointer - 1]
+    _note_change(draft, f"The weight at age of {of}", matrix)
+    if matrix[-RECENT_YEARS:].min() < 0:
+        draft.assumed.append(f"A negative weight of {of} is a missing one.")
+    return file.weights(pointer)
 
 
-def _add_biology(draft: Draft, words: Words, sizes: _Sizes) -> None:
-    shape = sizes.years, sizes.ages
-    mortality = words.numbers("natural mortality", *shape, least=0)
-    counts_fish = words.whole("the fecundity option", 0, 1)
-    spawning = words.number("the time of spawning", 0, 1)
-    maturity = words.numbers("maturity", *shape, least=0)
-    count = words.whole("the number of weight matrices", 1, 1000)
-    weights = words.numbers("the weights", count, *shape)
-    *_, landed, _, spawners, _ = (
-        weights[words.whole("a pointer to the weights", 0, count) - 1]
-        for _ in range(2 * sizes.fleets + 4)
+def _add_maturity(draft: Draft, run: Options, weight: np.ndarray) -> tuple[np.ndarray, int]:
+    """It returns the share that is mature by age, and the age at which that is half its most."""
+    _note_change(draft, "Maturity", run["maturity"])
+    given, is_output = recent(run.take("maturity")), run.take("fecundity option") == 1
+    are_shares = given.max() <= 1
+    maturity = given
+    if not are_shares:
+        maturity = np.divide(given, weight, np.zeros_like(given), where=weight > 0)
+        maturity = maturity if is_output and maturity.any() else given
+        maturity = maturity / maturity.max()
+    age = max(int(np.argmax(maturity >= maturity.max() / 2)), 1)
+    draft.set("biology", "maturity", to={"at_age": rounded(maturity)})
+    if is_output:
+        draft.set("biology", "spawning_output_at_age", to=rounded(given))
+        draft.assumed.append(
+            "The fecundity option is 1, so the maturity matrix is itself the spawning output of a "
+            "fish, and is not multiplied by weight."
+        )
+    if are_shares:
+        draft.set("biology", "age_at_maturity", to=age)
+        draft.assumed.append(
+            f"The age at maturity is {age}, the first at which the share that is mature reaches "
+            f"{maturity.max() / 2:.3g}, half of its greatest."
+        )
+    else:
+        draft.assumed.append(
+            f"The maturity matrix goes up to {given.max():g}, so it holds eggs and not shares, and "
+            "the file has no age at maturity. Maturity at age is a guess: the eggs for each unit "
+            "of weight, over their greatest."
+        )
+    return maturity, age
+
+
+def _add_biology(draft: Draft, file: AsapFile) -> int:
+    """It returns the age by which about half of the fish are mature."""
+    run = file.run
+    spawners, landed = (_weights(draft, file, of) for of in ("spawners", "all catch"))
+    draft.set("biology", to={"max_age": file.ages, "sexes": 1})
+    weight = {"at_age": rounded(spawners), "mid_year": rounded(landed)}
+    draft.set("biology", "female", "weight", to=weight)
+    draft.assumed.append(
+        "The first age class is age 1. Fish have the spawners' weights on 1 January, and the "
+        "catch's at mid-year."
     )
-    if min(landed[-_RECENT_YEARS:].min(), spawners[-_RECENT_YEARS:].min()) < 0:
-        draft.assumed.append("A negative weight is a missing one.")
-    mortality, maturity, landed, spawners = (
-        np.append(0, np.ma.masked_less(one[-_RECENT_YEARS:], 0).mean(axis=0).filled(0))
-        for one in (mortality, maturity, landed, spawners)
+    maturity, age = _add_maturity(draft, run, spawners)
+    _note_change(draft, "M", run["M"])
+    mortality = recent(run.take("M"))[1:]
+    adult = rounded(np.average(mortality, weights=maturity[1:] + 1e-9))
+    draft.set("priors", "natural_mortality", to={"median": adult})
+    draft.assumed.append(f"M is a prior with a median of {adult:.3g} and the default spread.")
+    if np.ptp(mortality) > 0:
+        draft.left_out.append(f"M by age ({shown(mortality)}). All have that of the mature ages.")
+    if spawning := run.take("time of spawning"):
+        draft.assumed.append(f"Spawning is on 1 January, not {spawning:g} of a year on.")
+    return age
+
+
+def _add_catch(draft: Draft, file: AsapFile, name: str, fleet: Options) -> None:
+    landed, discarded = fleet.take("catch"), fleet.take("discards").clip(0)
+    draft.add_catch(name, dict(zip(file.years.tolist(), landed + discarded, strict=True)))
+    kills = fleet.take("release mortality") * fleet.take("shares released").max() > 0
+    if discarded.any():
+        draft.assumed.append(f"The discards of '{name}' are dead, and are added to its catch.")
+        if not kills or fleet.take("lambda of discards") == 0:
+            cause = "their lambda is 0" if kills else "no released fish dies in it"
+            draft.assumed[-1] += f" The run does not fit them, since {cause}."
+    else:
+        if kills:
+            draft.left_out.append(
+                f"The fish that '{name}' releases and that die, since the file has no discards "
+                "for it."
+            )
+        fleet.pass_over(f"'{name}' has no discards", *(one for one in fleet if "discards" in one))
+    if fleet.take("lambda of catch") == 0:
+        draft.assumed.append(
+            f"The catch of '{name}' is all taken here, though its lambda is 0 and so the run does "
+            "not fit it."
+        )
+    for of in ("catch", "discards"):
+        sizes = f"sample sizes of {of} at age"
+        if sizes not in fleet or not np.any(fleet[sizes] > 0):
+            fleet.pass_over(f"The {of} at age of '{name}' is not fitted", sizes, f"{of} at age")
+        own, common = fleet[f"weight matrix of {of}"], file.run["weight matrix of all catch"]
+        if np.array_equal(file.weights(own), file.weights(common)):
+            fleet.pass_over(f"'{name}' has the weights of all catch", f"weight matrix of {of}")
+
+
+def _add_fleet_selectivity(draft: Draft, file: AsapFile, name: str, fleet: Options) -> None:
+    curve, fixed, _ = fleet_curve(file, fleet).within_ages(fleet)
+    blocks = fleet.take("selectivity blocks")
+    if fixed and curve.any():
+        fleet.settle("first age", "last age")
+        draft.set("fleet", name, "selectivity", to={"at_age": rounded(curve / curve.max())})
+        draft.assumed.append(f"'{name}' has the selectivity that the run fixes in its last year.")
+    else:
+        draft.left_out.append(
+            f"The selectivity of '{name}', for which the file has only starting values. It is "
+            "taken to be the same as maturity."
+        )
+        if fleet["first age"] <= 1 and fleet["last age"] >= file.ages:
+            fleet.pass_over(f"'{name}' catches every age", "first age", "last age")
+    if len(years := file.years[blocks != blocks[-1]]):
+        draft.left_out.append(
+            f"The other selectivity blocks of '{name}', in {year_ranges(years.tolist())}."
+        )
+
+
+def _add_fleets(draft: Draft, file: AsapFile) -> None:
+    for name, fleet in file.fleets.items():
+        _add_catch(draft, file, name, fleet)
+        _add_fleet_selectivity(draft, file, name, fleet)
+        fleet.pass_over(
+            f"The F of '{name}' is solved from its catch here, and not estimated",
+            *(one for one in fleet if one.endswith(("F in the first year", "F deviations"))),
+        )
+        if "flag for a directed fleet" in fleet and fleet["flag for a directed fleet"] == 1:
+            fleet.pass_over(f"The OFL covers '{name}'", "flag for a directed fleet")
+        fleet.close(draft, f"Of the fleet '{name}'")
+    file.run.settle("selectivity options", "selectivity")
+
+
+def _note_parameter(draft: Draft, run: Options, name: str, value: str, remedy: str) -> None:
+    """Name a parameter that the run fixes or gives a prior. A starting value changes nothing."""
+    phase, weight, cv = controls = [f"{part} of {name}" for part in ("phase", "lambda", "CV")]
+    if run[phase] <= 0:
+        held = f"fixes at {run[value]:g}"
+    elif run[weight] > 0:
+        held = f"gives a prior around {run[value]:g} with a CV of {filled_cv(run[cv]):g}"
+    else:
+        run.pass_over(f"The run estimates {name} with no prior", *controls, value)
+        return
+    run.settle(*controls, value)
+    draft.left_out.append(f"{name.capitalize()}, which the run {held}. {remedy}")
+
+
+def _account_for_controls(draft: Draft, run: Options) -> None:
+    _note_parameter(draft, run, "steepness", "steepness", "For SSS, give priors.steepness.")
+    _note_parameter(draft, run, "the unfished scale", "unfished scale", "Status sets it here.")
+    deviations = [name for name in run if "recruitment" in name]
+    if run["phase of recruitment deviations"] > 0:
+        run.settle(*deviations)
+        draft.left_out.append(
+            f"Recruitment deviations, with a CV of {shown(filled_cv(run['CV of recruitment']))}."
+        )
+    run.pass_over("The run has no recruitment deviations", *deviations)
+    run.pass_over(
+        "They guide only how ASAP estimates",
+        *("phase of F in the first year", "phase of F deviations", "largest F"),
+        *("flag for R0 as the unfished scale", "flag to ignore the starting values"),
     )
-    adult = np.average(mortality[1:], weights=maturity[1:] + 1e-9)
-    draft.set("priors", "natural_mortality", to={"median": rounded(adult)})
-    biology = {
-        "age_at_maturity": max(int(np.argmax(maturity >= maturity.max() / 2)), 1),
-        "max_age": sizes.ages,
-        "sexes": 1,
-        "maturity": {"at_age": rounded(maturity / max(maturity.max(), 1))},
-        "spawning_output_at_age": rounded(maturity) if counts_fish else None,
-        "female": {"weight": {"at_age": rounded(spawners), "mid_year": rounded(landed)}},
-    }
-    draft.set("biology", to=biology)
-    draft.assumed += [
-        f"Maturity, weights and M are means of the last {_RECENT_YEARS} years. M is that of the "
-        "mature ages, and is the median of a prior with the default spread.",
-        "The first age class is age 1. The age at maturity is the first at which half are mature.",
-    ]
-    draft.assumed += [f"Spawning is on 1 January, not {spawning:g} of a year on."] * (spawning > 0)
-
-
-def _add_catch(draft: Draft, words: Words, sizes: _Sizes) -> None:
-    words.numbers("the selectivity blocks", sizes.fleets * sizes.years + sizes.blocks)
-    words.numbers("the selectivity parameters", sizes.blocks, sizes.ages + 6, 4)
-    words.numbers("the fleets' ages and the options for F", 3 * sizes.fleets + 4)
-    shape = sizes.fleets, sizes.years, sizes.ages + 1
-    landed, discarded = (words.numbers(what, *shape)[..., -1] for what in ("catch", "discards"))
-    words.numbers("the shares released", sizes.fleets, sizes.years, sizes.ages)
-    if np.any(discarded > 0):
-        draft.assumed.append("The discards are dead, and are added to their fleet's catch.")
-    years = range(sizes.first, sizes.first + sizes.years)
-    names = _names(words.text, "fleet", sizes.fleets, "Fleet")
-    for name, catch in zip(names, landed + discarded.clip(0), strict=True):
-        draft.add_catch(name, dict(zip(years, catch, strict=True)))
-
-
-def _add_indices(draft: Draft, words: Words, sizes: _Sizes) -> None:
-    options = words.numbers("the options of the indices", 10, sizes.indices)
-    words.numbers("the indices' selectivity", sizes.indices, sizes.ages + 6, 4)
-    names = _names(words.text, "survey", sizes.indices, "Index")
-    for name, (units, _, _, month, _, _, young, old, _, used) in zip(names, options.T, strict=True):
-        years, values, cvs = words.numbers(f"index '{name}'", sizes.years, sizes.ages + 4).T[:3]
-        if units not in (1, 2) or np.any(years != sizes.first + np.arange(sizes.years)):
-            raise words.error(f"index '{name}' has the wrong years or units. Check the counts.")
-        if not used:
-            draft.left_out.append(f"Index '{name}', which the run does not use.")
-        elif old == young:
-            draft.left_out.append(f"Index '{name}', which is of age class {old:g} alone.")
-        else:
-            values, errors = np.where(values < 0, np.nan, values), log_sd_of_cv(cvs).tolist()
-            kind = "biomass" if units == 1 else "numbers"
-            draft.add_index(name, years, values, errors, month if month > 0 else 7.0, kind)
+    projection = ("flag to project", "last projected year", "projected years")
+    if run["flag to project"] == 1:
+        run.settle(*projection)
+        draft.left_out.append(f"The run's projection to {run['last projected year']:g}.")
+    run.pass_over("The run makes no projection", *projection)
 
 
 def read_asap(path: Path) -> Draft:
     """The stock of an input file."""
-    words = Words(path)
-    sizes = _Sizes(
-        words.whole("the number of years", 2, limits.YEARS),
-        words.whole("the first year", 0, 9000),
-        words.whole("the number of ages", 2, limits.AGES),
-        words.whole("the number of fleets", 1, limits.SERIES),
-        words.whole("the number of selectivity blocks", 1, 1000),
-        words.whole("the number of indices", 0, limits.SERIES),
-    )
+    file = read_file(path)
+    run = file.run
     draft = Draft(str(path), path.stem, {"units": "t"}, ["The catch is in tonnes."])
-    _add_biology(draft, words, sizes)
-    _add_catch(draft, words, sizes)
-    _add_indices(draft, words, sizes)
-    if TEST_VALUE not in words.text:
-        raise words.error(f"the test value {TEST_VALUE} never comes. Check that the file is whole.")
-    draft.left_out += [
-        f"The stock's state in {sizes.first}, which ASAP estimates. Here it is unfished unless you "
-        "add earlier catch or give priors.initial_status.",
-        "Catch and indices at age, selectivity, recruitment, steepness and the indices' weights.",
-    ]
+    mature_age = _add_biology(draft, file)
+    _add_fleets(draft, file)
+    add_indices(draft, file, mature_age)
+    run.settle(*(name for name in run if name.endswith("numbers in the first year")))
+    draft.left_out.append(
+        f"The stock's numbers at age in {file.years[0]}. Here it is unfished unless you add "
+        "earlier catch or give priors.initial_status."
+    )
+    if "steepness" in run:
+        _account_for_controls(draft, run)
+    else:
+        draft.assumed.append("The file ends before its phases and lambdas, so every lambda is 1.")
+    run.pass_over(
+        "They change only what ASAP reports",
+        *("weight matrix of all discards", "weight matrix of January biomass"),
+        *("ages of the reported F", "weighting of the reported F"),
+        *("flag for likelihood constants", "settings of MCMC and output"),
+    )
+    run.close(draft)
     return draft

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,10 +11,11 @@ import pandas as pd
 from dlmodels import limits
 from dlmodels.errors import InputError, year_ranges
 from dlmodels.importing.draft import Draft
-from dlmodels.io.cells import cell_text, header_word
+from dlmodels.importing.options import Options, shown
+from dlmodels.io.cells import Cell, cell_text, header_word
 from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import YEAR, Layout
-from dlmodels.io.numbers import is_missing
+from dlmodels.io.headers import YEAR, Header, Layout, find_header
+from dlmodels.io.numbers import is_missing, parse_number
 from dlmodels.io.sources import Request
 from dlmodels.io.tables import Table, read_rows
 
@@ -23,26 +25,37 @@ _SERIES = Layout(
     ("stock", "year", "catch"),
     "CMSY's catch file has Stock, yr, ct and bt.",
 )
-_NUMBERS = (
-    "startyear",
-    "endyear",
-    "m",
-    "r_low",
-    "r_hi",
-    "stb_low",
-    "stb_hi",
-    "endb_low",
-    "endb_hi",
-)
-_TEXTS = ("name", "englishname", "scientificname", "resilience", "btype", "int_yr", "e_creep")
 _SETTINGS = Layout(
     "stocks",
-    dict.fromkeys(("stock", *_NUMBERS, *_TEXTS), ())
-    | {f"{at}b_{end}": (f"{at}bio_{end}",) for at in ("st", "end") for end in ("low", "hi")}
-    | {"int_yr": ("intyr",), "startyear": ("start_year",), "endyear": ("end_year",)},
+    {"stock": (), "resilience": ()},
     ("stock", "resilience"),
     "CMSY's ID file has Stock and Resilience.",
 )
+# The columns that mean something here, as CMSY 2019 and CMSY++ spell them.
+_COLUMNS = (
+    *("Stock", "StartYear", "EndYear", "M", "Resilience", "r.low", "r.hi", "btype", "force.cmsy"),
+    *("stb.low", "stb.hi", "int.yr", "intb.low", "intb.hi", "endb.low", "endb.hi", "e.creep"),
+    *("q.start", "q.end", "Name", "ScientificName"),
+)
+_LABELS = (
+    *("Continent", "Region", "Subregion", "Group", "EnglishName", "SpecCode", "Source"),
+    *("Comment", "Comments", "MinOfYear", "MaxOfYear"),
+)
+_REFERENCE_POINTS = (
+    *("Flim", "Fpa", "Blim", "Bpa", "Bmsy", "Fmsy", "MSY", "MSYBtrigger", "B40", "Fofl", "last_F"),
+)
+# "observed" and "simulated" are what the first version of CMSY called absolute biomass.
+_IS_ABSOLUTE = {"cpue": False, "biomass": True, "observed": True, "simulated": True}
+# CMSY takes q.biomass.pr, 0.9 to 1.1, for two SDs either side of the mean of log q.
+_ABSOLUTE_Q = {"dist": "lognormal", "median": 0.995, "log_sd": 0.05}
+_FEWEST_FITTED = 3
+
+
+def _letters(header: Cell) -> str:
+    return header_word(header).replace("_", "").replace("bio", "b")
+
+
+_SPELLINGS = {_letters(name): name for name in (*_COLUMNS, *_LABELS, *_REFERENCE_POINTS)}
 
 
 def kind_of(path: Path) -> str | None:
@@ -54,61 +67,190 @@ def kind_of(path: Path) -> str | None:
     return None
 
 
-def _add_settings(draft: Draft, row: Table) -> tuple[float, float, bool]:
-    """It returns the first and last year to use, and whether to use the abundance."""
-    if len(row.places) > 1:
-        raise row.error(1, "this stock has an earlier row. Keep one.")
-    given = {key: cells[0] for key, cells in row.columns.items() if not is_missing(cells[0])}
-    numbers = {key: row.numbers(key)[0] for key in _NUMBERS if key in given}
-    names = (cell_text(given[key]) for key in ("name", "scientificname") if key in given)
-    draft.set("description", to="; ".join(names) or None)
-    for key, column in (("initial_status", "stb"), ("status", "endb")):
-        lower, upper = (numbers.get(f"{column}_{end}") for end in ("low", "hi"))
-        if lower is None or upper is None:
-            draft.left_out.append(f"CMSY's own default for {column}. Give priors.{key}.")
-        else:
-            draft.set("priors", key, to={"dist": "uniform", "lower": lower, "upper": upper})
-            draft.assumed.append(f"The range {column} is a uniform prior on {key}.")
-    if "m" in numbers:
-        draft.set("priors", "natural_mortality", to={"mean": numbers["m"]})
-    productivity = "Resilience and r, since productivity here comes from M and Fmsy / M."
-    if numbers.get("r_low", 0) > 0 and numbers.get("r_hi", 0) > 0:
-        fmsy = math.sqrt(numbers["r_low"] * numbers["r_hi"]) / 2
-        productivity += f" The middle of the range of r implies an Fmsy of {fmsy:.2g}."
-    draft.left_out.append(productivity)
-    for key, what in (
-        ("int_yr", "The status in an intermediate year"),
-        ("e_creep", "Effort creep"),
-    ):
-        draft.left_out += [f"{what}."] * (key in given)
-    draft.left_out.append("The reference points of other assessments, and the years for q.")
-    return numbers.get("startyear", 0), numbers.get("endyear", math.inf), "btype" in given
+class _Settings(Options):
+    """The cells of a stock's row in the ID file that hold something, by their headers."""
+
+    def __init__(self, row: Table) -> None:
+        super().__init__()
+        if len(row.places) > 1:
+            raise row.error(1, "this stock has an earlier row. Keep one.")
+        self.row = row
+        for name, (cell,) in row.columns.items():
+            if not is_missing(cell):
+                self[name] = cell
+
+    def number(self, name: str) -> float | None:
+        """Take a column that must hold a number, if it holds anything."""
+        return None if self.take(name) is None else self.row.numbers(name)[0]
+
+    def ends(self, stem: str) -> tuple[float, float] | None:
+        """Take a range. CMSY uses none that lacks an end."""
+        if f"{stem}.low" not in self or f"{stem}.hi" not in self:
+            return None
+        lower, upper = sorted(self.number(f"{stem}.{end}") or 0.0 for end in ("low", "hi"))
+        return lower, upper
 
 
-def _draft(name: str, series: Table | None, settings: Table | None, source: str) -> Draft:
+def _add_status(draft: Draft, settings: _Settings, stem: str, key: str) -> None:
+    if (given := settings.ends(stem)) is None:
+        draft.left_out.append(f"CMSY's own default for {stem}. Give priors.{key}.")
+        return
+    lower, upper = (min(max(end, 0), 1) for end in given)
+    if given[1] > 2:
+        raise settings.row.error(0, f"{stem}.hi is {given[1]:g}. Give it as B/k, such as 0.6.")
+    prior: dict[str, str | float]
+    if lower == upper:
+        value = min(max(lower, 0.01), 1 if key == "initial_status" else 0.99)
+        prior, what = {"value": value}, f"fixes {key} at {value:g}"
+    else:
+        prior = {"dist": "uniform", "lower": lower, "upper": upper}
+        what = f"is a uniform prior on {key}"
+        if (lower, upper) != given:
+            what += f", cut to {lower:g} to {upper:g}"
+    draft.set("priors", key, to=prior)
+    draft.assumed.append(f"The range {stem}, {given[0]:g} to {given[1]:g}, {what}.")
+
+
+def _add_productivity(draft: Draft, settings: _Settings) -> None:
+    # CMSY only prints M, so its column may hold any text. That is then named with the rest.
+    if "M" in settings and (parse_number(cell_text(settings["M"]).replace(",", "."), ".") or 0) > 0:
+        mortality = settings.number("M")
+        draft.set("priors", "natural_mortality", to={"mean": mortality})
+        draft.assumed.append(f"The column M, {mortality:g}, is the mean of the prior on M.")
+    resilience = cell_text(settings.take("Resilience") or "not given")
+    note = f"Resilience ({resilience}) and r, since productivity here comes from M and Fmsy / M."
+    if (rates := settings.ends("r")) and rates[0] > 0:
+        fmsy = math.sqrt(math.prod(rates)) / 2
+        note += f" The middle of r, {rates[0]:g} to {rates[1]:g}, implies an Fmsy of {fmsy:.2g}."
+    draft.left_out.append(note)
+
+
+def _add_priors(draft: Draft, settings: _Settings, last_year: int) -> None:
+    _add_status(draft, settings, "stb", "initial_status")
+    _add_status(draft, settings, "endb", "status")
+    if "status" in draft.keys.get("priors", {}):
+        draft.set("priors", "status", "year", to=last_year)
+    if middle := settings.ends("intb"):
+        draft.left_out.append(
+            f"The status in an intermediate year: intb is {middle[0]:g} to {middle[1]:g} in int.yr "
+            f"{shown(settings.take('int.yr') or 'NA')}. Status has a prior in one year only."
+        )
+    _add_productivity(draft, settings)
+
+
+def _reason_not_to_fit(settings: _Settings) -> str | None:
+    forced = cell_text(settings.take("force.cmsy") or "").lower() in ("t", "true", "1")
+    if "btype" not in settings.row.columns:
+        return "the ID file has no btype"
+    if "btype" not in settings:
+        return "btype is None or blank"
+    return "force.cmsy has CMSY give its advice from the catch alone" if forced else None
+
+
+def _add_abundance(draft: Draft, values: pd.Series, settings: _Settings) -> None:
+    """`values` are by year, with none missing."""
+    btype = cell_text(settings.take("btype"))
+    if btype.lower() not in _IS_ABSOLUTE:
+        raise settings.row.error(0, f"btype is '{btype:.30}'. Give None, CPUE or biomass.")
+    if _IS_ABSOLUTE[btype.lower()]:
+        draft.set("index", "bt", "q", to=_ABSOLUTE_Q)
+        draft.assumed.append(
+            f"btype is {btype}, so bt is absolute biomass at the start of the year, in the units "
+            "of the catch. As in CMSY, q is very likely between 0.9 and 1.1."
+        )
+        settings.pass_over("CMSY applies them only to CPUE", "e.creep", "q.start", "q.end")
+    else:
+        draft.assumed.append("bt is a relative index of biomass at the start of the year.")
+        if creep := settings.number("e.creep"):
+            values = values * (1 - creep / 100) ** (values.index - values.index.min()).to_numpy()
+            draft.assumed.append(
+                f"As in CMSY, bt is corrected for an effort creep (e.creep) of {creep:g}% a year "
+                f"from {values.index.min()}."
+            )
+    if len(values) < _FEWEST_FITTED:
+        draft.assumed.append(
+            f"bt is kept, though CMSY does not fit one with fewer than {_FEWEST_FITTED} years."
+        )
+    draft.add_index("bt", values.index, values, math.nan)
+
+
+def _add_series(draft: Draft, series: Table, settings: _Settings | None) -> None:
+    """Any abundance. The first version of CMSY kept it under TB."""
+    filled = [
+        name for name in ("bt", "tb") if not all(map(is_missing, series.columns.get(name, ())))
+    ]
+    column = "bt" if "bt" in series.columns else "tb"
+    if column == "bt" and "tb" in filled:
+        draft.left_out.append("The column TB, since the abundance is in bt.")
+    reason = _reason_not_to_fit(settings) if settings else None
+    if column not in filled:
+        if settings and not reason:
+            draft.left_out.append(f"btype ({settings.take('btype')}), since bt has no values.")
+    elif reason:
+        draft.left_out.append(f"bt, since {reason}.")
+    elif settings:
+        _add_abundance(draft, pd.Series(series.numbers(column), series.years()).dropna(), settings)
+    else:
+        draft.add_index("bt", series.years(), series.numbers(column), math.nan)
+        draft.assumed.append(
+            "With no ID file there is no btype, so bt is taken for a relative index of biomass at "
+            "the start of the year. If it is absolute, give its q a prior."
+        )
+    if settings and not draft.index_names:
+        settings.pass_over("No abundance is fitted", "btype", "e.creep", "q.start", "q.end")
+
+
+def _within_years(draft: Draft, series: Table, settings: _Settings) -> Table:
+    first, last = settings.number("StartYear") or 0, settings.number("EndYear") or math.inf
+    years = series.years()
+    inside = [row for row, year in enumerate(years) if first <= year <= last]
+    if not inside:
+        raise settings.row.error(0, "the catch has no year from StartYear to EndYear. Check them.")
+    if outside := {*years} - {years[row] for row in inside}:
+        draft.left_out.append(f"The rows of {year_ranges(outside)}, outside StartYear to EndYear.")
+    return series.take(inside)
+
+
+def _draft(name: str, series: Table | None, row: Table | None, source: str) -> Draft:
     if series is None:
         raise InputError(f"{source}: there are no rows for '{name}'. Add its catch.")
-    draft = Draft(f"{source}, stock '{name}'", name, {"units": "t"})
-    draft.assumed.append("The catch is in tonnes.")
-    first, last, fitted = _add_settings(draft, settings) if settings else (0, math.inf, True)
-    rows = pd.DataFrame({"year": series.years()})
-    series.refuse_repeats(rows, "Keep one.")
-    rows["catch"] = series.numbers("catch")
-    column = next((name for name in ("bt", "tb") if name in series.columns), None)
-    rows["abundance"] = series.numbers(column) if column else math.nan
-    inside = rows["year"].between(first, last)
-    if len(outside := rows["year"][~inside & rows["catch"].notna()]):
-        draft.left_out.append(f"The catch of {year_ranges(outside)}, outside StartYear to EndYear.")
-    rows = rows[inside]
-    draft.add_catch("all", dict(zip(rows["year"], rows["catch"], strict=True)))
-    if "status" in draft.keys.get("priors", {}) and rows["catch"].notna().any():
-        draft.set("priors", "status", "year", to=int(rows["year"][rows["catch"].notna()].max()))
-    if fitted and rows["abundance"].notna().any():
-        draft.add_index("bt", rows["year"], rows["abundance"], math.nan)
-        draft.assumed.append("bt is a relative index of biomass at the start of the year.")
-    elif rows["abundance"].notna().any():
-        draft.left_out.append("bt, since btype is None.")
+    draft = Draft(f"{source}, stock '{name}'", name, {"units": "t"}, ["The catch is in tonnes."])
+    settings = _Settings(row) if row else None
+    if settings:
+        series = _within_years(draft, series, settings)
+    series.refuse_repeats(pd.DataFrame({"year": series.years()}), "Keep one.")
+    catch = pd.Series(series.numbers("catch"), series.years())
+    draft.add_catch("all", catch.to_dict())
+    _add_series(draft, series, settings)
+    if settings:
+        _add_priors(draft, settings, int(max(catch.dropna().index, default=0)))
+        names = (settings.take(column) for column in ("Name", "ScientificName"))
+        draft.set("description", to="; ".join(map(cell_text, filter(None, names))) or None)
+        settings.pass_over("They only label the stock", "Stock", *_LABELS)
+        settings.pass_over("They come from other assessments, for comparison", *_REFERENCE_POINTS)
+        settings.close(draft)
     return draft
+
+
+def _read_settings(path: Path) -> tuple[dict[str, Table], list[str]]:
+    """Each stock's row with every column of the file, known or not; and notes."""
+    table = read_rows(path, _SETTINGS)
+    header = find_header(read_grids(Request(path), "stocks"), _SETTINGS, str(path))
+    rows = dict(header.rows)
+    columns = {"Stock": table.columns["stock"]}
+    for at, heading in enumerate(header.cells):
+        name = _SPELLINGS.get(_letters(heading), cell_text(heading) or f"column {at + 1}")
+        if name in columns and name != "Stock":
+            name = f"{name} in column {at + 1}"
+        # R writes row names with no header over them.
+        cells = (rows[place][at + _row_names(header) :][:1] or [""] for place in table.places)
+        columns.setdefault(name, [cell for (cell,) in cells])
+    notes = [note for note in table.notes if "did not use the column" not in note]
+    return replace(table, columns=columns, headers={}).split("Stock"), notes
+
+
+def _row_names(header: Header) -> int:
+    return int(all(len(cells) == len(header.cells) + 1 for _, cells in header.rows[:3]))
 
 
 def read_cmsy(paths: Sequence[Path]) -> tuple[dict[str, Callable[[], Draft]], list[str]]:
@@ -122,9 +264,8 @@ def read_cmsy(paths: Sequence[Path]) -> tuple[dict[str, Callable[[], Draft]], li
     series, notes = table.split("stock"), table.notes
     settings: dict[str, Table] = {}
     if "settings" in files:
-        table = read_rows(files["settings"], _SETTINGS)
-        settings = table.split("stock")
-        notes += [note for note in table.notes if "did not use the column" not in note]
+        settings, remarks = _read_settings(files["settings"])
+        notes += remarks
         if others := series.keys() - settings.keys():
             notes.append(f"{len(others)} stocks of the catch file are not in the ID file.")
     limits.require_within(source, len(settings or series), limits.STOCKS, "stocks", "Split it.")

@@ -1,163 +1,131 @@
-"""The data file of DLMtool and openMSE: a row for each field, with its name in the first cell."""
+"""The stock of a data file of DLMtool or openMSE."""
 
 import math
-import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from dlmodels import limits
 from dlmodels.errors import InputError
+from dlmodels.importing.dlmtool_fields import Fields, find_grid
+from dlmodels.importing.dlmtool_indices import add_indices
 from dlmodels.importing.draft import Draft, age_at_length, rounded
-from dlmodels.io.cells import Row, cell_text
-from dlmodels.io.grids import Grid, read_grids
-from dlmodels.io.numbers import evident_decimal_mark, is_missing
-from dlmodels.io.sources import Request
-from dlmodels.io.tables import Table
 from dlmodels.lognormal import log_sd_of_cv
+from dlmodels.priors.parameters import PARAMETERS
+from dlmodels.settings import validate_settings
 
-_SIGNS = {"year", "catch", "m", "cvm", "fmsym", "maximumage", "abundanceindex", "commonname"}
 _LABELS = ("Common Name", "Species", "Region")
-_INDICES = {
-    "Abundance index": "biomass",
-    "Spawning Abundance index": "spawning_output",
-    "Vulnerable Abundance index": "biomass",
-}
+_BETAS = {"bmsy_over_b0": "BMSY/B0", "steepness": "Steepness", "status": "Current stock depletion"}
+_MARGIN = 0.01
 
 
-def _key(name: object) -> str:
-    return re.sub(r"[\W_]", "", str(name).lower())
-
-
-def find_grid(path: Path) -> Grid | None:
-    """The sheet, or the splitting of the text, that has DLMtool's fields down its side."""
-    grids = read_grids(Request(path), "data")
-    scores = [len({_key(cells[0]) for _, cells in grid.head} & _SIGNS) for grid in grids]
-    return grids[int(np.argmax(scores))] if max(scores, default=0) >= 3 else None
-
-
-class _Fields:
-    """The rows that hold something, by name. It keeps track of those that were used."""
-
-    def __init__(self, grid: Grid) -> None:
-        self._grid, self._rows, self._used = grid, dict[str, Row](), {"name"}
-        texts = (cell for _, cells in grid.rows for cell in cells[1:] if isinstance(cell, str))
-        self._decimal = evident_decimal_mark(texts)
-        for place, cells in grid.rows:
-            heading = list(map(_key, cells[:2])) == ["name", "data"]
-            if not heading and not all(map(is_missing, cells[1:])):
-                earlier = self._rows.setdefault(_key(cells[0]) or place, (place, cells))
-                if earlier[1] != cells and not _key(cells[0]).startswith(("caa", "cal")):
-                    raise InputError(
-                        f"{grid.source}, {place}: '{cells[0]}' is also on {earlier[0]}. Keep one."
-                    )
-
-    def table(self, name: str, column: str | None = None) -> Table:
-        """The cells of a row, up to the last that is not blank."""
-        self._used.add(_key(name))
-        place, (_, *cells) = self._rows.get(_key(name), ("", [name]))
-        while cells and is_missing(cells[-1]):
-            cells.pop()
-        places = [f"{place}, column {at + 2}" for at in range(len(cells))]
-        grid = self._grid
-        return Table(
-            grid.source, places, {column or name: cells}, grid.delimiter, [], self._decimal
+def _add_beta(draft: Draft, key: str, name: str, given: float, cv: float | None) -> None:
+    """DLMtool's beta, moved or narrowed as far as our bounds need."""
+    default = PARAMETERS[key].default
+    lower, upper, mean = default["lower"], default["upper"], given
+    if not lower < given < upper:
+        mean = rounded(min(max(given, lower + _MARGIN), upper - _MARGIN))
+        draft.assumed.append(
+            f"{name} is {given:g}. Its prior runs from {lower:g} to {upper:g}, so it has a mean "
+            f"of {mean:g}."
         )
-
-    def text(self, name: str) -> str:
-        return "".join(map(cell_text, self.table(name).columns[name][:1]))
-
-    def number(self, name: str, least: float = 0) -> float | None:
-        """A field that holds one number. DLMtool takes a zero CV for a missing one."""
-        table = self.table(name)
-        values = table.numbers(name)
-        if len(values) > 1:
-            raise table.error(1, f"{name} has {len(values)} values. Give one.")
-        if values and not least <= values[0] < 1e9:
-            raise table.error(0, f"{name} is {values[0]:g}. Correct it, or leave it blank.")
-        return values[0] if values and (values[0] or least < 0) else None
-
-    def series(self, name: str, count: int, constant: bool = False) -> np.ndarray:
-        """A value for each year. If the field may be `constant`, one value serves them all."""
-        table = self.table(name)
-        values = table.numbers(name)
-        if len(values) > count:
-            raise table.error(count, f"{name} has more values than the {count} years. Align them.")
-        if constant and len(values) == 1:
-            return np.full(count, values[0])
-        return np.array(values + [math.nan] * (count - len(values)))
-
-    def numbered_indices(self) -> list[str]:
-        return [f"Index {key[5:]}" for key in self._rows if re.fullmatch(r"index\d{1,3}", key)]
-
-    def unused(self) -> list[str]:
-        names = (cell_text(row[1][0]) for key, row in self._rows.items() if key not in self._used)
-        return list(dict.fromkeys(re.sub(r"^(CA[AL])[ _]\d+$", r"\1", one) for one in names if one))
+    sd = cv and cv * (min(mean, 1 - mean) if key == "status" else mean)
+    widest = 0.9 * math.sqrt((mean - lower) * (upper - mean))
+    if sd and key == "steepness":
+        widest = min(widest, 0.9 * (1 - mean))
+    if (sd or default["sd"]) > widest:
+        sd = widest
+        draft.assumed.append(f"The SD of {name} is cut to {sd:.2g}, to stay within its bounds.")
+    draft.set("priors", key, to={"mean": mean, "sd": sd and rounded(sd)})
 
 
-def _add_indices(draft: Draft, fields: _Fields, years: list[int]) -> None:
-    kinds, numbered = dict(_INDICES), fields.numbered_indices()
-    count = max((int(name[6:]) for name in numbered), default=0)
-    if numbered:
-        units, types = (fields.series(key, max(count, 2)) for key in ("AddIunits", "AddIndType"))
-        for name in numbered:
-            at = int(name[6:]) - 1
-            spawning = "spawning_output" if types[at] == 2 else "biomass"
-            kinds[name] = "numbers" if units[at] == 0 else spawning
-    for name, kind in kinds.items():
-        values = fields.series(name, len(years))
-        if np.isfinite(values).any():
-            cvs = fields.series(f"CV {name}", len(years), constant=True).clip(0, 1e6)
-            draft.add_index(name, years, values, log_sd_of_cv(cvs).tolist(), units=kind)
-    if draft.index_names:
-        draft.assumed.append("Each index observes the start of the year.")
-
-
-def _add_priors(draft: Draft, fields: _Fields, last_year: int) -> None:
+def _add_priors(draft: Draft, fields: Fields, last_year: int) -> None:
     """With DLMtool's distributions. A prior with no CV takes the default spread."""
-    for key, name in (("natural_mortality", "M"), ("fmsy_over_m", "FMSY/M")):
-        if mean := fields.number(name):
-            cv = fields.number(f"CV {name}")
+    for key, name in ({"natural_mortality": "M", "fmsy_over_m": "FMSY/M"} | _BETAS).items():
+        if not (mean := fields.number(name)):
+            continue
+        cv = fields.number(f"CV {name}")
+        fields.settle(name, f"CV {name}")
+        if key not in _BETAS:
             draft.set("priors", key, to={"mean": mean, "log_sd": cv and rounded(log_sd_of_cv(cv))})
-    betas = {"bmsy_over_b0": "BMSY/B0", "steepness": "Steepness"}
-    for key, name in (betas | {"status": "Current stock depletion"}).items():
-        if mean := fields.number(name):
-            cv = fields.number(f"CV {name}")
-            sd = cv and cv * abs(min(mean, 1 - mean) if key == "status" else mean)
-            if sd and key == "steepness" and mean < 1 and sd > (1 - mean) * 0.9:
-                sd = (1 - mean) * 0.9
-                draft.assumed.append(f"The SD of steepness is cut to {sd:.2g}, to stay under 1.")
-            draft.set("priors", key, to={"mean": mean, "sd": sd and rounded(sd)})
+        elif mean > 2:
+            raise fields.table(name).error(0, f"{name} is {mean:g}. Give a share, such as 0.4.")
+        else:
+            _add_beta(draft, key, name, mean, cv)
     if "status" in draft.keys.get("priors", {}):
         draft.set("priors", "status", "year", to=last_year)
         draft.assumed.append(f"The current depletion is B/B0 at the start of {last_year}.")
 
 
-def _add_biology(draft: Draft, fields: _Fields) -> None:
-    linf, rate = (fields.number(f"Von Bertalanffy {key} parameter") for key in ("Linf", "K"))
-    t0 = fields.number("Von Bertalanffy t0 parameter", -1e3)
-    a, b = (fields.number(f"Length-weight parameter {key}") for key in "ab")
-    half, most = (fields.number(f"Length at {share}% maturity") for share in (50, 95))
-    first, full = (fields.number(f"Length at {key}") for key in ("first capture", "full selection"))
-    draft.set("biology", "max_age", to=fields.number("Maximum age"))
-    if half:
-        draft.set("biology", "maturity", to={"length50": half, "length95": most})
+def _carry(draft: Draft, fields: Fields, key: str, value: Any, *rows: str) -> None:
+    """Set a key from these rows, or else say why it cannot take the value."""
+    if value is None:
+        return
+    trial = Draft(draft.source, draft.name)
+    trial.set(*key.split("."), to=value)
+    fields.settle(*rows)
+    try:
+        validate_settings(trial.keys, " and ".join(rows))
+    except InputError as error:
+        draft.left_out.append(str(error))
+    else:
+        draft.set(*key.split("."), to=value)
+
+
+def _add_age_at_maturity(draft: Draft, age: float) -> None:
+    whole = min(max(math.floor(age), 1), limits.AGES)
+    draft.set("biology", "age_at_maturity", to=whole)
+    rule = "DLMtool rounds that down" if whole == math.floor(age) else "no nearer age is allowed"
+    # Cut short and not rounded, so that 2.9996 does not read as 3.
+    draft.assumed.append(
+        f"The age at maturity is {whole}: fish reach the length at 50% maturity at "
+        f"{math.floor(age * 1000) / 1000:g}, and {rule}."
+    )
+
+
+def _add_biology(draft: Draft, fields: Fields) -> None:
+    spread = "CV of length-at-age" if fields.number("CV of length-at-age") else "LenCV"
+    rows = {
+        "max_age": "Maximum age",
+        "female.linf": "Von Bertalanffy Linf parameter",
+        "female.growth_rate": "Von Bertalanffy K parameter",
+        "female.t0": "Von Bertalanffy t0 parameter",
+        "female.length_cv": spread,
+    }
+    for key, row in rows.items():
+        value = fields.number(row, -1e3 if key == "female.t0" else 0)
+        _carry(draft, fields, f"biology.{key}", value, row)
+    pair = [f"Length-weight parameter {key}" for key in "ab"]
+    a, b = map(fields.number, pair)
+    if a and b:
+        _carry(draft, fields, "biology.female.weight", {"a": a, "b": b}, *pair)
+    pair = [f"Length at {share}% maturity" for share in (50, 95)]
+    half, most = map(fields.number, pair)
+    if not half:
+        return
+    _carry(draft, fields, "biology.maturity.length50", half, pair[0])
+    if most and most > half:
+        _carry(draft, fields, "biology.maturity.length95", most, pair[1])
+    growth = draft.keys["biology"].get("female", {})
+    if {"linf", "growth_rate"} <= growth.keys():
+        age = age_at_length(half, growth["linf"], growth["growth_rate"], growth.get("t0", 0), 0)
+        if age is not None:
+            _add_age_at_maturity(draft, age)
+
+
+def _add_selectivity(draft: Draft, fields: Fields) -> None:
+    pair = [f"Length at {key}" for key in ("first capture", "full selection")]
+    first, full = map(fields.number, pair)
     if first and full and first < full:
-        middle = rounded((first + full) / 2)
-        draft.set("model", "selectivity", to={"length50": middle, "length95": full})
+        curve = {"length50": rounded((first + full) / 2), "length95": full}
+        _carry(draft, fields, "model.selectivity", curve, *pair)
         draft.assumed.append("Selectivity is logistic: 5% at first capture, 95% at full selection.")
     elif first or full:
         draft.left_out.append("Selectivity, which needs both its lengths, the first the smaller.")
-    cv = fields.number("CV of length-at-age") or fields.number("LenCV")
-    growth = {"linf": linf, "growth_rate": rate, "t0": t0, "length_cv": cv}
-    draft.set("biology", "female", to=growth | {"weight": {"a": a, "b": b} if a and b else None})
-    if linf and rate and half and (age := age_at_length(half, linf, rate, t0 or 0, 0)) is not None:
-        whole = max(math.floor(min(age, limits.AGES)), 1)
-        draft.set("biology", "age_at_maturity", to=whole)
-        draft.assumed.append(
-            f"The age at maturity is {whole}: fish reach the length at 50% maturity at {age:.2f}, "
-            "and DLMtool rounds that down."
-        )
+    dome = "Vulnerability at asymptotic length"
+    if fields.numbers(dome).tolist() == [1]:
+        fields.pass_over("The largest fish are fully selected here too", dome)
 
 
 def read_dlmtool(path: Path) -> Draft:
@@ -168,21 +136,28 @@ def read_dlmtool(path: Path) -> Draft:
             f"{path}: no rows are named Year, Catch and M. Name a data file of DLMtool or openMSE; "
             "an operating model is not one."
         )
-    fields = _Fields(grid)
+    fields = Fields(grid)
     draft = Draft(grid.source, fields.text("Name") or path.stem, assumed=list(grid.notes))
     draft.set("units", to=fields.text("Units"))
     draft.set("description", to=", ".join(filter(None, map(fields.text, _LABELS))) or None)
     listed = fields.table("Year", "year")
     years = listed.years()
-    for at in [at for at in range(1, len(years)) if years[at] != years[at - 1] + 1]:
-        raise listed.error(at, f"{years[at]} follows {years[at - 1]}. Give every year, in order.")
+    for at in range(1, len(years)):
+        if years[at] != years[at - 1] + 1:
+            problem = f"{years[at]} follows {years[at - 1]}. Give every year, in order."
+            raise listed.error(at, problem)
     catch = fields.series("Catch", len(years))
     if not np.isfinite(catch).any():
         raise InputError(f"{grid.source}: the rows Year and Catch are needed. Fill them in.")
     draft.add_catch("all", dict(zip(years, catch, strict=True)))
-    _add_indices(draft, fields, years)
-    _add_priors(draft, fields, years[np.flatnonzero(np.isfinite(catch))[-1]])
+    fields.settle("Name", "Units", *_LABELS, "Year", "Catch")
+    last_year = years[np.flatnonzero(np.isfinite(catch))[-1]]
+    _add_priors(draft, fields, last_year)
     _add_biology(draft, fields)
-    if unused := fields.unused():
-        draft.left_out.append(f"The rows {', '.join(unused[:100])}.")
+    _add_selectivity(draft, fields)
+    add_indices(draft, fields, years)
+    for row in ("Last Historical Year", "LHYear"):
+        if fields.text(row) == str(last_year):
+            fields.pass_over("It is the last year of catch", row)
+    fields.close(draft)
     return draft

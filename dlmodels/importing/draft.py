@@ -44,6 +44,8 @@ class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    no_effect: list[str] = field(default_factory=list)
+    """Options that change nothing, each with the reason. Only the table of notes lists them."""
     _catch: dict[bool, list[tuple[Any, ...]]] = field(default_factory=dict)
     """By whether it is in numbers."""
     _indices: list[tuple[Any, ...]] = field(default_factory=list)
@@ -81,7 +83,10 @@ class Draft:
             self.assumed.append(f"Index '{name}' has no errors, so its whole error is estimated.")
             self.set("index", name, "extra_sd", to=ESTIMATED_EXTRA_SD)
         elif unknown.any():
-            self.assumed.append(f"Where index '{name}' has no error, it takes its median error.")
+            years_text = year_ranges({int(year) for year in rows["year"][unknown]})
+            self.assumed.append(
+                f"Index '{name}' has no error above 0 in {years_text}, and takes its median error."
+            )
         rows.loc[unknown, "log_se"] = np.nan_to_num(rows["log_se"][~unknown].median())
         self._indices += [(name, *row, units) for row in rows.itertuples(index=False, name=None)]
 
@@ -155,7 +160,8 @@ class Draft:
             wrapped = [
                 textwrap.fill(x, 98, initial_indent="# - ", subsequent_indent="#   ") for x in plain
             ]
-            lines += [f"# {title}", *wrapped, ""] * bool(items)
+            if items:
+                lines += [f"# {title}", *wrapped, ""]
         tables = {key: f"{key}.csv" for key in ("catch", "indices") if f"{key}.csv" in files}
         lines += _toml_lines({"format": STOCK_FORMAT} | tables | stock.settings)
         return files | {"stock.toml": "\n".join(lines) + "\n"}
@@ -170,7 +176,8 @@ def _toml_lines(keys: Mapping[str, Any], path: tuple[str, ...] = ()) -> list[str
         if isinstance(value, dict) and (not path or named or key in ("female", "male"))
     }
     lines = [f"{key} = {toml_value(value)}" for key, value in keys.items() if key not in sections]
-    lines = ["", f"[{'.'.join(path)}]"] * bool(path and lines) + lines
+    if path and lines:
+        lines = ["", f"[{'.'.join(path)}]", *lines]
     for key, value in sections.items():
         lines += _toml_lines(value, (*path, toml_value(key) if named else key))
     return lines

@@ -1,16 +1,18 @@
 """JABBA's three tables: catch, CPUE and its SE, each with a year and a column for each series."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
 from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
-from dlmodels.io.cells import cell_text, is_unnamed
+from dlmodels.importing.jabba_roles import assign_roles
+from dlmodels.io.cells import cell_text, is_calendar_year, is_unnamed
 from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import YEAR, Layout, Wide, find_header, match_columns
+from dlmodels.io.headers import YEAR, Header, Layout, Wide, find_header, match_columns
 from dlmodels.io.numbers import is_missing, starts_as_number
 from dlmodels.io.sources import Request
 from dlmodels.io.tables import read_rows
@@ -22,25 +24,24 @@ _LAYOUT = Layout(
     "JABBA's tables have a year, and a column for each series.",
     Wide("series", "value"),
 )
-_ROLES = ("catch", "cpue", "se")
-
-
-def _role(path: Path) -> str | None:
-    """What a file's name says that it holds, as in seSWO.csv or SWO_cpue.csv."""
-    if re.search(r"(?<![A-Za-z])(se|Se|SE|cv|CV)(?![a-z])", path.stem):
-        return "catch errors" if "catch" in path.stem.lower() else "se"
-    return next((role for role in ("cpue", "catch") if role in path.stem.lower()), None)
+_ROUNDING = 0.01
 
 
 def _series(path: Path, draft: Draft) -> pd.DataFrame:
     """Every column of numbers but the year is a series, whatever its name."""
-    header = find_header(read_grids(Request(path), "series"), _LAYOUT, str(path))
-    year = match_columns(header.cells, _LAYOUT)["year"]
+    header, year = _header(path)
     numeric = {i for _, row in header.rows for i, cell in enumerate(row) if starts_as_number(cell)}
     text = {i for _, row in header.rows for i, c in enumerate(row) if not is_missing(c)} - numeric
-    kept = [cell for i, cell in enumerate(header.cells) if i not in {*year, *text}]
-    names = [cell_text(cell) for cell in kept if not is_unnamed(cell)]
-    table = read_rows({"file": path, "columns": {"value": names}}, _LAYOUT)
+    named = {i: cell_text(c) for i, c in enumerate(header.cells) if i != year and not is_unnamed(c)}
+    names = [name for i, name in named.items() if i not in text]
+    if words := [name for i, name in named.items() if i in text]:
+        draft.left_out.append(f"{_listed(words)} of {path.name}, where there is only text.")
+    if not names:
+        raise InputError(f"{path}: no column but the year holds numbers. {_LAYOUT.hint}")
+    columns: dict[str, str | list[str]] = {"value": names}
+    if not match_columns(header.cells, _LAYOUT).get("year"):
+        columns["year"] = cell_text(header.cells[year])
+    table = read_rows({"file": path, "columns": columns}, _LAYOUT)
     labels = table.texts("series") if "series" in table.columns else names[0]
     rows = pd.DataFrame({"series": labels, "year": table.years()})
     table.require_extent(list(rows["year"]), rows["series"], "series")
@@ -50,40 +51,105 @@ def _series(path: Path, draft: Draft) -> pd.DataFrame:
     return wide[rows["series"].unique()]
 
 
-def read_jabba(paths: Sequence[Path]) -> Draft:
-    """Files whose names do not say what they hold fill the rest of: catch, CPUE, SE."""
-    roles = [_role(path) for path in paths]
-    left = (role for role in _ROLES if role not in roles)
-    files = {role or next(left, ""): path for role, path in zip(roles, paths, strict=True)}
-    if set(files) != set(_ROLES[: len(paths)]) or len(files) < len(paths):
-        raise InputError(
-            f"{paths[0]}: give JABBA's catch table, any CPUE table and any SE table, with catch, "
-            "cpue and se in their names."
+def _header(path: Path) -> tuple[Header, int]:
+    """The header and the place of the year. JABBA takes the first column, whatever its name."""
+    grids = read_grids(Request(path), "series")
+    try:
+        header = find_header(grids, _LAYOUT, str(path))
+    except InputError:
+        for grid in grids:
+            firsts = [cells[0] for _, cells in grid.head[:3] if len(cells) > 1]
+            if [*map(is_calendar_year, firsts)] == [False, True, True]:
+                return Header(grid, *grid.rows[0], grid.rows[1:]), 0
+        raise
+    return header, match_columns(header.cells, _LAYOUT)["year"][0]
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names)
+
+
+def _without_empty(table: pd.DataFrame, path: Path, draft: Draft) -> pd.DataFrame:
+    if len(empty := table.columns[table.isna().all()]):
+        draft.left_out.append(f"{_listed(empty)} of {path.name}, where there are no values.")
+    return table.drop(columns=empty)
+
+
+def _without_total(catch: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """A column that is the sum of the others would count the catch twice."""
+    for name in catch.columns[::-1] if catch.shape[1] > 1 else ():
+        others = catch.drop(columns=name)
+        # Two equal columns may be two fleets, unless one is called the total.
+        could_be = others.shape[1] > 1 or "tot" in name.lower()
+        if could_be and np.allclose(others.sum(axis=1), catch[name].fillna(0), rtol=_ROUNDING):
+            draft.left_out.append(
+                f"The column '{name}', which is the total of {_listed(others)}. JABBA would add "
+                "it to them, if given the whole table."
+            )
+            return others
+    return catch
+
+
+def _add_catch(draft: Draft, path: Path) -> None:
+    catch = _without_total(_without_empty(_series(path, draft), path, draft), draft)
+    if catch.shape[1] > 1:
+        draft.assumed.append(
+            f"The columns {_listed(catch)} of {path.name} are fleets, and are added up, as JABBA "
+            "would add them. If they are versions of one catch, keep one and import again."
         )
-    name = re.sub("(?i)jabba|catch(es)?", "", files["catch"].stem).strip("_-. ")
-    draft = Draft(str(files["catch"]), name)
-    draft.assumed.append(", ".join(f"{files[role].name} is the {role}" for role in files) + ".")
-    catch = _series(files["catch"], draft)
     fished = catch.notna().any(axis=1)
-    if catch[fished].isna().any(axis=None):
-        draft.assumed.append("A fleet's blank is 0 in a year in which another has a catch.")
+    if len(patchy := catch.columns[catch[fished].isna().any()]):
+        draft.assumed.append(
+            f"A blank of {_listed(patchy)} is 0 in a year in which another fleet has a catch."
+        )
         catch[fished] = catch[fished].fillna(0)
     for fleet in catch:
         draft.add_catch(fleet if catch.shape[1] > 1 else "all", catch[fleet].to_dict())
-    if "cpue" in files:
-        cpue = _series(files["cpue"], draft)
-        errors = _series(files["se"], draft) if "se" in files else cpue * float("nan")
-        if set(errors) != set(cpue):
-            if errors.shape[1] != cpue.shape[1]:
-                raise InputError(f"{files['se']}: give a column for each of the CPUE table's.")
-            errors.columns = cpue.columns
-            draft.assumed.append("The SE table's columns are in the order of the CPUE table's.")
-        for index in cpue:
-            draft.add_index(index, cpue.index, cpue[index], errors[index].reindex(cpue.index))
+
+
+def _errors(draft: Draft, path: Path, cpue: pd.DataFrame) -> pd.DataFrame:
+    """The SE table with the CPUE table's years and names."""
+    errors = _series(path, draft)
+    if set(errors) != set(cpue):
+        if errors.shape[1] != cpue.shape[1]:
+            raise InputError(f"{path}: give a column for each of the CPUE table's.")
+        pairs = (f"'{a}' with '{b}'" for a, b in zip(errors, cpue, strict=True) if a != b)
+        draft.assumed.append(f"As in JABBA, SEs go with indices in order: {', '.join(pairs)}.")
+        errors.columns = cpue.columns
+    elif list(errors) != list(cpue):
+        draft.assumed.append(
+            f"{path.name} has its columns in another order than the CPUE table. They are paired "
+            "by name here, where JABBA would pair them in order."
+        )
+    return errors.reindex(cpue.index)
+
+
+def _add_indices(draft: Draft, files: dict[str, Path]) -> None:
+    cpue = _series(files["cpue"], draft)
+    errors = _errors(draft, files["se"], cpue) if "se" in files else cpue * np.nan
+    cpue = _without_empty(cpue, files["cpue"], draft)
+    for index in cpue:
+        draft.add_index(index, cpue.index, cpue[index], errors[index])
+    if draft.index_names:
         draft.set("priors", "extra_sd", to=ESTIMATED_EXTRA_SD)
         draft.assumed.append(
-            "Each index observes biomass at the start of the year. Its SE is that of the log, and "
-            "an extra SD is estimated in place of JABBA's fixed and estimated errors."
+            f"Each index ({_listed(draft.index_names)}) observes biomass at the start of the "
+            "year, with its own q. Any SE is that of the log, and an extra SD is estimated in "
+            "place of JABBA's fixed and estimated errors."
         )
-    draft.left_out.append("The priors on r, K and depletion, which JABBA keeps in its R script.")
+
+
+def read_jabba(paths: Sequence[Path]) -> Draft:
+    """The stock of a catch table, any CPUE table and any SE table."""
+    files = assign_roles(paths)
+    name = re.sub("(?i)jabba|catch(es)?", "", files["catch"].stem).strip("_-. ")
+    draft = Draft(str(files["catch"]), name)
+    draft.assumed.append(", ".join(f"{files[role].name} is the {role}" for role in files) + ".")
+    _add_catch(draft, files["catch"])
+    if "cpue" in files:
+        _add_indices(draft, files)
+    draft.left_out.append(
+        "All that JABBA keeps in its R script: the priors on r, K, depletion and q, the shape of "
+        "production, errors of process and catch, any shared q, and which columns a run uses."
+    )
     return draft

@@ -13,6 +13,8 @@ from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.checking import method_needs
 from dlmodels.errors import InputError, require_choice, require_number, require_whole, suggestion
 from dlmodels.importing import asap, cmsy, dlmtool
+from dlmodels.importing.asap_file import TEST_VALUE
+from dlmodels.importing.dlmtool_fields import find_grid
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.jabba import read_jabba
 from dlmodels.importing.names import TOOLS
@@ -40,7 +42,8 @@ class Imported(AnalysisResult):
     Attributes:
         stocks: each `Stock` by its name.
         summary: the content of `summary.json`.
-        tables: `"notes"` has a row for each thing that was assumed or left out.
+        tables: `"notes"` has a row for each thing that was assumed or left out, and for the
+            options that have no effect.
     """
 
     stocks: dict[str, Stock] = field(default_factory=dict)
@@ -52,13 +55,16 @@ def _tool_of(paths: Sequence[Path]) -> str:
     if first.is_dir() or suffix in _SYNTHESIS:
         return "ss"
     if suffix not in _TABLES:
-        if asap.TEST_VALUE.encode() in (content := read_bytes(first)) or b"ASAP" in content[:200]:
+        content = read_bytes(first)
+        if TEST_VALUE.encode() in content.split() or b"ASAP VERSION" in content[:200]:
             return "asap"
         if is_data_file(first):
             return "ss"
+        if TEST_VALUE.encode() in content or b"ASAP" in content[:200]:
+            return "asap"
     if cmsy.kind_of(first):
         return "cmsy"
-    if dlmtool.find_grid(first):
+    if find_grid(first):
         return "dlmtool"
     if len(paths) > 1:
         return "jabba"
@@ -83,10 +89,14 @@ def _builders(
 
 
 def _fill_in(draft: Draft, mortality: float | None, maturity: int | None) -> None:
-    if mortality is not None and "natural_mortality" not in draft.keys.get("priors", {}):
+    if mortality is not None and "natural_mortality" in draft.keys.get("priors", {}):
+        draft.left_out.append(f"The M of {mortality:g} that you gave, since the files have one.")
+    elif mortality is not None:
         draft.set("priors", "natural_mortality", to={"mean": mortality})
         draft.assumed.append(f"M is about {mortality:g}, as you gave it.")
-    if maturity is not None and "age_at_maturity" not in draft.keys.get("biology", {}):
+    if maturity is not None and "age_at_maturity" in draft.keys.get("biology", {}):
+        draft.left_out.append("The age at maturity that you gave, since the files have one.")
+    elif maturity is not None:
         draft.set("biology", "age_at_maturity", to=maturity)
         draft.assumed.append(f"The age at maturity is {maturity}, as you gave it.")
 
@@ -117,8 +127,9 @@ def import_stocks(
     paths = [Path(file) for file in files]
     if not paths:
         raise InputError("Give the files, or the folder, to import.")
-    for path in [path for path in paths if path.suffix.lower() in _NOT_READ]:
-        raise InputError(f"{path}: this is {_NOT_READ[path.suffix.lower()]}.")
+    for path in paths:
+        if path.suffix.lower() in _NOT_READ:
+            raise InputError(f"{path}: this is {_NOT_READ[path.suffix.lower()]}.")
     if natural_mortality is not None:
         require_number("natural_mortality", natural_mortality, 0.001, 5)
     if age_at_maturity is not None:
@@ -129,6 +140,7 @@ def import_stocks(
         raise InputError(f"{paths[0]}: it has no stock '{stock}'. {suggestion(stock, builders)}")
     folders = folder_names(builders if stock is None else [stock])
     stocks, written, rows = {}, dict[str, bytes](), list[dict[str, Any]]()
+    notes: list[tuple[str, str, str]] = []
     for name, folder in folders.items():
         try:
             draft = builders[name]()
@@ -139,10 +151,12 @@ def import_stocks(
                 raise
             warnings.append(f"'{name}' was not imported. {error}")
             continue
-        prefix = f"{folder}/" * (len(folders) > 1)
+        prefix = f"{folder}/" if len(folders) > 1 else ""
         written |= {prefix + key: text.encode() for key, text in draft.files(stocks[name]).items()}
         row = {"name": name, "file": f"{prefix}stock.toml", "methods": method_needs(stocks[name])}
         rows.append(row | {"assumed": draft.assumed, "left_out": draft.left_out})
+        for kind in ("assumed", "left_out", "no_effect"):
+            notes += [(name, kind, note) for note in getattr(draft, kind)]
     if not stocks:
         raise InputError(f"No stock could be imported. {warnings[-1]}")
     summary = {
@@ -153,8 +167,5 @@ def import_stocks(
         "warnings": warnings,
         "versions": versions(),
     }
-    notes = [
-        (r["name"], kind, n) for r in rows for kind in ("assumed", "left_out") for n in r[kind]
-    ]
     tables = {"notes": pd.DataFrame(notes, columns=["stock", "kind", "note"])}
     return Imported(summary, tables, written, stocks)

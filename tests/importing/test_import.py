@@ -8,19 +8,7 @@ import pytest
 import dlmodels
 from tests.references import other_tools as tools
 from tests.references.marks import slow
-
-
-def imported(tmp_path, files, **options):
-    """The stock as its saved file gives it, and everything that the import said."""
-    result = dlmodels.import_stocks(*tools.write(tmp_path / "in", files), **options)
-    (row,) = result.summary["stocks"]
-    stock = dlmodels.read_stock(result.save(tmp_path / "out", force=True) / row["file"])
-    assert stock.settings == result.stocks[row["name"]].settings
-    return stock, " ".join(row["assumed"] + row["left_out"])
-
-
-def catch_of(stock):
-    return stock.catch.pivot(index="year", columns="fleet", values="catch").to_dict("list")
+from tests.references.other_tools import catch_of, imported
 
 
 @pytest.mark.parametrize("european", [False, True])

@@ -1,5 +1,7 @@
 """One invented stock, in the formats of five other tools."""
 
+import dlmodels
+
 DLMTOOL = """Name,Data,,,
 Name,Toy,,,
 Units,t,,,
@@ -71,6 +73,58 @@ ASAP = f"""# ASAP VERSION 3.0
 """
 
 
+def asap(**changes):
+    """A whole input file: 2001 to 2003, three ages, the fleet Nets and the index Fall."""
+    fields = {
+        "sizes": "3 2001 3 1 1 1",
+        "mortality": lines("0.2 0.2 0.2", 3),
+        "fecundity_option": "0",
+        "spawning": "0",
+        "maturity": lines("0 0.4 1", 3),
+        "weights": "1\n" + lines("1 2 4", 3) + "1 1 1 1 1 1",
+        "blocks": "1 1 1 1",
+        "selectivity": lines("0.5 1 0 1", 9),
+        "fleet_ages": "1 3",
+        "reported_f": "2 3 1 0",
+        "release_mortality": "0",
+        "catch": "0 0 0 100\n0 0 0 200\n0 0 0 300",
+        "discards": lines("0 0 0 0", 3),
+        "released": lines("0 0 0", 3),
+        "units": "1",
+        "units_at_age_and_weights": "2 1",
+        "month": "4",
+        "linked_fleet": "-1",
+        "index_option": "1",
+        "index_ages": "1 3",
+        "fits_ages": "0",
+        "used": "1",
+        "index_selectivity": lines("0.5 1 0 1", 9),
+        "index": "2001 9 0.3 0 0 0 0\n2002 8 0.3 0 0 0 0\n2003 7 0.3 0 0 0 0",
+        "phases_of_f_and_numbers": "1 2 -1 2",
+        "phase_of_q": "1",
+        "phase_of_q_deviations": "-1",
+        "phases_of_scale_and_steepness": "1 3",
+        "recruitment_cv": "0.5 0.5 0.5",
+        "index_lambda": "1",
+        "catch_lambda": "1",
+        "discard_lambda": "1",
+        "cvs_and_samples": "0.1 0.1 0.1\n" + lines("0 0 0", 3),
+        "lambdas_of_f_and_numbers": "0 1 0 1 0 1 0",
+        "q_lambda_and_cv": "0 1",
+        "q_deviations": "1 0.25",
+        "lambdas_of_steepness_and_scale": "0 1 0 1",
+        "starting_values": "1 900 500 300 0.1",
+        "q": "0.002",
+        "recruitment": "1 1000 0.7 5 0",
+        "directed": "0 1",
+        "projection": "2004\n2004 -1 3 -99 1",
+        "ending": "0 0 0 0 0 0 2001 2003 1\n-23456",
+        "names": "# Fleet Names\n#$Nets\n# Survey Names\n#$Fall\n",
+    }
+    assert changes.keys() <= fields.keys()
+    return {"toy.dat": "\n".join((fields | changes).values())}
+
+
 def parameters(*values, width=14, phase=-1):
     return "".join(f"-99 99 {one} 0 0 0 {phase}{' 0' * (width - 7)} # a line\n" for one in values)
 
@@ -133,3 +187,16 @@ def write(folder, files):
     for name, text in files.items():
         (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return [folder / name for name in files]
+
+
+def imported(tmp_path, files, **options):
+    """The stock as its saved file gives it, and everything that the import said."""
+    result = dlmodels.import_stocks(*write(tmp_path / "in", files), **options)
+    (row,) = result.summary["stocks"]
+    stock = dlmodels.read_stock(result.save(tmp_path / "out", force=True) / row["file"])
+    assert stock.settings == result.stocks[row["name"]].settings
+    return stock, " ".join(row["assumed"] + row["left_out"])
+
+
+def catch_of(stock):
+    return stock.catch.pivot(index="year", columns="fleet", values="catch").to_dict("list")

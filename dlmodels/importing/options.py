@@ -1,0 +1,75 @@
+"""The options of another tool's file, none of which can be dropped without a word."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dlmodels.importing.draft import Draft
+
+_LONGEST_TEXT = 40
+_MOST_NAMED = 100
+
+
+def shown(value: Any) -> str:
+    """A text, a number or the range of an array, short enough for a note."""
+    if isinstance(value, str):
+        return value if len(value) <= _LONGEST_TEXT else f"{value[:_LONGEST_TEXT]}..."
+    least, most = f"{np.min(value):g}", f"{np.max(value):g}"
+    return least if least == most else f"{least} to {most}"
+
+
+class Options:
+    """Values by the names that the user knows them by.
+
+    Looking at one settles nothing. The importer must `take` it, to carry it over or to write a
+    note of its own, or `pass_over` it with a reason. `close` names all the rest as not carried
+    over, so an option that the importer has never heard of is reported too.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[str, Any] = {}
+        self._settled: set[str] = set()
+        self._harmless: dict[str, list[str]] = {}
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self._values[name] = value
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values
+
+    def take(self, name: str) -> Any:
+        """The value, or None if there is none. The caller now answers for it."""
+        self._settled.add(name)
+        return self._values.get(name)
+
+    def settle(self, *names: str) -> None:
+        """As `take`, for values that the caller has already looked at."""
+        self._settled.update(names)
+
+    def pass_over(self, reason: str, *names: str) -> None:
+        """Record why these options change nothing."""
+        for name in names:
+            if name in self._values and name not in self._settled:
+                self._harmless.setdefault(reason, []).append(name)
+        self.settle(*names)
+
+    def close(self, draft: Draft, heading: str = "Not carried over") -> None:
+        """Write the account of every option that was not taken."""
+        for reason, names in self._harmless.items():
+            draft.no_effect.append(f"{reason}: {', '.join(names)}.")
+        rest = [
+            f"{name} ({text})" if (text := shown(value)) else name
+            for name, value in self._values.items()
+            if name not in self._settled
+        ]
+        if len(rest) > _MOST_NAMED:
+            rest[_MOST_NAMED:] = [f"and {len(rest) - _MOST_NAMED} more"]
+        if rest:
+            draft.left_out.append(f"{heading}: {'; '.join(rest)}.")
