@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from importlib import metadata
 from typing import Any
 
@@ -13,8 +14,16 @@ from dlmodels.methods.names import DEVICES
 from dlmodels.summary import SUMMARY_FORMAT, versions
 from inference.devices import memory_bytes, on_cpu, thread_count, working_devices
 
+_UNSUPPORTED = {
+    "win32": "JAX cannot use a GPU on Windows itself. With an NVIDIA GPU, install dlmodels under "
+    "WSL 2, the Windows Subsystem for Linux.",
+    "darwin": "dlmodels uses only NVIDIA GPUs, which JAX does not support on macOS.",
+}
+
 
 def _why_no_gpu() -> str:
+    if sys.platform in _UNSUPPORTED:
+        return _UNSUPPORTED[sys.platform]
     platforms = jax.config.values["jax_platforms"]
     if platforms and not {"cuda", "gpu", "rocm"} & {*platforms.split(",")}:
         return f"JAX was limited to {platforms}, by --device or by JAX_PLATFORMS."

@@ -175,6 +175,14 @@ def test_a_gpu_that_is_not_there_is_an_error_and_devices_says_why(command):
     assert (code, found["device"]) == (2, "cpu") and found["reason"] in error
 
 
+@pytest.mark.parametrize(("system", "advice"), [("win32", "WSL 2"), ("darwin", "macOS")])
+def test_cuda_is_not_advised_where_jax_lacks_it(monkeypatch, system, advice):
+    monkeypatch.setattr("dlmodels.hardware.sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr("dlmodels.hardware.on_cpu", lambda: True)
+    reason = dlmodels.devices()["reason"]
+    assert advice in reason and "pip install" not in reason
+
+
 def test_float32_agrees_with_float64_and_says_by_how_much(toy_result):
     result = dlmodels.assess(toy_stock(model=SINGLE), draws=3000)
     np.testing.assert_allclose(result.draws()["ofl"], toy_result.draws()["ofl"], rtol=1e-3)
