@@ -115,12 +115,116 @@ def test_only_a_changed_stock_runs_again_and_other_settings_need_force(tmp_path,
     assert saved.summary["quantities"]["ofl"]["median"] == result.summary["stocks"][0]["ofl_median"]
 
 
-def test_a_cluster_gives_the_same_table():
+def quick(stocks=STOCKS[:2], **options):
+    return batch(stocks, method="dcac", **options)
+
+
+def files_in(folder):
+    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*.*")}
+
+
+@pytest.fixture
+def no_page(monkeypatch):
+    monkeypatch.setattr("dlmodels.batches.run.Batch._report", lambda self: "page")
+
+
+@pytest.mark.parametrize("fate", ["unreadable", "failing", "dropped"])
+def test_a_stock_with_no_new_result_keeps_no_old_one(tmp_path, no_page, fate):
+    quick(out=tmp_path)
+    shutil.copytree(tmp_path / "stocks/b-x", tmp_path / "stocks/my-copy")
+    (tmp_path / "stocks/b-x/notes.txt").write_text("mine")
+    if fate == "dropped":
+        quick(STOCKS[:1], out=tmp_path, force=True)
+    else:
+        quick(STOCKS[:2].assign(M=[0.15, -1 if fate == "unreadable" else None]), out=tmp_path)
+    assert files_in(tmp_path / "stocks/b-x") == {"notes.txt": b"mine"}
+    assert (tmp_path / "stocks/long/summary.json").exists()
+    assert (tmp_path / "stocks/my-copy/summary.json").exists()
+    assert not (tmp_path / "checkpoints/batch-2.json").exists()
+
+
+def test_a_stopped_run_leaves_no_table_of_the_run_before(tmp_path, no_page, monkeypatch):
+    quick(out=tmp_path)
+
+    def stop(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(tasks, "assess", stop)
+        quick(STOCKS[:2].assign(M=[0.15, 0.3]), out=tmp_path)
+    assert {name for name in files_in(tmp_path) if "summary" in name} == {
+        "stocks/long/summary.json"
+    }
+    with pytest.raises(dlmodels.InputError, match="holds a batch"):
+        dlmodels.mortality_prior(30).save(tmp_path, force=True)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("stocks/long/summary.json", "stocks/long/inputs/catch.csv"),
+        *("stocks/long/inputs/run.json", "checkpoints/batch-1.json"),
+    ],
+)
+def test_resuming_repairs_a_damaged_stock_alone(tmp_path, no_page, assessed, name):
+    quick(out=tmp_path)
+    before, content = files_in(tmp_path / "stocks"), (tmp_path / name).read_bytes()
+    figure_changed = content.replace(b'"median": ', b'"median": 1', 1)
+    (tmp_path / name).write_bytes(figure_changed if "batch-1" in name else content[:60])
+    assert "run again" in quick(out=tmp_path).summary["warnings"][-1]
+    assert assessed == ["long", NAME, "long"]
+    assert files_in(tmp_path / "stocks") == before
+
+
+def test_an_edited_file_is_kept_on_resuming_and_stops_a_fresh_start(tmp_path, no_page, assessed):
+    quick(out=tmp_path)
+    edited = tmp_path / "stocks/long/inputs/stock.toml"
+    original = edited.read_text()
+    edited.write_text("# mine")
+    with pytest.raises(dlmodels.InputError, match=r"stock\.toml has changed"):
+        quick(out=tmp_path, seed=1, force=True)
+    assert len(assessed) == 2
+    with pytest.warns(UserWarning, match=r"kept as stock\.toml\.kept"):
+        quick(out=tmp_path)
+    assert (edited.read_text(), Path(f"{edited}.kept").read_text()) == (original, "# mine")
+
+
+@pytest.mark.parametrize(
+    "name", ["summary.csv", "checkpoints/settings.json", "checkpoints/batch-7.json", "stocks/a.csv"]
+)
+def test_a_batch_refuses_a_folder_with_the_users_files_in_its_way(tmp_path, assessed, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text('{"mine": 1}')
+    with pytest.raises(dlmodels.InputError, match="is not from"):
+        quick(out=tmp_path, force=True)
+    assert (files_in(tmp_path), assessed) == ({name: b'{"mine": 1}'}, [])
+
+
+def test_a_table_is_not_saved_beside_the_stocks_of_another_run(tmp_path, no_page):
+    quick(out=tmp_path).save(tmp_path, force=True)
+    with pytest.raises(dlmodels.InputError, match="stocks of another batch"):
+        quick(STOCKS[:1]).save(tmp_path, force=True)
+
+
+def test_a_late_worker_of_another_version_is_named(monkeypatch):
+    ours = dlmodels.devices()["versions"]
+    monkeypatch.setattr("dlmodels.execution.workers.versions", lambda: ours | {"jax": "9.9"})
+    assert f"jax {jax.__version__} in place of 9.9" in quick().summary["warnings"][-1]
+
+
+def test_a_cluster_gives_the_same_table_and_must_have_the_same_versions():
     from distributed import Client
 
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with Client(processes=False, protocol="tcp", set_as_default=False, **options) as client:
         assert batch(scheduler=client).tables["summary"].equals(batch().tables["summary"])
+        found = client.get_versions(packages=["dlmodels", "jax", "jaxlib"])
+        (worker,) = found["workers"].values()
+        worker["packages"] |= {"jax": "0.1", "dlmodels": None}
+        client.get_versions = lambda packages: found
+        named = f"dlmodels is not installed there.*jax is 0.1 there and {jax.__version__} here"
+        with pytest.raises(dlmodels.InputError, match=named):
+            batch(scheduler=client)
 
 
 @pytest.mark.slow

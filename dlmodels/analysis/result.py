@@ -28,6 +28,10 @@ class AnalysisResult(TabledResult):
     def _arranged(self) -> Any:
         return importlib.import_module(f"dlmodels.report.layouts.{self._layout}")
 
+    @property
+    def _kind(self) -> str:
+        return str(self._arranged().KIND)
+
     def _report(self) -> str:
         from dlmodels.report.pages import render_sections  # Matplotlib is slow to import
 

@@ -12,14 +12,12 @@ import pandas as pd
 from dlmodels import limits
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.batches.listing import Entries, list_stocks
+from dlmodels.batches.store import Store, refuse_other_stocks
 from dlmodels.batches.tasks import Task
 from dlmodels.errors import InputError, require_choice, require_whole
-from dlmodels.execution.checkpoints import Checkpoints
-from dlmodels.execution.fingerprints import digest
-from dlmodels.execution.workers import dask_client, run_tasks
-from dlmodels.io.atomic import write_files
-from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name, folder_names
-from dlmodels.io.result_folder import RESULT_FILES
+from dlmodels.execution.checkpoints import checkpointed
+from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
+from dlmodels.io.result_kinds import KINDS
 from dlmodels.io.sources import TableSource
 from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
 from dlmodels.progress import long_progress
@@ -49,6 +47,15 @@ class Batch(AnalysisResult):
     folder: Path | None = None
     _layout = "batch"
 
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the table, its summary and the index page, and return the folder.
+
+        The stocks' own folders are written only by `assess_batch`, so a folder that holds those of
+        another run is refused.
+        """
+        refuse_other_stocks(Path(folder), self.folder)
+        return super().save(folder, force=force)
+
 
 def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict[str, Any]:
     row = dict.fromkeys(_COLUMNS) | {"stock": label, "name": label, "warnings": []}
@@ -66,44 +73,15 @@ def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict
     }
 
 
-class _Store:
-    """The output folder while the run lasts. Each stock's files are written as it ends."""
-
-    def __init__(self, out: Path, settings: dict[str, Any], force: bool) -> None:
-        self.out, self.folders = out, folder_names(settings["stocks"])
-        self.checkpoints = Checkpoints(out, settings)
-        self.resumed = self.checkpoints.resumes(force)
-        check_output(out, force or self.resumed, [*STANDARD_FILES, "summary.csv"])
-        if os.path.lexists(out / "stocks") and not os.path.lexists(self.checkpoints.folder):
-            raise InputError(
-                f"{out / 'stocks'} is not from an earlier batch, and would be lost. Choose another "
-                "place for the output."
-            )
-
-    def place(self, label: str) -> Path:
-        return self.out / "stocks" / self.folders[label]
-
-    def load(self, task: Task) -> dict[str, Any] | None:
-        """The outcome of a stock that was assessed, and has not changed since."""
-        stored = self.checkpoints.load(task.name) if self.resumed else None
-        same = stored is not None and stored.get("stock") == task.fingerprint()
-        return stored if same and (self.place(task.label) / "summary.json").exists() else None
-
-    def save(self, task: Task, outcome: dict[str, Any]) -> None:
-        if "files" in outcome:
-            write_files(self.place(task.label), outcome["files"], obsolete=RESULT_FILES)
-            stored = {"stock": task.fingerprint(), "summary": outcome["summary"]}
-            self.checkpoints.save(task.name, stored)
-
-
 def _assess_all(
-    tasks: list[Task], store: _Store | None, scheduler: Any, workers: int | None, progress: bool
+    tasks: list[Task], store: Store | None, scheduler: Any, workers: int | None, progress: bool
 ) -> Outcomes:
-    outcomes = {task.label: one for task in tasks if store and (one := store.load(task))}
+    outcomes = dict(store.finished) if store else {}
+    left = [task for task in tasks if task.label not in outcomes]
     with dask_client(scheduler) as client:
-        if store is not None and not store.resumed:
-            store.checkpoints.begin()
-        running = run_tasks([one for one in tasks if one.label not in outcomes], client, workers)
+        if store is not None:
+            store.begin()
+        running = run_tasks(left, client, workers)
         with long_progress("stocks", len(outcomes), len(tasks), progress) as step, closing(running):
             for task, outcome in running:
                 if store is not None:
@@ -127,13 +105,36 @@ def _arguments(method: Any, sampler: Any, draws: Any, seed: Any) -> dict[str, An
     }
 
 
-def _rows(entries: Entries, outcomes: Outcomes, store: _Store | None) -> list[dict[str, Any]]:
+def _rows(entries: Entries, outcomes: Outcomes, store: Store | None) -> list[dict[str, Any]]:
     rows = [
         _row(k, stock, outcomes.get(k) or {"error": str(stock)}) for k, stock in entries.items()
     ]
     for row in [row for row in rows if store and row["error"] is None]:
         row["folder"] = store and f"stocks/{store.folders[row['stock']]}"
     return rows
+
+
+def _summary(
+    name: str, rows: list[dict[str, Any]], notes: list[str], reports: bool, seed: int
+) -> dict[str, Any]:
+    bad = [row for row in rows if row["outcome"] != "assessed"]
+    failure = f"{len(bad)} of {len(rows)} stocks failed or did not converge. Do not use those."
+    return {
+        "format": ANALYSIS_FORMAT,
+        "name": name,
+        "stocks": rows,
+        "reports": reports,
+        "diagnostics": {"converged": not bad} | ({"failure": failure} if bad else {}),
+        "warnings": notes
+        + [f"{row['stock']}: {row['error'] or row['warnings'][0]}" for row in bad],
+        "seed": seed,
+        "versions": versions(),
+    }
+
+
+def _tables(rows: list[dict[str, Any]]) -> dict[str, pd.DataFrame]:
+    table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
+    return {"summary": table.astype({"advice_year": "Int64"})}
 
 
 def assess_batch(
@@ -162,7 +163,7 @@ def assess_batch(
         reports: with `out`, write each stock's whole result, and not only its summary and inputs.
         out: a folder for checkpoints and for the result. The same call then resumes from it, and
             assesses only the stocks that changed or failed. True names one under `results/`.
-        force: discard checkpoints of other settings, and replace an earlier result.
+        force: discard checkpoints of other settings, and replace an earlier batch.
         scheduler: the address of a Dask scheduler, or a `distributed.Client`.
         workers: without one, how many threads. The default is one for each core or GPU.
         progress: show progress and the time left on standard error.
@@ -177,8 +178,6 @@ def assess_batch(
     name = Path(stocks).resolve().stem if isinstance(stocks, str | os.PathLike) else "Stocks"
     settings = arguments | {"reports": bool(reports), "stocks": list(entries)}
     settings["versions"] = {key: versions()[key] for key in ("dlmodels", "jax")}
-    if out is True:
-        out = Path("results", f"{folder_name(name)}-batch-{digest(settings)[:6]}")
     tasks = [
         Task(str(number), label, stock, arguments, bool(reports and out))
         for number, (label, stock) in enumerate(entries.items(), start=1)
@@ -186,25 +185,16 @@ def assess_batch(
     ]
     if not tasks:
         raise InputError(f"No stock could be read. {next(iter(entries.values()))}")
-    store = _Store(Path(out), settings, force) if out else None
-    rows = _rows(entries, _assess_all(tasks, store, scheduler, workers, progress), store)
-    bad = [row for row in rows if row["outcome"] != "assessed"]
-    failure = f"{len(bad)} of {len(rows)} stocks failed or did not converge. Do not use those."
-    summary = {
-        "format": ANALYSIS_FORMAT,
-        "name": name,
-        "stocks": rows,
-        "reports": bool(reports and out),
-        "diagnostics": {"converged": not bad} | ({"failure": failure} if bad else {}),
-        "warnings": notes
-        + [f"{row['stock']}: {row['error'] or row['warnings'][0]}" for row in bad]
-        + (store.checkpoints.warnings if store else []),
-        "seed": arguments["seed"],
-        "versions": versions(),
-    }
-    table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
-    table["advice_year"] = table["advice_year"].astype("Int64")
-    result = Batch(summary, {"summary": table}, {}, store.out if store else None)
-    if store is not None:
-        result.save(store.out, force=force or store.resumed)
+    with checkpointed(out, name, "batch", settings, KINDS["batch"].files, force) as checkpoints:
+        store = Store(checkpoints, list(entries), tasks) if checkpoints else None
+        outcomes = _assess_all(tasks, store, scheduler, workers, progress)
+        rows = _rows(entries, outcomes, store)
+        summary = _summary(name, rows, notes, bool(reports and out), arguments["seed"])
+        assessed = [one["summary"] for one in outcomes.values() if "summary" in one]
+        summary["warnings"] += version_warnings(one["versions"] for one in assessed)
+        if checkpoints is None:
+            return Batch(summary, _tables(rows))
+        summary["warnings"] += checkpoints.warnings
+        result = Batch(summary, _tables(rows), {}, checkpoints.out)
+        result._write(checkpoints.out, force, checkpoints.resumed)
     return result

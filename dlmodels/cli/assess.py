@@ -8,7 +8,7 @@ from typer import Argument
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.sources import is_stock_file, table_source
 from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError, require_choice
@@ -63,16 +63,15 @@ def assess_command(
         if precision is not None:
             chosen = require_choice("--precision", precision, PRECISIONS)
             stock = stock.replace(model={"precision": chosen})
-        from dlmodels.io.result_folder import check_destination, write_result
+        from dlmodels.io.result_folder import expected_files, write_result
 
-        if out is not None:
-            check_destination(out, force)
-        enable_compilation_cache()
-        result = dlmodels.assess(
-            stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
-        )
-        folder = out or new_folder(stock.name, result.summary["method"])
-        write_result(result, folder, force, draw)
+        with Destination(out, force, "assessment", expected_files(stock, method)) as destination:
+            enable_compilation_cache()
+            result = dlmodels.assess(
+                stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
+            )
+            folder = destination.folder(stock.name, result.summary["method"])
+            write_result(result, folder, force, draw)
     print_outcome(result.summary, folder, None if as_json else print_assessment)
 
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_comparison
 from dlmodels.errors import InputError
 
@@ -27,6 +27,8 @@ def compare_command(
     """Overlay several saved results of one stock, and write a report."""
     if labels and not len(set(labels)) == len(labels) == len(folders):
         raise InputError(f"--label: give a different one for each of the {len(folders)} results.")
-    comparison = dlmodels.compare(dict(zip(labels, folders, strict=True)) if labels else folders)
-    folder = comparison.save(out or new_folder(comparison.summary["name"], "compare"), force=force)
+    results = dict(zip(labels, folders, strict=True)) if labels else folders
+    with Destination(out, force, "compare") as destination:
+        comparison = dlmodels.compare(results)
+        folder = destination.save(comparison, comparison.summary["name"])
     print_outcome(comparison.summary, folder, None if as_json else print_comparison)

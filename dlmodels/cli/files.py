@@ -1,5 +1,6 @@
 """`dlmodels check`, `import` and `batch`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import begin_run, finish_run, print_result, resumable
+from dlmodels.cli.output import print_result, resumable, run_analysis
 from dlmodels.cli.sources import is_stock_file, table_source
 from dlmodels.errors import InputError
 from dlmodels.importing.names import TOOLS
@@ -40,8 +41,7 @@ def check_command(
         raise InputError("--indices, --sheet and --column go with a bare catch table.")
     else:
         stock = dlmodels.read_stock(source) if source else dlmodels.example(str(example))
-    begin_run(out, force)
-    finish_run(dlmodels.check(stock), out, force, as_json)
+    run_analysis(partial(dlmodels.check, stock), "check", out, force, as_json)
 
 
 def import_command(
@@ -73,8 +73,8 @@ def import_command(
 
     --natural-mortality and --age-at-maturity fill in what the files lack.
     """
-    begin_run(out, force)
-    result = dlmodels.import_stocks(
+    analysis = partial(
+        dlmodels.import_stocks,
         *files,
         tool=tool,
         stock=stock,
@@ -82,7 +82,7 @@ def import_command(
         natural_mortality=natural_mortality,
         age_at_maturity=age_at_maturity,
     )
-    finish_run(result, out, force, as_json)
+    run_analysis(analysis, "import", out, force, as_json)
 
 
 def batch_command(

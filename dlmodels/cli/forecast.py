@@ -9,10 +9,9 @@ import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.forecast_terminal import print_forecast, print_hindcast
-from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.errors import InputError
 from dlmodels.forecasting.names import MODEL_TITLES
-from dlmodels.io.output_folder import check_output
 
 if TYPE_CHECKING:
     from dlmodels.stock import Stock
@@ -52,19 +51,14 @@ Draws = Annotated[int | None, Option(help="For each model.  [default: 4000]", me
 NewRows = Annotated[Path | None, Option(help="New rows, or the whole table.", metavar="FILE")]
 
 
-def _prepare(source: Path | None, example: str | None, out: Path | None, force: bool) -> "Stock":
+def _stock(source: Path | None, example: str | None) -> "Stock":
     if (source is None) == (example is None):
         raise InputError("Give one of: a stock file, a table of indices, or --example flatfish.")
     if source is None:
-        stock = dlmodels.example(str(example))
-    elif ".toml" in [suffix.lower() for suffix in source.suffixes]:
-        stock = dlmodels.read_stock(source)
-    else:
-        stock = dlmodels.Stock._from_source(str(source), {"indices": source, "name": source.stem})
-    if out is not None:
-        check_output(out, force)
-    enable_compilation_cache()
-    return stock
+        return dlmodels.example(str(example))
+    if ".toml" in [suffix.lower() for suffix in source.suffixes]:
+        return dlmodels.read_stock(source)
+    return dlmodels.Stock._from_source(str(source), {"indices": source, "name": source.stem})
 
 
 def forecast_command(
@@ -84,21 +78,23 @@ def forecast_command(
     as_json: options.Json = False,
 ) -> None:
     """Forecast a stock's surveys and biomass, with the risks of catch options."""
-    stock = _prepare(source, example, out, force)
-    result = dlmodels.forecast(
-        stock,
-        years,
-        model=models,
-        catches=catches or None,
-        risk=risk,
-        threshold=threshold,
-        similar=similar or (),
-        sampler=sampler,
-        draws=draws,
-        seed=seed,
-        progress=True,
-    )
-    folder = result.save(out or new_folder(stock.name, "forecast"), force=force)
+    stock = _stock(source, example)
+    with Destination(out, force, "forecast") as destination:
+        enable_compilation_cache()
+        result = dlmodels.forecast(
+            stock,
+            years,
+            model=models,
+            catches=catches or None,
+            risk=risk,
+            threshold=threshold,
+            similar=similar or (),
+            sampler=sampler,
+            draws=draws,
+            seed=seed,
+            progress=True,
+        )
+        folder = destination.save(result, stock.name)
     print_outcome(result.summary, folder, None if as_json else print_forecast)
 
 
@@ -129,24 +125,29 @@ def update_command(
 
     The saved forecast is kept. If the data have moved too far for an update, the exit code is 3.
     """
-    enable_compilation_cache()
-    result = dlmodels.update_forecast(
-        earlier,
-        indices=indices,
-        catch=catch,
-        assessments=assessments,
-        covariates=covariates,
-        indices_at_age=indices_at_age,
-        numbers_at_age=numbers_at_age,
-        numbers_uncertainty=numbers_uncertainty,
-        mohns_rho=mohns_rho,
-        years=years,
-        catches=catches or None,
-        risk=risk,
-        threshold=threshold,
-        seed=seed,
-    )
-    folder = result.save(out or new_folder(result.stock.name, "update"), force=force)
+    from dlmodels.forecasting.result import refuse_source  # slow to import
+
+    if out is not None:
+        refuse_source(out, (earlier.parent if earlier.suffix == ".nc" else earlier,))
+    with Destination(out, force, "update") as destination:
+        enable_compilation_cache()
+        result = dlmodels.update_forecast(
+            earlier,
+            indices=indices,
+            catch=catch,
+            assessments=assessments,
+            covariates=covariates,
+            indices_at_age=indices_at_age,
+            numbers_at_age=numbers_at_age,
+            numbers_uncertainty=numbers_uncertainty,
+            mohns_rho=mohns_rho,
+            years=years,
+            catches=catches or None,
+            risk=risk,
+            threshold=threshold,
+            seed=seed,
+        )
+        folder = destination.save(result, result.stock.name)
     print_outcome(result.summary, folder, None if as_json else print_forecast)
 
 
@@ -175,18 +176,20 @@ def hindcast_command(
     """Refit at past origins with only what was known then, and score the forecasts and advice."""
     if chosen and origins is not None:
         raise InputError("Give --origins or --origin, not both.")
-    stock = _prepare(source, example, out, force)
-    result = dlmodels.hindcast(
-        stock,
-        years,
-        origins=chosen or (15 if origins is None else origins),
-        cut=cut,
-        model=models,
-        similar=similar or (),
-        sampler=sampler,
-        draws=draws,
-        seed=seed,
-        progress=True,
-    )
-    folder = result.save(out or new_folder(stock.name, "hindcast"), force=force)
+    stock = _stock(source, example)
+    with Destination(out, force, "hindcast") as destination:
+        enable_compilation_cache()
+        result = dlmodels.hindcast(
+            stock,
+            years,
+            origins=chosen or (15 if origins is None else origins),
+            cut=cut,
+            model=models,
+            similar=similar or (),
+            sampler=sampler,
+            draws=draws,
+            seed=seed,
+            progress=True,
+        )
+        folder = destination.save(result, stock.name)
     print_outcome(result.summary, folder, None if as_json else print_hindcast)

@@ -12,7 +12,7 @@ from dlmodels.cli import options
 from dlmodels.cli.sources import table_source
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
-from dlmodels.io.atomic import refuse_overwrite, write_files
+from dlmodels.io.single_file import write_stock_template
 
 
 def init_command(
@@ -39,7 +39,6 @@ def init_command(
     if catch is not None and catch.suffix.lower() == ".toml":
         raise InputError(f"The argument is the catch table. To write {catch}, use --out {catch}.")
     path = out if out.suffix.lower() == ".toml" else out / "stock.toml"
-    refuse_overwrite(path.parent, [path.name], force)
     for flag, value, upper in (
         ("--natural-mortality", natural_mortality, math.inf),
         ("--age-at-maturity", age_at_maturity, math.inf),
@@ -62,5 +61,5 @@ def init_command(
         status_year=status_year,
         flatfish=flatfish,
     )
-    write_files(path.parent, {path.name: text.encode()})
+    write_stock_template(path, text, force)
     print(printable(f"Wrote {path}. Go through it, then run: dlmodels assess {path}"))

@@ -3,7 +3,8 @@
 import gc
 import os
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
@@ -20,6 +21,7 @@ from dlmodels.cli.project import project_command
 from dlmodels.cli.studies import diagnose_command, sensitivity_command, tune_command
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
+from dlmodels.io.manifest import FolderWarning
 
 BAD_INPUT = 2
 _SHORT_COMMANDS = frozenset({"assess", "check", "forecast", "update", "project"})
@@ -65,12 +67,27 @@ def _options(
     """Assess data-limited fish stocks. To see it work: dlmodels assess --example hake"""
 
 
+def _print_folder_warnings() -> None:
+    """They are for the user, so they go without the line of source that Python would add."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if category is FolderWarning:
+            print(f"Warning: {printable(str(message))}", file=sys.stderr)
+        else:
+            usual(message, category, *where, **more)
+
+    warnings.simplefilter("always", FolderWarning)
+    warnings.showwarning = show
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input gives one message and exit code 2, never a traceback."""
     for stream in (sys.stdout, sys.stderr):
         # A stock's name may hold characters that the console's code page lacks.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    _print_folder_warnings()
     try:
         app(arguments, prog_name="dlmodels")
     except InputError as error:

@@ -1,18 +1,18 @@
 """Where a command's results go."""
 
-import itertools
-import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import typer
 
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.terminal import print_table, print_warnings, printable
+from dlmodels.io.atomic import claim, claim_free
 from dlmodels.io.output_folder import check_output, folder_name, json_text
+from dlmodels.io.result_kinds import KINDS
 
 if TYPE_CHECKING:
     from dlmodels.analysis.result import AnalysisResult
@@ -21,11 +21,47 @@ NOT_CONVERGED = 3
 _INTERRUPTED = 130
 
 
-def new_folder(name: str, kind: str) -> Path:
-    """A folder under results/ that does not exist yet."""
-    endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
-    folders = (Path("results", f"{folder_name(name)}-{kind}{ending}") for ending in endings)
-    return next(folder for folder in folders if not os.path.lexists(folder))
+class _Saveable(Protocol):
+    def save(self, folder: Path, *, force: bool) -> Path: ...
+
+
+class Destination:
+    """A command's output folder, held against other runs for as long as its `with` block lasts.
+
+    A folder that cannot take the result is refused on entry, before any time is spent.
+
+    Args:
+        out: the folder that the user named. The default is a new one under results/.
+        kind: of the result, as in `KINDS`.
+        files: any that it will write beyond those that `KINDS` lists.
+    """
+
+    def __init__(self, out: Path | None, force: bool, kind: str, files: Iterable[str] = ()) -> None:
+        self._out, self._force, self._kind = out, force, kind
+        self._files = [*KINDS[kind].files, *files]
+        self._claims = ExitStack()
+
+    def __enter__(self) -> "Destination":
+        with ExitStack() as claims:
+            if self._out is not None:
+                claims.enter_context(claim(self._out))
+                check_output(self._out, self._kind, self._files, self._force)
+            self._claims = claims.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._claims.close()
+
+    def folder(self, name: str, ending: str | None = None) -> Path:
+        """The user's folder, or else a new one called by this name and the kind or the `ending`."""
+        if self._out is not None:
+            return self._out
+        wanted = Path("results", f"{folder_name(name)}-{ending or self._kind}")
+        return self._claims.enter_context(claim_free(wanted))
+
+    def save(self, result: _Saveable, name: str) -> Path:
+        """Save a result in `folder(name)`."""
+        return result.save(self.folder(name), force=self._force)
 
 
 def print_outcome(
@@ -47,13 +83,6 @@ def print_outcome(
         usual = "The run failed its convergence checks. Do not use it for advice."
         print(diagnostics.get("failure", usual), file=sys.stderr)
         raise typer.Exit(NOT_CONVERGED)
-
-
-def begin_run(out: Path | None, force: bool) -> None:
-    """Refuse a folder that cannot take the result, before any time is spent on it."""
-    if out is not None:
-        check_output(out, force)
-    enable_compilation_cache()
 
 
 @contextmanager
@@ -81,7 +110,16 @@ def print_result(result: "AnalysisResult", folder: Path, as_json: bool) -> None:
     print_outcome(result.summary, folder, None if as_json else describe)
 
 
-def finish_run(result: "AnalysisResult", out: Path | None, force: bool, as_json: bool) -> None:
-    """Save a result, and print it."""
-    folder = out or new_folder(result.summary["name"], result._arranged().KIND)
-    print_result(result, result.save(folder, force=force), as_json)
+def run_analysis(
+    analysis: Callable[[], "AnalysisResult"],
+    kind: str,
+    out: Path | None,
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Run it, save its result and print that."""
+    with Destination(out, force, kind) as destination:
+        enable_compilation_cache()
+        result = analysis()
+        folder = destination.save(result, result.summary["name"])
+    print_result(result, folder, as_json)

@@ -1,6 +1,6 @@
 """`dlmodels prior` and its four analyses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,9 +12,8 @@ import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.devices import with_device
-from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_prior
-from dlmodels.io.output_folder import check_output
 from dlmodels.priors.names import (
     MU_PRIORS,
     STATUS_FORMS,
@@ -32,6 +31,7 @@ prior_app = typer.Typer(
     rich_markup_mode=None,
     help="Build a prior from evidence, and print a line for the stock file.",
 )
+_FITTED = ("posterior.nc", "leave_one_out.csv", "inputs/table.csv")
 _BY_METHOD = "[default: the first for profile, the second for bayes]"
 Year = Annotated[int | None, Option("--year", help="The year that is scored.", metavar="YEAR")]
 Score = Annotated[
@@ -40,14 +40,17 @@ Score = Annotated[
 
 
 def _run(
-    analysis: Callable[[], "DerivedPrior"], out: Path | None, force: bool, as_json: bool
+    analysis: Callable[[], "DerivedPrior"],
+    out: Path | None,
+    force: bool,
+    as_json: bool,
+    files: Iterable[str] = (),
 ) -> None:
-    if out is not None:
-        check_output(out, force)
-    enable_compilation_cache()
-    with progress_bar("Fitting", None, shown=True):
-        result = analysis()
-    folder = result.save(out or new_folder(result.summary["analysis"], "prior"), force=force)
+    with Destination(out, force, "prior", files) as destination:
+        enable_compilation_cache()
+        with progress_bar("Fitting", None, shown=True):
+            result = analysis()
+        folder = destination.save(result, result.summary["analysis"])
     print_outcome(result.summary, folder, None if as_json else print_prior)
 
 
@@ -90,7 +93,7 @@ def status_command(
         year=year,
         seed=seed,
     )
-    _run(analysis, out, force, as_json)
+    _run(analysis, out, force, as_json, [*_FITTED, "curves.csv"])
 
 
 @prior_app.command("steepness")
@@ -141,7 +144,9 @@ def steepness_command(
         profile_set=profile_set,
         seed=seed,
     )
-    _run(analysis, out, force, as_json)
+    _run(
+        analysis, out, force, as_json, [*_FITTED, "predictive.csv", "stocks.csv", "likelihoods.csv"]
+    )
 
 
 @prior_app.command("mortality")

@@ -8,9 +8,8 @@ from typer import Argument
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.output import new_folder, print_outcome
+from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_table, printable
-from dlmodels.io.output_folder import check_output
 from dlmodels.report.projection_text import projection_listings
 
 
@@ -28,9 +27,8 @@ def project_command(
     as_json: options.Json = False,
 ) -> None:
     """Run an AGEPRO projection of an age-based assessment, and write a report."""
-    if out is not None:
-        check_output(out, force)
-    enable_compilation_cache()
-    result = dlmodels.project(source, seed=seed)
-    folder = result.save(out or new_folder(source.stem, "projection"), force=force)
+    with Destination(out, force, "projection") as destination:
+        enable_compilation_cache()
+        result = dlmodels.project(source, seed=seed)
+        folder = destination.save(result, source.stem)
     print_outcome(result.summary, folder, None if as_json else _print_projection)

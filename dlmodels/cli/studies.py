@@ -1,5 +1,6 @@
 """`dlmodels sensitivity`, `diagnose` and `tune`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import begin_run, finish_run
+from dlmodels.cli.output import run_analysis
 from dlmodels.errors import InputError
 from dlmodels.mse.names import RISKS
 
@@ -33,11 +34,10 @@ def sensitivity_command(
 ) -> None:
     """Find what the OFL depends on, and what would narrow it."""
     stock = _stock(source, example)
-    begin_run(out, force)
-    result = dlmodels.sensitivity(
-        stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
+    analysis = partial(
+        dlmodels.sensitivity, stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    finish_run(result, out, force, as_json)
+    run_analysis(analysis, "sensitivity", out, force, as_json)
 
 
 def diagnose_command(
@@ -54,11 +54,17 @@ def diagnose_command(
 ) -> None:
     """Check a fit as a reviewer would, and give a verdict on each check."""
     stock = _stock(source, example)
-    begin_run(out, force)
-    result = dlmodels.diagnose(
-        stock, method, peels=peels, sampler=sampler, draws=draws, seed=seed, progress=True
+    analysis = partial(
+        dlmodels.diagnose,
+        stock,
+        method,
+        peels=peels,
+        sampler=sampler,
+        draws=draws,
+        seed=seed,
+        progress=True,
     )
-    finish_run(result, out, force, as_json)
+    run_analysis(analysis, "diagnostics", out, force, as_json)
 
 
 def tune_command(
@@ -81,8 +87,8 @@ def tune_command(
     as_json: options.Json = False,
 ) -> None:
     """Find the buffer that gives the most catch for a stated risk, in a closed loop."""
-    begin_run(out, force)
-    result = dlmodels.tune(
+    analysis = partial(
+        dlmodels.tune,
         study,
         preset=preset,
         risk=risk,
@@ -95,4 +101,4 @@ def tune_command(
         seed=seed,
         progress=True,
     )
-    finish_run(result, out, force, as_json)
+    run_analysis(analysis, "tuning", out, force, as_json)

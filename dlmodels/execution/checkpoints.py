@@ -4,17 +4,19 @@ import functools
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from dlmodels.errors import InputError
 from dlmodels.execution.fingerprints import digest
-from dlmodels.io.atomic import write_files
-from dlmodels.io.output_folder import json_text
+from dlmodels.io.atomic import ELSEWHERE, claim, claim_free, tidy_subfolders, write_files
+from dlmodels.io.manifest import CHECKPOINT_SETTINGS, Manifest, looks_damaged, read_manifest
+from dlmodels.io.output_folder import check_output, folder_name, json_text, own_files
+from dlmodels.io.result_kinds import RUN_FILE
 
 CHECKPOINT_FORMAT = 1
-_SETTINGS = "settings.json"
 _BATCH_NAME = re.compile(r"batch(-\d+)+\.json")
 
 
@@ -26,17 +28,56 @@ def _differences(ours: Any, theirs: Any, place: str = "") -> Iterator[str]:
         yield place[1:]
 
 
+def _is_checkpoint(path: Path) -> bool:
+    """Whether dlmodels wrote this file of the folder, though it may be damaged now."""
+    with suppress(OSError):
+        content = path.read_bytes()
+        begins_alike = re.match(rb'\{\s*"format": \d+,\s*"(kind|settings)":', content)
+        return bool(begins_alike) or looks_damaged(path.name, content)
+    return False
+
+
 class Checkpoints:
-    """The `checkpoints` folder of one study's output."""
+    """The `checkpoints` folder of one run's output, which that run must hold.
 
-    def __init__(self, out: Path, settings: dict[str, Any]) -> None:
-        self.folder = out / "checkpoints"
+    Attributes:
+        out: the output folder.
+        stored_settings: those that the folder's checkpoints were made with, if any.
+        resumed: if they are this run's, what it wrote in the output folder before.
+        warnings: about each checkpoint that could not be used.
+    """
+
+    def __init__(
+        self, out: Path, kind: str, settings: dict[str, Any], names: Iterable[str], force: bool
+    ) -> None:
+        """Raise unless the run may carry on in `out`, or start afresh there, and write `names`."""
+        self.out, self._kind, self._path = out, kind, out / CHECKPOINT_SETTINGS
         self._settings = json.loads(json_text(settings))
+        self.stored_settings: dict[str, Any] = {}
         self.warnings: list[str] = []
+        self.resumed: Manifest | None = None
+        tidy_subfolders(out)
+        earlier, names = read_manifest(out), [*names, RUN_FILE]
+        if earlier is None or earlier.kind == kind:
+            if earlier is None or not os.path.lexists(self._path):
+                self._refuse_strangers()
+            if self._resumes(force):
+                unreadable = os.path.lexists(out / RUN_FILE) and not (earlier and earlier.run)
+                self.resumed = own_files(out, kind, names) if unreadable else earlier
+        check_output(out, kind, names, force, self.resumed, repair=self.resumed is not None)
 
-    def resumes(self, force: bool) -> bool:
-        """Whether the folder holds this study. Without `force`, it must not hold another."""
-        path = self.folder / _SETTINGS
+    def _batches(self) -> list[Path]:
+        found = self._path.parent.glob("batch-*")
+        return [path for path in found if _BATCH_NAME.fullmatch(path.name)]
+
+    def _refuse_strangers(self) -> None:
+        for path in [self._path, *self._batches()]:
+            if os.path.lexists(path) and not _is_checkpoint(path):
+                raise InputError(f"{path} is not from dlmodels, and would be lost. {ELSEWHERE}")
+
+    def _resumes(self, force: bool) -> bool:
+        """Whether the folder holds this run. Without `force`, it must not hold another."""
+        path = self._path
         if not os.path.lexists(path):
             return False
         try:
@@ -46,7 +87,8 @@ class Checkpoints:
                     f"{path}: this is format {stored['format']}, and this release reads format "
                     f"{CHECKPOINT_FORMAT}. Upgrade dlmodels."
                 )
-            other = next(_differences(self._settings, stored["settings"]), None)
+            self.stored_settings = dict(stored["settings"])
+            other = next(_differences(self._settings, self.stored_settings), None)
             problem = other and f"these checkpoints come from other settings: {other} differs"
         except InputError:
             raise
@@ -59,25 +101,26 @@ class Checkpoints:
             )
         return not problem
 
-    def begin(self) -> None:
-        """Discard any batches, and only then claim the folder for this study."""
-        names = [path.name for path in self.folder.glob("batch-*")]
-        if old := [name for name in names if _BATCH_NAME.fullmatch(name)]:
-            write_files(self.folder, {}, obsolete=old)
-        content = {"format": CHECKPOINT_FORMAT, "settings": self._settings}
-        write_files(self.folder, {_SETTINGS: json_text(content).encode()})
+    def begin(self, keep: Iterable[str] | None = None) -> None:
+        """Discard the batches of other settings and, if `keep` names some, all but those."""
+        old = {path.name for path in self._batches()}
+        if self.resumed is None:
+            content = {"format": CHECKPOINT_FORMAT, "kind": self._kind, "settings": self._settings}
+            write_files(self._path.parent, {self._path.name: json_text(content).encode()}, old)
+        elif keep is not None and (old := old - {f"batch-{name}.json" for name in keep}):
+            write_files(self._path.parent, {}, old)
 
     def load(self, name: str) -> dict[str, Any] | None:
-        """A finished batch, or None."""
-        path = self.folder / f"batch-{name}.json"
-        if not path.exists():
+        """A finished batch, or None. Those of version 0.1.0 have no checksum."""
+        path = self._path.with_name(f"batch-{name}.json")
+        if self.resumed is None or not path.exists():
             return None
-        try:
+        with suppress(OSError, ValueError, KeyError, TypeError):
             stored = json.loads(path.read_bytes())
-            if stored["settings"] == self._digest:
+            unchecked = set(stored) == {"format", "settings", "outcome"}
+            whole = unchecked or stored["checksum"] == digest([name, stored["outcome"]])
+            if whole and stored["settings"] == self._digest:
                 return stored["outcome"]
-        except (OSError, ValueError, KeyError, TypeError):
-            pass
         self.warnings.append(
             f"{path.name} was damaged or from other settings, so it was run again."
         )
@@ -85,9 +128,39 @@ class Checkpoints:
 
     def save(self, name: str, outcome: dict[str, Any]) -> None:
         """Write a batch whole, or not at all."""
-        content = {"format": CHECKPOINT_FORMAT, "settings": self._digest, "outcome": outcome}
-        write_files(self.folder, {f"batch-{name}.json": json.dumps(content).encode()})
+        as_read = json.loads(json.dumps(outcome))
+        content = {
+            "format": CHECKPOINT_FORMAT,
+            "settings": self._digest,
+            "checksum": digest([name, as_read]),
+            "outcome": as_read,
+        }
+        write_files(self._path.parent, {f"batch-{name}.json": json.dumps(content).encode()})
 
     @functools.cached_property
     def _digest(self) -> str:
         return digest(self._settings)
+
+
+@contextmanager
+def checkpointed(
+    out: str | os.PathLike[str] | bool | None,
+    name: str,
+    kind: str,
+    settings: dict[str, Any],
+    names: Iterable[str],
+    force: bool,
+) -> Iterator[Checkpoints | None]:
+    """Hold a long run's output folder, if it has one.
+
+    With `out=True` the folder is named after the settings, so that the same call finds it again.
+    """
+    if not out:
+        yield None
+    elif out is True:
+        wanted = Path("results", f"{folder_name(name)}-{kind}-{digest(settings)[:6]}")
+        with claim_free(wanted, reuse=True) as folder:
+            yield Checkpoints(folder, kind, settings, names, force)
+    else:
+        with claim(Path(out)):
+            yield Checkpoints(Path(out), kind, settings, names, force)

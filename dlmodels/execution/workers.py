@@ -2,15 +2,17 @@
 
 import threading
 import uuid
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, as_completed
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from dlmodels.errors import InputError
+from dlmodels.summary import versions
 from inference.devices import DevicePool
 
 _CONNECTION_SECONDS = 15
+_SAME_EVERYWHERE = ("dlmodels", "jax", "jaxlib")
 WORKERS_LOST = (
     "each worker that ran it died, most likely for lack of memory. Check the cluster's logs, give "
     "the workers more memory or fewer threads, and run the same command again to resume."
@@ -54,10 +56,52 @@ def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
         pool.shutdown(cancel_futures=True)
 
 
+def _require_same_versions(client: Any) -> None:
+    found = client.get_versions(packages=list(_SAME_EVERYWHERE))
+    ours = found["client"]["packages"]
+    for address, worker in found["workers"].items():
+        theirs = worker["packages"]
+        differences = [
+            f"{name} is {theirs.get(name) or 'not installed'} there and {ours[name]} here"
+            for name in _SAME_EVERYWHERE
+            if theirs.get(name) != ours[name]
+        ]
+        if differences:
+            raise InputError(
+                f"scheduler: the worker at {address} differs from this machine: "
+                f"{'; '.join(differences)}. Install the same versions on every machine."
+            )
+
+
+def version_warnings(used: Iterable[Mapping[str, str]]) -> list[str]:
+    """A warning if the `versions` of the parts of a run are not those that its summary records.
+
+    A worker may have joined after the others were compared, or a checkpoint may be from before an
+    upgrade. Devices are compared only among the parts, since a client need not have a GPU.
+    """
+    parts, ours = list(used), versions()
+    differences = [
+        f"{name} {other} in place of {ours[name]}"
+        for name in _SAME_EVERYWHERE
+        for other in sorted({part.get(name, ours[name]) for part in parts} - {ours[name]})
+    ]
+    if len(devices := sorted({part["device"] for part in parts})) > 1:
+        differences.append(f"different devices ({', '.join(devices)})")
+    if not differences:
+        return []
+    return [f"Parts of this run used {' and '.join(differences)}, so a fresh run may differ."]
+
+
 @contextmanager
 def dask_client(scheduler: Any) -> Iterator[Any]:
-    """A client of the scheduler at this address. None, or a client, is passed through."""
+    """A client of the scheduler at this address. None, or a client, is passed through.
+
+    Raises:
+        InputError: if it cannot be reached, or a worker has another version of dlmodels or JAX.
+    """
     if not isinstance(scheduler, str):
+        if scheduler is not None:
+            _require_same_versions(scheduler)
         yield scheduler
         return
     try:
@@ -74,6 +118,7 @@ def dask_client(scheduler: Any) -> Iterator[Any]:
             "scheduler prints, such as tcp://127.0.0.1:8786."
         ) from None
     with client:
+        _require_same_versions(client)
         yield client
 
 

@@ -38,6 +38,8 @@ class Hindcast(TabledResult):
         tables: each tidy table by the name of its CSV file, such as `"scores"`.
     """
 
+    _kind = "hindcast"
+
     def _report(self) -> str:
         from dlmodels.report.forecast import hindcast_html  # Matplotlib is slow to import
 

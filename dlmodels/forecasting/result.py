@@ -38,7 +38,7 @@ class Forecast:
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, tables, report, inputs and state, and return the folder.
 
-        An earlier result there is replaced only with `force`, and never by its own update.
+        `force` replaces an earlier result of the same kind, but never the one that was updated.
         """
         from dlmodels.report.forecast import forecast_html  # Matplotlib is slow to import
 
@@ -46,9 +46,8 @@ class Forecast:
         texts = forecast_inputs(self.stock) | self._state.similar_files
         files = {name: text.encode() for name, text in texts.items()}
         files[STATE_FILE] = state_bytes(self._state, self.summary, self.tables)
-        return write_output(
-            Path(folder), force, self.summary, forecast_html(self), self.tables, files
-        )
+        kind, report = "update" if self.summary["update"] else "forecast", forecast_html(self)
+        return write_output(Path(folder), kind, force, self.summary, report, self.tables, files)
 
     def __repr__(self) -> str:
         table = self.tables["indices"].set_index(["index", "year"])[["median", "q10", "q90"]]

@@ -13,7 +13,8 @@ import xarray as xr
 from dlmodels.errors import InputError
 from dlmodels.forecasting.fitting import Fit
 from dlmodels.forecasting.priors import Assumed
-from dlmodels.io.output_folder import netcdf_bytes
+from dlmodels.io.manifest import verify_result
+from dlmodels.io.netcdf import netcdf_bytes, read_netcdf
 from dlmodels.stock import Stock
 
 STATE_FORMAT = 1
@@ -102,8 +103,7 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an impossible name)
         raise InputError(f"{path}: no such file. {remedy}")
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as opened:
-            tree = opened.load()
+        tree = read_netcdf(path)
         if _VERSION_KEY not in tree.attrs:
             raise InputError(f"{path}: this is not a forecast. {remedy}")
         if (version := int(tree.attrs[_VERSION_KEY])) > STATE_FORMAT:
@@ -111,6 +111,7 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
                 f"{path}: this is format {version}, and this release reads format "
                 f"{STATE_FORMAT}. Upgrade dlmodels."
             )
+        verify_result(path)
         content = json.loads(tree.attrs["content"])
         data, tables = (
             {name: pd.DataFrame(columns) for name, columns in content[key].items()}

@@ -1,77 +1,145 @@
-"""Writing a set of files so that a failure or an interrupt leaves the earlier ones as they were."""
+"""Holding a folder for one run at a time, and writing a set of files there whole or not at all."""
 
+import itertools
 import os
-import shutil
-import uuid
-from collections.abc import Iterable, Mapping
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from dlmodels.errors import InputError
+from dlmodels.io.locks import LOCK_FILE, locked
+from dlmodels.io.staging import Content as Content
+from dlmodels.io.staging import exchange, recover, remove_abandoned
 
-Content = bytes | Iterable[bytes]
-"""A file whole, or in pieces that are made as they are written."""
+ELSEWHERE = "Choose another place for the output."
+# Long enough for a run that is only tidying the folder to let go of it.
+_TRIES, _PAUSE_SECONDS = 10, 0.02
+_held: set[tuple[int, int, str]] = set()
+"""The process, thread and real path of each claim."""
+
+
+class FolderInUseError(InputError):
+    """Another run holds the folder."""
+
+
+def _cannot_write(folder: Path, error: OSError | ValueError) -> InputError:
+    reason = getattr(error, "strerror", None) or error
+    return InputError(
+        f"{folder}: cannot write there ({reason}). Free some space, close any program that has "
+        "its files open, or choose another place."
+    )
+
+
+def _make_folder(folder: Path, stack: ExitStack) -> None:
+    """Each folder that this makes is removed again if it is empty when the stack closes."""
+    for path in [*reversed(folder.parents), folder]:
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a long name)
+            continue
+        try:
+            path.mkdir()
+            stack.callback(_remove_if_empty, path.absolute())
+        except FileExistsError:
+            if not path.is_dir() and os.path.lexists(path):
+                raise InputError(f"{path} is a file, not a folder. {ELSEWHERE}") from None
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _take(folder: Path, stack: ExitStack, tries: int) -> None:
+    for _ in range(tries):
+        try:
+            _make_folder(folder, stack)
+            exclusive = stack.enter_context(locked(folder.absolute()))
+        except BlockingIOError:
+            time.sleep(_PAUSE_SECONDS)
+        except FileNotFoundError:
+            if not os.path.isdir(folder.absolute().anchor):  # noqa: PTH112 (a drive that is not there)
+                raise
+        else:
+            if exclusive:
+                recover(folder)
+            return
+    raise FolderInUseError(
+        f"{folder} is in use by another run of dlmodels. Wait for it to end, or choose another "
+        "place for the output."
+    )
+
+
+@contextmanager
+def claim(folder: Path, tries: int = _TRIES) -> Iterator[None]:
+    """Hold a folder against other runs, and undo what a killed one left unfinished there.
+
+    The folder is made if need be, and is then removed again if nothing is written. A thread may
+    claim a folder that it already holds.
+
+    Raises:
+        FolderInUseError: if another run holds it.
+    """
+    with ExitStack() as stack:
+        try:
+            key = (os.getpid(), threading.get_ident(), os.path.realpath(folder))
+            if key not in _held:
+                _take(folder, stack, tries)
+                _held.add(key)
+                stack.callback(_held.discard, key)
+                remove_abandoned(folder.parent)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise _cannot_write(folder, error) from error
+        yield
+
+
+def tidy_subfolders(folder: Path) -> None:
+    """Clear up after the runs that were killed while they held a subfolder."""
+    remove_abandoned(folder)
+    with suppress(OSError):
+        for lock in list(folder.glob(f"*/{LOCK_FILE}")):
+            with suppress(InputError), claim(lock.parent, tries=1):
+                pass
+            _remove_if_empty(lock.parent)
+
+
+@contextmanager
+def claim_free(wanted: Path, reuse: bool = False) -> Iterator[Path]:
+    """Claim the first of `wanted`, `wanted-2` and so on that does not exist yet.
+
+    With `reuse`, claim the first that no other run holds, whatever is in it.
+    """
+    tidy_subfolders(wanted.parent)
+    for count in itertools.count(1):
+        folder = wanted if count == 1 else wanted.with_name(f"{wanted.name}-{count}")
+        if os.path.lexists(folder) and not reuse:
+            continue
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(claim(folder))
+            except FolderInUseError:
+                continue
+            if reuse or [path.name for path in folder.iterdir()] == [LOCK_FILE]:
+                yield folder
+                return
 
 
 def refuse_overwrite(folder: Path, names: Iterable[str], force: bool) -> None:
-    """Raise if `folder` cannot take these files, or would lose one without `force`."""
+    """For `Comparison.save`, until it goes through `write_folder`."""
     for path in (folder / name for name in names):
-        blocker = next((p for p in path.parents if os.path.lexists(p) and not p.is_dir()), None)
-        if blocker or os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a long name)
-            kind = "a file, not a folder" if blocker else "a folder, not a file"
-            raise InputError(f"{blocker or path} is {kind}. Choose another place for the output.")
         if os.path.lexists(path) and not force:
-            raise InputError(
-                f"{path} exists already. Choose another place for the output, or replace it with "
-                "--force (force=True in Python)."
-            )
+            raise InputError(f"{path} exists already. {ELSEWHERE} Or replace it with --force.")
 
 
 def write_files(folder: Path, files: Mapping[str, Content], obsolete: Iterable[str] = ()) -> None:
-    """Put `files`, by relative name, in `folder`, and remove the `obsolete` ones.
+    """Put `files`, by relative name, in `folder`, and remove the `obsolete` ones; or do neither.
 
-    Everything is written aside first. A new folder then appears in one rename; in an existing
-    one the files are renamed in, the first of `files` last, and renamed back on any failure.
+    It replaces whatever has those names, so the caller must know that they are its own.
     """
-    fresh = not os.path.lexists(folder)
-    staging = (folder.parent if fresh else folder) / f".dlmodels-{uuid.uuid4().hex[:12]}"
-    try:
-        for name, content in files.items():
-            path = staging / "new" / name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("wb") as stream:
-                stream.writelines([content] if isinstance(content, bytes) else content)
-                stream.flush()
-                os.fsync(stream.fileno())
-        if fresh:
-            (staging / "new").rename(folder)
-        else:
-            _exchange(folder, staging, list(files), obsolete)
-        shutil.rmtree(staging)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write there ({error.strerror or error}). Free some space, close "
-            "any program that has its files open, or choose another place."
-        ) from error
-    finally:
-        # Old files are left here only if even putting them back failed.
-        if not any(names for _, _, names in os.walk(staging / "old")):
-            shutil.rmtree(staging, ignore_errors=True)
-
-
-def _exchange(folder: Path, staging: Path, names: list[str], obsolete: Iterable[str]) -> None:
-    leaving = [
-        name for name in dict.fromkeys([*names, *obsolete]) if os.path.lexists(folder / name)
-    ]
-    moves = [(folder / name, staging / "old" / name) for name in leaving]
-    moves += [(staging / "new" / name, folder / name) for name in reversed(names)]
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not os.path.lexists(source):
-                target.replace(source)
-        raise
+    with claim(folder):
+        try:
+            exchange(folder, files, obsolete)
+        except OSError as error:
+            raise _cannot_write(folder, error) from error

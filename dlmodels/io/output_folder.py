@@ -1,27 +1,34 @@
-"""The output folder of any analysis but an assessment. `inputs/run.json` lists its files."""
+"""Saving a result. Every writer comes through here, and replaces only what its own kind wrote."""
 
-import io
+import hashlib
+import itertools
 import json
 import os
 import re
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dlmodels.errors import InputError
-from dlmodels.io.atomic import Content, refuse_overwrite, write_files
+from dlmodels.io.atomic import ELSEWHERE, claim, write_files
+from dlmodels.io.manifest import (
+    FileState,
+    FolderWarning,
+    Manifest,
+    manifest_bytes,
+    read_manifest,
+)
+from dlmodels.io.result_kinds import RUN_FILE, kind_title
+from dlmodels.io.staging import Content, pieces
 
 if TYPE_CHECKING:
     import pandas as pd
-    import xarray as xr
 
-OUTPUT_FORMAT = 1
-RUN_FILE = "inputs/run.json"
-STANDARD_FILES = ("summary.json", "report.html", RUN_FILE)
 _PORTS = ("com", "lpt")
-_OWN_NAME = re.compile(r"([\w-]+/){0,3}\w+\.[a-z]+")
 
 
 def folder_name(name: str) -> str:
@@ -49,43 +56,157 @@ def json_text(content: Mapping[str, Any]) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
-def netcdf_bytes(tree: "xr.DataTree") -> bytes:
-    """A netCDF file, made in memory because HDF5 does not recover cleanly from a full disk."""
-    buffer = io.BytesIO()
-    tree.to_netcdf(buffer, engine="h5netcdf")
-    return buffer.getvalue()
+def refuse_obstacle(folder: Path, name: str) -> None:
+    """Raise if no file can have this name in the folder, or if it would lie somewhere else."""
+    for parent in (folder / part for part in Path(name).parents[:-1]):
+        if parent.is_symlink():
+            raise InputError(f"{parent} is a link to another place. {ELSEWHERE}")
+        if parent.exists() and not parent.is_dir():
+            raise InputError(f"{parent} is a file, not a folder. {ELSEWHERE}")
+    if (folder / name).is_dir():
+        raise InputError(f"{folder / name} is a folder, not a file. {ELSEWHERE}")
 
 
-def earlier_files(folder: Path) -> list[str]:
-    """What an earlier analysis says that it wrote there."""
-    try:
-        names = json.loads((folder / RUN_FILE).read_bytes())["files"]
-        return [name for name in names if _OWN_NAME.fullmatch(name)]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+def check_output(
+    folder: Path,
+    kind: str,
+    names: Iterable[str],
+    force: bool,
+    earlier: Manifest | None = None,
+    *,
+    repair: bool = False,
+) -> dict[str, FileState]:
+    """Raise unless a result of this kind, with these files, may be written in the folder.
 
+    Args:
+        earlier: the result there, if the caller knows it better than its manifest does.
+        repair: whether a run is carrying on there. It needs no `force`, and files that were edited
+            are not refused, for `replace_files` keeps them under other names.
 
-def check_output(folder: Path, force: bool, names: Iterable[str] = STANDARD_FILES) -> None:
-    """Raise unless the files may be written. Even `force` replaces only an earlier analysis's."""
-    names, earlier = list(names), earlier_files(folder)
-    for name in names:
-        if name not in earlier and os.path.lexists(folder / name):
+    Returns:
+        The files of the earlier result that are still there, and which would be replaced.
+    """
+    earlier = earlier or read_manifest(folder)
+    if earlier is not None and earlier.kind != kind:
+        raise InputError(
+            f"{folder} holds {kind_title(earlier.kind)}, which is never replaced by "
+            f"{kind_title(kind)}, even with --force. {ELSEWHERE}"
+        )
+    listed = earlier.checksums if earlier else {}
+    for name in dict.fromkeys([RUN_FILE, *names, *listed]):
+        refuse_obstacle(folder, name)
+        if name not in listed and os.path.lexists(folder / name):
+            damaged = ", or is damaged," if name == RUN_FILE else ","
             raise InputError(
-                f"{folder / name} is not from an earlier run of this kind, and would be lost. "
-                "Choose another place for the output."
+                f"{folder / name} is not from an earlier run of this kind{damaged} and would be "
+                "lost. Move it away, or choose another place for the output."
             )
-    refuse_overwrite(folder, names, force)
+    states = {name: earlier.state(name) for name in listed} if earlier else {}
+    present: dict[str, FileState] = {
+        name: state for name, state in states.items() if state is not FileState.MISSING
+    }
+    if present and not (force or repair):
+        raise InputError(
+            f"{folder / next(iter(present))} exists already. Choose another place for the output, "
+            "or replace it with --force (force=True in Python)."
+        )
+    for name, state in present.items():
+        if state is FileState.EDITED and (not repair or (folder / name).is_symlink()):
+            raise InputError(
+                f"{folder / name} has changed since dlmodels wrote it, and the changes would be "
+                "lost. Move it away or delete it, or choose another place for the output."
+            )
+    return present
+
+
+def replace_files(
+    folder: Path, files: Mapping[str, Content], earlier: Mapping[str, FileState]
+) -> None:
+    """Write `files` in place of `earlier` ones. Any that may hold someone's work is kept too."""
+    files, copies = dict(files), {}
+    for name, state in earlier.items():
+        if state not in (FileState.EDITED, FileState.UNKNOWN) or name == RUN_FILE:
+            continue
+        old, new = (folder / name).read_bytes(), b"".join(pieces(files.get(name, b"")))
+        if name in files:
+            files[name] = new
+        if not new.startswith(old):
+            endings = itertools.chain([""], (f"-{count}" for count in itertools.count(2)))
+            spare = (f"{name}.kept{ending}" for ending in endings)
+            copies[name] = next(one for one in spare if not os.path.lexists(folder / one))
+            files[copies[name]] = old
+    write_files(folder, files, obsolete=earlier)
+    for name, copy in copies.items():
+        message = f"{folder / name} may have been edited, so it was kept as {Path(copy).name}."
+        warnings.warn(message, FolderWarning, stacklevel=2)
+
+
+def own_files(folder: Path, kind: str, names: Iterable[str]) -> Manifest:
+    """In place of a damaged manifest, where a checkpoint shows that these files were written."""
+    return Manifest(folder, kind, dict.fromkeys(names))
+
+
+def remove_result(earlier: Manifest) -> None:
+    """Remove a result's files, and its folder if that leaves it empty."""
+    folder = earlier.folder
+    with claim(folder):
+        replace_files(
+            folder, {}, check_output(folder, earlier.kind, (), True, earlier, repair=True)
+        )
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _with_manifest(
+    kind: str, run: Mapping[str, Any], files: Mapping[str, Content]
+) -> dict[str, Content]:
+    """Files may be made as they are written, so the manifest is made last of all."""
+    checksums = dict.fromkeys(files, "")
+
+    def summed(name: str) -> Iterator[bytes]:
+        running = hashlib.sha256()
+        for piece in pieces(files[name]):
+            running.update(piece)
+            yield piece
+        checksums[name] = running.hexdigest()
+
+    def manifest() -> Iterator[bytes]:
+        yield manifest_bytes(kind, run, checksums)
+
+    return {name: summed(name) for name in files} | {RUN_FILE: manifest()}
+
+
+def write_folder(
+    folder: Path,
+    kind: str,
+    files: Mapping[str, Content],
+    run: Mapping[str, Any],
+    force: bool,
+    resumed: Manifest | None = None,
+) -> Path:
+    """Write a result's files and their manifest, or nothing. `check_output` decides if it may.
+
+    Args:
+        run: how to repeat it, for the manifest.
+        resumed: for a run that is carrying on there, what it wrote before.
+    """
+    with claim(folder):
+        earlier = check_output(folder, kind, files, force, resumed, repair=resumed is not None)
+        replace_files(folder, _with_manifest(kind, run, files), earlier)
+    return folder
 
 
 def write_output(
     folder: Path,
+    kind: str,
     force: bool,
     summary: Mapping[str, Any],
     report: str,
     tables: Mapping[str, "pd.DataFrame"],
     others: Mapping[str, Content],
+    resumed: Manifest | None = None,
 ) -> Path:
-    """Write every file or none. `tables` go by their names, less `.csv`, and without an index."""
+    """`write_folder` of the usual files. `tables` go by their names, less `.csv`, with no index."""
     from dlmodels.io.csv_writer import csv_pieces  # pandas is slow to import
 
     files: dict[str, Content] = {
@@ -95,11 +216,7 @@ def write_output(
         **others,
     }
     run = {key: summary[key] for key in ("command", "seed", "versions") if key in summary}
-    run = {"format": OUTPUT_FORMAT, **run, "files": [*files, RUN_FILE]}
-    files[RUN_FILE] = json_text(run).encode()
-    check_output(folder, force, files)
-    write_files(folder, files, obsolete=earlier_files(folder))
-    return folder
+    return write_folder(folder, kind, files, run, force, resumed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,13 +227,21 @@ class TabledResult(ABC):
     tables: dict[str, "pd.DataFrame"]
     _inputs: dict[str, bytes] = field(default_factory=dict)
 
+    @property
+    def _kind(self) -> str:
+        """Its key in `KINDS`."""
+        return type(self).__name__.lower()
+
     @abstractmethod
     def _report(self) -> str: ...
+
+    def _write(self, folder: Path, force: bool, resumed: Manifest | None = None) -> Path:
+        parts = self.summary, self._report(), self.tables, self._inputs
+        return write_output(folder, self._kind, force, *parts, resumed)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, tables, report and inputs, and return the folder.
 
-        An earlier result there is replaced only with `force`; other files are left alone.
+        `force` replaces an earlier result of the same kind. Other files are left alone.
         """
-        report = self._report()
-        return write_output(Path(folder), force, self.summary, report, self.tables, self._inputs)
+        return self._write(Path(folder), force)

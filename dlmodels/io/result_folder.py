@@ -1,7 +1,6 @@
 """The output folder. `posterior.nc` holds the whole result; the other files are views of it."""
 
 import json
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from dlmodels.errors import InputError
-from dlmodels.io.atomic import Content, refuse_overwrite, write_files
 from dlmodels.io.csv_writer import csv_pieces
-from dlmodels.io.output_folder import earlier_files, json_text, netcdf_bytes
+from dlmodels.io.manifest import read_manifest, verify_result
+from dlmodels.io.netcdf import netcdf_bytes, read_netcdf
+from dlmodels.io.output_folder import json_text, write_folder
+from dlmodels.io.result_kinds import assessment_files, kind_title
+from dlmodels.io.staging import Content
 from dlmodels.io.stock_file import stock_files
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.groups import flatten
+from dlmodels.methods.model import _default_method
 from dlmodels.report.ahead import Drawing, draw_here
 from dlmodels.stock import Stock
 
@@ -22,24 +25,7 @@ if TYPE_CHECKING:
     from dlmodels.result import Assessment
 
 RESULT_FORMAT = 1
-
-RESULT_FILES = (
-    "summary.json",
-    "posterior.nc",
-    "report.html",
-    "quantities.csv",
-    "draws.csv",
-    "rejected_draws.csv",
-    "trajectories.csv",
-    "index_fits.csv",
-    "advice.csv",
-    "decision_table.csv",
-    "inputs/stock.toml",
-    "inputs/catch.csv",
-    "inputs/indices.csv",
-    "inputs/run.json",
-)
-"""Every name that a result may use."""
+RESULT_FILES = assessment_files("xsss", has_indices=True)
 
 
 def rerun_command(summary: dict[str, Any]) -> str:
@@ -85,33 +71,27 @@ def _netcdf(result: "Assessment") -> bytes:
     return netcdf_bytes(tree)
 
 
-def check_destination(folder: Path, force: bool) -> None:
-    """Raise unless a result may be written there. Even `force` replaces only an earlier result."""
-    if not os.path.lexists(folder / "inputs" / "run.json"):
-        for name in RESULT_FILES:
-            if name.startswith("inputs/") and os.path.lexists(folder / name):
-                raise InputError(
-                    f"{folder / name} is not part of an earlier result, and would be lost. Choose "
-                    "another place for the output."
-                )
-    refuse_overwrite(folder, RESULT_FILES, force)
+def expected_files(stock: Stock, method: str | None, whole: bool = True) -> list[str]:
+    """The names of `result_files` and the manifest, before the stock has been assessed."""
+    method = (method or _default_method(stock)).lower().replace("-", "")
+    return assessment_files(method, stock._indices is not None, whole)
+
+
+def run_record(summary: dict[str, Any]) -> dict[str, Any]:
+    """How to repeat an assessment, for its manifest."""
+    settings = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
+    return {"command": rerun_command(summary)} | settings
 
 
 def result_files(
     result: "Assessment", whole: bool = True, draw: Drawing = draw_here
 ) -> dict[str, Content]:
     """The summary and the inputs by their names; and, if `whole`, the draws, tables and report."""
-    summary, command = result.summary, rerun_command(result.summary)
-    run = {key: summary[key] for key in ("method", "draws", "seed", "versions")}
-    run = {"format": RESULT_FORMAT, "command": command} | run
-    files: dict[str, Content] = {
-        "summary.json": json_text(summary).encode(),
-        "inputs/run.json": json_text(run).encode(),
-    }
+    files: dict[str, Content] = {"summary.json": json_text(result.summary).encode()}
     files |= {f"inputs/{name}": text.encode() for name, text in stock_files(result.stock).items()}
     if whole:
         series = result.trajectories()
-        page = draw(result, series, command)
+        page = draw(result, series, rerun_command(result.summary))
         files["posterior.nc"] = _netcdf(result)
         files |= {name: csv_pieces(t.reset_index()) for name, t in _tables(result, series).items()}
         files["report.html"] = (wait() for wait in [page])  # last, so that it has time to be drawn
@@ -122,29 +102,30 @@ def write_result(
     result: "Assessment", folder: Path, force: bool, draw: Drawing = draw_here
 ) -> None:
     """Write every file of a result, or none."""
-    check_destination(folder, force)
     files = result_files(result, draw=draw)
-    write_files(folder, files, obsolete=[*RESULT_FILES, *earlier_files(folder)])
+    write_folder(folder, "assessment", files, run_record(result.summary), force)
 
 
 def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
     """The stock, summary and draws in a result folder or its `posterior.nc`."""
     path = path / "posterior.nc" if path.is_dir() else path
-    if earlier_files(path.parent):
+    held = read_manifest(path.parent)
+    if held and held.kind not in ("assessment", "batch-stock") and path.name == "posterior.nc":
         raise InputError(
-            f"{path.parent}: this is not an assessment. Name a folder that assess wrote."
+            f"{path.parent}: this is {kind_title(held.kind)}, not an assessment. Name a folder "
+            "that assess wrote."
         )
     if not path.is_file():
         raise InputError(f"{path}: no such file. Name a folder that dlmodels wrote.")
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as opened:
-            tree = opened.load()
+        tree = read_netcdf(path)
         version = int(tree.attrs["dlmodels_format"])
         if version > RESULT_FORMAT:
             raise InputError(
                 f"{path}: this is format {version}, and this release reads format "
                 f"{RESULT_FORMAT}. Upgrade dlmodels."
             )
+        verify_result(path)
         summary, keys = json.loads(tree.attrs["summary"]), json.loads(tree.attrs["settings"])
         keys["catch"] = tree["constant_data"]["catch"].to_dataframe()
         if "observed_data" in tree:
@@ -153,7 +134,7 @@ def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
             )
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, RuntimeError) as error:
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
             f"{path}: damaged, or not a dlmodels result ({error}). Run the assessment again from "
             "the inputs folder beside it."

@@ -19,6 +19,7 @@ class MSEResult(TabledResult):
     """
 
     folder: Path | None = None
+    _kind = "mse"
 
     def _report(self) -> str:
         from dlmodels.report.mse import mse_html  # Matplotlib is slow to import

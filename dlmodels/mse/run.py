@@ -3,14 +3,13 @@
 import os
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from dlmodels.errors import InputError, require_whole
-from dlmodels.execution.checkpoints import Checkpoints
+from dlmodels.execution.checkpoints import Checkpoints, checkpointed
 from dlmodels.execution.fingerprints import describe, digest
-from dlmodels.execution.workers import dask_client, run_tasks
-from dlmodels.io.output_folder import STANDARD_FILES, check_output, folder_name
+from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
+from dlmodels.io.result_kinds import STANDARD_FILES
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.loop import Outcome
@@ -51,7 +50,7 @@ def run_mse(
         seed: the same seed, study, version and device give the same result, on any workers.
         out: a folder for checkpoints and for the result. The same call then resumes from it.
             True names one under `results/` after the study and its settings.
-        force: discard checkpoints of other settings, and replace an earlier result.
+        force: discard checkpoints of other settings, and replace an earlier evaluation.
         scheduler: the address of a Dask scheduler, or a `distributed.Client`.
         workers: without one, how many threads. The default is one for each core or GPU.
         progress: show progress and the time left on standard error.
@@ -74,25 +73,20 @@ def run_mse(
     inputs = {f"inputs/{name}": content for name, content in file.inputs().items()}
 
     settings = _settings(file, cases, functions)
-    if out is True:
-        out = Path("results", f"{folder_name(file.keys['name'])}-mse-{digest(settings)[:6]}")
-    folder = Path(out) if out else None
-    checkpoints = None if folder is None else Checkpoints(folder, settings)
-    resumed = checkpoints is not None and checkpoints.resumes(force)
-    if folder is not None:
-        names = [*STANDARD_FILES, *(f"{name}.csv" for name in collation.TABLES), *inputs]
-        check_output(folder, force or resumed, names)
-    with dask_client(scheduler) as client:
-        if checkpoints is not None and not resumed:
-            checkpoints.begin()
-        outcomes = _run_tasks(tasks, checkpoints, client, workers, progress)
-
-    collated = collation.collate(tasks, outcomes)
-    summary = _summary(file, cases, collated, subset)
-    summary["warnings"] += _provenance(outcomes) + (checkpoints.warnings if checkpoints else [])
-    result = MSEResult(summary, collated.tables, inputs, folder)
-    if folder is not None:
-        result.save(folder, force=force or resumed)
+    names = [*STANDARD_FILES, *(f"{name}.csv" for name in collation.TABLES), *inputs]
+    with checkpointed(out, file.keys["name"], "mse", settings, names, force) as checkpoints:
+        with dask_client(scheduler) as client:
+            if checkpoints is not None:
+                checkpoints.begin()
+            outcomes = _run_tasks(tasks, checkpoints, client, workers, progress)
+        collated = collation.collate(tasks, outcomes)
+        summary = _summary(file, cases, collated, subset)
+        summary["warnings"] += version_warnings(one["versions"] for one in outcomes.values())
+        if checkpoints is None:
+            return MSEResult(summary, collated.tables, inputs)
+        summary["warnings"] += checkpoints.warnings
+        result = MSEResult(summary, collated.tables, inputs, checkpoints.out)
+        result._write(checkpoints.out, force, checkpoints.resumed)
     return result
 
 
@@ -171,16 +165,3 @@ def _setting_warnings(cases: list[Case]) -> list[str]:
     if any("catch_error" in case.stock.settings for case in cases):
         warnings.append("The stock's [catch_error] was not used. Set operating_model.reporting.")
     return list(dict.fromkeys(warnings))
-
-
-def _provenance(outcomes: Mapping[str, Outcome]) -> list[str]:
-    used = {
-        tuple(one["versions"][key] for key in ("dlmodels", "jax", "device"))
-        for one in outcomes.values()
-    }
-    listed = "; ".join(
-        f"dlmodels {ours}, JAX {jax} on {device}" for ours, jax, device in sorted(used)
-    )
-    return [f"The batches were not all run alike ({listed}), so a fresh run may differ."] * (
-        len(used) > 1
-    )

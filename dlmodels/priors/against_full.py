@@ -65,7 +65,9 @@ class FullComparison:
             "inputs/full": pd.DataFrame([{"year": self.stock.advice_year} | row]),
         }
         report = full_comparison_html(self)
-        return write_output(Path(folder), force, self.summary, report, tables, inputs)
+        return write_output(
+            Path(folder), "full-comparison", force, self.summary, report, tables, inputs
+        )
 
     def __repr__(self) -> str:
         medians = self.errors().pivot(

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from dlmodels.io.output_folder import netcdf_bytes, write_output
+from dlmodels.io.netcdf import netcdf_bytes
+from dlmodels.io.output_folder import write_output
 from dlmodels.io.toml_values import toml_value
 from dlmodels.report.text import prior_headline
 from dlmodels.summary import versions
@@ -41,12 +42,13 @@ class DerivedPrior:
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, tables, draws, report and inputs, and return the folder.
 
-        An earlier result there is replaced only with `force`; other files are left alone.
+        `force` replaces an earlier result of the same kind. Other files are left alone.
         """
         from dlmodels.report.derived_prior import prior_html  # Matplotlib is slow to import
 
         draws = {} if self.data is None else {"posterior.nc": netcdf_bytes(self.data)}
-        return write_output(Path(folder), force, self.summary, prior_html(self), self.tables, draws)
+        report = prior_html(self)
+        return write_output(Path(folder), "prior", force, self.summary, report, self.tables, draws)
 
     def __repr__(self) -> str:
         warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]

@@ -1,10 +1,13 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
+import dlmodels
+from dlmodels.io.atomic import write_files
 from tests.references.stocks import TOY_CATCH, catch_frame
 
 FLAGS = ("-M", 0.15, "--age-at-maturity", 5)
@@ -37,6 +40,61 @@ def test_init_writes_a_file_that_gives_the_same_answer_as_the_flags(command, cat
     assert command("init", catch)[0] == 2
     _, output, _ = command("assess", "stock.toml", "--draws", 3000, "--json")
     assert json.loads(output)["quantities"] == toy_result.summary["quantities"]
+
+
+def test_init_replaces_only_its_own_unedited_file(command, catch):
+    path = Path("stock.toml")
+    command("init", catch)
+    assert command("init", catch, "-M", 0.3, "--force")[0] == 0
+    written = path.read_text()
+    assert "mean = 0.3" in written
+    for text in (written.replace("mean = 0.3", "mean = 0.2"), written + "x = 1", 'name = "Mine"'):
+        path.write_text(text)
+        code, _, error = command("init", catch, "--force")
+        assert (code, "has been edited" in error, path.read_text()) == (2, True, text)
+
+
+def test_init_keeps_a_copy_of_a_file_from_the_first_release(command, catch):
+    text = "# A dlmodels stock file. A line that starts with # is a comment: remove it.\nname = 'A'"
+    Path("stock.toml").write_text(text)
+    code, _, error = command("init", catch, "--force")
+    assert (code, Path("stock.toml.kept").read_text()) == (0, text)
+    assert error == "Warning: stock.toml may have been edited, so it was kept as stock.toml.kept.\n"
+
+
+COMMANDS = {
+    "assess toy.csv -M 0.15 --age-at-maturity 5": ("assess", "advice.csv"),
+    "check toy.csv": ("check", "methods.csv"),
+    "import toy.csv": ("import_stocks", "notes.csv"),
+    "compare a b": ("compare", "trajectories.csv"),
+    "diagnose --example hake": ("diagnose", "peels.csv"),
+    "sensitivity --example hake": ("sensitivity", "shares.csv"),
+    "forecast --example flatfish": ("forecast", "indices.csv"),
+    "update earlier": ("update_forecast", "changes.csv"),
+    "hindcast --example flatfish": ("hindcast", "scores.csv"),
+    "project run.inp": ("project", "quantities.csv"),
+    "prior status": ("status_prior", "curves.csv"),
+    "prior steepness toy.csv": ("steepness_prior", "stocks.csv"),
+    "tune study.toml": ("tune", "tuned.csv"),
+}
+
+
+@pytest.mark.parametrize("words", COMMANDS)
+def test_a_command_holds_its_folder_and_refuses_a_clash_first(command, catch, monkeypatch, words):
+    function, own_file = COMMANDS[words]
+
+    def second_run(*_, **__):
+        with ThreadPoolExecutor() as pool:
+            pool.submit(write_files, Path("new/out"), {"a": b""}).result()
+
+    monkeypatch.setattr(dlmodels, function, second_run)
+    monkeypatch.setattr("dlmodels.io.atomic._PAUSE_SECONDS", 0)
+    code, _, error = command(*words.split(), "--out", "new/out")
+    assert (code, "in use by another run" in error, Path("new").exists()) == (2, True, False)
+    Path(own_file).write_text("mine")
+    code, _, error = command(*words.split(), "--out", ".", "--force")
+    assert (code, f"{own_file} is not from an earlier run" in error) == (2, True)
+    assert {path.name for path in Path().iterdir()} == {catch, own_file}
 
 
 def test_init_guesses_no_life_history(command, catch):

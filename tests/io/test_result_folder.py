@@ -1,5 +1,5 @@
 import json
-from pathlib import Path
+import shutil
 
 import arviz
 import pandas as pd
@@ -7,8 +7,10 @@ import pytest
 import xarray as xr
 
 import dlmodels
-from dlmodels.io.atomic import write_files
-from tests.references.stocks import toy_stock
+from dlmodels.io.manifest import FolderWarning
+from dlmodels.io.result_folder import expected_files, result_files
+from tests.references.marks import slow
+from tests.references.stocks import fitted_stock, toy_stock
 
 
 def contents(folder):
@@ -60,32 +62,58 @@ def test_only_force_overwrites_and_other_files_stay(toy_result, tmp_path):
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
-@pytest.mark.parametrize("failure", [OSError(28, "No space left"), KeyboardInterrupt()])
-@pytest.mark.parametrize("failing_move", range(4))
-def test_a_failure_part_way_leaves_the_earlier_files(tmp_path, monkeypatch, failure, failing_move):
-    write_files(tmp_path, {"a": b"old", "inputs/b": b"old"})
-    before, replace, moves = contents(tmp_path), Path.replace, iter(range(99))
-
-    def unreliable(source, target):
-        if next(moves) == failing_move:
-            raise failure
-        return replace(source, target)
-
-    monkeypatch.setattr(Path, "replace", unreliable)
-    with pytest.raises((dlmodels.InputError, KeyboardInterrupt)):
-        write_files(tmp_path, {"a": b"new", "inputs/b": b"new"})
-    assert contents(tmp_path) == before
-
-
 def test_a_damaged_result_is_a_clear_error(saved, tmp_path):
     (tmp_path / "posterior.nc").write_bytes((saved / "posterior.nc").read_bytes()[:5000])
     with pytest.raises(dlmodels.InputError, match=r"posterior\.nc: damaged"):
         dlmodels.load_result(tmp_path)
 
 
-def test_force_spares_an_inputs_folder_that_is_the_users_own(toy_result, tmp_path):
-    (tmp_path / "inputs").mkdir()
-    (tmp_path / "inputs" / "indices.csv").write_text("mine")
-    with pytest.raises(dlmodels.InputError, match="not part of an earlier result"):
-        toy_result.save(tmp_path, force=True)
-    assert contents(tmp_path) == {Path("inputs/indices.csv"): b"mine"}
+def zeroed(content, start):
+    return content[:start] + bytes(4096) + content[start + 4096 :]
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_damage_anywhere_in_the_draws_is_noticed_even_in_a_bare_copy(saved, tmp_path, alone):
+    folder = shutil.copytree(saved, tmp_path / "copy")
+    path = tmp_path / "draws.nc" if alone else folder / "posterior.nc"
+    whole = (saved / "posterior.nc").read_bytes()
+    middle = len(whole) // 2
+    damaged = [zeroed(whole, start) for start in (0, 2048, middle, len(whole) - 4096)]
+    damaged += [
+        whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :],
+        whole[:-200],
+        b"",
+    ]
+    for content in damaged:
+        path.write_bytes(content)
+        with pytest.raises(dlmodels.InputError, match=rf"{path.name}: damaged"):
+            dlmodels.load_result(path)
+    path.write_bytes(whole)
+    assert dlmodels.load_result(path).summary["draws"] == 3000
+
+
+def test_draws_written_anew_by_another_program_open_but_not_in_the_results_place(saved, tmp_path):
+    folder = shutil.copytree(saved, tmp_path / "copy")
+    with xr.open_datatree(saved / "posterior.nc", engine="h5netcdf") as tree:
+        tree.to_netcdf(tmp_path / "mine.nc", engine="h5netcdf")
+    assert dlmodels.load_result(tmp_path / "mine.nc").summary["draws"] == 3000
+    shutil.copy(tmp_path / "mine.nc", folder / "posterior.nc")
+    with pytest.raises(dlmodels.InputError, match="damaged or replaced"):
+        dlmodels.load_result(folder)
+
+
+def test_a_changed_view_gets_a_warning_and_a_deleted_one_none(saved, tmp_path, recwarn):
+    folder = shutil.copytree(saved, tmp_path / "copy")
+    (folder / "report.html").unlink()
+    dlmodels.load_result(folder)
+    assert not [one for one in recwarn if one.category is FolderWarning]
+    (folder / "advice.csv").write_text("year,acl\n2011,1\n")
+    with pytest.warns(FolderWarning, match=r"edited since the result was saved: advice\.csv\."):
+        dlmodels.load_result(folder)
+
+
+@pytest.mark.parametrize("method", ["dcac", "dbsra", *slow("xdbsra")])
+def test_the_files_are_known_before_the_assessment(method):
+    stock = toy_stock() if method == "dbsra" else fitted_stock()
+    files = result_files(dlmodels.assess(stock, method, draws=3000), draw=lambda *_: bytes)
+    assert {*files, "inputs/run.json"} == set(expected_files(stock, method))

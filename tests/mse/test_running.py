@@ -108,6 +108,11 @@ def test_a_stopped_run_resumes_and_other_settings_are_refused(tmp_path, monkeypa
     assert len(ran) == 6 - len(saved) + 1
     assert_same(resumed, whole)
     assert "was run again" in resumed.summary["warnings"][0]
+    stored = json.loads(saved[0].read_text())
+    stored["outcome"]["versions"]["numpy"] = "0"  # any change that leaves it valid JSON
+    saved[0].write_text(json.dumps(stored))
+    ran.clear()
+    assert "was run again" in study(out).summary["warnings"][0] and len(ran) == 1
     assert study(out, replicates=1, force=True).summary["replicates"] == 1
     assert len(list((out / "checkpoints").glob("batch-*"))) == 2
 
