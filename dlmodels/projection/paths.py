@@ -9,7 +9,8 @@ import numpy as np
 from jax import Array, lax
 
 from dlmodels.dynamics.cohorts import Schedules, fish, fishing_for, grow_older
-from dlmodels.projection.scenario import Recruitment, Scenario
+from dlmodels.projection.recruitment import Lognormal, Year
+from dlmodels.projection.scenario import RecruitmentMix, Sampled, Scenario
 from dlmodels.projection.variation import tabulate
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads, on_cpu
@@ -26,76 +27,106 @@ class _Chances(NamedTuple):
     normal: Any
 
 
-def _recruits(model: int, one: tuple[Any, ...], spawning: Array, chance: _Chances) -> Array:
-    values, threshold, (alpha, beta, variance) = one
-    if model == 5:
-        return (
-            alpha * spawning / (beta + spawning + 1e-300) * jnp.exp(variance**0.5 * chance.normal)
-        )
-    if model == 3:
-        return values[0][(chance.uniform * len(values[0])).astype(int)]
+class _Shared(NamedTuple):
+    """What all paths have in common."""
 
-    def quantile(ordered: Array) -> Array:
-        place = chance.uniform * (len(ordered) - 1)
-        low = place.astype(int)
-        high = jnp.minimum(low + 1, len(ordered) - 1)
-        return ordered[low] + (place - low) * (ordered[high] - ordered[low])
+    tables: Any
+    sampled: dict[str, Sampled]
+    recruitment: RecruitmentMix
+    by_year: tuple[Any, ...]
 
-    return jnp.where(spawning > threshold, quantile(values[-1]), quantile(values[0]))
+
+def _in_turn(schedule: Sampled, turns: Array, row: Array, years: int) -> Array:
+    """[fleet, age, path], for the paths that have these places in AGEPRO's order."""
+    places = jnp.where(schedule.yearly, turns * years + row, turns) % len(schedule.values)
+    return jnp.moveaxis(schedule.values[places], 0, -1)
+
+
+def _recruit(
+    mix: RecruitmentMix, row: Array, spawning: Array, chance: _Chances, residuals: list[Any]
+) -> tuple[Array, list[Any]]:
+    """Thousands of recruits, and the log error of each model that has one."""
+    residuals = [
+        model.next_residual(last, chance.normal) if isinstance(model, Lognormal) else None
+        for model, last in zip(mix.models, residuals, strict=True)
+    ]
+    options = [
+        model.draw(Year(row, spawning / mix.tonnes, chance.uniform, residual))
+        for model, residual in zip(mix.models, residuals, strict=True)
+    ]
+    return lax.select_n(chance.model, *options) * (mix.fish / _KG_IN_TONNE), residuals
+
+
+def _fish(
+    drawn: dict[str, Array], numbers: Array, terms: tuple[Array, ...]
+) -> tuple[Array, dict[str, Array]]:
+    """The survivors of one year, and its quantities. Thousands of fish times kg is tonnes."""
+    before, is_quota, counts_discards, harvest = terms
+    count = numbers.shape[1]
+    # As in AGEPRO, F is that of the most selected age, whichever the draw makes it.
+    selectivity = drawn["selectivity"] / drawn["selectivity"].max(axis=1, keepdims=True)
+    removed = counted = drawn["catch"]
+    if "discarded" in drawn:
+        landed = (1 - drawn["discarded"]) * drawn["catch"]
+        removed = landed + drawn["discarded"] * drawn["discard"]
+        counted = jnp.where(counts_discards, removed, landed)
+    spawning_weight = drawn["spawning"][0] * drawn["maturity"][0]
+    schedules = Schedules(drawn["mortality"][0], spawning_weight, selectivity, removed, *before)
+    wanted = jnp.broadcast_to(harvest[:, None], (len(harvest), count))
+    fishing, short = lax.cond(
+        is_quota,
+        lambda: fishing_for(schedules._replace(catch_weight=counted), numbers, wanted),
+        lambda: (wanted, jnp.zeros(count, bool)),
+    )
+    done = fish(schedules, numbers, fishing)
+    found = {
+        "spawning_biomass": done.spawning_biomass,
+        "january_biomass": jnp.sum(numbers * drawn["january"][0], axis=0),
+        "mean_biomass": jnp.sum(done.mean_numbers * drawn["mean"][0], axis=0),
+        "fleet_catch": done.catch,
+        "fishing": fishing.sum(axis=0),
+        "short": short,
+    }
+    if "discarded" in drawn:
+        caught = fishing[:, None] * selectivity * done.mean_numbers
+        found["landings"] = jnp.sum(caught * landed, axis=(0, 1))
+        found["discards"] = jnp.sum(caught * (removed - landed), axis=(0, 1))
+    return done.survivors, found
 
 
 @partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
-def _run(shape: tuple[Any, ...], shared: tuple[Any, ...], blocks: Any) -> dict[str, Array]:
+def _run(shape: tuple[Any, ...], shared: _Shared, blocks: Any) -> dict[str, Array]:
     """Each quantity as [block, year, ..., path]."""
-    rows, models, keep_numbers = shape
-    tables, recruitment, by_year = shared
+    rows, keep_numbers = shape
+    years = len(shared.recruitment.shares)
 
-    def year(numbers: Array, inputs: Any) -> tuple[Array, dict[str, Array]]:
-        (which, before, is_quota, harvest), places, chance = inputs
-        count = numbers.shape[1]
+    def year(turns: Array, state: Any, inputs: Any) -> tuple[Any, dict[str, Array]]:
+        (numbers, residuals), ((row, which, terms), places, chance) = state, inputs
         read = jnp.vectorize(
-            lambda row, place: lax.dynamic_slice(tables, (row, place), (1, count))[0],
+            lambda one, place: lax.dynamic_slice(shared.tables, (one, place), (1, len(turns)))[0],
             signature="(),()->(n)",
         )
         drawn = {name: read(which[a : a + n], places[a : a + n]) for name, a, n in rows}
-        spawning_weight = drawn["spawning"][0] * drawn["maturity"][0]
-        # As in AGEPRO, F is that of the most selected age, whichever the draw makes it.
-        selectivity = drawn["selectivity"] / drawn["selectivity"].max(axis=1, keepdims=True)
-        schedules = Schedules(
-            drawn["mortality"][0], spawning_weight, selectivity, drawn["catch"], *before
-        )
-        wanted = jnp.broadcast_to(harvest[:, None], (len(harvest), count))
-        fishing, short = lax.cond(
-            is_quota,
-            lambda: fishing_for(schedules, numbers, wanted),
-            lambda: (wanted, jnp.zeros(count, bool)),
-        )
-        done = fish(schedules, numbers, fishing)
-        options = [
-            _recruits(*pair, done.spawning_biomass, chance)
-            for pair in zip(models, recruitment, strict=True)
+        drawn |= {name: _in_turn(one, turns, row, years) for name, one in shared.sampled.items()}
+        survivors, found = _fish(drawn, numbers, terms)
+        spawning = found["spawning_biomass"]
+        recruits, residuals = _recruit(shared.recruitment, row, spawning, chance, residuals)
+        found["recruits"] = recruits * _KG_IN_TONNE
+        if keep_numbers:
+            found["numbers"] = numbers * _KG_IN_TONNE
+        return (grow_older(survivors, recruits), residuals), found
+
+    def block(inputs: Any) -> dict[str, Array]:
+        numbers, turns, *random = inputs
+        residuals = [
+            jnp.full(len(turns), model.last_residual, float)
+            if isinstance(model, Lognormal)
+            else None
+            for model in shared.recruitment.models
         ]
-        recruits = lax.select_n(chance.model, *options)
-        found = {
-            "spawning_biomass": done.spawning_biomass,
-            "january_biomass": jnp.sum(numbers * drawn["january"][0], axis=0),
-            "mean_biomass": jnp.sum(done.mean_numbers * drawn["mean"][0], axis=0),
-            "fleet_catch": done.catch,
-            "fishing": fishing.sum(axis=0),
-            "recruits": recruits * _KG_IN_TONNE,
-            "short": short,
-        }
-        found |= {"numbers": numbers * _KG_IN_TONNE} if keep_numbers else {}
-        return grow_older(done.survivors, recruits), found
+        return lax.scan(partial(year, turns), (numbers, residuals), (shared.by_year, *random))[1]
 
-    return lax.map(lambda block: lax.scan(year, block[0], (by_year, *block[1:]))[1], blocks)
-
-
-def _in_thousands(one: Recruitment) -> tuple[Any, ...]:
-    """Thousands of fish times kg is tonnes."""
-    alpha, beta, variance = map(np.float64, one.curve)
-    values = tuple(values / _KG_IN_TONNE for values in one.values)
-    return values, np.float64(one.threshold), (alpha / _KG_IN_TONNE, beta, variance)
+    return lax.map(block, blocks)
 
 
 class Paths:
@@ -107,34 +138,37 @@ class Paths:
         block = 128 if on_cpu() else 2048
         blocks = _BLOCKS_IN_CALL * -(-self.count // (block * _BLOCKS_IN_CALL))
         self._variation = tabulate(scenario, generator, block)
-        self._rows = (np.arange(blocks * block) % len(scenario.numbers)).reshape(blocks, block)
+        paths = np.arange(blocks * block).reshape(blocks, block)
+        repeat, self._rows = np.divmod(paths, len(scenario.numbers))
+        # AGEPRO runs all the repeats of one bootstrap row before it goes on to the next.
+        self._turns = self._rows * scenario.repeats + repeat
         self._places = self._variation.places(generator, blocks)
-        size, models = (
-            (blocks, len(scenario.years), block),
-            [one.model for one in scenario.recruitment],
-        )
-        edges = np.cumsum(scenario.recruitment_shares, axis=1).T[:-1, None, :, None]
+        size, mix = (blocks, len(scenario.years), block), scenario.recruitment
+        edges = np.cumsum(mix.shares, axis=1).T[:-1, None, :, None]
+        has_residual = any(isinstance(model, Lognormal) for model in mix.models)
         self._chances = _Chances(
             np.sum(generator.random(size) > edges, axis=0, dtype=np.int32),
             generator.random(size),
-            generator.standard_normal(size) if 5 in models else None,
+            generator.standard_normal(size) if has_residual else None,
         )
-        self._models = tuple(models)
 
     def run(self, harvest: np.ndarray) -> dict[str, np.ndarray]:
         """Each quantity as [year, ..., path], for a harvest of the scenario's kinds."""
         scenario, variation = self._scenario, self._variation
-        by_year = (variation.which, scenario.before_spawning.T, scenario.is_quota, harvest)
-        recruitment = [_in_thousands(one) for one in scenario.recruitment]
+        terms = (scenario.before_spawning.T, scenario.is_quota, scenario.counts_discards, harvest)
+        by_year = (np.arange(len(harvest)), variation.which, terms)
+        sampled = {n: one for n, one in scenario.schedules.items() if isinstance(one, Sampled)}
         with jax.enable_x64(True):
-            shared = jax.device_put((variation.tables, recruitment, by_year))
-        shape = (variation.rows, self._models, scenario.report_numbers)
+            shared = jax.device_put(
+                _Shared(variation.tables, sampled, scenario.recruitment, by_year)
+            )
+        shape = (variation.rows, scenario.report_numbers)
         thousands = scenario.numbers / _KG_IN_TONNE
 
         def call(first: int) -> dict[str, Array]:
             rows, *rest = jax.tree.map(
                 lambda values: values[first : first + _BLOCKS_IN_CALL],
-                (self._rows, self._places, self._chances),
+                (self._rows, self._turns, self._places, self._chances),
             )
             return _run(shape, shared, (thousands[rows].swapaxes(1, 2), *rest))
 

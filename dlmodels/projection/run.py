@@ -21,7 +21,7 @@ from dlmodels.summary import QUANTILES, statistics, versions
 from inference.devices import map_threads
 
 PROJECTION_FORMAT = 1
-QUANTITIES = (*BIOMASSES, "catch", "fishing", "recruits")
+QUANTITIES = (*BIOMASSES, "catch", "landings", "discards", "fishing", "recruits")
 _AGEPRO_QUANTILES = {"q01": 0.01, "q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95, "q99": 0.99}
 
 
@@ -33,6 +33,8 @@ class Projection(TabledResult):
         summary: the content of `summary.json`.
         tables: each tidy table by the name of its CSV file, such as `"quantities"`.
     """
+
+    _kind = "projection"
 
     def _report(self) -> str:
         from dlmodels.report.projection import projection_html  # Matplotlib is slow to import
@@ -95,7 +97,8 @@ def _tables(scenario: Scenario, found: dict[str, np.ndarray]) -> dict[str, pd.Da
         pairs = zip(names, arrays, strict=False)
         return list(map_threads(lambda one: _describe(scenario, one[1], **{label: one[0]}), pairs))
 
-    parts = {"quantities": described("quantity", QUANTITIES, map(found.get, QUANTITIES))}
+    quantities = [name for name in QUANTITIES if name in found]
+    parts = {"quantities": described("quantity", quantities, map(found.get, quantities))}
     if scenario.harvest.shape[1] > 1:
         parts["fleet_catch"] = described("fleet", count(1), found["fleet_catch"].swapaxes(0, 1))
     if scenario.report_numbers:
@@ -113,7 +116,7 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
     """Run the stochastic projection in an AGEPRO input file. Biomass and catch are in tonnes.
 
     Args:
-        path: the input file. Its bootstrap file is looked for beside it.
+        path: the input file. The files that it names are looked for beside it.
         seed: in place of the file's, whose generator is not used.
 
     Raises:
@@ -129,6 +132,12 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
         harvest, rebuilding = _rebuild(scenario, paths)
         if rebuilding["fishing"] is None:
             warnings.append("The rebuilding target is missed even at an F of 0, which is shown.")
+        if not scenario.is_quota[0] and scenario.harvest[0].any():
+            warnings.append(
+                f"The harvest of {scenario.years[0]} is an F. AGEPRO does not fish that year while "
+                "it seeks the rebuilding F, so it finds a higher one, which misses the target. "
+                "Here the year is fished throughout."
+            )
     if scenario.p_star:
         harvest, p_star = _p_star(scenario, paths)
     found = paths.run(harvest)
@@ -136,7 +145,7 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
     if short := int(found["short"].any(axis=0).sum()):
         warnings.append(
             f"{short:,} of {paths.count:,} paths cannot supply a quota, and take what an F of "
-            f"{MOST_FISHING:g} gives. AGEPRO leaves such paths out, which flatters the stock."
+            f"{MOST_FISHING:g} gives. AGEPRO keeps such paths too, but lets F rise to 5."
         )
     tables = _tables(scenario, found)
     by_quantity = tables["quantities"].groupby("quantity", sort=False)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dlmodels.projection.recruitment import Recruitment
+
 BIOMASSES = ("spawning_biomass", "january_biomass", "mean_biomass")
 
 
@@ -20,15 +22,28 @@ class Uncertain(NamedTuple):
     """Whether a path draws it anew each year, or once."""
 
 
-class Recruitment(NamedTuple):
-    """AGEPRO's model of this number, in fish and tonnes."""
+class Sampled(NamedTuple):
+    """A schedule whose draws are given. Paths take them in turn, and start again at the end."""
 
-    model: int
-    values: tuple[np.ndarray, ...] = ()
-    """Past recruitments: for model 15, those under and over `threshold`."""
-    threshold: float = np.inf
-    curve: tuple[float, float, float] = (0, 0, 0)
-    """Model 5: alpha, beta and the variance of the log."""
+    values: np.ndarray
+    """[draw, fleet, age]"""
+    yearly: bool
+    """Whether a path takes one for each year, or one for all."""
+
+
+Schedule = Uncertain | Sampled
+
+
+class RecruitmentMix(NamedTuple):
+    """The models from which each path picks one each year."""
+
+    models: list[Recruitment]
+    shares: np.ndarray
+    """[year, model]"""
+    fish: float
+    """In the models' unit of recruits."""
+    tonnes: float
+    """In their unit of spawning biomass."""
 
 
 class Rebuilding(NamedTuple):
@@ -59,15 +74,16 @@ class Scenario:
     """Of each row of `numbers`."""
     numbers: np.ndarray
     """[bootstrap, age], with any retrospective adjustment."""
-    schedules: dict[str, Uncertain]
+    schedules: dict[str, Schedule]
     """`mortality`, `maturity`, `selectivity`, and the `january`, `spawning`, `mean` and `catch`
-    weights. Two weights that are the same object take the same draws."""
+    weights. With discards, also the share `discarded` and the `discard` weights. Two weights that
+    are the same object take the same draws."""
     before_spawning: np.ndarray
     """[2, year]: the shares of F and of M."""
-    recruitment: list[Recruitment]
-    recruitment_shares: np.ndarray
-    """[year, model]"""
+    recruitment: RecruitmentMix
     is_quota: np.ndarray
+    counts_discards: np.ndarray
+    """By year, whether a quota is of all removals, and not of landings alone."""
     harvest: np.ndarray
     """[year, fleet]: F, or in a quota year the catch."""
     thresholds: dict[str, float]

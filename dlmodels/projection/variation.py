@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from dlmodels.lognormal import log_sd_of_cv
-from dlmodels.projection.scenario import Scenario
+from dlmodels.projection.scenario import Scenario, Uncertain
 
 TABLE_LENGTH = 4096
 
@@ -38,7 +38,10 @@ class Variation(NamedTuple):
 def tabulate(scenario: Scenario, generator: np.random.Generator, block: int) -> Variation:
     """Tables from which `block` paths can be read at once."""
     cells, yearly, first, rows = [], list[bool](), {}, []
-    for name, schedule in scenario.schedules.items():
+    uncertain = {n: one for n, one in scenario.schedules.items() if isinstance(one, Uncertain)}
+    # Something must be tabulated, even if every schedule comes from a file.
+    unused = Uncertain(np.ones((len(scenario.years), 1, len(scenario.ages))), np.zeros(1), 1, False)
+    for name, schedule in (uncertain or {"unused": unused}).items():
         fleets = schedule.mean.shape[1]
         if id(schedule) not in first:
             first[id(schedule)] = len(yearly)

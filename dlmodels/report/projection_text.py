@@ -6,6 +6,8 @@ LABELS = {
     "spawning_biomass": "Spawning biomass (t)",
     "catch": "Catch (t)",
     "fishing": "F, summed over fleets",
+    "landings": "Landings (t)",
+    "discards": "Discards (t)",
     "january_biomass": "Biomass on 1 January (t)",
     "mean_biomass": "Mean biomass (t)",
     "recruits": "Recruits, entering the next year",
@@ -38,7 +40,7 @@ def projection_listings(summary: Summary, whole: bool) -> list[Listing]:
         {"percentile": f"{summary['percentile']:g}%"} if summary["percentile"] else {}
     )
     listings = _solutions(summary)
-    for name in list(LABELS)[: None if whole else 2]:
+    for name in [name for name in LABELS if name in summary][: None if whole else 2]:
         rows = [[str(row["year"]), *(number(row[key]) for key in columns)] for row in summary[name]]
         listings.append(Listing(LABELS[name], list(columns.values()), rows))
     limits = dict.fromkeys((row["quantity"], row["threshold"]) for row in summary["thresholds"])
@@ -47,4 +49,6 @@ def projection_listings(summary: Summary, whole: bool) -> list[Listing]:
         by_year.setdefault(row["year"], []).append(percent(row["probability_above"]))
     headings = [f"{LABELS[name]} over {number(limit)}" for name, limit in limits]
     rows = [[str(year), *cells] for year, cells in by_year.items()]
-    return listings + [Listing("The chance of each threshold", headings, rows)] * bool(rows)
+    if rows:
+        listings.append(Listing("The chance of each threshold", headings, rows))
+    return listings

@@ -86,7 +86,7 @@ def test_each_recruitment_model_has_its_distribution(tmp_path):
 def test_a_quota_that_cannot_be_taken_is_counted_and_kept(tmp_path):
     result = dlmodels.project(write_agepro(tmp_path, HARVEST=["0 1 0", "0.2 5000 0.1", "0.1 60 0"]))
     assert result.summary["short_paths"] == result.summary["paths"] == 2000
-    assert "AGEPRO leaves such paths out" in result.summary["warnings"][0]
+    assert "F of 4 gives. AGEPRO keeps such paths too" in result.summary["warnings"][0]
     assert column(result, "catch", "q99")[1] < 5000
 
 
@@ -102,6 +102,7 @@ def test_rebuilding_and_p_star_meet_their_chances(tmp_path):
         write_agepro(tmp_path, **noisy, HARVEST=harvest, REBUILD=["2022 700 0 70"])
     )
     assert chance(result, "spawning_biomass", 2022) == pytest.approx(0.7, abs=0.002)
+    assert "AGEPRO does not fish that year" in result.summary["warnings"][0]
     found = result.summary["rebuilding"]["fishing"]
     np.testing.assert_allclose(column(result, "fishing", "mean"), [0.3, found, found])
     result = dlmodels.project(
@@ -120,12 +121,13 @@ def test_rebuilding_and_p_star_meet_their_chances(tmp_path):
     [
         (
             {"GENERAL": ["2020 2022 1 4 10 2 1 1 7"]},
-            "line 5, .GENERAL.: discards are not supported",
+            r"no \[DISCARD\] section",
         ),
         ({"GENERAL": ["2020 2022 0 3 10 2 1 0 7"]}, "first age of 0"),
-        ({"RECRUIT": ["1 1 1", "6"]}, r"recruitment model 6 \(Ricker\) is not supported"),
-        ({"NATMORT": ["1 0", "m.dat"]}, "drawing from a file is not supported"),
+        ({"RECRUIT": ["1 1 1", "9"]}, "no recruitment model 9"),
+        ({"NATMORT": ["1 0", "m.dat"]}, "no file 'm.dat'"),
         ({"MARKOV": ["1"]}, r"\[MARKOV\]: this section is not supported"),
+        ({"MATURITY": ["0 0", "0 0.4 0.9", "0 0 0 0"]}, "expected 4 number.* found 3"),
         ({"MATURITY": None}, r"no \[MATURITY\] section"),
         ({"MATURITY": ["0 0", "0 40 90 100", "0 0 0 0"]}, "40 is impossible"),
         ({"MATURITY": ["0 0", "0 0,4 0,9 1", "0 0 0 0"]}, "'0,4' is not a number"),
