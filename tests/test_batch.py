@@ -200,6 +200,14 @@ def test_a_batch_refuses_a_folder_with_the_users_files_in_its_way(tmp_path, asse
     assert (files_in(tmp_path), assessed) == ({name: b'{"mine": 1}'}, [])
 
 
+def test_like_stocks_from_another_file_get_another_default_folder(tmp_path, no_page, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, factor in (("old.csv", 1), ("new.csv", 2)):
+        CATCH.assign(catch=CATCH["catch"] * factor).to_csv(name, index=False)
+    folders = [quick(catch=name, out=True).folder for name in ("old.csv", "new.csv") * 2]
+    assert folders[0] != folders[1] and folders[:2] == folders[2:]
+
+
 def test_a_table_is_not_saved_beside_the_stocks_of_another_run(tmp_path, no_page):
     quick(out=tmp_path).save(tmp_path, force=True)
     with pytest.raises(dlmodels.InputError, match="stocks of another batch"):

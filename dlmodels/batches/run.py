@@ -185,7 +185,9 @@ def assess_batch(
     ]
     if not tasks:
         raise InputError(f"No stock could be read. {next(iter(entries.values()))}")
-    with checkpointed(out, name, "batch", settings, KINDS["batch"].files, force) as checkpoints:
+    sources = [one for one in (stocks, catch, indices) if isinstance(one, str | os.PathLike)]
+    files = KINDS["batch"].files
+    with checkpointed(out, name, "batch", settings, files, force, sources) as checkpoints:
         store = Store(checkpoints, list(entries), tasks) if checkpoints else None
         outcomes = _assess_all(tasks, store, scheduler, workers, progress)
         rows = _rows(entries, outcomes, store)

@@ -10,8 +10,8 @@ import typer
 
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.terminal import print_table, print_warnings, printable
-from dlmodels.io.atomic import claim, claim_free
-from dlmodels.io.output_folder import check_output, folder_name, json_text
+from dlmodels.io.atomic import claim, claim_free, require_writable
+from dlmodels.io.output_folder import RESULTS, check_output, folder_name, json_text
 from dlmodels.io.result_kinds import KINDS
 
 if TYPE_CHECKING:
@@ -43,7 +43,9 @@ class Destination:
 
     def __enter__(self) -> "Destination":
         with ExitStack() as claims:
-            if self._out is not None:
+            if self._out is None:
+                require_writable(RESULTS)
+            else:
                 claims.enter_context(claim(self._out))
                 check_output(self._out, self._kind, self._files, self._force)
             self._claims = claims.pop_all()
@@ -56,7 +58,7 @@ class Destination:
         """The user's folder, or else a new one called by this name and the kind or the `ending`."""
         if self._out is not None:
             return self._out
-        wanted = Path("results", f"{folder_name(name)}-{ending or self._kind}")
+        wanted = RESULTS / f"{folder_name(name)}-{ending or self._kind}"
         return self._claims.enter_context(claim_free(wanted))
 
     def save(self, result: _Saveable, name: str) -> Path:

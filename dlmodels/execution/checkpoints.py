@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from dlmodels.errors import InputError
 from dlmodels.execution.fingerprints import digest
 from dlmodels.io.atomic import ELSEWHERE, claim, claim_free, tidy_subfolders, write_files
 from dlmodels.io.manifest import CHECKPOINT_SETTINGS, Manifest, looks_damaged, read_manifest
-from dlmodels.io.output_folder import check_output, folder_name, json_text, own_files
+from dlmodels.io.output_folder import RESULTS, check_output, folder_name, json_text, own_files
 from dlmodels.io.result_kinds import RUN_FILE
 
 CHECKPOINT_FORMAT = 1
@@ -48,12 +48,19 @@ class Checkpoints:
     """
 
     def __init__(
-        self, out: Path, kind: str, settings: dict[str, Any], names: Iterable[str], force: bool
+        self,
+        out: Path,
+        kind: str,
+        settings: dict[str, Any],
+        names: Iterable[str],
+        force: bool,
+        sources: list[str],
     ) -> None:
         """Raise unless the run may carry on in `out`, or start afresh there, and write `names`."""
         self.out, self._kind, self._path = out, kind, out / CHECKPOINT_SETTINGS
         self._settings = json.loads(json_text(settings))
         self.stored_settings: dict[str, Any] = {}
+        self._sources = sources
         self.warnings: list[str] = []
         self.resumed: Manifest | None = None
         tidy_subfolders(out)
@@ -106,6 +113,7 @@ class Checkpoints:
         old = {path.name for path in self._batches()}
         if self.resumed is None:
             content = {"format": CHECKPOINT_FORMAT, "kind": self._kind, "settings": self._settings}
+            content["sources"] = self._sources
             write_files(self._path.parent, {self._path.name: json_text(content).encode()}, old)
         elif keep is not None and (old := old - {f"batch-{name}.json" for name in keep}):
             write_files(self._path.parent, {}, old)
@@ -142,6 +150,19 @@ class Checkpoints:
         return digest(self._settings)
 
 
+def _as_recorded(source: Path) -> str:
+    """Relative where it can be, so that a project can be moved along with its results."""
+    whole, here = source.resolve(), Path.cwd().resolve()
+    return (whole.relative_to(here) if whole.is_relative_to(here) else whole).as_posix()
+
+
+def _made_from(out: Path, sources: list[str]) -> bool:
+    """Whether the checkpoints there may come from these files. Version 0.1.0 recorded none."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return bool(json.loads((out / CHECKPOINT_SETTINGS).read_bytes())["sources"] == sources)
+    return True
+
+
 @contextmanager
 def checkpointed(
     out: str | os.PathLike[str] | bool | None,
@@ -150,17 +171,21 @@ def checkpointed(
     settings: dict[str, Any],
     names: Iterable[str],
     force: bool,
+    sources: Iterable[str | os.PathLike[str]] = (),
 ) -> Iterator[Checkpoints | None]:
     """Hold a long run's output folder, if it has one.
 
     With `out=True` the folder is named after the settings, so that the same call finds it again.
+    A call that reads other `sources` gets another, and does not take them for changes to the first.
     """
     if not out:
         yield None
-    elif out is True:
-        wanted = Path("results", f"{folder_name(name)}-{kind}-{digest(settings)[:6]}")
-        with claim_free(wanted, reuse=True) as folder:
-            yield Checkpoints(folder, kind, settings, names, force)
-    else:
-        with claim(Path(out)):
-            yield Checkpoints(Path(out), kind, settings, names, force)
+        return
+    paths = [_as_recorded(Path(source)) for source in sources]
+    with ExitStack() as stack:
+        if out is True:
+            wanted = RESULTS / f"{folder_name(name)}-{kind}-{digest(settings)[:6]}"
+            folder = stack.enter_context(claim_free(wanted, lambda one: _made_from(one, paths)))
+        else:
+            stack.enter_context(claim(folder := Path(out)))
+        yield Checkpoints(folder, kind, settings, names, force, paths)

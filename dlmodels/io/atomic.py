@@ -4,7 +4,7 @@ import itertools
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -51,14 +51,14 @@ def _remove_if_empty(folder: Path) -> None:
 
 
 def _take(folder: Path, stack: ExitStack, tries: int) -> None:
-    for _ in range(tries):
+    for left in reversed(range(tries)):
         try:
             _make_folder(folder, stack)
             exclusive = stack.enter_context(locked(folder.absolute()))
         except BlockingIOError:
             time.sleep(_PAUSE_SECONDS)
-        except FileNotFoundError:
-            if not os.path.isdir(folder.absolute().anchor):  # noqa: PTH112 (a drive that is not there)
+        except FileNotFoundError:  # most likely a run that has just ended removed it
+            if not left:
                 raise
         else:
             if exclusive:
@@ -68,6 +68,15 @@ def _take(folder: Path, stack: ExitStack, tries: int) -> None:
         f"{folder} is in use by another run of dlmodels. Wait for it to end, or choose another "
         "place for the output."
     )
+
+
+def require_writable(folder: Path) -> None:
+    """Raise if no subfolder could be made in this folder, which need not exist yet."""
+    nearest = next(path for path in [folder, *folder.parents] if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, not a folder. {ELSEWHERE}")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest.absolute()}: you may not write there. {ELSEWHERE}")
 
 
 @contextmanager
@@ -106,22 +115,24 @@ def tidy_subfolders(folder: Path) -> None:
 
 
 @contextmanager
-def claim_free(wanted: Path, reuse: bool = False) -> Iterator[Path]:
+def claim_free(wanted: Path, reuse: Callable[[Path], bool] | None = None) -> Iterator[Path]:
     """Claim the first of `wanted`, `wanted-2` and so on that does not exist yet.
 
-    With `reuse`, claim the first that no other run holds, whatever is in it.
+    One that does exist is taken too, if `reuse` accepts it and no other run holds it.
     """
     tidy_subfolders(wanted.parent)
     for count in itertools.count(1):
         folder = wanted if count == 1 else wanted.with_name(f"{wanted.name}-{count}")
-        if os.path.lexists(folder) and not reuse:
+        if os.path.lexists(folder) and not (reuse and reuse(folder)):
             continue
         with ExitStack() as stack:
             try:
                 stack.enter_context(claim(folder))
             except FolderInUseError:
                 continue
-            if reuse or [path.name for path in folder.iterdir()] == [LOCK_FILE]:
+            # Another run may have come and gone since the folder was looked at.
+            empty = [path.name for path in folder.iterdir()] == [LOCK_FILE]
+            if empty or (reuse and reuse(folder)):
                 yield folder
                 return
 

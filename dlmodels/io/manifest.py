@@ -19,7 +19,8 @@ from dlmodels.io.staging import stays_inside
 
 MANIFEST_FORMAT = 2
 CHECKPOINT_SETTINGS = "checkpoints/settings.json"
-_EDITED_LATER_SECONDS = 30
+# How much later than its run file version 0.1.0 could write an input, or any other file.
+_INPUT_SECONDS, _OTHER_SECONDS = 2, 30
 
 
 class FolderWarning(UserWarning):
@@ -99,7 +100,9 @@ class Manifest:
         if self.kind == "import" and name not in (*STANDARD_FILES, "notes.csv"):
             return True
         written, changed = ((self.folder / one).stat().st_mtime for one in (RUN_FILE, name))
-        return changed - written > _EDITED_LATER_SECONDS
+        return changed - written > (
+            _INPUT_SECONDS if name.startswith("inputs/") else _OTHER_SECONDS
+        )
 
 
 def _own_checksum(run: Mapping[str, Any]) -> str:

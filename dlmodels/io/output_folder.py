@@ -28,6 +28,8 @@ from dlmodels.io.staging import Content, pieces
 if TYPE_CHECKING:
     import pandas as pd
 
+RESULTS = Path("results")
+"""Where a result goes if no folder is named."""
 _PORTS = ("com", "lpt")
 
 

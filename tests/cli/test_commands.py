@@ -97,6 +97,12 @@ def test_a_command_holds_its_folder_and_refuses_a_clash_first(command, catch, mo
     assert {path.name for path in Path().iterdir()} == {catch, own_file}
 
 
+def test_a_default_folder_that_cannot_be_made_is_refused_first(command, catch, monkeypatch):
+    monkeypatch.setattr(dlmodels, "check", lambda stock: pytest.fail("it ran"))
+    Path("results").write_text("mine")
+    assert "results is a file" in command("check", catch)[2]
+
+
 def test_init_guesses_no_life_history(command, catch):
     command("init", catch)
     code, _, error = command("assess", "stock.toml")

@@ -104,7 +104,7 @@ def test_a_live_run_is_left_alone_and_a_dead_one_gives_up_its_name(tmp_path):
     with paused_writer(tmp_path / "a", 1) as live:
         with pytest.raises(InputError, match="in use by another run"):
             write_files(tmp_path / "a", OLD)
-        with claim_free(tmp_path / "a", reuse=True) as folder:
+        with claim_free(tmp_path / "a", reuse=lambda folder: True) as folder:
             assert folder.name == "a-2"
         live.communicate(b"\n")
     assert contents(tmp_path) == {f"a/{name}": content for name, content in NEW.items()}
@@ -128,6 +128,15 @@ def test_only_old_leftovers_of_the_first_release_are_removed(tmp_path):
         os.utime(tmp_path / name, (0, 0))
     write_files(tmp_path / "out", NEW)
     assert {path.name for path in tmp_path.iterdir()} == {"out", *names[1:]}
+
+
+def test_a_place_where_no_folder_can_be_made_is_not_searched_for_ever(tmp_path, monkeypatch):
+    def vanished(folder):
+        raise FileNotFoundError(errno.ENOENT, "No such file or directory")
+
+    monkeypatch.setattr(Path, "mkdir", vanished)
+    with pytest.raises(InputError, match="cannot write there"), claim_free(tmp_path / "a"):
+        pass
 
 
 def test_a_disk_without_locks_can_still_be_written_to(tmp_path, monkeypatch):
