@@ -220,17 +220,16 @@ def test_a_late_worker_of_another_version_is_named(monkeypatch):
     assert f"jax {jax.__version__} in place of 9.9" in quick().summary["warnings"][-1]
 
 
-def test_a_cluster_gives_the_same_table_and_must_have_the_same_versions():
+def test_a_cluster_gives_the_same_table_and_must_have_the_same_versions(monkeypatch):
     from distributed import Client
 
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with Client(processes=False, protocol="tcp", set_as_default=False, **options) as client:
         assert batch(scheduler=client).tables["summary"].equals(batch().tables["summary"])
-        found = client.get_versions(packages=["dlmodels", "jax", "jaxlib"])
-        (worker,) = found["workers"].values()
-        worker["packages"] |= {"jax": "0.1", "dlmodels": None}
-        client.get_versions = lambda packages: found
-        named = f"dlmodels is not installed there.*jax is 0.1 there and {jax.__version__} here"
+        ours = dlmodels.devices()["versions"] | {"jax": "9.9", "absent": "1.0"}
+        monkeypatch.setattr("dlmodels.execution.workers.versions", lambda: ours)
+        monkeypatch.setattr("dlmodels.execution.workers._SAME_EVERYWHERE", ("jax", "absent"))
+        named = f"jax is {jax.__version__} there and 9.9 here; absent is not installed there"
         with pytest.raises(dlmodels.InputError, match=named):
             batch(scheduler=client)
 

@@ -1,5 +1,6 @@
 """Running tasks on this machine's devices, or on a Dask cluster. Each yields them as they end."""
 
+import pkgutil
 import threading
 import uuid
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
@@ -57,20 +58,23 @@ def _run_locally(tasks: list[Task], workers: int | None) -> Finished[Task]:
 
 
 def _require_same_versions(client: Any) -> None:
-    found = client.get_versions(packages=list(_SAME_EVERYWHERE))
-    ours = found["client"]["packages"]
-    for address, worker in found["workers"].items():
-        theirs = worker["packages"]
-        differences = [
-            f"{name} is {theirs.get(name) or 'not installed'} there and {ours[name]} here"
-            for name in _SAME_EVERYWHERE
-            if theirs.get(name) != ours[name]
-        ]
-        if differences:
-            raise InputError(
-                f"scheduler: the worker at {address} differs from this machine: "
-                f"{'; '.join(differences)}. Install the same versions on every machine."
-            )
+    """Dask's `get_versions` reads what pip installed, which need not be what a worker imports."""
+    ours, differences = versions(), dict[str, list[str]]()
+    for name in _SAME_EVERYWHERE:
+        # The function is of the standard library, so that a worker without dlmodels can run it.
+        found = client.run(pkgutil.resolve_name, f"{name}:__version__", on_error="return")
+        for address, answer in found.items():
+            # Any other error is of a worker that is being lost, which the run survives.
+            theirs = "not installed" if isinstance(answer, ImportError) else answer
+            if isinstance(theirs, str) and theirs != ours[name]:
+                difference = f"{name} is {theirs} there and {ours[name]} here"
+                differences.setdefault(address, []).append(difference)
+    if differences:
+        address = min(differences)
+        raise InputError(
+            f"scheduler: the worker at {address} differs from this machine: "
+            f"{'; '.join(differences[address])}. Install the same versions on every machine."
+        )
 
 
 def version_warnings(used: Iterable[Mapping[str, str]]) -> list[str]:
