@@ -91,9 +91,9 @@ class Store:
         stored, earlier = self._checkpoints.load(task.name), self._stale.get(folder.name)
         if stored is not None and earlier is None and read_manifest(folder) is None:
             earlier = self._stale[folder.name] = own_files(folder, _KIND, names)
-        if stored is not None and earlier is not None and stored["stock"] == task.fingerprint():
+        if stored is not None and earlier is not None and stored.get("stock") == task.fingerprint():
             del self._stale[folder.name]
-            if _is_whole(earlier, stored["summary"]):
+            if _is_whole(earlier, stored.get("summary")):
                 self.finished[task.label] = stored
                 return
             self._damaged[task.label] = earlier
@@ -125,7 +125,7 @@ class Store:
             remove_result(earlier)
 
 
-def _is_whole(manifest: Manifest, summary: dict[str, Any]) -> bool:
+def _is_whole(manifest: Manifest, summary: object) -> bool:
     harmless = (FileState.INTACT, FileState.UNKNOWN)
     if manifest.run and all(manifest.state(name) in harmless for name in manifest.checksums):
         with suppress(OSError, ValueError):

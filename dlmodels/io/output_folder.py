@@ -60,12 +60,13 @@ def json_text(content: Mapping[str, Any]) -> str:
 
 def refuse_obstacle(folder: Path, name: str) -> None:
     """Raise if no file can have this name in the folder, or if it would lie somewhere else."""
+    is_link, is_folder = os.path.islink, os.path.isdir  # Path's own raise on an impossible name
     for parent in (folder / part for part in Path(name).parents[:-1]):
-        if parent.is_symlink():
+        if is_link(parent):
             raise InputError(f"{parent} is a link to another place. {ELSEWHERE}")
-        if parent.exists() and not parent.is_dir():
+        if os.path.lexists(parent) and not is_folder(parent):
             raise InputError(f"{parent} is a file, not a folder. {ELSEWHERE}")
-    if (folder / name).is_dir():
+    if is_folder(folder / name):
         raise InputError(f"{folder / name} is a folder, not a file. {ELSEWHERE}")
 
 
