@@ -1,4 +1,4 @@
-"""The first feasible root of many scalar equations at once, with implicit derivatives.
+"""The first feasible root of many scalar equations at once.
 
 Each problem is `residual(x) = 0` subject to `slack(x) > 0`, for `x` between 0 and an upper
 bound. The search follows `margin = min(residual, slack)`, which is continuous, so a problem
@@ -11,7 +11,6 @@ problem. A problem's iterates depend on that problem alone, never on its neighbo
 
 from collections.abc import Callable
 from enum import IntEnum
-from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -200,7 +199,7 @@ def find_roots(
         lanes: how many problems to evaluate at once.
 
     The root means nothing unless the outcome is `FOUND`. It carries no derivative: see
-    `with_implicit_derivative`.
+    `inference.implicit`.
     """
     problems, search = lax.stop_gradient((problems, search))
     count = search.guess.shape[0]
@@ -235,27 +234,3 @@ def find_roots(
     )
     *_, roots, outcomes = lax.while_loop(lambda carry: jnp.any(carry[1] < count), step, start)
     return roots, outcomes
-
-
-def with_implicit_derivative(
-    residual: Callable[[Any, Array], Array], inputs: Any, roots: Array
-) -> Array:
-    """Give known roots of an elementwise `residual(inputs, x)` derivatives of any order and mode.
-
-    `residual` must not close over traced values.
-    """
-
-    def divide(linearised: Callable[[Array], Array], tangent: Array) -> Array:
-        slope = linearised(jnp.ones_like(tangent))
-        return tangent / jnp.where(slope == 0, 1.0, slope)
-
-    def solved(inputs: Any, roots: Array) -> Array:
-        with jax.default_matmul_precision(precision):
-            return lax.custom_root(partial(residual, inputs), roots, lambda _, known: known, divide)
-
-    # `custom_root` traces the whole model at once, which a run with no derivatives can skip.
-    # It may then be traced after the caller's choice of precision has ended.
-    precision = jax.default_matmul_precision.value
-    known = jax.custom_jvp(lambda _, roots: roots)
-    known.defjvp(partial(jax.jvp, solved))
-    return known(inputs, lax.stop_gradient(roots))

@@ -8,7 +8,8 @@ from jax import Array, lax
 
 from dlmodels.dynamics.age_structured import AgeDynamics, Vitals
 from inference.batching import map_chunks
-from inference.roots import Search, find_roots, with_implicit_derivative
+from inference.implicit import with_implicit_derivative
+from inference.roots import Search, find_roots
 
 
 class Equilibrium(NamedTuple):

@@ -17,7 +17,8 @@ from dlmodels.methods.evaluation import DrawCode, Evaluation, Parameters
 from dlmodels.methods.index_likelihood import Observations
 from inference.batching import map_chunks
 from inference.devices import on_cpu
-from inference.roots import Search, find_roots, with_implicit_derivative
+from inference.implicit import with_implicit_derivative
+from inference.roots import Search, find_roots
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

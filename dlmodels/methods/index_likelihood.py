@@ -74,10 +74,13 @@ class Observations:
         flat = self.flat_q[:, None]
         trust = jnp.where(flat, 1.0, prior_variance / (prior_variance + mean_variance))
         trust *= precision > 0
+        # The square root has no derivative at zero, where q is known and its SD stays zero.
+        log_q_variance = trust * mean_variance
+        uncertain = log_q_variance != 0
         return {
             "log_likelihood": jnp.where(precision > 0, shape + jnp.where(flat, 0.0, level), 0.0),
             "log_q_mean": prior_mean + trust * (mean - prior_mean),
-            "log_q_sd": jnp.sqrt(jax.lax.stop_gradient(trust * mean_variance)),
+            "log_q_sd": uncertain * jnp.sqrt(jnp.where(uncertain, log_q_variance, 1.0)),
         }
 
 

@@ -166,9 +166,8 @@ class Model:
     def evaluate(self, parameters: Mapping[str, Any]) -> Evaluation:
         """The same as `run`, as a pure JAX function that `jit`, `grad` and `hessian` accept.
 
-        Call it, and any transformation of it, inside `with jax.enable_x64():`. For second
-        derivatives, keep the call out of any `lax.scan` or `lax.map` that is being differentiated:
-        JAX 0.10 loses the implicit derivative there.
+        Call it, and any transformation of it, inside `with jax.enable_x64():`. Derivatives of
+        any order hold under `vmap`, `lax.map` and `lax.scan`, for the draws that are kept.
         """
         if jnp.result_type(float) != jnp.float64:
             raise RuntimeError("Model.evaluate needs float64. Call it in `with jax.enable_x64():`.")

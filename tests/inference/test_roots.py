@@ -3,7 +3,8 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from inference.roots import Outcome, Search, find_roots, with_implicit_derivative
+from inference.implicit import with_implicit_derivative
+from inference.roots import Outcome, Search, find_roots
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -77,3 +78,47 @@ def test_a_derivative_taken_later_keeps_the_precision_of_products():
     lines = jax.jit(jax.grad(roots)).lower(jnp.eye(2)).as_text().splitlines()
     products = [line for line in lines if "dot_general" in line]
     assert products and all("HIGHEST" in line for line in products)
+
+
+def _cube_root(a):
+    roots, _ = solve(lambda a, x: (1 - x**3 / a, 1 + 0 * x), a[None], 10)
+    return with_implicit_derivative(lambda a, x: 1 - x**3 / a, a, roots)[0]
+
+
+def _scanned(a):
+    return jax.lax.scan(lambda total, w: (total + _cube_root(a) * w, None), 0.0, jnp.ones(2) / 2)[0]
+
+
+ENCLOSED = {
+    "map": lambda a: jax.lax.map(_cube_root, a[None])[0],
+    "scan": _scanned,
+    "vmap in a map": lambda a: jax.lax.map(jax.vmap(jax.jit(_cube_root)), a[None, None])[0, 0],
+    "map in a vmap": lambda a: jax.vmap(lambda b: jax.lax.map(_cube_root, b))(a[None, None])[0, 0],
+}
+FORWARD, REVERSE = jax.jacfwd, jax.jacrev
+
+
+@pytest.mark.parametrize(
+    ("enclosure", "modes"),
+    [
+        ("map", (REVERSE, FORWARD)),
+        ("scan", (REVERSE, REVERSE, FORWARD)),
+        ("vmap in a map", (REVERSE, REVERSE)),
+        ("map in a vmap", (FORWARD, REVERSE, REVERSE)),
+    ],
+)
+def test_higher_derivatives_hold_inside_loops(enclosure, modes):
+    function = ENCLOSED[enclosure]
+    for mode in modes:
+        function = mode(function)
+    expected = {2: -2 / 9 * 8 ** (-5 / 3), 3: 10 / 27 * 8 ** (-8 / 3)}[len(modes)]
+    assert jax.jit(function)(jnp.asarray(8.0)) == pytest.approx(expected, rel=1e-7)
+
+
+def test_inputs_may_be_batched_where_the_roots_are_not():
+    def root(pair):
+        return with_implicit_derivative(lambda p, x: p[0] - p[1] * x, pair, jnp.full(1, 2.0))[0]
+
+    pairs = jnp.array([[2.0, 6.0], [1.0, 3.0]])
+    gradient = jax.grad(lambda both: jax.vmap(root, 1)(both).sum())(pairs)
+    np.testing.assert_allclose(gradient, [[1, 1 / 3], [-2, -2 / 3]])
