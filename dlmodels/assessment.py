@@ -37,8 +37,9 @@ def assess(
         method: "dcac", "dbsra", "xdbsra", "sss" or "xsss". The default is the stock's `method`.
             Without one it is "xdbsra" if the stock has indices, and otherwise "dbsra"; or "xsss"
             and "sss" if it has growth or weights but no `age_at_maturity`.
-        sampler: for a method that fits indices, "ais" (the default), "nuts", "smc", "sir",
-            "laplace" or "ais-published"; or a sampler object, such as `inference.NUTS(chains=8)`.
+        sampler: for a method that fits indices, "ais", "nuts", "smc", "sir", "laplace" or
+            "ais-published"; or a sampler object, such as `inference.NUTS(chains=8)`. The default
+            is AIS, and then SMC if that fails its checks.
         draws: how many to draw from the priors or, if indices are fitted, from the posterior.
             The default is 10,000, or the sampler's own.
         seed: the same seed, inputs, version and device give the same result.
@@ -51,10 +52,10 @@ def assess(
     model = Model(as_stock(stock), method)
     warnings = list(model._warnings)
     if model._fits_indices:
-        from dlmodels.methods.fitting import choose_sampler  # NumPyro is slow to import
+        from dlmodels.methods.fitting import choose_samplers  # NumPyro is slow to import
 
-        name, chosen = choose_sampler(sampler, draws)
-        draws, prior_draws = chosen.draws, PRIOR_DRAWS
+        samplers = choose_samplers(sampler, draws)
+        draws, prior_draws = next(iter(samplers.values())).draws, PRIOR_DRAWS
     else:
         draws = prior_draws = PRIOR_DRAWS if draws is None else draws
         require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
@@ -63,7 +64,7 @@ def assess(
     stage, rejected = stages.draw_from_priors(model, prior_draws, seed, progress)
     found = groups.stock_groups(model.stock) | model._groups | stage.groups
     if model._fits_indices:
-        stage = stages.fit_indices(model, name, chosen, seed, progress)
+        stage = stages.fit_indices(model, samplers, seed, progress)
     summary: dict[str, Any] = {
         "format": SUMMARY_FORMAT,
         "method": model.method,
@@ -85,7 +86,7 @@ def assess(
         "versions": versions(),
     }
     result = Assessment(model.stock, summary, xr.DataTree.from_dict(found | stage.groups))
-    summary["warnings"] += checks.windfall(result) + checks.misfits(result)
+    summary["warnings"] += checks.windfall(result)
     return result
 
 

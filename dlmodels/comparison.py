@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dlmodels.differences import common_year, data_changes, in_year
 from dlmodels.errors import InputError
 from dlmodels.io.atomic import Content, refuse_overwrite, write_files
 from dlmodels.io.csv_writer import csv_pieces
 from dlmodels.io.output_folder import json_text
 from dlmodels.io.result_folder import RESULT_FILES
 from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.report.text import changed_data
 from dlmodels.result import Assessment, load_result
 
 COMPARISON_FORMAT = 1
@@ -64,14 +66,25 @@ class Comparison:
         return folder
 
     def __repr__(self) -> str:
-        ofl = self.quantities().xs("ofl", level="quantity")[["median", "q025", "q975"]]
+        compared = {row["label"]: row["compared"] for row in self.summary["results"]}
+        ofl = pd.DataFrame.from_dict(
+            {
+                label: {"year": one["year"], "basis": one["basis"], **one["ofl"]}
+                for label, one in compared.items()
+            },
+            orient="index",
+        )
         warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
         table = ofl.to_string(float_format="{:.4g}".format)
-        return "\n".join([f"{self.summary['name']}: OFL", table, *warnings])
+        return "\n".join(
+            [f"{self.summary['name']}: OFL", table, *changed_data(self.summary), *warnings]
+        )
 
 
 def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
-    """Set results of one stock side by side.
+    """Set results of one stock side by side, in one year, and name what differs in their data.
+
+    The year is the latest that any of them is deciding, provided that all reach it.
 
     Args:
         results: two or more, each an `Assessment` or a saved folder. A dictionary gives them
@@ -91,16 +104,23 @@ def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
         units = ", ".join(f"{label} in '{item.stock.units}'" for label, item in by_label.items())
         raise InputError(f"The results have different units: {units}. Run them again in one unit.")
     keys = ("name", "method", "advice_year", "biomass", "quantities")
+    year = common_year(by_label)
     summary = {
         "format": COMPARISON_FORMAT,
         "name": loaded[0].stock.name,
         "units": max(result.stock.units for result in loaded),
+        "year": year,
         "results": [
-            {"label": label, "converged": result.summary["diagnostics"]["converged"]}
-            | {key: result.summary[key] for key in keys}
+            {
+                "label": label,
+                "converged": _failure(result) is None,
+                **{key: result.summary[key] for key in keys},
+                "compared": in_year(result, year),
+                "data_changes": data_changes(loaded[0].stock, result.stock),
+            }
             for label, result in by_label.items()
         ],
-        "warnings": _warnings(by_label),
+        "warnings": _warnings(by_label, year),
     }
     return Comparison(by_label, summary)
 
@@ -117,12 +137,20 @@ def _labels(sources: list[Source], loaded: list[Assessment]) -> list[str]:
     return [f"{label} ({n})" if counts[label] > 1 else label for n, label in enumerate(labels, 1)]
 
 
-def _warnings(results: Mapping[str, Assessment]) -> list[str]:
+def _failure(result: Assessment) -> str | None:
+    diagnostics = result.summary["diagnostics"]
+    # Earlier releases stored a run with no checks as converged.
+    if not diagnostics.get("checked", diagnostics.get("checks") != []):
+        return "is unchecked"
+    return None if diagnostics["converged"] else "failed its convergence checks"
+
+
+def _warnings(results: Mapping[str, Assessment], year: int | None) -> list[str]:
     (first_label, first), *others = results.items()
     warnings = [
-        f"{label} failed its convergence checks. Do not use it for advice."
+        f"{label} {failure}. Do not use it for advice."
         for label, result in results.items()
-        if not result.summary["diagnostics"]["converged"]
+        if (failure := _failure(result))
     ]
     for label, result in others:
         if result.stock.name != first.stock.name:
@@ -131,9 +159,11 @@ def _warnings(results: Mapping[str, Assessment]) -> list[str]:
                 "Check that they are one stock."
             )
         if result.stock.advice_year != first.stock.advice_year:
+            outcome = f"They are compared in {year}; a projected OFL assumes the planned catch."
             warnings.append(
-                f"{label} gives advice for {result.stock.advice_year} and {first_label} for "
-                f"{first.stock.advice_year}, so their OFLs are for different years."
+                f"{label} and {first_label} give advice for different years, "
+                f"{result.stock.advice_year} and {first.stock.advice_year}. "
+                f"{outcome if year else 'They share no year, so their OFLs cannot be compared.'}"
             )
         ours, theirs = (item.stock._catch.sum(axis=1) for item in (first, result))
         shared = ours.index.intersection(theirs.index)

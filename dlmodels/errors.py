@@ -31,13 +31,12 @@ def require_whole(name: str, value: object, least: int, most: int = 2**63 - 1) -
     """Refuse an argument that is not a whole number from `least` to `most`."""
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not whole or not least <= int(value) <= most:  # type: ignore[call-overload]
-        limit = f"of at least {least}" if most == 2**63 - 1 else f"from {least} to {most:,}"
-        raise InputError(f"{name}: got {value!r}. Give a whole number {limit}.")
+        raise InputError(f"{name}: got {value!r}. Give a whole number from {least} to {most:,}.")
 
 
 def require_number(name: str, value: object, least: float, most: float) -> float:
     """An argument as a float, unless it is not a number from `least` to `most`."""
-    if not isinstance(value, Real) or isinstance(value, bool) or not least <= float(value) <= most:
+    if not isinstance(value, Real) or isinstance(value, bool) or not least <= value <= most:  # type: ignore[operator]
         raise InputError(f"{name}: got {value!r}. Give a number from {least:g} to {most:g}.")
     return float(value)
 

@@ -81,8 +81,20 @@ class Assessment:
         return pd.DataFrame(rows).set_index("year") if rows else pd.DataFrame()
 
     def decision_table(self) -> pd.DataFrame:
-        """Median biomass and status by catch stream, year and state of nature. Empty for DCAC."""
+        """Median biomass and status by catch stream, year and state of nature. Empty for DCAC.
+
+        `state_value` is the median, within the state, of the quantity that defines the states.
+        """
         return pd.DataFrame(self.summary.get("advice", {}).get("decision_table"))
+
+    def to_arviz(self) -> Any:
+        """`data` for the installed ArviZ: an `InferenceData` for 0.23, a `DataTree` for 1.x."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise ImportError("to_arviz needs ArviZ. Run: pip install arviz") from error
+        tree = self.data.copy()
+        return arviz.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, draws, tables, report and inputs, and return the folder.

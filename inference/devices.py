@@ -94,3 +94,9 @@ def map_threads(
         finally:
             for future in pending:
                 future.cancel()
+
+
+def require_float64(subject: str) -> None:
+    """Refuse to go on while JAX is limited to float32."""
+    if jax.numpy.result_type(float) != jax.numpy.float64:
+        raise RuntimeError(f"{subject} needs float64. Call it in `with jax.enable_x64():`.")

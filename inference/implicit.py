@@ -53,7 +53,9 @@ def _differentiate(
     def at_roots(moved: dict[int, Array]) -> Array:
         return residual(roots, *(moved.get(place, one) for place, one in enumerate(inputs)))
 
-    _, shift = jax.jvp(at_roots, ({i: inputs[i] for i in moving},), ({i: changes[i] for i in moving},))
+    _, shift = jax.jvp(
+        at_roots, ({i: inputs[i] for i in moving},), ({i: changes[i] for i in moving},)
+    )
     _, slope = jax.jvp(lambda x: residual(x, *inputs), (roots,), (jnp.ones_like(roots),))
     return roots, -(shift / jnp.where(slope == 0, 1.0, slope))
 

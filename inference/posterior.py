@@ -10,6 +10,10 @@ from jax import Array
 from inference.target import Target
 
 STATIC = {"static": True}
+_UNCHECKED = (
+    "The draws are unchecked: the sampler gave no check that could fail, so nothing shows that "
+    "they come from the posterior. Have it return a Check, or compare it with AIS or SMC."
+)
 
 
 @jax.tree_util.register_dataclass
@@ -57,7 +61,8 @@ class Posterior:
         positions: the same draws in unconstrained space, as [chain, draw, dimension].
         diagnostics: numbers that describe the run. `min_ess`, the effective size of `draws`, is
             always there; `log_evidence` is the log marginal likelihood where a sampler gives it.
-        checks: the diagnostics that have thresholds.
+        checks: the diagnostics that have thresholds. With no decisive one, the result is unchecked
+            and never counts as converged.
         draw_statistics: arrays of shape [chain, draw].
         rounds: arrays with an entry for each round of adaptation, and NaN after the last.
     """
@@ -81,13 +86,19 @@ class Posterior:
         )
 
     @property
+    def checked(self) -> bool:
+        """Whether the sampler gave any check that could have failed the run."""
+        return any(check.decisive for check in self.checks)
+
+    @property
     def converged(self) -> Any:
-        """Whether every decisive check passed. For a batch of results, an array."""
-        passed = np.ones(np.shape(self.diagnostics["min_ess"]), bool)
+        """Whether there are decisive checks, and all passed. For a batch of results, an array."""
+        passed = np.full(np.shape(self.positions)[:-3], self.checked)
         for check in self.checks:
             passed = passed & (check.passed if check.decisive else True)
         return passed
 
     def warnings(self) -> list[str]:
         """A sentence for each check that failed, with its value, threshold and remedy."""
-        return [str(check) for check in self.checks if not check.passed]
+        failed = [str(check) for check in self.checks if not check.passed]
+        return failed if self.checked else [_UNCHECKED, *failed]

@@ -1,9 +1,10 @@
 """What a sampler is asked to explore."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +12,9 @@ from jax import Array
 from numpyro.distributions import Distribution
 
 from inference import coordinates
+from inference.devices import require_float64
+
+Result = TypeVar("Result")
 
 
 @jax.tree_util.register_pytree_node_class
@@ -41,12 +45,34 @@ def _in_order(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {k: _InOrder(v) if isinstance(v, Distribution) else v for k, v in fields.items()}
 
 
+def _also_for_one(method: Callable[["Target", Array], Result]) -> Callable[..., Result]:
+    """Check the positions given to a method, and let it take one in place of many."""
+
+    @functools.wraps(method)
+    def call(self: "Target", positions: Any) -> Result:
+        self._require_precision()
+        positions = jnp.asarray(positions)
+        if not jnp.issubdtype(positions.dtype, jnp.floating):
+            positions = positions.astype(float)
+        if positions.ndim not in (1, 2) or positions.shape[-1] != self.dimension:
+            raise ValueError(
+                f"The positions have shape {positions.shape}. Give one of length {self.dimension}, "
+                f"or an array of shape [draw, {self.dimension}]."
+            )
+        if positions.ndim == 2:
+            return method(self, positions)
+        return jax.tree.map(lambda values: values[0], method(self, positions[None]))
+
+    return call
+
+
 @jax.tree_util.register_pytree_node_class
 @dataclass(frozen=True, eq=False)
 class Target:
     """Independent priors and a likelihood. It is a pytree, so it passes through `jit` and `vmap`.
 
-    Samplers work with *positions*: arrays of shape [draw, dimension] in unconstrained space.
+    Samplers work with *positions*: arrays of shape [draw, dimension] in unconstrained space. Each
+    method that takes them also takes a single one, and then gives a result with no axis of draws.
 
     Attributes:
         priors: a continuous NumPyro distribution for each parameter, of any shape.
@@ -83,6 +109,7 @@ class Target:
 
     def draw_prior(self, key: Array, count: int) -> Array:
         """Positions drawn from the priors."""
+        self._require_precision()
         names = self._names()
         parts = [
             coordinates.draw(self.priors[name], one_key, count).reshape(count, -1)
@@ -90,6 +117,7 @@ class Target:
         ]
         return jnp.concatenate(parts, axis=1)
 
+    @_also_for_one
     def constrain(self, positions: Array) -> dict[str, Array]:
         """The parameters at each position."""
         return {
@@ -97,11 +125,13 @@ class Target:
             for name, part in self._split(positions)
         }
 
+    @_also_for_one
     def log_prior(self, positions: Array) -> Array:
         """The log prior density of each position."""
         terms = [coordinates.log_density(self.priors[n], p) for n, p in self._split(positions)]
         return sum(terms, start=jnp.zeros(len(positions)))
 
+    @_also_for_one
     def evaluate(self, positions: Array) -> Array:
         """The log likelihood at each position."""
         function = self.log_likelihood if self.batched else jax.vmap(self.log_likelihood, (0, None))
@@ -113,9 +143,18 @@ class Target:
             )
         return values
 
+    @_also_for_one
     def log_density(self, positions: Array) -> Array:
         """The unnormalised log posterior density of each position."""
         return self.log_prior(positions) + self.evaluate(positions)
+
+    def _require_precision(self) -> None:
+        """JAX narrows NumPy's float64 when it is off, but fails obscurely on its own."""
+        if jnp.result_type(float) == jnp.float64:
+            return
+        arrays = [leaf for leaf in jax.tree.leaves(self) if isinstance(leaf, Array)]
+        if any(array.dtype == jnp.float64 for array in arrays):
+            require_float64("This target")
 
     def _names(self) -> list[str]:
         """The order of the parameters within a position. Nuisance parameters come last."""

@@ -63,6 +63,8 @@ def project(plan: Plan, start: Outlook, posterior: Mapping[str, np.ndarray]) -> 
         name: order[int(low * count) : int(np.ceil(high * count))]
         for name, (low, high) in STATES.items()
     }
+    values = posterior[plan.states_of_nature]
+    state_values = {name: float(np.median(values[rows])) for name, rows in states.items()}
     years, decisions = [], []
     for stream, catches in {RULE_STREAM: None, **plan.streams}.items():
         outlook = start
@@ -92,6 +94,7 @@ def project(plan: Plan, start: Outlook, posterior: Mapping[str, np.ndarray]) -> 
                         status[rows] < plan.overfished_status - plan.tolerance
                     ),
                     "probability_catch_not_taken": _share(short[rows]),
+                    "state_value": state_values[name],
                 }
                 for name, rows in states.items()
             ]
@@ -99,6 +102,7 @@ def project(plan: Plan, start: Outlook, posterior: Mapping[str, np.ndarray]) -> 
         "draws": count,
         "ofl_log_sd": own_sigma,
         "states_of_nature": plan.states_of_nature,
+        "fixed_years": [row["year"] for row in years[: len(plan.fixed_catches)]],
         "years": years,
         "decision_table": decisions,
     }

@@ -1,11 +1,11 @@
 """The draws that `assess` makes, with all that is needed to run each again."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import numpy as np
 
-import inference
 from dlmodels import limits
 from dlmodels.errors import require_whole
 from dlmodels.methods import checks, stages
@@ -13,8 +13,10 @@ from dlmodels.methods.blocks import Values, run_blocks, split_blocks
 from dlmodels.methods.evaluation import DrawCode, Evaluation
 from dlmodels.methods.model import Model
 from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.methods.predictions import catchabilities, index_predictions
 
 if TYPE_CHECKING:
+    from dlmodels.methods.fitting import Run
     from inference import Posterior, Sampler
 
 _DRAWS = 10_000
@@ -29,7 +31,8 @@ class Fit(NamedTuple):
     diagnostics: dict[str, Any]
     warnings: list[str]
     seed: int
-    sampler: "Sampler | None" = None
+    samplers: Mapping[str, "Sampler"] | None = None
+    """Those that a refit tries in turn, beginning with the one that made these draws."""
     posterior: "Posterior | None" = None
 
     @property
@@ -51,6 +54,12 @@ class Fit(NamedTuple):
         """The first draws, which are a random sample of them all."""
         parameters, outcome = jax.tree.map(lambda v: v[:count], (self.parameters, self.outcome))
         return self._replace(parameters=parameters, outcome=outcome)
+
+    def draws(self) -> Values:
+        """The parameters, with each q that was integrated out drawn as `assess` draws it."""
+        if not self.model._fits_indices:
+            return self.parameters
+        return catchabilities(self.model, self.outcome.index_fit, self.seed) | self.parameters
 
     def log_ofl(self) -> np.ndarray:
         return np.log(self.outcome.quantities["ofl"])
@@ -88,19 +97,34 @@ def run_draws(model: Model, parameters: Values) -> Evaluation:
     return model._without_padding(run_blocks(model._calculation, blocks, model._year_count))
 
 
-def from_posterior(
-    model: Model, name: str, sampler: "Sampler", posterior: "Posterior", seed: int
-) -> Fit:
-    """The fit that a sampler's draws make."""
+def from_run(model: Model, run: "Run", samplers: Mapping[str, "Sampler"], seed: int) -> Fit:
+    """The fit that the draws of one of `samplers` make."""
     from dlmodels.methods import fitting  # NumPyro is slow to import
 
+    posterior = run.posterior
     parameters = fitting.posterior_parameters(posterior, model._priors)
     outcome = run_draws(model, parameters)
     stages.require_survivors(model, outcome)
-    described = fitting.describe_run(name, sampler, posterior)
-    return Fit(
-        model, parameters, outcome, described, posterior.warnings(), seed, sampler, posterior
-    )
+    left = {name: one for name, one in samplers.items() if name not in run.passed_over}
+    described = fitting.describe_run(run)
+    return Fit(model, parameters, outcome, described, posterior.warnings(), seed, left, posterior)
+
+
+def sample_model(model: Model, samplers: Mapping[str, "Sampler"], seed: int) -> Fit:
+    """The fit by the first of `samplers` that passes its checks."""
+    from dlmodels.methods.fitting import sample_in_turn
+
+    return from_run(model, sample_in_turn(model.target(), samplers, seed), samplers, seed)
+
+
+def _reviewed(fit: Fit) -> Fit:
+    """With the verdict and warnings that `assess` gives on the same draws."""
+    model, draws, diagnostics, of_fit = fit.model, fit.draws(), fit.diagnostics, list[str]()
+    if model._fits_indices:
+        expected, _ = index_predictions(model, draws, fit.outcome.index_fit["abundance"], fit.seed)
+        diagnostics, of_fit = stages.review_fit(model, draws, expected, diagnostics)
+    warnings = fit.warnings + of_fit + stages.review_draws(model, draws, fit.outcome)
+    return fit._replace(diagnostics=diagnostics, warnings=warnings)
 
 
 def surviving_priors(model: Model, draws: int, seed: int) -> Fit:
@@ -122,14 +146,13 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
     require_whole("seed", seed, 0, 2**62)
     model._require_float64("sensitivities and profiles")
     if model._fits_indices:
-        from dlmodels.methods.fitting import choose_sampler
+        from dlmodels.methods.fitting import choose_samplers
 
-        name, chosen = choose_sampler(sampler, draws)
+        samplers = choose_samplers(sampler, draws)
         before = surviving_priors(model, _DRAWS, seed)  # it explains impossible priors
-        posterior = inference.sample(model.target(), chosen, seed=seed)
-        fit = from_posterior(model, name, chosen, posterior, seed)
+        fit = sample_model(model, samplers, seed)
         fit.diagnostics["rejected_fraction"] = before.diagnostics["rejected_fraction"]
-        return fit
+        return _reviewed(fit)
     require_whole("draws", _DRAWS if draws is None else draws, 200, limits.POSTERIOR_DRAWS)
     fit = surviving_priors(model, draws or _DRAWS, seed)
     if sampler is not None:
@@ -138,4 +161,4 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
         raise model.stock._error(
             "priors", f"only {fit.size} draws were kept. Ask for more, or check the status prior."
         )
-    return fit
+    return _reviewed(fit)

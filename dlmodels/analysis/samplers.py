@@ -88,7 +88,7 @@ def _run(
     return {
         "seconds": seconds,
         "converged": bool(posterior.converged) and values is not None,
-        "effective_draws": float(posterior.diagnostics["min_ess"]),
+        "effective_draws": float(posterior.diagnostics.get("min_ess", np.nan)),
         "evaluations": float(posterior.diagnostics.get("evaluations", np.nan)),
         **({} if values is None else _errors(values, ordered)),
         "warnings": " ".join(posterior.warnings()),
@@ -168,7 +168,7 @@ def compare_samplers(
                 rows.append({"sampler": name, "seed": one} | _run(model, sampler, one, ordered))
                 advance(1)
     columns = ["sampler", "seed", "converged", "seconds", *_SCORES, "warnings"]
-    each, size = pd.DataFrame(rows, columns=columns), float(truth.diagnostics["min_ess"])
+    each, size = pd.DataFrame(rows, columns=columns), float(truth.diagnostics.get("min_ess", 1))
     table = pd.DataFrame(
         {"sampler": name} | _over_seeds(own, size)
         for name, own in each.groupby("sampler", sort=False)

@@ -4,9 +4,12 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from dlmodels.advice.years import decided_row
 from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
 from dlmodels.report.text import (
+    changed_data,
     headline,
+    leading_ofl,
     measure_text,
     method_title,
     number,
@@ -65,29 +68,33 @@ def _interval(values: Mapping[str, float]) -> list[str]:
 
 
 def print_comparison(summary: Mapping[str, Any]) -> None:
-    """The OFL and status of each result."""
+    """The OFL and status of each result in one year, and how their data differ."""
     rows = []
     for result in summary["results"]:
-        status = result["quantities"].get("current_status")
-        cells = [
-            *_interval(result["quantities"]["ofl"]),
-            number(status["median"]) if status else "",
-        ]
-        rows.append([result["label"], str(result["advice_year"]), *cells])
+        compared = result["compared"]
+        status = number(compared["status"]["median"]) if "status" in compared else ""
+        when = [str(compared["year"]), compared["basis"]]
+        rows.append([result["label"], *when, *_interval(compared["ofl"]), status])
     title = with_units(summary["name"], summary["units"])
-    print_table(title, ("Year", "OFL", "2.5%", "97.5%", "Status"), rows)
+    print_table(title, ("Year", "Basis", "OFL", "2.5%", "97.5%", "Status"), rows)
+    for line in changed_data(summary):
+        print(printable(line))
 
 
 def print_assessment(summary: Mapping[str, Any]) -> None:
     """The advice, a short table, the rejections and the defaults."""
+    labels = {name: quantity_label(name, summary) for name in HEADLINE_QUANTITIES}
+    if leading_ofl(summary)[0] != summary["advice_year"]:
+        for name in ("ofl", "current_status", "current_biomass"):
+            labels[name] += f", {summary['advice_year']}"
     rows = [
-        [quantity_label(name, summary), *_interval(values)]
+        [labels[name], *_interval(values)]
         for name, values in summary["quantities"].items()
-        if name in HEADLINE_QUANTITIES
+        if name in labels
     ]
     print_table(headline(summary), ("Median", "2.5%", "97.5%"), rows)
     if "advice" in summary:
-        first = summary["advice"]["years"][0]
+        first = decided_row(summary["advice"])
         print(
             f"For {first['year']} the ABC is {number(first['abc'])} (buffer {first['buffer']:g}) "
             f"and the ACL {number(first['acl'])}. The chance that the stock is overfished is "
@@ -102,6 +109,8 @@ def print_assessment(summary: Mapping[str, Any]) -> None:
     if "checks" in diagnostics:
         sampler = SAMPLER_TITLES.get(diagnostics["sampler"], "The sampler")
         size = diagnostics["min_ess"] or 0
+        for name in diagnostics.get("passed_over", ()):
+            print(f"{SAMPLER_TITLES[name]} did not pass its checks, so {sampler} took over.")
         print(f"{sampler} gave {summary['draws']:,} draws, worth {size:,.0f} independent ones.")
     if summary["defaults"]:
         print("Defaults used:", *map(printable, summary["defaults"]), sep="\n  ")

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import jax
 import numpy as np
 
-import inference
 from dlmodels.errors import InputError
 from dlmodels.forecasting.equations import Design
 from dlmodels.forecasting.filtering import Track, run_filter
@@ -15,7 +14,7 @@ from dlmodels.forecasting.names import MODEL_TITLES
 from dlmodels.forecasting.priors import Assumed
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.target import Posed, stretched_count
-from dlmodels.methods.fitting import describe_run
+from dlmodels.methods.fitting import describe_run, sample_in_turn
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
 from inference.starting import NoFeasiblePoint
@@ -55,19 +54,22 @@ def log_likelihoods(posed: Posed, draws: dict[str, np.ndarray], count: int) -> n
     return np.concatenate([np.sum(np.asarray(total), axis=0) for total in totals])[:count]
 
 
-def _fit(posed: Posed, assumed: Assumed, name: str, sampler: "Sampler", seed: int) -> Fit | None:
+def _fit(
+    posed: Posed, assumed: Assumed, samplers: Mapping[str, "Sampler"], seed: int
+) -> Fit | None:
     try:
-        posterior = inference.sample(posed.target(), sampler, seed=seed)
+        run = sample_in_turn(posed.target(), samplers, seed)
     except NoFeasiblePoint:
         return None
-    if posterior.diagnostics["min_ess"] == 0:
+    posterior = run.posterior
+    if posterior.diagnostics.get("min_ess") == 0:
         return None
     draws, shape = posed.named(posterior.draws), posterior.positions.shape[:2]
     return Fit(
         assumed,
         draws,
         log_likelihoods(posed, draws, shape[0] * shape[1]).reshape(shape),
-        describe_run(name, sampler, posterior),
+        describe_run(run),
         [f"{MODEL_TITLES[assumed.model]}: {warning}" for warning in posterior.warnings()],
     )
 
@@ -83,11 +85,7 @@ def fit_models(
     length = max([1, *map(stretched_count, models)])
 
     def fit(assumed: Assumed) -> Fit:
-        posed, found = Posed(record, assumed, length), None
-        for name, sampler in samplers.items():
-            found = _fit(posed, assumed, name, sampler, seed) or found
-            if found and found.diagnostics["converged"]:
-                break
+        found = _fit(Posed(record, assumed, length), assumed, samplers, seed)
         if found is None:
             raise InputError(
                 f"{record.stock._source}: the {assumed.model} model cannot produce these data. "

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dlmodels.catch_slips import catch_slips
 from dlmodels.errors import InputError, suggestion, year_ranges
 from dlmodels.forecasting.names import ABSOLUTE, ASSESSMENT
 from dlmodels.stock import Stock
 
 LEAST_YEARS = 5
-_CURRENT_YEARS, _RECENT_YEARS, _LEAP = 3, 10, 10
+_CURRENT_YEARS, _RECENT_YEARS = 3, 10
 _COLUMNS = ["index", "year", "month", "value", "log_se"]
 
 
@@ -224,11 +225,9 @@ def _in_order(stock: Stock, observations: pd.DataFrame) -> list[str]:
 def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
     if "catch" not in stock._tables:
         return None
-    catch = stock._catch.sum(axis=1).loc[: cut.whole_year if cut else None]
-    earlier = catch.where(catch > 0).shift().rolling(_RECENT_YEARS, min_periods=1)
-    leaps = (catch > _LEAP * earlier.max()) | catch.between(1e-300, earlier.min() / _LEAP)
-    for year in [year for year in catch.index[-_RECENT_YEARS:] if leaps[year]]:
-        notes.append(f"The catch of {year} is over tenfold from those before it. Check its units.")
+    by_fleet = stock._catch.loc[: cut.whole_year if cut else None]
+    notes += catch_slips(by_fleet)
+    catch = by_fleet.sum(axis=1)
     return catch if len(catch) else None
 
 

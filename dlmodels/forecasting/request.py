@@ -21,7 +21,7 @@ from dlmodels.forecasting.record import (
     uses_ages,
 )
 from dlmodels.io.stock_file import forecast_inputs, read_stock
-from dlmodels.methods.fitting import choose_sampler
+from dlmodels.methods.fitting import TRIED_BY_DEFAULT, choose_sampler
 from dlmodels.stock import Stock
 
 if TYPE_CHECKING:
@@ -34,7 +34,6 @@ SAMPLERS: dict[str, Any] = {
     "smc": inference.SMC(draws=4000, most_moves=150),
     "nuts": inference.NUTS(draws=4000, warmup=300),
 }
-_TRIED_BY_DEFAULT = ("ais", "smc")
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +138,7 @@ def _models(stock: Stock, place: str) -> tuple[str, ...] | None:
 def _samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "Sampler"]:
     if sampler is not None and not isinstance(sampler, str):
         return dict([choose_sampler(sampler, draws)])
-    names = [require_choice("sampler", sampler, SAMPLERS)] if sampler else _TRIED_BY_DEFAULT
+    names = [require_choice("sampler", sampler, SAMPLERS)] if sampler else TRIED_BY_DEFAULT
     if draws is None:
         return {name: SAMPLERS[name] for name in names}
     require_whole("draws", draws, 1000, 100_000)

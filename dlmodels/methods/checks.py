@@ -17,6 +17,7 @@ _MOST_REJECTED = 0.1
 _OVERSHOOT = 1.1
 _MOST_OVERSHOOTING = 0.05
 _MOST_UNSUITED = 0.05
+_NEAR_EXTINCTION = 0.01
 
 
 def monte_carlo(kept: int) -> tuple[dict[str, Any], list[str]]:
@@ -59,6 +60,22 @@ def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
         f"{share:.0%} of the trajectories (over {_MOST_OVERSHOOTING:.0%}) swing above "
         f"{_OVERSHOOT} B0: with this productivity and age at maturity the model oscillates. "
         "Setting model.mortality_correction = true damps it."
+    ]
+
+
+def near_extinction(stock: "Stock", series: Mapping[str, np.ndarray]) -> list[str]:
+    """A warning if the median status all but reaches zero in some year."""
+    # A median under the limit needs half of the draws there, which is quicker to count.
+    rows = np.flatnonzero(np.mean(series["status"] < _NEAR_EXTINCTION, axis=0) > 0.5)
+    if not len(rows):
+        return []
+    medians = np.median(series["status"][:, rows], axis=0)
+    year = stock._catch.index[0] + rows[np.argmin(medians)]
+    return [
+        f"The stock passes through near extinction: its median status falls to {medians.min():.2g} "
+        f"in {year} (under {_NEAR_EXTINCTION}), and the advice rests on how the model brings it "
+        "back. Unless that collapse is known, check the catch, the productivity and the status "
+        "prior, or date the prior nearer the heaviest fishing."
     ]
 
 
@@ -108,21 +125,3 @@ def windfall(result: "Assessment") -> list[str]:
         "the assumed rise in biomass is nearly all that production could supply. Check "
         "priors.initial_status and priors.status."
     ]
-
-
-def misfits(result: "Assessment") -> list[str]:
-    """A warning for each index that lies further from the fit than its errors allow."""
-    fits = result.index_fits()
-    warnings = []
-    for name, rows in [] if fits.empty else fits.groupby("index"):
-        # The 99th percentile of chi-square over its degrees of freedom, by Wilson and Hilferty.
-        ninth = 2 / (9 * len(rows))
-        limit = (1 - ninth + 2.326 * ninth**0.5) ** 1.5
-        spread = np.sqrt(np.mean(rows["residual"] ** 2))
-        if spread > limit:
-            warnings.append(
-                f"The standardised residuals of index '{name}' have a root mean square of "
-                f"{spread:.2f} (over {limit:.2f}), so the intervals are too narrow. Give extra_sd "
-                "a prior, or a wider one, and look at the fit."
-            )
-    return warnings

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -19,12 +19,28 @@ from dlmodels.methods.evaluation import Parameters
 from dlmodels.methods.names import SAMPLER_TITLES
 from dlmodels.priors.densities import numpyro_prior
 from dlmodels.priors.distributions import Fixed, Prior
+from inference.checks import LEAST_ESS
+from inference.devices import require_float64
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target
 
+TRIED_BY_DEFAULT = ("ais", "smc")
+"""With no sampler named, the first of these that passes its checks gives the result."""
+
+
+class Run(NamedTuple):
+    """A sampler's result."""
+
+    name: str
+    sampler: "Sampler"
+    posterior: "Posterior"
+    passed_over: tuple[str, ...] = ()
+    """The samplers that were tried before it, and failed their checks."""
+
 
 def _log_likelihood(parameters: Parameters, data: tuple[StockReduction, Parameters]) -> jax.Array:
+    require_float64("The likelihood of a stock")
     calculation, fixed = data
     count = len(next(iter(parameters.values())))
     filled = {name: jnp.full(count, value) for name, value in fixed.items()}
@@ -47,10 +63,11 @@ def build_target(calculation: Any, priors: Mapping[str, Prior], shock_years: int
 def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[str, "Sampler"]:
     """The sampler's name, which is "custom" for an object, and the sampler."""
     if sampler is not None and not isinstance(sampler, str):
-        if not hasattr(sampler, "run") or isinstance(sampler, type) or draws is not None:
+        complete = all(hasattr(sampler, part) for part in ("run", "draws", "traceable"))
+        if not complete or isinstance(sampler, type) or draws is not None:
             raise InputError(
                 "sampler: give a name, or an object such as inference.AIS(draws=5000) that "
-                "carries its own number of draws."
+                "carries its own number of draws. It needs `run`, `draws` and `traceable`."
             )
         return "custom", sampler
     name = (sampler or "ais").lower()
@@ -62,8 +79,28 @@ def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[
         chosen = getattr(inference, SAMPLER_TITLES[name])()
     if draws is None:
         return name, chosen
-    require_whole("draws", draws, 200, limits.POSTERIOR_DRAWS)
+    # Fewer could never pass the check on effective size, which the published settings lack.
+    least = 200 if name == "ais-published" else LEAST_ESS
+    require_whole("draws", draws, least, limits.POSTERIOR_DRAWS)
     return name, replace(chosen, draws=int(draws))
+
+
+def choose_samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "Sampler"]:
+    """The samplers to try in turn, by name: the one that was asked for, or else the defaults."""
+    wanted = [sampler] if sampler else TRIED_BY_DEFAULT
+    return dict(choose_sampler(one, draws) for one in wanted)
+
+
+def sample_in_turn(target: "Target", samplers: Mapping[str, "Sampler"], seed: int) -> Run:
+    """The run of the first sampler that passes its checks, or else the last that found anything."""
+    runs: list[Run] = []
+    for name, sampler in samplers.items():
+        posterior = inference.sample(target, sampler, seed=seed)
+        runs.append(Run(name, sampler, posterior, tuple(run.name for run in runs)))
+        if posterior.converged:
+            break
+    useful = [run for run in runs if run.posterior.diagnostics.get("min_ess") != 0]
+    return (useful or runs)[-1]
 
 
 def interleaved(by_chain: np.ndarray) -> np.ndarray:
@@ -79,17 +116,20 @@ def posterior_parameters(posterior: "Posterior", priors: Mapping[str, Prior]) ->
     return fixed | values
 
 
-def describe_run(name: str, sampler: "Sampler", posterior: "Posterior") -> dict[str, Any]:
+def describe_run(run: Run) -> dict[str, Any]:
     """The `diagnostics` of a summary. JSON has no infinity, so an undefined value is None."""
 
     def plain(value: Any) -> float | int | None:
         return np.asarray(value).item() if np.isfinite(value) else None
 
-    return {
+    posterior = run.posterior
+    described = {
         "converged": bool(posterior.converged),
+        "checked": posterior.checked,
+        "min_ess": None,
         **{key: plain(value) for key, value in posterior.diagnostics.items()},
-        "sampler": name,
-        "sampler_settings": repr(sampler),
+        "sampler": run.name,
+        "sampler_settings": repr(run.sampler),
         "checks": [
             {
                 "label": check.label,
@@ -101,3 +141,8 @@ def describe_run(name: str, sampler: "Sampler", posterior: "Posterior") -> dict[
             for check in posterior.checks
         ],
     }
+    if run.passed_over:
+        described["passed_over"] = list(run.passed_over)
+    if not posterior.checked:
+        described["failure"] = "The run is unchecked. Do not use it for advice."
+    return described

@@ -22,6 +22,7 @@ from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.stock import Stock
+from inference.devices import require_float64
 
 if TYPE_CHECKING:
     from inference import Target
@@ -99,7 +100,8 @@ class Model:
     def target(self) -> "Target":
         """The priors and the likelihood of the indices, for the samplers of `inference`.
 
-        Fixed parameters are left out, and so is each q that is integrated out.
+        Fixed parameters are left out, and so is each q that is integrated out. Call its methods
+        inside `with jax.enable_x64():`.
         """
         from dlmodels.methods.fitting import build_target  # NumPyro is slow to import
 
@@ -169,8 +171,7 @@ class Model:
         Call it, and any transformation of it, inside `with jax.enable_x64():`. Derivatives of
         any order hold under `vmap`, `lax.map` and `lax.scan`, for the draws that are kept.
         """
-        if jnp.result_type(float) != jnp.float64:
-            raise RuntimeError("Model.evaluate needs float64. Call it in `with jax.enable_x64():`.")
+        require_float64("Model.evaluate")
         calculation = jax.tree.map(jnp.asarray, self._calculation)
         return self._without_padding(calculation.evaluate(self._align(parameters, jnp)))
 

@@ -1,5 +1,6 @@
 """The two stages of an assessment: drawing from the priors, and fitting the indices."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jax
@@ -8,7 +9,7 @@ import xarray as xr
 
 import inference
 from dlmodels.advice.projection import project
-from dlmodels.methods import checks, groups
+from dlmodels.methods import checks, fit_checks, groups, prior_checks
 from dlmodels.methods.blocks import CPU_BLOCK, Values, run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
@@ -85,7 +86,23 @@ def draw_from_priors(
     if model._in_float32:
         first = {name: prior[name] for name in model._parameters}
         stage = _with_precision(stage, model, next(model._with_catch_shocks(first, seed)))
+    stage.warnings.extend(review_draws(model, survivors, outcome))
     return _with_advice(stage, model, survivors, outcome), rejected
+
+
+def review_draws(model: Model, draws: Values, outcome: Evaluation) -> list[str]:
+    """Warnings of a population near extinction, and of posteriors piled on their bounds."""
+    collapse = checks.near_extinction(model.stock, outcome.series) if outcome.series else []
+    return collapse + prior_checks.piles(model._priors, draws)
+
+
+def review_fit(
+    model: Model, draws: Values, expected: np.ndarray, diagnostics: dict[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """The sampler's diagnostics with the verdict on the fit to the indices, and its warnings."""
+    table = fit_checks.residuals(model.stock, draws, expected)
+    warnings = fit_checks.misfits(table) + fit_checks.long_runs(table)
+    return fit_checks.judged(diagnostics, table), warnings
 
 
 def _with_precision(stage: Stage, model: Model, draws: Values) -> Stage:
@@ -112,14 +129,18 @@ def _with_advice(stage: Stage, model: Model, draws: Values, outcome: Evaluation)
     return Stage(stage.groups | curve, stage.diagnostics, stage.warnings + warnings, advice)
 
 
-def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress: bool) -> Stage:
+def fit_indices(
+    model: Model, samplers: Mapping[str, "Sampler"], seed: int, progress: bool
+) -> Stage:
     """The posterior, with everything that is derived from its draws."""
     from dlmodels.methods import fitting  # NumPyro is slow to import
 
-    if model._in_float32 and isinstance(sampler, inference.NUTS | inference.Laplace):
-        model._require_float64(type(sampler).__name__)
+    for sampler in samplers.values():
+        if model._in_float32 and isinstance(sampler, inference.NUTS | inference.Laplace):
+            model._require_float64(type(sampler).__name__)
     with progress_bar("Fitting the indices", None, progress):
-        posterior = inference.sample(model.target(), sampler, seed=seed)
+        run = fitting.sample_in_turn(model.target(), samplers, seed)
+        posterior = run.posterior
         chains = len(posterior.positions)
         parameters = fitting.posterior_parameters(posterior, model._priors)
         outcome = run_blocks(
@@ -142,7 +163,15 @@ def fit_indices(model: Model, name: str, sampler: "Sampler", seed: int, progress
         **groups.trajectory_group(model.stock, outcome.series, draws, chains),
         **groups.round_group(posterior.rounds),
     }
-    stage = Stage(found, fitting.describe_run(name, sampler, posterior), posterior.warnings())
+    diagnostics, of_fit = review_fit(model, draws, expected, fitting.describe_run(run))
+    conflicts = prior_checks.conflicts(model._priors, draws, prior_checks.PLAIN_CONFLICT)
+    warnings = [
+        *posterior.warnings(),
+        *of_fit,
+        *review_draws(model, draws, outcome),
+        *prior_checks.conflict_warnings(conflicts, prior_checks.PLAIN_CONFLICT),
+    ]
+    stage = Stage(found, diagnostics, warnings)
     if model._in_float32:
         # Prior draws too, since the posterior has none that float32 wrongly rejected.
         prior = model.draw_priors(256, seed)

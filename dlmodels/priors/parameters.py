@@ -16,19 +16,28 @@ class Parameter:
     """The stock-file keys that apply where the user names no `dist`."""
     attainable_bound: float | None = None
     """An end of the range at which the parameter may be fixed."""
+    usable: tuple[float, float] = (1e-100, 1e100)
+    """Where the range has no end, the sizes beyond which a prior's centre must be a mistake."""
 
+
+_MORTALITY_PRIOR = {"dist": "lognormal", "log_sd": 0.4}
+_MORTALITIES = (1e-4, 20)
 
 # Defaults are those of Dick & MacCall (2011), section 3. Their beta SDs, 0.05 and 0.1, are those
 # of the unit beta; multiplied by the width of the range they are 0.045 and 0.098.
 PARAMETERS = {
     "natural_mortality": Parameter(
-        "Natural mortality, M", 0, math.inf, {"dist": "lognormal", "log_sd": 0.4}
+        "Natural mortality, M", 0, math.inf, _MORTALITY_PRIOR, usable=_MORTALITIES
     ),
     "natural_mortality_male": Parameter(
-        "Natural mortality of males", 0, math.inf, {"dist": "lognormal", "log_sd": 0.4}
+        "Natural mortality of males", 0, math.inf, _MORTALITY_PRIOR, usable=_MORTALITIES
     ),
     "fmsy_over_m": Parameter(
-        "Fmsy / M", 0, math.inf, {"dist": "lognormal", "mean": 0.8, "log_sd": 0.2}
+        "Fmsy / M",
+        0,
+        math.inf,
+        {"dist": "lognormal", "mean": 0.8, "log_sd": 0.2},
+        usable=(1e-4, 100),
     ),
     "bmsy_over_b0": Parameter(
         "Bmsy / B0", 0, 1, {"dist": "beta", "mean": 0.4, "sd": 0.045, "lower": 0.05, "upper": 0.95}
@@ -45,7 +54,7 @@ PARAMETERS = {
         {"dist": "beta", "mean": 0.72, "sd": 0.16, "lower": 0.2, "upper": 1},
         attainable_bound=1,
     ),
-    "extra_sd": Parameter("Extra SD", 0, math.inf, attainable_bound=0),
+    "extra_sd": Parameter("Extra SD", 0, math.inf, attainable_bound=0, usable=(0, 100)),
     "q": Parameter("Catchability, q", 0, math.inf, {"dist": "lognormal"}),
 }
 

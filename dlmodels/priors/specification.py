@@ -17,6 +17,8 @@ _FAMILY_KEYS = {
     "uniform": ("lower", "upper"),
 }
 _LEAST_MASS = 1e-3
+_LARGEST = 1e100
+"""Nearer the limit of a float, draws would overflow."""
 
 
 def default_keys(given: Mapping[str, Any], parameter: Parameter) -> Keys:
@@ -36,6 +38,7 @@ def default_keys(given: Mapping[str, Any], parameter: Parameter) -> Keys:
 
 def build_prior(keys: Mapping[str, Any], parameter: Parameter) -> Prior:
     """The distribution that `keys` describe. Raises ValueError, with a remedy, if there is none."""
+    _require_usable(keys, parameter)
     if "value" in keys:
         return _fixed(keys, parameter)
     family = keys.get("dist")
@@ -63,6 +66,29 @@ def build_prior(keys: Mapping[str, Any], parameter: Parameter) -> Prior:
             f"Set upper = {parameter.upper:g} or less."
         )
     return prior
+
+
+def _require_usable(keys: Mapping[str, Any], parameter: Parameter) -> None:
+    """Refuse numbers of an absurd size, naming the range that this key of this parameter has."""
+    least, most = parameter.usable
+    most = min(most, parameter.upper)
+    family = keys.get("dist")
+    for key in ("value", "mean", "median", "sd", "lower", "upper"):
+        value = keys.get(key)
+        if value is None or (key == "value" and value == parameter.attainable_bound):
+            continue
+        # A normal's centre may lie outside its bounds, and a cut in a tail may be far out.
+        is_centre = key in ("value", "mean", "median") and family != "normal"
+        is_end = key == "upper" and family in ("uniform", "beta")
+        if (is_centre or is_end) and parameter.lower == 0 and math.isinf(parameter.upper):
+            if not least <= value <= most:
+                problem = ", not above 0" if value <= 0 else ""
+                raise ValueError(
+                    f"{key} is {value:g}{problem}. Give a number from {least:g} to {most:g}."
+                )
+        elif abs(value) > _LARGEST:
+            lowest = 0 if key == "sd" else max(parameter.lower, -_LARGEST)
+            raise ValueError(f"{key} is {value:g}. Give a number between {lowest:g} and {most:g}.")
 
 
 def _fixed(keys: Mapping[str, Any], parameter: Parameter) -> Fixed:
@@ -121,7 +147,7 @@ def _lognormal(keys: Mapping[str, Any]) -> LogNormal:
     if centre <= 0 or keys.get("lower", 0) < 0 or keys.get("upper", 1) <= 0:
         raise ValueError("a lognormal's centre and bounds must be positive.")
     if log_sd > 5:
-        raise ValueError(f"log_sd {log_sd:g} is too wide to compute with. Write 40% as 0.4.")
+        raise ValueError(f"log_sd {log_sd:g} must be above 0 and at most 5. Write 40% as 0.4.")
     median = centre * math.exp(-(log_sd**2) / 2) if "mean" in keys else centre
     prior = LogNormal(median, log_sd, keys.get("lower", 0.0), keys.get("upper", math.inf))
     _require_mass(prior.logarithm())

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from dlmodels.io.toml_values import toml_value
 from dlmodels.methods.names import HEADLINE_QUANTITIES, METHOD_TITLES
@@ -31,28 +32,55 @@ def _legend(axes: Axes, lines: dict[str, Any]) -> None:
     axes.legend(lines.values(), [" " + textwrap.fill(label, 30) for label in lines])
 
 
-def _ofl_figure(comparison: "Comparison") -> Picture:
-    figure, (left, right) = canvas.panels(2)
+def _ofl_histograms(axes: Axes, comparison: "Comparison") -> None:
     draws = {
         label: result.data["posterior"]["ofl"].to_numpy().ravel()
         for label, result in comparison.results.items()
     }
     edges = np.linspace(0, 1.1 * max(np.quantile(values, 0.95) for values in draws.values()), 61)
+    for label, style in _styles(comparison).items():
+        axes.stairs(canvas.percentages(draws[label], edges), edges, linewidth=1.5, **style)
+    axes.set_ylabel("Draws (%)")
+
+
+def _ofl_intervals(axes: Axes, comparison: "Comparison") -> None:
+    """For a year in which some result has quantiles but no draws."""
+    rows, styles = comparison.summary["results"], _styles(comparison)
+    for place, row in enumerate(rows):
+        ofl, style = row["compared"]["ofl"], styles[row["label"]]
+        axes.plot([ofl["q025"], ofl["q975"]], [-place, -place], **style)
+        axes.plot(ofl["median"], -place, marker="o", color=style["color"])
+    axes.set(yticks=[], ylim=(-len(rows), len(rows)), xlim=(0, None))
+
+
+def _ofl_figure(comparison: "Comparison") -> Picture:
+    figure, (left, right) = canvas.panels(2)
+    year, caption = (
+        comparison.summary["year"],
+        "Each ACL follows that result's own buffer and rule.",
+    )
+    bases = {row["compared"]["basis"] for row in comparison.summary["results"]}
+    if bases <= {"assessed", "any year"}:
+        _ofl_histograms(left, comparison)
+    else:
+        _ofl_intervals(left, comparison)
+        caption = f"The OFLs are medians and 95% intervals. {caption}"
     lines = {}
     for label, style in _styles(comparison).items():
-        shares = canvas.percentages(draws[label], edges)
-        lines[label] = left.stairs(shares, edges, linewidth=1.5, **style)
+        lines[label] = Line2D([], [], **style)
         advice = comparison.results[label].advice()
         if not advice.empty:
             right.plot(advice.index, advice["acl"], marker="o", markersize=3, **style)
     units = comparison.summary["units"]
-    left.set(title="Overfishing limit", xlabel=with_units("OFL", units), ylabel="Draws (%)")
+    left.set(
+        title="Overfishing limit", xlabel=with_units(f"OFL in {year}" if year else "OFL", units)
+    )
     right.set(title="Projected catch limit", ylabel=with_units("ACL", units))
     right.set_ylim(0, 1.1 * right.get_ylim()[1])
     right.set_visible(right.has_data())
     canvas.year_axis(right)
     _legend(left, lines)
-    return canvas.finish(figure, "Advice", "Each ACL follows that result's own buffer and rule.")
+    return canvas.finish(figure, "Advice", caption)
 
 
 def _trajectory_figure(comparison: "Comparison") -> Picture | None:
@@ -97,14 +125,20 @@ def _settings(keys: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _differences(comparison: "Comparison") -> dict[str, list[Any]]:
-    """The keys that two of the stock files both have, with different values."""
-    files = [_settings(result.stock.settings) for result in comparison.results.values()]
-    table = {key: [file.get(key) for file in files] for file in files for key in file}
-    return {
-        key: ["" if value is None else toml_value(value) for value in values]
-        for key, values in table.items()
-        if any(value not in (None, next(v for v in values if v is not None)) for value in values)
+    """The series and keys that differ. A key that one result lacks counts within a method only."""
+    rows = comparison.summary["results"]
+    table = {
+        name: [row["data_changes"].get(name, "") for row in rows]
+        for changed in rows
+        for name in changed["data_changes"]
     }
+    files = [_settings(result.stock.settings) for result in comparison.results.values()]
+    for key in dict.fromkeys(key for file in files for key in file):
+        values = [toml_value(file[key]) if key in file else "" for file in files]
+        by_method = {(row["method"], value) for row, value in zip(rows, values, strict=True)}
+        if len(set(values) - {""}) > 1 or len(by_method) > len({row["method"] for row in rows}):
+            table[key] = values
+    return table
 
 
 def comparison_html(comparison: "Comparison") -> str:
@@ -113,12 +147,14 @@ def comparison_html(comparison: "Comparison") -> str:
         figures = [_ofl_figure(comparison), _trajectory_figure(comparison)]
     measures = {result.summary["biomass"] for result in comparison.results.values()}
     summary = comparison.summary | {"biomass": min(measures) if len(measures) == 1 else "B"}
+    one_year = {row["advice_year"] for row in summary["results"]} == {summary["year"]}
+    dated = ["ofl", "current_status"] if one_year else ["ofl", "current_status", "current_biomass"]
     return render(
         "comparison.html",
         summary,
         results=comparison.results,
         titles=METHOD_TITLES,
-        names=HEADLINE_QUANTITIES,
+        names=[name for name in HEADLINE_QUANTITIES if name not in dated],
         differences=_differences(comparison),
         figures=figures,
     )

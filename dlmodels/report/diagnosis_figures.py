@@ -59,8 +59,8 @@ def retrospective(summary: Summary, paths: pd.DataFrame) -> Picture:
         axes.set(title=titles.get(name, name.capitalize()), ylim=(0, None))
         canvas.year_axis(axes)
     caption = (
-        "Black is the whole fit. Each colour sees the indices only to the year of its dot; the "
-        "catch and the status prior are the same for all."
+        "Black is the whole fit. Each colour sees the catch and indices only to the year of its "
+        "dot, and a status prior dated later is moved back to the year after that."
     )
     return canvas.finish(figure, "Retrospective peels", caption)
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from dlmodels.advice.years import decided_row, fixed_year_count
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 from dlmodels.methods.names import METHOD_NAMES, METHOD_TITLES, SAMPLER_TITLES
 from dlmodels.report import (
@@ -15,6 +16,7 @@ from dlmodels.report import (
     stock_figures,
 )
 from dlmodels.report.pages import load_template, render
+from dlmodels.report.text import fixed_catch_note, leading_ofl, scale_of
 
 if TYPE_CHECKING:
     from dlmodels.result import Assessment
@@ -43,6 +45,18 @@ def _figures(result: "Assessment", series: pd.DataFrame) -> dict[str, Any]:
         return figures
 
 
+def _advice(advice: dict[str, Any]) -> dict[str, Any]:
+    """The year that leads, and what the decision table shows: about five years from that one."""
+    years = [row["year"] for row in advice["years"]]
+    free = years[fixed_year_count(advice) :] or years
+    largest = max(row["biomass"] for row in advice["decision_table"])
+    return {
+        "decided": decided_row(advice),
+        "shown_years": {*free[:: (len(free) + 4) // 5], free[-1]},
+        "biomass_scale": scale_of(largest),
+    }
+
+
 def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str:
     """The report of `result`, given its trajectories and the command that repeats the run."""
     summary = result.summary
@@ -56,6 +70,9 @@ def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str
         reasons={name: REJECTION_REASONS[DrawCode[name.upper()]] for name in summary["rejected"]},
         figures=_figures(result, series),
         command=command,
+        leading_ofl=leading_ofl(summary),
+        fixed_catch_note=fixed_catch_note(summary),
+        **(_advice(summary["advice"]) if "advice" in summary else {}),
         fitted="index_fit" in result.data,
         indices=result.stock.indices,
         sampler_title=SAMPLER_TITLES.get(summary["diagnostics"]["sampler"], "A custom sampler"),

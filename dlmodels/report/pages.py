@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from dlmodels.report.canvas import report_style
-from dlmodels.report.text import number, percent, quantity_label
+from dlmodels.report.text import number, percent, quantity_label, significant
 
 
 @cache
@@ -21,6 +21,7 @@ def load_template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["number"] = number
+    environment.filters["significant"] = significant
     environment.filters["percent"] = percent
     environment.filters["label"] = _label
     return environment.get_template(name)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dlmodels.advice.years import decided_row, fixed_year_count
+from dlmodels.errors import year_ranges
 from dlmodels.methods.names import BIOMASSES, CATCHES, METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.priors.names import UNDATED_STATUS
 from dlmodels.priors.parameters import PARAMETERS
@@ -71,11 +73,25 @@ def optional(value: float | None, form: Callable[[float], str] | None = None) ->
     return "-" if value is None or math.isnan(value) else (form or number)(value)
 
 
+def significant(value: float) -> float:
+    """Rounded to three significant figures."""
+    return float(f"{value:.3g}")
+
+
+def scale_of(value: float) -> tuple[float, str]:
+    """The multiple in which to give numbers of this size, and its name if it is not one."""
+    scales = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+    return next((scale for scale in scales if abs(value) >= scale[0]), (1.0, ""))
+
+
 def number(value: float) -> str:
-    """Three significant figures, or every digit before the decimal point."""
+    """Three significant figures or, under ten million, every digit before the decimal point."""
+    if 1e7 <= abs(value) < 1e12:
+        size, word = scale_of(significant(value))
+        return f"{number(significant(value) / size)} {word}"
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.3g}"
-    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(float(f'{value:.3g}')))))}f}"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(significant(value)))))}f}"
 
 
 def percent(share: float) -> str:
@@ -108,15 +124,48 @@ def quantity_label(name: str, summary: Mapping[str, Any]) -> str:
     return with_units(label, summary["units"]) if base in CATCHES else label
 
 
-def headline(summary: Mapping[str, Any]) -> str:
-    """The advice in one sentence."""
-    ofl = summary["quantities"]["ofl"]
+def leading_ofl(summary: Summary) -> tuple[int, Mapping[str, float]]:
+    """The first year that is being decided, and the median and 95% interval of its OFL."""
+    if "advice" not in summary or not fixed_year_count(summary["advice"]):
+        return summary["advice_year"], summary["quantities"]["ofl"]
+    row = decided_row(summary["advice"])
+    return row["year"], {"median": row["ofl"], "q025": row["ofl_q025"], "q975": row["ofl_q975"]}
+
+
+def fixed_catch_note(summary: Summary) -> str:
+    """Which years' catches are fixed, as a sentence; or nothing, if none is."""
+    count = fixed_year_count(summary["advice"]) if "advice" in summary else 0
+    if not count:
+        return ""
+    years = year_ranges(range(summary["advice_year"], summary["advice_year"] + count))
+    if count == len(summary["advice"]["years"]):
+        return (
+            f"The catch is fixed in every projected year, {years}, so none is left to decide: "
+            "raise advice.projection_years."
+        )
+    return f"The catch is already fixed for {years}."
+
+
+def headline(summary: Summary) -> str:
+    """The advice for the first year that is being decided."""
+    year, ofl = leading_ofl(summary)
     amount = f"{number(ofl['median'])} {summary['units']}".strip()
     return (
-        f"{summary['name']}, {METHOD_TITLES[summary['method']]}: the OFL for "
-        f"{summary['advice_year']} is {amount} (95% interval {number(ofl['q025'])} to "
-        f"{number(ofl['q975'])})."
-    )
+        f"{summary['name']}, {METHOD_TITLES[summary['method']]}: the OFL for {year} is {amount} "
+        f"(95% interval {number(ofl['q025'])} to {number(ofl['q975'])}). "
+        f"{fixed_catch_note(summary)}"
+    ).strip()
+
+
+def changed_data(summary: Summary) -> list[str]:
+    """For each result of a comparison whose data are not those of the first, a sentence."""
+    first = summary["results"][0]["label"]
+    return [
+        f"The data of {result['label']} differ from those of {first}. "
+        + " ".join(f"{name[0].upper()}{name[1:]}: {what}." for name, what in changes.items())
+        for result in summary["results"]
+        if (changes := result["data_changes"])
+    ]
 
 
 def prior_headline(summary: Mapping[str, Any]) -> str:

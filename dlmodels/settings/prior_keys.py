@@ -1,26 +1,23 @@
 """The keys of one prior."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from dlmodels.settings.section import Section
 
-# Nearer the limit of a float, draws would overflow.
-Moderate = Annotated[float, Field(ge=-1e100, le=1e100)]
-
 
 class PriorKeys(Section):
-    """One prior. Which keys go together is checked when the distribution is built."""
+    """One prior. Its ranges, and which keys go together, are checked when it is built."""
 
     dist: str | None = None
-    value: Moderate | None = None
-    mean: Moderate | None = None
-    median: Moderate | None = None
-    sd: Moderate | None = None
-    log_sd: Moderate | None = None
-    lower: Moderate | None = None
-    upper: Moderate | None = None
+    value: float | None = None
+    mean: float | None = None
+    median: float | None = None
+    sd: float | None = None
+    log_sd: float | None = None
+    lower: float | None = None
+    upper: float | None = None
 
     @model_validator(mode="before")
     @classmethod

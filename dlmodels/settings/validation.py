@@ -10,6 +10,7 @@ from dlmodels.errors import InputError, suggestion
 from dlmodels.settings.biology import Biology, SexKeys
 from dlmodels.settings.forecast import AgeKeys, ForecastKeys, ForecastPriors
 from dlmodels.settings.prior_keys import PriorKeys
+from dlmodels.settings.ranges import RANGE_ERRORS, describe_range
 from dlmodels.settings.section import Section, UnknownKeyError
 from dlmodels.settings.whole_file import (
     STOCK_FORMAT,
@@ -96,6 +97,8 @@ def validate_keys(file: type[File], current: int, keys: Mapping[str, Any], sourc
             problem = "this key is needed. Add it."
         elif error["type"] == "model_type":
             problem = f"got {error['input']!r}, but this must be a [section] or {{ ... }} of keys."
+        elif error["type"] in RANGE_ERRORS and (wanted := describe_range(file, error["loc"])):
+            problem = f"got {error['input']!r}. Give {wanted}."
         else:
             problem = f"got {error['input']!r}. {error['msg'].replace('Input', 'It')}."
         raise InputError(f"{source}{', ' + place if place else ''}: {problem}") from None

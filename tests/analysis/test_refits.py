@@ -9,10 +9,17 @@ from scipy import optimize
 import dlmodels
 import inference
 from dlmodels.analysis.fit import fit_model, run_draws
-from dlmodels.analysis.refits import counting, refit
+from dlmodels.analysis.refits import counting, known_in, refit
 from dlmodels.analysis.sensitivity.influence import leave_one_out_weights
 from tests.references.comparisons import STANDARD_ERRORS
-from tests.references.stocks import TOY_CATCH, catch_frame, fitted_stock, toy_indices, toy_stock
+from tests.references.stocks import (
+    TOY_CATCH,
+    aged_stock,
+    catch_frame,
+    fitted_stock,
+    toy_indices,
+    toy_stock,
+)
 
 _log_density = jax.jit(inference.Target.log_density)
 ABSOLUTE = {"survey": {"q": {"median": 0.7, "log_sd": 0.2}}}
@@ -121,10 +128,11 @@ def test_a_precise_absolute_index_leaves_the_uncertainty_to_its_q():
     assert abs(by_catch["reweighed"].item() - refitted) < STANDARD_ERRORS * error
 
 
-def test_a_peel_is_a_fit_to_the_indices_up_to_its_year(diagnosis, fitted_result):
+def test_a_peel_is_a_fit_to_the_data_up_to_its_year(diagnosis, fitted_result):
     peels = diagnosis.tables["peels"].query("quantity == 'biomass'")
     assert list(peels["year"]) == [2010, 2009, 2008]  # though no index has 2009
-    short = dlmodels.assess(fitted_stock(indices=toy_indices().query("year <= 2009")), seed=7)
+    then = {"catch": catch_frame(TOY_CATCH[:-1]), "indices": toy_indices().query("year <= 2009")}
+    short = dlmodels.assess(fitted_stock(**then), seed=7)
     for result, column in [(short, "peeled"), (fitted_result, "whole")]:
         biomass = result.data["trajectories"]["biomass"].sel(year=2009).to_numpy()
         below = np.mean(biomass < peels[column].iloc[1])
@@ -132,6 +140,35 @@ def test_a_peel_is_a_fit_to_the_indices_up_to_its_year(diagnosis, fitted_result)
         assert abs(below - 0.5) < STANDARD_ERRORS * np.sqrt(0.25 * 2 / size)
     rho = diagnosis.tables["checklist"].set_index("check").loc["Mohn's rho of biomass", "value"]
     assert rho == pytest.approx(np.mean(peels["peeled"] / peels["whole"] - 1))
+
+
+@pytest.mark.parametrize(
+    ("stock", "status_year"),
+    [
+        (fitted_stock, 2011),
+        (fitted_stock, 1990),
+        pytest.param(aged_stock, 2011, marks=pytest.mark.slow),
+    ],
+)
+def test_a_peel_knows_nothing_that_came_later(stock, status_year):
+    whole = dlmodels.Model(stock(priors={"status": {"year": status_year}}))
+    then = stock(
+        catch=catch_frame(TOY_CATCH[:25]),
+        indices=toy_indices().query("year <= 1995"),
+        priors={"status": {"year": min(status_year, 1996)}},
+    )
+    draws = whole.draw_priors(200)
+    peel, expected = run_draws(known_in(whole, 1995), draws), dlmodels.Model(then).run(draws)
+    np.testing.assert_array_equal(peel.code, expected.code)
+    for name in ("b0", "ofl"):
+        np.testing.assert_allclose(peel.quantities[name], expected.quantities[name], rtol=1e-7)
+    ours, theirs = (one.index_fit["log_likelihood"] for one in (peel, expected))
+    np.testing.assert_allclose(ours, theirs, atol=1e-6)
+
+
+def test_the_retrospective_verdict_says_what_it_cannot_see(diagnosis):
+    note = diagnosis.tables["checklist"].set_index("check").loc["Mohn's rho of biomass", "note"]
+    assert "status prior for 2011 moves back" in note and note in repr(diagnosis)
 
 
 def test_hindcasts_are_set_against_the_last_value_of_the_same_index(diagnosis):

@@ -118,7 +118,7 @@ def test_cowcod(shared, sampler):
 def test_a_failed_fit_is_written_and_exits_3(command, fitted_result):
     fitted_result.save("first")
     code, output, error = command(
-        "assess", "first/inputs/stock.toml", "--sampler", "sir", "--draws", 200, "--json"
+        "assess", "first/inputs/stock.toml", "--sampler", "sir", "--draws", 400, "--json"
     )
     assert (code, json.loads(output)["diagnostics"]["converged"]) == (3, False)
     assert "it should be at least 400" in error

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.conflict import CONFLICT
 from dlmodels.analysis.diagnosis.peels import mase
 from dlmodels.analysis.diagnosis.profiles import OTHER_PRIORS, TOTAL
-from dlmodels.analysis.diagnosis.residuals import LEAST_FOR_RUNS, runs_test
 from dlmodels.analysis.fit import Fit
+from dlmodels.methods.fit_checks import LEAST_FOR_RUNS, runs_test
+from dlmodels.methods.prior_checks import CONFLICT
 
 PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
 _SHORT_LIVED = 0.4
@@ -30,13 +30,16 @@ class Item(NamedTuple):
     upper: float = np.inf
     untested: str = ""
     """Why there is no verdict, if there is none."""
+    caveat: str = ""
+    """What the verdict cannot see."""
 
     def row(self) -> dict[str, Any]:
-        """With the verdict, and a note unless it is a pass."""
+        """With the verdict, and a note unless it is a plain pass."""
         inside = self.lower <= self.value <= self.upper
         verdict = NOT_TESTED if self.untested else PASS if inside else FAIL
         keys = {key: getattr(self, key) for key in ("topic", "check", "value", "lower", "upper")}
-        return keys | {"verdict": verdict, "note": self.untested or ("" if inside else self.remedy)}
+        note = self.untested or f"{'' if inside else self.remedy} {self.caveat}".strip()
+        return keys | {"verdict": verdict, "note": note}
 
 
 def convergence(fit: Fit, again: Fit | None) -> Iterator[Item]:
@@ -44,6 +47,8 @@ def convergence(fit: Fit, again: Fit | None) -> Iterator[Item]:
     if fit.posterior is None or again is None:
         yield Item("Convergence", "Draws kept", fit.size, "Ask for more draws.", lower=1000)
         return
+    if not fit.posterior.checked:
+        yield from not_tested({"Convergence": "The sampler's own checks"}, "It gave none.")
     for check in fit.posterior.checks:
         limit = check.threshold
         limits = (limit, np.inf) if check.bound == "at least" else (-np.inf, limit)
@@ -93,14 +98,14 @@ def goodness_of_fit(fit: Fit, residuals: pd.DataFrame) -> Iterator[Item]:
     yield Item("Fit", label, np.sqrt((counted**2).mean()), remedy, upper=0.3, untested=reason)
 
 
-def retrospective(fit: Fit, errors: pd.DataFrame, doubt: str) -> Iterator[Item]:
+def retrospective(fit: Fit, errors: pd.DataFrame, doubt: str, caveat: str) -> Iterator[Item]:
     """Mohn's rho, with the limits of Hurtado-Ferro et al. (2015)."""
     short_lived = np.median(fit.parameters["natural_mortality"]) >= _SHORT_LIVED
     limits = (-0.22, 0.3) if short_lived else (-0.15, 0.2)
     remedy = "New data keep moving it one way. Look for a change in catchability, M or reporting."
     for name, rho in errors.groupby("quantity", sort=False)["error"].mean().items():
-        reason = doubt or "There was no fishing in those years." * bool(np.isnan(rho))
-        yield Item("Retrospective", f"Mohn's rho of {name}", rho, remedy, *limits, reason)
+        reason = doubt or ("There was no fishing in those years." if np.isnan(rho) else "")
+        yield Item("Retrospective", f"Mohn's rho of {name}", rho, remedy, *limits, reason, caveat)
 
 
 def prediction(hindcasts: pd.DataFrame, names: tuple[str, ...], doubt: str) -> Iterator[Item]:

@@ -1,30 +1,52 @@
-"""Refits without the last years of the indices: Mohn's rho, and the skill of their hindcasts.
+"""Refits without the last years of data: Mohn's rho, and the skill of their hindcasts.
 
-A peel drops observations by calendar year. The catch stays whole, because the status prior is tied
-to a year, often the last, and the population must run to it.
+A peel is the assessment that could have been made at the end of an earlier year. It has no later
+catch or index, and a status prior dated later is moved back to its own advice year.
 """
+
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit
-from dlmodels.analysis.refits import refit
+from dlmodels.analysis.fit import Fit, from_run, run_draws
+from dlmodels.analysis.refits import known_in, refit_runs
+from dlmodels.errors import InputError
 from dlmodels.methods.blocks import Values
+from dlmodels.methods.evaluation import DrawCode
 
 HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
 
 
-def peeled_fits(fit: Fit, peels: int) -> dict[int, Fit]:
-    """Each peel by the last year that it sees, counting back from the last with an observation."""
-    table = fit.model.stock._indices
-    assert table is not None
-    years = table["year"].to_numpy()
-    ends = [int(end) for end in years.max() - np.arange(1, peels + 1) if end >= years.min()]
-    # Across a gap in the indices, several peels see the same observations.
-    latest = {end: years[years <= end].max() for end in ends}
-    distinct = sorted(set(latest.values()))
-    fits = dict(zip(distinct, refit(fit, [years <= year for year in distinct]), strict=True))
-    return {end: fits[latest[end]] for end in ends}
+def last_years(fit: Fit, peels: int) -> list[int]:
+    """Those of the peels that have some catch and an index, back from the last observation."""
+    stock = fit.model.stock
+    assert stock._indices is not None
+    years, catch = stock._indices["year"], stock._catch.sum(axis=1)
+    earliest = max(years.min(), catch.index[catch > 0][0])
+    return [int(end) for end in years.max() - np.arange(1, peels + 1) if end >= earliest]
+
+
+def peeled_fits(fit: Fit, ends: list[int]) -> dict[int, Fit]:
+    """Each peel by the last year that it sees, less any in which no population survives."""
+    assert fit.samplers is not None
+    models, fits = [known_in(fit.model, end) for end in ends], {}
+    for end, model, run in zip(ends, models, refit_runs(fit, models), strict=True):
+        with suppress(InputError):  # the caller reports the peels that are missing
+            fits[end] = from_run(model, run, fit.samplers, fit.seed)
+    return fits
+
+
+def blind_spot(fit: Fit, ends: list[int]) -> str:
+    """What later knowledge the peels still hold, and so what their verdicts cannot see."""
+    year = fit.model.stock.settings["priors"]["status"]["year"]
+    words = "The peels drop the later catch and indices, but keep the priors as they are today"
+    if year <= min(ends) + 1:
+        return f"{words}, so they cannot see an error in those."
+    return (
+        f"{words}. The status prior for {year} moves back to the advice year of each earlier peel, "
+        "so they cannot see an error in it, and a tight one turns a real trend into a pattern."
+    )
 
 
 def _series(fit: Fit) -> Values:
@@ -42,7 +64,10 @@ def trajectories(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Medians by year. Peel 0 is the whole fit, and any other ends in the last year it sees."""
     stock, parts = fit.model.stock, []
     years = np.arange(stock._catch.index[0], stock.advice_year + 1)
-    for peel, (end, one) in enumerate([(stock.advice_year, fit), *peeled.items()]):
+    assert stock._indices is not None
+    last_seen = stock._indices["year"].max()
+    numbered = [(last_seen - end, end, one) for end, one in peeled.items()]
+    for peel, end, one in [(0, stock.advice_year, fit), *numbered]:
         for name, values in _series(one).items():
             medians = {"quantity": name, "year": years, "median": np.median(values, axis=0)}
             last = min(end, stock.advice_year - (name == "fishing"))
@@ -61,12 +86,25 @@ def relative_errors(paths: pd.DataFrame) -> pd.DataFrame:
     return table.assign(error=table["peeled"] / table["whole"].where(table["whole"] > 0) - 1)
 
 
+def _predictions(fit: Fit, end: int, peel: Fit) -> np.ndarray:
+    """A peel's median of each observation, up to those of the next year, given that year's catch.
+
+    Draws that could not have supplied that catch are left out. If none could, the stock is gone.
+    """
+    model = known_in(fit.model, end, last_catch=end + 1)
+    onward = peel._replace(model=model, outcome=run_draws(model, peel.parameters))
+    kept = onward.outcome.code == DrawCode.KEPT
+    with np.errstate(divide="ignore", invalid="ignore"):  # still later years are not simulated
+        logs = onward.log_expected()[kept]
+    return np.exp(np.median(logs, axis=0)) if kept.any() else np.zeros(logs.shape[1])
+
+
 def hindcasts(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Each observation in the year after a peel, with that peel's median and the index's last."""
     table, rows = fit.model.stock._indices, []
     assert table is not None
     for end, one in sorted(peeled.items()):
-        predicted = np.exp(np.median(one.log_expected(), axis=0))
+        predicted = _predictions(fit, end, one)
         last = table[table["year"] <= end].groupby("index")["value"].last()
         for place in np.flatnonzero((table["year"] == end + 1) & table["index"].isin(last.index)):
             name, year, month, value = table.iloc[place][["index", "year", "month", "value"]]

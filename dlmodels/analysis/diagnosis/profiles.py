@@ -121,7 +121,7 @@ def profiles(fit: Fit) -> pd.DataFrame:
     """
     names = [name for name in PROFILED if name in fit.model._parameters]
     points = [(name, value) for name in names for value in grid(fit, name)]
-    table = pd.DataFrame(list((_optimised if fit.sampler else _surviving)(fit, points)))
+    table = pd.DataFrame(list((_optimised if fit.samplers else _surviving)(fit, points)))
     components = [column for column in table if column not in fit.outputs]
     table[TOTAL] = table[components].sum(axis=1, skipna=False)
     table["parameter"], table["value"] = zip(*points, strict=True)

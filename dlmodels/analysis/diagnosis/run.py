@@ -11,10 +11,10 @@ from dlmodels.analysis.diagnosis import checklist, peels
 from dlmodels.analysis.diagnosis.checklist import Item
 from dlmodels.analysis.diagnosis.profiles import profiles
 from dlmodels.analysis.diagnosis.residuals import residual_table
-from dlmodels.analysis.fit import Fit, fit_model
+from dlmodels.analysis.fit import Fit, fit_model, sample_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
 from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
-from dlmodels.errors import require_whole
+from dlmodels.errors import require_whole, year_ranges
 from dlmodels.io.stock_file import as_stock
 from dlmodels.methods.model import Model
 from dlmodels.progress import progress_bar
@@ -55,20 +55,21 @@ def _of_indices(
     if peeled:
         converged = all(one.diagnostics["converged"] for one in peeled.values())
         doubt = "" if converged else "A peel did not converge."
-        items += checklist.retrospective(fit, errors, doubt)
+        items += checklist.retrospective(fit, errors, doubt, peels.blind_spot(fit, list(peeled)))
         items += checklist.prediction(hindcasts, fit.model._index_names, doubt)
     else:
-        items += checklist.not_tested(_NEED_PEELS, "The indices cover only one year.")
+        items += checklist.not_tested(_NEED_PEELS, "No peel could be fitted.")
     tables = {"residuals": residuals, "without_index": left_out, "trajectories": paths}
     return tables | {"peels": errors, "hindcasts": hindcasts}, items
 
 
 def _diagnosis(fit: Fit, count: int, progress: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    fitted = fit.sampler is not None
+    fitted = fit.samplers is not None
     with progress_bar("Checking the fit", 4, progress) as advance:
-        again = fit_model(fit.model, fit.sampler, None, fit.seed + 1) if fitted else None
+        again = sample_model(fit.model, fit.samplers, fit.seed + 1) if fit.samplers else None
         advance(1)
-        peeled = peels.peeled_fits(fit, count) if fitted else {}
+        ends = peels.last_years(fit, count) if fitted else []
+        peeled = peels.peeled_fits(fit, ends) if fitted else {}
         advance(1)
         without = without_each_index(fit)
         advance(1)
@@ -80,10 +81,15 @@ def _diagnosis(fit: Fit, count: int, progress: bool) -> tuple[dict[str, pd.DataF
     else:
         items += checklist.not_tested({"Fit": "Residuals"} | _NEED_PEELS, "No index is fitted.")
     items += checklist.consistency(fit, without, tables["profiles"])
-    refits = {f"With the indices to {end}": one for end, one in peeled.items()}
+    refits = {f"With the data to {end}": one for end, one in peeled.items()}
     warnings = refit_warnings(refits | {f"Without {name}": one for name, one in without.items()})
-    if fitted and len(peeled) < count:
-        warnings.append(f"The indices are long enough for only {len(peeled)} of {count} peels.")
+    if fitted and len(ends) < count:
+        warnings.append(f"The data are long enough for only {len(ends)} of {count} peels.")
+    if lost := set(ends) - set(peeled):
+        warnings.append(
+            f"The peels to {year_ranges(lost)} are left out, because no population that fits the "
+            "priors could supply their catch. Check the status prior."
+        )
     return {"checklist": pd.DataFrame(item.row() for item in items)} | tables, warnings
 
 
@@ -99,7 +105,7 @@ def diagnose(
 ) -> Diagnosis:
     """Check a fit: its convergence, residuals, retrospective pattern, hindcasts and profiles.
 
-    `peels` is how many years of the indices to take off, one by one. The other arguments, and so
+    `peels` is how many years of the data to take off, one by one. The other arguments, and so
     the draws, are those of `assess`.
 
     Raises:

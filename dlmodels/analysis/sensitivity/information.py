@@ -118,7 +118,7 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
     row = {"information": kind, "year": future.stock.advice_year, "lost": 1 - kept.mean()}
     if kept.sum() < 20:
         return row
-    known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.sampler else {}
+    known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.samplers else {}
     q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.size)) for name in table["index"]])
     parameters, outcome, q = jax.tree.map(lambda values: values[kept], (parameters, outcome, q))
     sd = fit._replace(model=future, parameters=parameters).observation_sd()

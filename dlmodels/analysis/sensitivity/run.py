@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.conflict import conflict_warnings, conflicts, uncertain_draws
+from dlmodels.analysis.conflict import conflicts, uncertain_draws
 from dlmodels.analysis.fit import Fit, fit_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
 from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
@@ -19,6 +19,7 @@ from dlmodels.analysis.sensitivity.shares import uncertainty_shares
 from dlmodels.io.stock_file import as_stock
 from dlmodels.methods.age_population import AgePopulation
 from dlmodels.methods.model import Model
+from dlmodels.methods.prior_checks import conflict_warnings
 from dlmodels.progress import progress_bar
 from dlmodels.stock import Stock
 
@@ -143,7 +144,7 @@ def sensitivity(
             tables["observation_influence"] = influence.observation_influence(fit)
     summary: dict[str, Any] = describe_fit(fit, "sensitivity", sampler, draws) | {
         "elasticity": _means(tables),
-        "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.sampler else {},
+        "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.samplers else {},
         "gradient_draws": used,
         "shares": records(tables["shares"]),
         "conflicts": records(tables["conflicts"]),

@@ -11,6 +11,8 @@ from dlmodels.errors import suggestion
 from dlmodels.methods.building.assumptions import Assumptions
 from dlmodels.priors.distributions import Fixed, Prior, rough_median
 
+_DEFAULT_STATES = "current_biomass"
+
 
 def build_plan(assumptions: Assumptions, priors: Mapping[str, Prior], fitted: bool) -> Plan:
     """The plan, with the Pacific Fishery Management Council's conventions as defaults."""
@@ -117,11 +119,21 @@ def _streams(assumptions: Assumptions, years: int) -> dict[str, tuple[float, ...
 
 def _states_of_nature(assumptions: Assumptions, priors: Mapping[str, Prior]) -> str:
     path = ("advice", "states_of_nature")
-    name = assumptions.given(*path) or "current_biomass"
+    name = assumptions.given(*path) or _DEFAULT_STATES
     varying = [key for key, prior in priors.items() if not isinstance(prior, Fixed)]
-    choices = ["current_biomass", "current_status", "b0", "ofl", *varying]
-    if name not in choices:
+    choices = [_DEFAULT_STATES, "b0", "ofl", *varying]
+    status_year = assumptions.given("priors", "status", "year")
+    if "status" in varying or status_year != assumptions.stock.advice_year:
+        choices.append("current_status")
+    if name in choices:
+        return name
+    if name not in priors and name != "current_status":
         raise assumptions.error(
             path, f"'{name}' is not a quantity that varies here. {suggestion(name, choices)}"
         )
-    return name
+    assumptions.warnings.append(
+        f"advice.states_of_nature is {name}, which does not vary in this run, so the decision "
+        f"table's states are the default ones, of {_DEFAULT_STATES}. For states of {name}, give "
+        "a prior in place of the fixed value."
+    )
+    return _DEFAULT_STATES

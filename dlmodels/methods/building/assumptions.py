@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from dlmodels.catch_slips import catch_slips
 from dlmodels.errors import InputError
 from dlmodels.io.toml_values import toml_value
 from dlmodels.priors.distributions import Beta, Prior, rough_median
@@ -31,7 +32,7 @@ class Assumptions:
         self.defaults: list[str] = []
         self.groups: dict[str, xr.Dataset] = {}
         """What was derived from the settings, to be kept in the result."""
-        self.warnings: list[str] = list(stock._notes)
+        self.warnings: list[str] = [*stock._notes, *catch_slips(stock._tables.get("catch"))]
 
     def given(self, *path: str) -> Any:
         """The value that the user gave, or None."""

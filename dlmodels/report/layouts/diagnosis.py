@@ -24,7 +24,7 @@ def _threshold(row: Mapping[str, Any]) -> str:
 
 
 def digest(summary: Summary) -> list[str | Listing]:
-    """The checklist, and a note on each line that did not pass."""
+    """The checklist, and the notes on its lines."""
     items = summary["checklist"]
     rows = [
         [row["check"], optional(row["value"], _figure), _threshold(row), row["verdict"]]
@@ -36,10 +36,14 @@ def digest(summary: Summary) -> list[str | Listing]:
         f"Checklist: {passed} passed, {len(failed)} failed, "
         f"{len(items) - passed - len(failed)} not tested"
     )
+    by_note: dict[str, list[str]] = {}
+    for row in items:
+        if row["note"]:
+            by_note.setdefault(f"{row['verdict']}. {row['note']}", []).append(row["check"])
     return [
         headline(summary),
         Listing(title, ["Value", "Threshold", "Verdict"], rows, failed),
-        *(f"{row['check']}: {row['verdict']}. {row['note']}" for row in items if row["note"]),
+        *(f"{'; '.join(checks)}: {note}" for note, checks in by_note.items()),
     ]
 
 
