@@ -65,7 +65,7 @@ def _slips(series: pd.Series, total: pd.Series) -> list[_Slip]:
     steps, usual = np.diff(np.log(values)), total[total > 0].median()
     matters = values >= np.maximum(_LEAST_SHARE_OF_YEAR * totals, _LEAST_SHARE_OF_USUAL * usual)
     found, explained = [], -1
-    for place in np.flatnonzero(np.abs(steps) >= np.log(_LEAST_RISE)):
+    for place in np.flatnonzero(np.abs(steps) >= np.log(_LEAST_RISE)).tolist():
         size, back = steps[place], _return(steps, place)
         if place <= explained or not matters[place + (size > 0)]:
             continue

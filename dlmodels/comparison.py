@@ -12,16 +12,14 @@ import pandas as pd
 
 from dlmodels.differences import common_year, data_changes, in_year
 from dlmodels.errors import InputError
-from dlmodels.io.atomic import Content, refuse_overwrite, write_files
 from dlmodels.io.csv_writer import csv_pieces
-from dlmodels.io.output_folder import json_text
-from dlmodels.io.result_folder import RESULT_FILES
+from dlmodels.io.output_folder import json_text, write_folder
+from dlmodels.io.staging import Content
 from dlmodels.methods.names import METHOD_TITLES
 from dlmodels.report.text import changed_data
 from dlmodels.result import Assessment, load_result
 
 COMPARISON_FORMAT = 1
-_FILES = ("summary.json", "report.html", "quantities.csv", "advice.csv", "trajectories.csv")
 
 Source = Assessment | str | os.PathLike[str]
 
@@ -51,10 +49,6 @@ class Comparison:
         """Write the summary, tables and report. `force` replaces only an earlier comparison."""
         from dlmodels.report.comparison import comparison_html  # Matplotlib is slow to import
 
-        folder = Path(folder)
-        if any(os.path.lexists(folder / name) for name in set(RESULT_FILES) - set(_FILES)):
-            raise InputError(f"{folder} holds an assessment. Choose another place for the output.")
-        refuse_overwrite(folder, _FILES, force)
         files: dict[str, Content] = {
             "summary.json": json_text(self.summary).encode(),
             "report.html": comparison_html(self).encode(),
@@ -62,8 +56,7 @@ class Comparison:
         for name in ("quantities", "advice", "trajectories"):
             if not (table := self._stacked(name)).empty:
                 files[f"{name}.csv"] = csv_pieces(table.reset_index())
-        write_files(folder, files, obsolete=_FILES)
-        return folder
+        return write_folder(Path(folder), "compare", files, {}, force)
 
     def __repr__(self) -> str:
         compared = {row["label"]: row["compared"] for row in self.summary["results"]}

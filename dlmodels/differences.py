@@ -85,7 +85,7 @@ def _past(result: Assessment, year: int) -> dict[str, Any]:
     series = result.data["trajectories"].to_dataset().sel(year=year)
     ofl = series["catch_at_fmsy"]
     if result.stock.settings["advice"].get("cap_ofl_at_msy"):
-        ofl = np.minimum(ofl, result.data["posterior"]["msy"])
+        ofl = ofl.clip(max=result.data["posterior"]["msy"].sel(draw=ofl["draw"]))
     draws = {"ofl": ofl, "status": series["status"]}
     return {name: _interval(statistics(np.ravel(values))) for name, values in draws.items()}
 

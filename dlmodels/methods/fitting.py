@@ -123,7 +123,7 @@ def describe_run(run: Run) -> dict[str, Any]:
         return np.asarray(value).item() if np.isfinite(value) else None
 
     posterior = run.posterior
-    described = {
+    described: dict[str, Any] = {
         "converged": bool(posterior.converged),
         "checked": posterior.checked,
         "min_ess": None,

@@ -147,7 +147,8 @@ def comparison_html(comparison: "Comparison") -> str:
         figures = [_ofl_figure(comparison), _trajectory_figure(comparison)]
     measures = {result.summary["biomass"] for result in comparison.results.values()}
     summary = comparison.summary | {"biomass": min(measures) if len(measures) == 1 else "B"}
-    one_year = {row["advice_year"] for row in summary["results"]} == {summary["year"]}
+    years = {result.stock.advice_year for result in comparison.results.values()}
+    one_year = years == {summary["year"]}
     dated = ["ofl", "current_status"] if one_year else ["ofl", "current_status", "current_biomass"]
     return render(
         "comparison.html",
