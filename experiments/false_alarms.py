@@ -23,7 +23,7 @@ KINDS = {
     "piled on a bound": "piles up",
     "conflict with a prior": "conflict with the prior",
 }
-FACTORS = (1000, 100, 10, 0.1, 0.01, 0.001)
+FACTORS = (1000, 100, 10, 0.01, 0.001)
 EXTRA_SD = {"dist": "uniform", "lower": 0.01, "upper": 1}
 
 
@@ -57,8 +57,9 @@ def west_coast_stocks() -> Iterator[dlmodels.Stock]:
 
 def slips(catch: pd.DataFrame) -> list[str]:
     """The warnings of a slip of units that a table of `year, fleet, catch` gets."""
-    stock = dlmodels.Stock(catch)
-    return [warning for warning in dlmodels.check(stock).summary["warnings"] if SLIP in warning]
+    stock = dlmodels.Stock(catch, priors={"natural_mortality": 0.2})
+    quickest = dlmodels.assess(stock, "dcac", draws=2)
+    return [warning for warning in quickest.summary["warnings"] if SLIP in warning]
 
 
 def planted(

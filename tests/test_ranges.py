@@ -12,7 +12,7 @@ from tests.references.stocks import fitted_stock, toy_stock
         ({"priors": {"natural_mortality": {"mean": 1e300}}}, "from 0.0001 to 20"),
         ({"priors": {"natural_mortality": 1e-300}}, "from 0.0001 to 20"),
         ({"priors": {"fmsy_over_m": {"dist": "uniform", "lower": 1, "upper": 1e9}}}, "to 100."),
-        ({"priors": {"status": {"mean": -1e300}}}, "between 0 and 1"),
+        ({"priors": {"status": {"mean": -1e300}}}, "between lower 0.01 and upper 0.99"),
         ({"biology": {"age_at_maturity": 0}}, "whole number that is at least 1 and at most 200"),
         ({"biology": {"female": {"length_cv": 3}}}, "above 0 and at most 0.5"),
         ({"advice": {"p_star": 45}}, "at least 0.01 and at most 0.5"),

@@ -86,7 +86,8 @@ def _require_usable(keys: Mapping[str, Any], parameter: Parameter) -> None:
                 raise ValueError(
                     f"{key} is {value:g}{problem}. Give a number from {least:g} to {most:g}."
                 )
-        elif abs(value) > _LARGEST:
+        elif abs(value) > _LARGEST and not (family == "beta" and key in ("mean", "sd")):
+            # A beta's bounds give its mean and SD a narrower range, which `_beta` names.
             lowest = 0 if key == "sd" else max(parameter.lower, -_LARGEST)
             raise ValueError(f"{key} is {value:g}. Give a number between {lowest:g} and {most:g}.")
 

@@ -20,6 +20,7 @@ from dlmodels.progress import long_progress
 from dlmodels.summary import versions
 
 _SEARCHED_RULES = ("none", "25-5", "40-10", "60-20")
+_MOST_REPLICATES = 100_000
 _MOST_FAILED = 0.1
 
 
@@ -142,6 +143,8 @@ def tune(
         InputError: for bad input.
     """
     require_whole("seed", seed, 0)
+    if replicates is not None:
+        require_whole("replicates", replicates, 2, _MOST_REPLICATES)
     file, subset = (
         read_study(study, preset, replicates),
         as_subset(life_histories, scenarios, methods),
@@ -152,7 +155,7 @@ def tune(
         bool(control_rule),
         file.keys["replicates"],
     )
-    require_whole("replicates", goal.replicates, 2)
+    require_whole("replicates", goal.replicates, 2, _MOST_REPLICATES)
     cases = build_cases(file, int(seed), subset, {})
     jobs = [(case, method) for case in cases for method in _tunable(case, subset["method"])]
     for case in cases:
