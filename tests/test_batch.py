@@ -57,6 +57,20 @@ def test_each_stock_gets_the_result_of_assess_and_lengths_do_not_compile(toy_res
     assert evaluate_block._cache_size() == compiled
 
 
+def test_a_row_is_for_the_first_year_whose_catch_is_not_fixed():
+    stock = toy_stock(advice={"fixed_catches": {"2011": 150}})
+    (row,) = dlmodels.assess_batch([stock], draws=3000).summary["stocks"]
+    limits = dlmodels.assess(stock, draws=3000).advice().loc[2012]
+    assert (row["advice_year"], row["year"]) == (2011, 2012)
+    found = [row[key] for key in ("ofl_median", "current_status_median", "acl")]
+    assert found == list(limits[["ofl", "status", "acl"]])
+
+
+def test_too_few_draws_for_a_fit_is_one_error_and_not_each_stocks():
+    with pytest.raises(dlmodels.InputError, match="draws: got 300"):
+        batch(method="xdbsra", draws=300)
+
+
 def test_bad_stocks_are_reported_and_names_stay_text(command, tmp_path):
     STOCKS.to_csv("stocks.csv", index=False)
     CATCH.to_csv("catch.csv", index=False)

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from dlmodels import limits
+from dlmodels.advice.years import decided_row
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.batches.listing import Entries, list_stocks
 from dlmodels.batches.store import Store, refuse_other_stocks
@@ -28,7 +29,7 @@ Outcomes = dict[str, dict[str, Any]]
 _QUANTITIES = ("ofl", "current_status", "msy", "b0")
 _STATISTICS = ("median", "q025", "q975")
 _COLUMNS = [
-    *("stock", "name", "outcome", "method", "advice_year", "units", "recent_catch"),
+    *("stock", "name", "outcome", "method", "advice_year", "year", "units", "recent_catch"),
     *(f"{name}_{statistic}" for name in _QUANTITIES for statistic in _STATISTICS),
     *("abc", "acl", "probability_overfished", "rejected_fraction", "warnings", "error", "folder"),
 ]
@@ -65,8 +66,14 @@ def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict
     row |= {key: summary[key] for key in _COLUMNS if key in summary}
     for name in [name for name in _QUANTITIES if name in summary["quantities"]]:
         row |= {f"{name}_{key}": summary["quantities"][name][key] for key in _STATISTICS}
-    for first in summary.get("advice", {}).get("years", [])[:1]:
-        row |= {key: first[key] for key in ("abc", "acl", "probability_overfished")}
+    row["year"] = summary["advice_year"]
+    if "advice" in summary:
+        decided = decided_row(summary["advice"])
+        row |= {key: decided[key] for key in ("year", "abc", "acl", "probability_overfished")}
+        if decided["year"] != summary["advice_year"]:
+            for column, key in (("ofl", "ofl"), ("current_status", "status")):
+                row[f"{column}_median"] = decided[key]
+                row |= {f"{column}_{end}": decided[f"{key}_{end}"] for end in ("q025", "q975")}
     return row | {
         "outcome": "assessed" if summary["diagnostics"]["converged"] else "not converged",
         "recent_catch": float(stock._catch.tail(3).sum(axis=1).mean()),
@@ -97,9 +104,15 @@ def _arguments(method: Any, sampler: Any, draws: Any, seed: Any) -> dict[str, An
     require_whole("seed", seed, 0)
     if draws is not None:
         require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
+    method = method and require_choice("method", str(method).replace("-", ""), METHOD_TITLES)
+    sampler = sampler and require_choice("sampler", sampler, SAMPLER_TITLES)
+    if method and method.startswith("x"):
+        from dlmodels.methods.fitting import choose_sampler  # NumPyro is slow to import
+
+        choose_sampler(sampler, draws)
     return {
-        "method": method and require_choice("method", str(method).replace("-", ""), METHOD_TITLES),
-        "sampler": sampler and require_choice("sampler", sampler, SAMPLER_TITLES),
+        "method": method,
+        "sampler": sampler,
         "draws": draws and int(draws),
         "seed": int(seed),
     }
@@ -134,7 +147,7 @@ def _summary(
 
 def _tables(rows: list[dict[str, Any]]) -> dict[str, pd.DataFrame]:
     table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
-    return {"summary": table.astype({"advice_year": "Int64"})}
+    return {"summary": table.astype({"advice_year": "Int64", "year": "Int64"})}
 
 
 def assess_batch(

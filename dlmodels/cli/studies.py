@@ -44,7 +44,7 @@ def diagnose_command(
     source: StockFile = None,
     example: options.Example = None,
     method: options.Method = None,
-    peels: Annotated[int, Option(help="Years of the indices to take off.", metavar="N")] = 5,
+    peels: Annotated[int, Option(help="Years of data to take off.", metavar="N")] = 5,
     sampler: options.Sampler = None,
     draws: options.Draws = None,
     seed: options.Seed = 0,

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from dlmodels.errors import InputError
 from dlmodels.io.locks import LOCK_FILE, locked
-from dlmodels.io.staging import Content as Content
-from dlmodels.io.staging import exchange, recover, remove_abandoned
+from dlmodels.io.staging import Content, exchange, recover, remove_abandoned
 
 ELSEWHERE = "Choose another place for the output."
 # Long enough for a run that is only tidying the folder to let go of it.
@@ -135,13 +134,6 @@ def claim_free(wanted: Path, reuse: Callable[[Path], bool] | None = None) -> Ite
             if empty or (reuse and reuse(folder)):
                 yield folder
                 return
-
-
-def refuse_overwrite(folder: Path, names: Iterable[str], force: bool) -> None:
-    """For `Comparison.save`, until it goes through `write_folder`."""
-    for path in (folder / name for name in names):
-        if os.path.lexists(path) and not force:
-            raise InputError(f"{path} exists already. {ELSEWHERE} Or replace it with --force.")
 
 
 def write_files(folder: Path, files: Mapping[str, Content], obsolete: Iterable[str] = ()) -> None:

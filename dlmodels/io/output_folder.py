@@ -231,9 +231,9 @@ class TabledResult(ABC):
     _inputs: dict[str, bytes] = field(default_factory=dict)
 
     @property
+    @abstractmethod
     def _kind(self) -> str:
         """Its key in `KINDS`."""
-        return type(self).__name__.lower()
 
     @abstractmethod
     def _report(self) -> str: ...

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from dlmodels.result import Assessment
 
 RESULT_FORMAT = 1
-RESULT_FILES = assessment_files("xsss", has_indices=True)
 
 
 def rerun_command(summary: dict[str, Any]) -> str:

@@ -20,7 +20,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
     count = len(row["warnings"])
     notes = f"{count} warning{'s' * (count > 1)}" * (count > 0)
     return [
-        *(row["stock"], METHOD_TITLES[row["method"]], str(row["advice_year"])),
+        *(row["stock"], METHOD_TITLES[row["method"]], str(row["year"])),
         f"{number(row['ofl_median'])} {row['units']}".strip(),
         f"{number(row['ofl_q025'])} to {number(row['ofl_q975'])}",
         optional(row["current_status_median"], "{:.2f}".format),
