@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from dlmodels import limits
 from dlmodels.assessment import assess
 from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.io.full_assessment import read_full_assessment
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 FULL_COMPARISON_FORMAT = 1
 _METHODS = ("sss", "xsss", "dbsra", "xdbsra")
 _IMPLAUSIBLE_RATIO = 30
+_LEAST_DRAWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +125,9 @@ def compare_with_full(
     truth, warnings = read_full_assessment(full, stock.advice_year)
     # These raise now, so that a mistake in the settings is not taken for a failed run.
     fitted = {key: Model(variant, key[0])._fits_indices for key, variant in variants.items()}
-    choose_sampler(sampler, draws)
+    choose_sampler(sampler, draws if any(fitted.values()) else None)
+    if draws is not None:
+        require_whole("draws", draws, _LEAST_DRAWS, limits.POSTERIOR_DRAWS)
 
     results, runs = {}, []
     for (method, label), variant in variants.items():
