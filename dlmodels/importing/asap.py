@@ -84,27 +84,47 @@ def _add_biology(draft: Draft, file: AsapFile) -> int:
     return age
 
 
-def _add_catch(draft: Draft, file: AsapFile, name: str, fleet: Options) -> None:
-    landed, discarded = fleet.take("catch"), fleet.take("discards").clip(0)
-    draft.add_catch(name, dict(zip(file.years.tolist(), landed + discarded, strict=True)))
-    kills = fleet.take("release mortality") * fleet.take("shares released").max() > 0
-    if discarded.any():
-        draft.assumed.append(f"The discards of '{name}' are dead, and are added to its catch.")
-        if not kills or fleet.take("lambda of discards") == 0:
-            cause = "their lambda is 0" if kills else "no released fish dies in it"
-            draft.assumed[-1] += f" The run does not fit them, since {cause}."
+def _discards(draft: Draft, file: AsapFile, name: str, fleet: Options) -> np.ndarray:
+    given = fleet.take("discards")
+    kills = fleet["release mortality"] * fleet["shares released"].max() > 0
+    if len(years := file.years[given < 0]):
+        draft.assumed.append(
+            f"The discards of '{name}' are negative in {year_ranges(years.tolist())}, and "
+            "count as 0."
+        )
+    if np.any(given > 0):
+        note = f"The discards of '{name}' are dead, and are added to its catch."
+        if not kills:
+            note += " The run does not take them, since no released fish dies in it."
+        elif "lambda of discards" in fleet and fleet.take("lambda of discards") == 0:
+            note += " The run does not fit them, since their lambda is 0."
+        draft.assumed.append(note)
     else:
-        if kills:
-            draft.left_out.append(
-                f"The fish that '{name}' releases and that die, since the file has no discards "
-                "for it."
-            )
         fleet.pass_over(f"'{name}' has no discards", *(one for one in fleet if "discards" in one))
-    if fleet.take("lambda of catch") == 0:
+        if kills:
+            fleet.settle("release mortality", "shares released")
+            draft.left_out.append(
+                f"The fish that '{name}' releases and that die, by its release mortality and "
+                "shares released, since the file has no discards for it."
+            )
+    fleet.pass_over(
+        f"Only the dead discards of '{name}' count", "release mortality", "shares released"
+    )
+    return given.clip(0)
+
+
+def _add_catch(draft: Draft, file: AsapFile, name: str, fleet: Options) -> None:
+    landed = fleet.take("catch")
+    # A negative catch stays as it is, so that discards cannot hide a code for a missing value.
+    removed = landed + np.where(landed < 0, 0, _discards(draft, file, name, fleet))
+    draft.add_catch(name, dict(zip(file.years.tolist(), removed, strict=True)))
+    if "lambda of catch" in fleet and fleet["lambda of catch"] == 0:
+        fleet.settle("lambda of catch")
         draft.assumed.append(
             f"The catch of '{name}' is all taken here, though its lambda is 0 and so the run does "
             "not fit it."
         )
+    fleet.pass_over(f"The catch of '{name}' is taken exactly", "lambda of catch")
     for of in ("catch", "discards"):
         sizes = f"sample sizes of {of} at age"
         if sizes not in fleet or not np.any(fleet[sizes] > 0):

@@ -201,8 +201,8 @@ def _read_ending(words: Words, file: AsapFile) -> None:
     _each(words, file.fleets, "flag for a directed fleet")
     _single(words, file, "last projected year")
     rest = []
-    while (word := words.word(f"the test value {TEST_VALUE}")) != TEST_VALUE:
-        rest.append(math.nan if (value := as_number(word)) is None else value)
+    while (value := as_number(words.word(f"the test value {TEST_VALUE}"))) != float(TEST_VALUE):
+        rest.append(math.nan if value is None else value)
     projected = max(run["last projected year"] - file.years[-1], 0)
     # The projection is often left as it was when years are added, which misplaces nothing above.
     in_place = (

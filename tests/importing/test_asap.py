@@ -115,6 +115,7 @@ def test_eggs_are_not_taken_for_the_share_that_is_mature(tmp_path):
         ({"catch_lambda": "0"}, "'Nets' is all taken here, though its lambda is 0"),
         ({"discards": lines("0 0 0 5", 3)}, "no released fish dies"),
         ({"release_mortality": "1", "released": lines("1 0 0", 3)}, "that 'Nets' releases"),
+        ({"discards": lines("0 0 0 -999", 3)}, "'Nets' are negative in 2001-2003"),
         ({"fleet_ages": "2 3"}, "first age (2)"),
         ({"directed": "0 0"}, "flag for a directed fleet (0)"),
         ({"directed": "1 1", "projection": "2009"}, "projection to 2009"),
