@@ -95,8 +95,21 @@ class DoubleNormal(NamedTuple):
         return jnp.clip(rise + past(self.peak) * (after_peak - rise), 0, 1)
 
 
+class Product(NamedTuple):
+    """One curve times another, such as one in length and one in age."""
+
+    first: Curve
+    second: Curve
+
+    def values(self, ages: Array, lengths: Array) -> Array:
+        return self.first.values(ages, lengths) * self.second.values(ages, lengths)
+
+
 class Fecundity(NamedTuple):
-    """Eggs of a mature female: a + b length^c weight^d + e weight, which holds the usual forms."""
+    """Eggs of a mature female: a + b length^c weight^d + e weight, which holds the usual forms.
+
+    A line with a negative intercept gives no eggs to the fish that are too small to reach zero.
+    """
 
     constant: Any
     factor: Any
@@ -108,4 +121,5 @@ class Fecundity(NamedTuple):
         # A fish of no weight would otherwise put a NaN in the gradient.
         weights = jnp.maximum(weights, 1e-30)
         curved = self.factor * lengths**self.length_power * weights**self.weight_power
-        return self.constant + curved + self.per_weight * weights
+        eggs = self.constant + curved + self.per_weight * weights
+        return jnp.where(self.constant < 0, jnp.maximum(eggs, 0), eggs)

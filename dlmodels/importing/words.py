@@ -16,6 +16,10 @@ def as_number(word: str) -> float | None:
     return float(word) if PLAIN_NUMBER.fullmatch(word) and abs(float(word)) < 1e100 else None
 
 
+class EarlyEndError(InputError):
+    """A file that ends before a value that it should have."""
+
+
 class Words:
     """The words in order, as ADMB takes them. They can also be taken a line at a time."""
 
@@ -26,6 +30,11 @@ class Words:
         self._lines = [(at, text) for at, line in lines if (text := line.partition("#")[0].strip())]
         self._lines.reverse()
         self._line, self._left = 0, list[str]()
+
+    @property
+    def line(self) -> int:
+        """The number of the line that was read last."""
+        return self._line
 
     def error(self, problem: str) -> InputError:
         """An error at the line that was read last."""
@@ -38,17 +47,24 @@ class Words:
             self._left = text.split()[::-1]
         return self._left[::-1]
 
+    def after_next(self) -> str:
+        """The word after the next one, or "" at the end of the file."""
+        following = self.peek() + (self._lines[-1][1].split() if self._lines else [])
+        return "".join(following[1:2])
+
     def word(self, what: str) -> str:
         if not self._left and not self.peek():
-            raise self.error(f"the file ends before {what}. Check that it is whole.")
+            problem = f"the file ends before {what}. Check that it is whole."
+            raise EarlyEndError(str(self.error(problem)))
         return self._left.pop()
 
     def number(self, what: str, least: float = -math.inf, most: float = math.inf) -> float:
         word = self.word(what)
         value = as_number(word)
         if value is None or not least <= value <= most:
-            bounds = f" from {least:g} to {most:g}" * math.isfinite(most)
-            bounds = bounds or f" of at least {least:g}" * math.isfinite(least)
+            bounds = f" of at least {least:g}" if math.isfinite(least) else ""
+            if math.isfinite(most):
+                bounds = f" from {least:g} to {most:g}"
             raise self.error(
                 f"expected a number{bounds} for {what}, and found '{word[:30]}'. Check this line, "
                 "and the counts above it."

@@ -25,6 +25,7 @@ class CurveKeys(Section):
 class SelectivityKeys(CurveKeys):
     double_normal: Annotated[list[float], Field(min_length=6, max_length=6)] | None = None
     same_as: str | None = None
+    times_at_age: list[Share] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -74,7 +75,7 @@ class Biology(Section):
     max_age: Annotated[Whole, Field(ge=2, le=AGES)] | None = None
     sexes: Annotated[Whole, Field(ge=1, le=2)] | None = None
     length_bins: LengthBins | None = None
-    reference_ages: Annotated[list[NotNegative], PAIR] | None = None
+    reference_ages: Annotated[list[Annotated[float, Field(ge=-AGES)]], PAIR] | None = None
     spread_follows: Literal["length", "age"] | None = None
     plus_group_decay: Positive | Literal["ss3.24"] | None = None
     maturity: CurveKeys | None = None

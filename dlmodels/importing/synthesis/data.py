@@ -1,4 +1,4 @@
-"""The data file, as far as its length bins. The compositions that follow are not read."""
+"""The data file, as far as its length bins."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from dlmodels import limits
-from dlmodels.importing.words import Words, as_number
+from dlmodels.errors import InputError
+from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, read_compositions
+from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source
 
+EQUILIBRIUM_YEAR = -999
 _MOST_BINS = 999
+_CATCH = ["year", "fleet", "catch", "se"]
 _OBSERVATION = ["year", "month", "fleet", "value", "se"]
 
 
@@ -18,15 +22,18 @@ class Fleet:
     """A fishery or a survey."""
 
     name: str
-    fishes: bool
+    kind: int
+    """1 has a catch, 2 is bycatch, whose catch is not fitted, 3 is a survey and 4 a predator."""
     in_numbers: bool
     timing: float
     """In 3.24, the share of the season that has passed. Negative is the whole season."""
-    index_units: int = 1
-    error_type: int = 0
-    kind: int = 1
-    """In 3.30: 2 is bycatch, whose catch is not fitted, and 4 is a predator."""
     multiplied: bool = False
+    index_units: int = 1
+    error_type: Option[int] = field(init=False)
+
+    @property
+    def fishes(self) -> bool:
+        return self.kind <= 2
 
 
 @dataclass
@@ -39,129 +46,186 @@ class Data:
     years: range
     months: np.ndarray
     """The length of each season."""
-    spawning_month: float = 1
     sexes: int = 2
     max_age: int = 0
     areas: int = 1
     fleets: dict[int, Fleet] = field(default_factory=dict)
     catch: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """`year, fleet, catch`. The year -999 is the initial equilibrium."""
+    """`year, fleet, catch, se`."""
     observations: pd.DataFrame = field(default_factory=pd.DataFrame)
     has_discards: bool = False
     edges: np.ndarray = field(default_factory=lambda: np.zeros(0))
-
-    def season_start(self, season: float) -> float:
-        """The month in which a season begins."""
-        return 1 + float(self.months[: max(int(season) - 1, 0)].sum())
-
-
-def _sexes_and_ages(words: Words, data: Data) -> None:
-    data.sexes = words.whole("the number of sexes", -1, 2)
-    data.max_age = words.whole("the oldest age", 2, limits.AGES)
+    first_data_bin: int = 0
+    """Which of those bins, counted from 0, is the first that the length data cover."""
+    compositions: Compositions = field(default_factory=Compositions)
 
 
-def _old_fleets(words: Words, data: Data, first: list[float]) -> None:
+def _dimensions(source: Source, data: Data, sexes: float, max_age: float) -> None:
+    if sexes not in (-1, 1, 2) or not 2 <= max_age <= limits.AGES:
+        raise source.error(f"expected 1 or 2 sexes and at most {limits.AGES} ages. Check those.")
+    data.sexes, data.max_age = int(sexes), int(max_age)
+
+
+def _enter_spawning(source: Source, month: float) -> None:
+    instead = "Fish spawn on 1 January."
+    source.enter("the spawning month", month, month == 1, instead=instead, about="biology")
+
+
+def _old_fleets(source: Source, data: Data, first: np.ndarray) -> None:
     season, fishing, surveys, data.areas = map(int, first)
     if not (fishing > 0 and surveys >= 0 and fishing + surveys <= 2 * limits.SERIES):
-        raise words.error(f"there are {fishing} fleets and {surveys} surveys. Check those counts.")
-    data.spawning_month, count = data.season_start(season), fishing + surveys
-    names = [name for name in words.word("the fleets' names").split("%") if name]
+        raise source.error(f"there are {fishing} fleets and {surveys} surveys. Check those counts.")
+    _enter_spawning(source, 1 + float(data.months[: max(season - 1, 0)].sum()))
+    count = fishing + surveys
+    names = [name for name in source.word("the fleets' names").take().split("%") if name]
     if len(names) < count:
-        raise words.error(f"expected {count} names, joined by % with no spaces. Check them.")
-    timing, _ = words.numbers("the fleets' timing and areas", 2, count)
-    units = [words.whole("the units of catch", 1, 2) for _ in range(fishing)] + [1] * surveys
-    words.numbers("the errors of catch", fishing)
+        raise source.error(f"expected {count} names, joined by % with no spaces. Check them.")
+    timing = source.numbers("the fleets' timing", count).take()
+    source.skip("the fleets' areas", count, Reason.COVERED)
+    units = [source.whole("the units of catch", 1, 2).take() for _ in range(fishing)]
+    errors = source.numbers("the errors of catch", fishing).take()
     for at in range(count):
-        data.fleets[at + 1] = Fleet(names[at], at < fishing, units[at] == 2, timing[at])
-    _sexes_and_ages(words, data)
-    start = words.numbers("the equilibrium catch", fishing)
-    lines = words.numbers("the catch", words.whole("the count of catches", 0), fishing + 2)
-    rows = [(-999, at + 1, catch) for at, catch in enumerate(start)]
-    rows += [(line[-2], at + 1, line[at]) for line in lines for at in range(fishing)]
-    data.catch = pd.DataFrame(rows, columns=["year", "fleet", "catch"])
+        fishes = at < fishing
+        in_numbers = fishes and units[at] == 2
+        data.fleets[at + 1] = Fleet(names[at], 1 if fishes else 3, in_numbers, timing[at])
+    _dimensions(source, data, *source.numbers("the number of sexes and the oldest age", 2).take())
+    start = source.numbers("the equilibrium catch", fishing).take()
+    lines = source.numbers("the catch", source.count("the count of catches"), fishing + 2).take()
+    rows = [(EQUILIBRIUM_YEAR, at + 1, start[at], errors[at]) for at in range(fishing)]
+    rows += [(line[-2], at + 1, line[at], errors[at]) for line in lines for at in range(fishing)]
+    data.catch = pd.DataFrame(rows, columns=_CATCH)
 
 
-def _new_fleets(words: Words, data: Data, first: list[float]) -> None:
-    data.spawning_month, data.sexes, data.max_age = first[1], int(first[2]), int(first[3])
-    if data.sexes not in (-1, 1, 2) or not 2 <= data.max_age <= limits.AGES:
-        raise words.error(f"expected 1 or 2 sexes and at most {limits.AGES} ages. Check those.")
-    data.areas, bycatch = words.whole("the number of areas", 1, 100), 0
-    for number in range(1, words.whole("the number of fleets", 1, 2 * limits.SERIES) + 1):
-        kind = words.whole("a fleet's type", 1, 4)
-        timing, _, units, multiplied = words.numbers("a fleet's settings", 4)
-        name = words.word("a fleet's name")
-        data.fleets[number] = Fleet(name, kind <= 2, units == 2, timing, 1, 0, kind, multiplied > 0)
-        bycatch += kind == 2
-        words.drop_line()
-    words.numbers("the bycatch fleets' settings", bycatch, 6)
-    rows = words.until_end_mark("the catch", 5)
-    data.catch = pd.DataFrame(rows[:, [0, 2, 3]], columns=["year", "fleet", "catch"])
+def _new_fleets(source: Source, data: Data, first: np.ndarray) -> None:
+    # The first is the number of subseasons, whose only use is to give a survey the lengths of a
+    # time near its own. Here it has those of its own month.
+    _, spawning_month, sexes, max_age = map(float, first)
+    _enter_spawning(source, spawning_month)
+    _dimensions(source, data, sexes, max_age)
+    data.areas = source.count("the number of areas", 1, 100)
+    for number in range(1, source.count("the number of fleets", 1, 2 * limits.SERIES) + 1):
+        kind = source.whole("a fleet's type", 1, 4).take()
+        timing = source.number("a fleet's timing").take()
+        source.skip("a fleet's area", 1, Reason.COVERED)
+        units = source.whole("a fleet's units", *((1, 2) if kind == 1 else ())).take()
+        multiplied = source.whole("the switch for a catch multiplier").take() > 0
+        name = source.word("a fleet's name").take()
+        data.fleets[number] = Fleet(name, kind, units == 2, timing, multiplied)
+        source.drop_label()
+    source.numbers(
+        "the F of bycatch fleets in the benchmarks and forecast",
+        sum(fleet.kind == 2 for fleet in data.fleets.values()),
+        6,
+    )
+    data.catch = pd.DataFrame(source.listed("the catch", 5).take()[:, [0, 2, 3, 4]], columns=_CATCH)
 
 
-def _observations(words: Words, data: Data) -> None:
-    count = words.whole("the count of observations", 0) if data.old else None
+def _observations(source: Source, data: Data) -> None:
+    count = source.count("the count of observations") if data.old else None
     for number, fleet in data.fleets.items():
-        row = words.row()  # later releases add a column
-        if len(row) not in (3, 4):
-            raise words.error(f"expected the index units of fleet {number}. Check the lines above.")
-        fleet.index_units, fleet.error_type = int(row[1]), int(np.sign(row[2]))
-    what = "the indices"
-    rows = words.until_end_mark(what, 5) if count is None else words.numbers(what, count, 5)
-    data.observations = pd.DataFrame(rows, columns=_OBSERVATION)
-    named = pd.concat([data.catch["fleet"], data.observations["fleet"]]).abs()
-    for number in sorted(set(named) - set(data.fleets)):
-        raise words.error(f"a row above is for fleet {number:g}, which is not listed. Correct it.")
+        width = len(source.ahead())
+        if width not in (3, 4):
+            raise source.error(
+                f"expected the index units of fleet {number}. Check the lines above."
+            )
+        source.skip("a fleet's number", 1, Reason.UNUSED)
+        fleet.index_units = source.whole("the units of an index").take()
+        fleet.error_type = source.whole(
+            f"the error type of index '{fleet.name}'",
+            neutral=0,
+            instead="It is lognormal, not Student's t, gamma or corrected for bias.",
+            about=("index", number),
+        )
+        source.skip("the switch for an index's SDs", width - 3, Reason.OUTPUT)
+    name = "the indices"
+    rows = source.listed(name, 5) if count is None else source.numbers(name, count, 5)
+    data.observations = pd.DataFrame(rows.take(), columns=_OBSERVATION)
+    named = {*data.catch["fleet"].abs(), *data.observations["fleet"].abs()}
+    if unknown := sorted(named - set(data.fleets)):
+        raise source.error(
+            f"a row above is for fleet {unknown[0]:g}, which is not listed. Correct it."
+        )
 
 
-def _pass_discards(words: Words, data: Data) -> None:
-    fleets = words.whole("the number of fleets with discards", 0, len(data.fleets))
-    data.has_discards = fleets > 0
-    words.numbers("the units of discards", fleets, 3)
+def _discards_and_mean_weights(source: Source, data: Data) -> None:
+    fleets = source.count("the number of fleets with discards", 0, len(data.fleets))
+    data.has_discards, first = fleets > 0, data.years[0]
+    source.skip("the units of discards", 3 * fleets, Reason.COVERED)
+    discards, weights = "the observations of discards", "the observations of mean body size"
     if data.old:
-        words.numbers("the discards", words.whole("the count of discards", 0), 5)
-        count = words.whole("the count of mean weights", 0)
-        words.numbers("the mean weights", 1 + 6 * count)
+        enter_rows(source.numbers(discards, source.count("the count of discards"), 5), first)
+        count = source.count("the count of mean weights")
+        source.skip("the degrees of freedom", 1, Reason.COVERED)
+        enter_rows(source.numbers(weights, count, 6), first)
         return
     if fleets:
-        words.until_end_mark("the discards", 5)
-    if words.whole("the switch for mean sizes", 0, 1):
-        words.number("the degrees of freedom")
-        while words.peek() and words.row()[:1] != [-9999]:
-            pass
+        enter_rows(source.listed(discards, 5), first)
+    if source.count("the switch for mean sizes", 0, 1):
+        source.skip("the degrees of freedom", 1, Reason.COVERED)
+        enter_rows(source.listed(weights, 6 if len(source.ahead()) == 6 else 7), first)
 
 
-def _edges(words: Words, data: Data) -> np.ndarray:
-    method = words.whole("the method of length bins", 1, 3)
-    if method == 2:
-        width, first, last = (words.number("the length bins", 1e-3, 1e4) for _ in range(3))
-        count = min(max(int((last - first) / width + 1e-6), 1), _MOST_BINS)
-        return first + width * np.arange(count + 1.0)
-    if method == 1 and data.old:
-        words.numbers("the options for lengths", 3)
-    elif method == 1 and words.whole("the switch for lengths", 1, 2):
-        while len(words.peek()) >= 6:
-            words.drop_line()
-    edges = words.numbers("the length bins", words.whole("the number of bins", 2, _MOST_BINS))
+def _bins(source: Source, name: str) -> np.ndarray:
+    edges = source.numbers(name, source.count("the number of bins", 2, _MOST_BINS)).take()
     if np.diff(edges).min() < 1e-3:
-        raise words.error("the length bins do not rise. Check them, and their count.")
+        raise source.error("the length bins do not rise. Check them, and their count.")
     return edges
 
 
-def read_data(path: Path) -> Data:
+def _data_bins(source: Source, data: Data) -> np.ndarray | None:
+    if data.old:
+        source.skip("the options for lengths", 3, Reason.COVERED)
+    elif layout := source.count("the switch for length data", 0, 2):
+        data.compositions.read_options(source, len(data.fleets), listed=layout == 2)
+    else:
+        return None
+    return _bins(source, "the bins of the length data")
+
+
+def _length_bins(source: Source, data: Data) -> np.ndarray | None:
+    """Set the population's bins, and return those of the data."""
+    method, data_bins = source.whole("the method of length bins", 1, 3).take(), None
+    if method == 1:
+        if (data_bins := _data_bins(source, data)) is None:
+            raise source.error("the length bins are the data's, but there are none. Give bins.")
+        data.edges = data_bins
+        return data_bins
+    if method == 2:
+        width = source.number("the width of the length bins", 1e-3, 1e4).take()
+        first, last = (source.number("the length bins", 0, 1e4).take() for _ in range(2))
+        count = min(max(int((last - first) / width + 1e-6), 1), _MOST_BINS)
+        data.edges = first + width * np.arange(count + 1.0)
+    else:
+        data.edges = _bins(source, "the length bins")
+    with source.may_end():
+        data_bins = _data_bins(source, data)
+    if data_bins is not None:
+        data.first_data_bin = int(np.searchsorted(data.edges[:-1], data_bins[0] - 1e-9))
+    return data_bins
+
+
+def read_data(path: Path, ledger: Ledger) -> Data:
     """Read either format. The fleets' names come at different places, which tells them apart."""
-    words = Words(path)
-    start = words.whole("the first year", 0, 9000)
-    end = words.whole("the last year", start, start + limits.YEARS - 1)
-    months = words.numbers("the months", words.whole("the number of seasons", 1, 52), least=1e-3)
-    first = [words.number("the model's dimensions", -1, 1e4) for _ in range(4)]
-    old = as_number("".join(words.peek()[:1])) is None
-    if not 11.9 < months.sum() < 12.1:
-        raise words.error(
+    source = Source(path, ledger)
+    start = source.whole("the first year", 0, 9000).take()
+    end = source.whole("the last year", start, start + limits.YEARS - 1).take()
+    instead = "They are pooled into one."
+    seasons = source.whole("the number of seasons", 1, 52, neutral=1, instead=instead).value
+    months = np.array([source.number("the months", 1e-3).take() for _ in range(seasons)])
+    first = np.array([source.number("the model's dimensions", -1, 1e4).take() for _ in range(4)])
+    if not 11.9 <= months.sum() < 12.1:
+        raise source.error(
             f"a year here has {months.sum():g} months. Seasons as years cannot be represented."
         )
-    data = Data(path, old, range(start, end + 1), 12 * months / months.sum())
-    (_old_fleets if old else _new_fleets)(words, data, first)
-    _observations(words, data)
-    _pass_discards(words, data)
-    data.edges = _edges(words, data)
+    data = Data(path, not source.ahead(), range(start, end + 1), 12 * months / months.sum())
+    (_old_fleets if data.old else _new_fleets)(source, data, first)
+    source.enter("the number of areas", data.areas, data.areas == 1, instead=instead)
+    _observations(source, data)
+    _discards_and_mean_weights(source, data)
+    data_bins = _length_bins(source, data)
+    # Nothing that follows is carried over, so a fault in it need not stop the import.
+    with source.may_end(InputError):
+        bins = 0 if data_bins is None else len(data_bins)
+        shape = (start, len(data.fleets), abs(data.sexes), data.max_age, bins)
+        read_compositions(source, data.compositions, data.old, *shape)
     return data

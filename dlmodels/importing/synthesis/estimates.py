@@ -4,10 +4,12 @@ import math
 
 from dlmodels.errors import InputError
 from dlmodels.importing.draft import Draft
-from dlmodels.importing.synthesis.control import Control, Parameter
+from dlmodels.importing.synthesis.control import Control
 from dlmodels.importing.synthesis.files import Files
-from dlmodels.importing.synthesis.fleets import Setups
+from dlmodels.importing.synthesis.options import Reason, listing
+from dlmodels.importing.synthesis.parameters import Parameter
 from dlmodels.importing.synthesis.report import Report, read_par
+from dlmodels.importing.synthesis.starter import Starter
 
 Blocks = dict[str, list[Parameter]]
 
@@ -33,23 +35,26 @@ def _estimates(files: Files, report: Report | None, blocks: Blocks) -> dict[str,
 
 
 def take_estimates(
-    draft: Draft, files: Files, report: Report | None, control: Control, setups: Setups | None
+    draft: Draft, files: Files, report: Report | None, control: Control, starter: Starter
 ) -> None:
     """A fixed parameter keeps the control file's value, unless the model starts from its .par."""
     blocks = {"mgparm": control.biology, "srparm": control.recruitment}
-    blocks |= {"qparm": setups.catchability, "selparm": setups.selectivity} if setups else {}
+    blocks |= {"qparm": control.setups.catchability, "selparm": control.setups.selectivity}
     found, source = _estimates(files, report, blocks), files.report or files.parameters
-    changed = starting = 0
+    from_par = bool(starter.from_par and found and starter.from_par.take() > 0)
+    changed, starting = 0, list[str]()
     for name, block in blocks.items():
         # R0 comes first among those of recruitment, and is solved for here.
-        starting += sum(one.estimated for one in block[name == "srparm" :] if name not in found)
+        if name not in found:
+            starting += [one.name for one in block[name == "srparm" :] if one.estimated]
         for one, value in zip(block, found.get(name, ()), strict=False):
             if math.isclose(one.value, value, rel_tol=1e-5, abs_tol=1e-12):
                 continue  # a report has only six figures
-            if one.estimated or files.starts_from_par:
+            if one.estimated or from_par:
                 one.value = value
             else:
-                changed += name != "qparm"  # a q that floats is reported as it was found
+                # A q that floats is reported as it was found.
+                changed += name != "qparm" and one.reason not in (Reason.COVERED, Reason.UNUSED)
     if found and source:
         draft.assumed.append(f"The estimated parameters are those in {source.name}.")
     if changed and source:
@@ -59,6 +64,6 @@ def take_estimates(
         )
     if starting:
         draft.assumed.append(
-            f"{starting} parameters that the model estimates are at their starting values. Put the "
-            "run's Report.sso beside the files to use its estimates."
+            f"{len(starting)} parameters that the model estimates are at their starting values: "
+            f"{listing(starting)}. Put the run's Report.sso beside the files to use its estimates."
         )

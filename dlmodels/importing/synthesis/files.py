@@ -16,7 +16,7 @@ class Files(NamedTuple):
     forecast: Path | None = None
     report: Path | None = None
     parameters: Path | None = None
-    starts_from_par: bool = False
+    starter: Path | None = None
 
 
 def _find(folder: Path, *names: str) -> Path | None:
@@ -49,10 +49,9 @@ def _of_folder(folder: Path) -> Files:
         if named[-1] is None:
             raise words.error(f"the {kind} file '{name[:80]}' is not in {folder}. Put it there.")
     assert named[0] is not None
-    from_par = words.row()[:1] == [1]
     report = _find(folder, "Report.sso", "Report.sso.gz")
     parameters = _find(folder, "ss3.par", "ss.par")
-    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters, from_par)
+    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters, starter)
 
 
 def find_files(paths: Sequence[Path]) -> Files:
@@ -67,10 +66,10 @@ def find_files(paths: Sequence[Path]) -> Files:
         kind = next((kind for kind, fits in kinds.items() if fits), None)
         if found.setdefault(kind or ("data" if is_data_file(path) else "control"), path) != path:
             raise InputError(f"{path}: this is a second file of its kind. Give one model.")
-    folder = found.pop("starter", paths[0]).parent
+    folder = found.get("starter", paths[0]).parent
     if "data" not in found:
         return _of_folder(folder)._replace(**found)
-    if len(found) == 1 and _find(folder, "starter.ss"):
+    if found.keys() <= {"data", "starter"} and _find(folder, "starter.ss"):
         whole = _of_folder(folder)
         if whole.data.samefile(found["data"]):
             return whole

@@ -11,7 +11,7 @@ import numpy as np
 
 from dlmodels import limits
 from dlmodels.errors import InputError
-from dlmodels.importing.synthesis.control import Parameter
+from dlmodels.importing.synthesis.parameters import Parameter
 from dlmodels.importing.words import as_number
 from dlmodels.io.text import read_text
 
@@ -48,7 +48,9 @@ class Report:
             start = next((at for at, label in later if re.match(pattern, label)), len(self.labels))
         theirs = np.reshape(self.parameters[start : start + len(parameters)], (-1, 3))
         ours = np.reshape([(one.lower, one.upper) for one in parameters], (-1, 2))
-        if len(theirs) < len(ours) or not np.allclose(ours, theirs[:, :2], 1e-4, 1e-12):
+        # The program mends the bounds of some that are of no use here, such as those of retention.
+        used = [one.reason is None for one in parameters]
+        if len(theirs) < len(ours) or not np.allclose(ours[used], theirs[used, :2], 1e-4, 1e-12):
             return None
         return list(map(float, theirs[:, 2]))
 

@@ -1,93 +1,151 @@
-"""From a fleet's two selectivity patterns, in length and in age, to one curve."""
+"""From each fleet's two selectivity patterns, in length and in age, to the keys of one curve."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from dlmodels.importing.draft import rounded
+from dlmodels.importing.draft import Draft, rounded
+from dlmodels.importing.synthesis import patterns
+from dlmodels.importing.synthesis.control_fleets import Curve, Setups
 from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.fleets import Curve, Setups
+from dlmodels.importing.synthesis.options import Ledger, Reason, dismiss_all, take_all
 from dlmodels.importing.synthesis.report import Report
 
+_WITH_FIRST_AGE = (12, 14, 16, 20, 26, 27)
 
-class Selectivities(NamedTuple):
-    """What a fleet's curve is made from."""
+
+class Part(NamedTuple):
+    """Selectivity in length, or in age, after following any mirrors."""
+
+    values: np.ndarray | None
+    """In the model's bins, or by age. None for a pattern that is not known here."""
+    keys: dict[str, Any] | None
+    """The same curve by its parameters, if the stock file has that form."""
+    plain: bool
+
+
+@dataclass
+class Selectivities:
+    """What the fleets' curves are made from."""
 
     data: Data
     setups: Setups
     report: Report | None
     edges: np.ndarray
+    """The stock's length bins."""
+    used: set[tuple[str, int]] = field(default_factory=set)
 
-    def _curve(self, number: int, in_age: bool) -> Curve:
-        """After following any mirrors, which lead only to earlier fleets."""
-        setup = self.setups.fleets[number]
-        curve = setup.in_age if in_age else setup.in_length
-        mirrors = curve.pattern == 15 or (curve.pattern == 5 and not in_age)
-        return (
-            self._curve(curve.special, in_age) if mirrors and 0 < curve.special < number else curve
-        )
-
-    def first_age(self, number: int) -> int | None:
-        """The age from which all are selected, if that is all that the pattern in age says."""
-        curve = self._curve(number, True)
-        if curve.pattern == 11 and curve.parameters:
-            young, old = (one.value for one in curve.parameters[:2])
-            return int(young) if 0 <= young < 2 and old >= self.data.max_age else None
-        return {0: 0, 10: 1}.get(curve.pattern)
-
-    def _from_parameters(self, number: int) -> tuple[dict[str, Any] | None, bool]:
-        """The curve if it has a form that is known here, and whether that is the whole of it."""
-        length, age = self._curve(number, False), self._curve(number, True)
-        flat_in_age = self.first_age(number) is not None
-        curve = length if flat_in_age else age
-        values = [one.value for one in curve.parameters or ()]
-        keys: dict[str, Any] | None = None
-        if flat_in_age and length.pattern == 0:
-            keys = {"at_age": [1.0] * (self.data.max_age + 1)}
-        elif values and (length.pattern, age.pattern) == (0, 11):
-            ages = range(self.data.max_age + 1)
-            keys = {"at_age": [float(values[0] <= one <= values[1]) for one in ages]}
-        elif flat_in_age and length.pattern == 24 and values:
-            inside = len(self.edges) > 3 and self.edges[1] < values[0] < self.edges[-2]
-            keys = {"double_normal": values[:6]} if inside else None
-        elif values and (curve.pattern == 1 if flat_in_age else (length[0], age[0]) == (0, 12)):
-            axis = "length" if flat_in_age else "age"
-            keys = {f"{axis}50": values[0], f"{axis}95": round(values[0] + values[1], 9)}
-            keys = keys if min(values[:2]) > 0 else None
-        own = self.setups.fleets[number]
-        parts = (length, age, own.in_length, own.in_age)
-        varies = any(one.varies for part in parts for one in part.parameters or ())
-        # A mirror of pattern 5 may cover only some of the bins.
-        ends = [one.value for one in own.in_length.parameters or () if own.in_length.pattern == 5]
-        cut = bool(ends) and (ends[0] > 1 or 0 < ends[1] < len(self.data.edges))
-        return keys, not (varies or cut) and not any(
-            p.discards in (1, 2, 4) or p.male for p in parts
-        )
-
-    def _from_report(self, number: int) -> dict[str, Any] | None:
-        curves = self.report.curves if self.report else {}
-        fishes = self.data.fleets[number].fishes
-        in_length = curves.get(("Dead" if fishes else "Lsel", number), curves.get(("Lsel", number)))
-        by_length = self.first_age(number) is not None and in_length is not None
-        values = in_length if by_length else curves.get(("Asel2", number))
-        count = len(self.data.edges) if by_length else self.data.max_age + 1
-        if values is None or len(values) != count or values.max() <= 0:
+    def _values(self, curve: Curve, axis: str) -> np.ndarray | None:
+        pattern, p, data = curve.pattern.value, [one.value for one in curve.parameters], self.data
+        with np.errstate(all="ignore"):
+            if axis == "length":
+                values = patterns.in_length(pattern, p, data.edges, data.first_data_bin)
+            else:
+                values = patterns.in_age(pattern, p, curve.special, data.max_age)
+        if values is None or not (np.isfinite(values).all() and values.max() > 0):
             return None
-        values = values.clip(0) / max(values.max(), 1)
-        if by_length:
-            return {"at_length": rounded(np.interp(self.edges, self.data.edges, values))}
-        return {"at_age": rounded(values)}
+        if axis == "age" and pattern in _WITH_FIRST_AGE:
+            values[: curve.first_age] = 0
+        return values.clip(0)
 
-    def of(self, number: int) -> tuple[dict[str, Any] | None, str]:
-        """The keys of a fleet's curve, and how they fall short of the model's, if they do."""
-        keys, whole = self._from_parameters(number)
-        if keys and whole:
-            return keys, ""
-        if reported := self._from_report(number):
-            return reported, "is the females' in the last year, from the report"
-        if keys:
-            return keys, "is the base curve, without any cut, retention, or change by time or sex"
-        patterns = (self._curve(number, in_age).pattern for in_age in (False, True))
-        return None, "is maturity, in place of patterns {} in length and {} in age".format(
-            *patterns
+    def _keys(self, curve: Curve, axis: str, p: list[float]) -> dict[str, Any] | None:
+        pattern, edges = curve.pattern.value, self.edges
+        if (axis, pattern) in (("length", 1), ("age", 12)) and min(p) > 0 and not curve.first_age:
+            return {f"{axis}50": p[0], f"{axis}95": round(p[0] + p[1], 9)}
+        if (axis, pattern) != ("length", 24) or self.data.first_data_bin or min(p[4:]) < -1000:
+            return None
+        same_bins = len(edges) == len(self.data.edges) and np.allclose(edges, self.data.edges)
+        inside = len(edges) > 3 and edges[1] < p[0] < edges[-2] and max(map(abs, p[2:4])) <= 20
+        return {"double_normal": p} if same_bins and inside else None
+
+    def part(self, number: int, axis: str) -> Part:
+        """It takes the options of the curve, and of any that it mirrors."""
+        setup = self.setups.fleets[number]
+        curve = setup.in_age if axis == "age" else setup.in_length
+        self.used.add((axis, number))
+        if curve.pattern.value == 15:
+            curve.pattern.take()
+            mirrored = self.part(curve.special, axis)
+            return mirrored._replace(plain=mirrored.plain and curve.plain)
+        if (values := self._values(curve, axis)) is None:
+            dismiss_all(curve.parameters, Reason.COVERED)
+            return Part(None, None, False)
+        p = take_all(curve.parameters)
+        if curve.pattern.take() != 5:
+            return Part(values, self._keys(curve, axis, p), curve.plain)
+        mirrored = self.part(curve.special, axis)
+        return Part(
+            None if mirrored.values is None else values * mirrored.values,
+            mirrored.keys if values.all() else None,
+            mirrored.plain and curve.plain,
         )
+
+    def _at_length(self, values: np.ndarray) -> dict[str, Any]:
+        theirs, ours = map(patterns.midpoints, (self.data.edges, self.edges))
+        return {"at_length": _shares(np.interp(ours, theirs, values))}
+
+    def from_parameters(self, length: Part, age: Part, first_age: int) -> dict[str, Any] | None:
+        if length.values is None or age.values is None:
+            return None
+        if np.all(length.values == 1):
+            return age.keys or {"at_age": _shares(age.values)}
+        return (length.keys or self._at_length(length.values)) | _times(age.values, first_age)
+
+    def from_report(self, number: int, age: Part, first_age: int) -> dict[str, Any] | None:
+        curves = self.report.curves if self.report else {}
+        factor = "Dead" if self.data.fleets[number].fishes else "Lsel"
+        in_length = curves.get((factor, number), curves.get(("Lsel", number)))
+        if age.plain and age.values is not None and _fits(in_length, len(self.data.edges)):
+            return self._at_length(in_length) | _times(age.values, first_age)
+        in_age = curves.get(("Asel2", number))
+        return {"at_age": _shares(in_age)} if _fits(in_age, self.data.max_age + 1) else None
+
+
+def _fits(values: np.ndarray | None, count: int) -> TypeGuard[np.ndarray]:
+    return values is not None and len(values) == count and bool(values.max() > 0)
+
+
+def _shares(values: np.ndarray) -> list[float]:
+    """A curve that rises above 1 is scaled down, which changes F and q but no catch."""
+    return list(rounded(values.clip(0) / max(values.max(), 1)))
+
+
+def _times(by_age: np.ndarray, first_age: int) -> dict[str, Any]:
+    return {} if np.all(by_age[first_age:] == 1) else {"times_at_age": _shares(by_age)}
+
+
+def add_selectivities(
+    draft: Draft, curves: Selectivities, sections: dict[int, list[str]], ledger: Ledger
+) -> set[int]:
+    """`sections` has "fleet", "index" or both for each fleet that needs a curve.
+
+    It returns the fleets whose curve is the model's, on the model's scale.
+    """
+    parts = {n: (curves.part(n, "length"), curves.part(n, "age")) for n in sections}
+    youngest = [age.values is None or age.values[0] > 0 for _, age in parts.values()]
+    first_age, exact = 0 if any(youngest) else 1, set()
+    draft.set("model", "first_selected_age", to=first_age)
+    shortfalls: dict[str, list[str]] = {}
+    for number, (length, age) in parts.items():
+        name, keys = curves.data.fleets[number].name, curves.from_parameters(length, age, first_age)
+        if length.plain and age.plain:
+            if all(
+                part.values is not None and part.values.max() < 1 + 1e-9 for part in (length, age)
+            ):
+                exact.add(number)
+        else:
+            reported = curves.from_report(number, age, first_age)
+            shortfall = "is the females' in the last year, from the report"
+            if reported is None:
+                shortfall = "is the base curve, for all that is caught" if keys else "is maturity"
+            shortfalls.setdefault(shortfall, []).append(f"'{name}'")
+            keys = reported or keys
+        for section in sections[number] if keys else ():
+            draft.set(section, name, "selectivity", to=keys)
+    draft.assumed += [f"The selectivity of {', '.join(v)} {k}." for k, v in shortfalls.items()]
+    for about in {
+        (axis, n) for axis in ("length", "age") for n in curves.data.fleets
+    } - curves.used:
+        ledger.dismiss(about, Reason.UNUSED)
+    return exact

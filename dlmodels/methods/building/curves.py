@@ -47,7 +47,8 @@ def form_of(assumptions: Assumptions, path: tuple[str, ...]) -> str:
             path, "give a curve, such as { length50 = 36, length95 = 44 } or { at_age = [...] }."
         )
     spreads = [key for key in keys if key in _FORMS[form]]
-    for key in [key for key in keys if key != form and key not in spreads[:1]]:
+    allowed = [form, *spreads[:1]] if form == "same_as" else [form, *spreads[:1], "times_at_age"]
+    if (key := next((key for key in keys if key not in allowed), None)) is not None:
         other = spreads[0] if key in spreads else form
         raise assumptions.error(path, f"'{key}' does not go with '{other}'. Remove one.")
     return form
@@ -55,6 +56,13 @@ def form_of(assumptions: Assumptions, path: tuple[str, ...]) -> str:
 
 def build_curve(assumptions: Assumptions, path: tuple[str, ...], grid: Grid) -> curves.Curve:
     """The curve at `path`."""
+    curve, factor = _plain_curve(assumptions, path, grid), (*path, "times_at_age")
+    if assumptions.given(*factor) is None:
+        return curve
+    return curves.Product(curve, curves.AtAge(vector_at_age(assumptions, factor, grid.max_age)))
+
+
+def _plain_curve(assumptions: Assumptions, path: tuple[str, ...], grid: Grid) -> curves.Curve:
     form, keys = form_of(assumptions, path), assumptions.given(*path)
     if form == "at_age":
         return curves.AtAge(vector_at_age(assumptions, (*path, form), grid.max_age))

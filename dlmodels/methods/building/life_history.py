@@ -93,7 +93,8 @@ def _growth(assumptions: Assumptions, sex: str, max_age: int, mortality: float) 
         linf, t0 = required("linf", "60"), required("t0", "-0.5")
         first = linf * -math.expm1(min(-rate * (young - t0), 50))
         remedy = "Check t0 and its sign, or set a first biology.reference_ages above t0."
-    if not 0 < first < linf * (1 - 1e-9):
+    # A length of 0 makes the first reference age t0. That is for `lengths` to say outright.
+    if not 0 <= first < linf * (1 - 1e-9) or (first == 0 and not by_lengths):
         raise assumptions.error(
             place,
             f"this growth gives impossible lengths: {first:.4g} at age {young:g}, and "
@@ -132,7 +133,7 @@ def _edges(assumptions: Assumptions, growths: list[Growth]) -> np.ndarray:
         raise assumptions.error(
             path, f"from first to last must be a whole number of widths, 4 to {_MOST_BINS - 1}."
         )
-    if growths[0].young_age > 0 and smallest < bins["first"]:
+    if growths[0].young_age > 0 and 0 < smallest < bins["first"]:
         raise assumptions.error(
             path,
             f"fish are born at the first edge, {bins['first']:g}, so they would shrink to "

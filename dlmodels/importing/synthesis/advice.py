@@ -1,0 +1,201 @@
+"""From a model's forecast to [advice]."""
+
+import numpy as np
+
+from dlmodels.importing.draft import Draft, rounded
+from dlmodels.importing.synthesis.data import Data
+from dlmodels.importing.synthesis.forecast import Forecast, Rule
+from dlmodels.importing.synthesis.options import Reason, dismiss_all
+from dlmodels.importing.synthesis.trial import run_trial
+
+_SPR, _MSY, _BIOMASS_TARGET = 1, 2, 3
+"""The bases of a forecast, and likewise of Do_MSY."""
+_BMSY_ANCHOR = 3
+_FIRST_WITH_ANCHOR = 24
+_DEAD, _RETAINED = 2, 3
+
+
+def _add_targets(draft: Draft, forecast: Forecast) -> None:
+    forecast.benchmarks.dismiss(Reason.OUTPUT, when=forecast.benchmarks.value != 2)
+    forecast.benchmarks.instead = "There is no F0.1 here."
+    forecast.msy.dismiss(Reason.CARRIED, when=forecast.maximizes_dead_catch)
+    if 0 < forecast.spr_target.value < 1:
+        draft.set("advice", "spr_target", to=forecast.spr_target.take())
+    if not 0 < (target := forecast.biomass_target.value) < 1:
+        return
+    draft.set("advice", "target_status", to=forecast.biomass_target.take())
+    if forecast.limit is not None and 0 < -forecast.limit.value <= target:  # then a share of B0
+        draft.set("advice", "overfished_status", to=-forecast.limit.take())
+    elif target <= 0.25:
+        draft.set("advice", "overfished_status", to=target / 2)
+        draft.assumed.append("The stock is overfished at half its target.")
+
+
+def _add_basis(draft: Draft, forecast: Forecast, steepness: float | None) -> None:
+    """The F that gives the OFL."""
+    assert forecast.basis is not None
+    basis = forecast.basis.value
+    if basis == _MSY and not forecast.maximizes_dead_catch:
+        basis = max(forecast.msy.value, _SPR)
+    curve = draft.keys.get("model", {}).get("recruitment")
+    target = draft.keys.get("advice", {}).get("target_status")
+    if basis <= 0:
+        draft.assumed.append(
+            "The model makes no forecast. The OFL is at its SPR target, and the control rule and "
+            "buffer are the defaults."
+        )
+    elif basis == _MSY:
+        draft.set("advice", "ofl_basis", to="msy")
+    elif basis == _BIOMASS_TARGET and forecast.benchmarks.value != 2:
+        if curve is not None or steepness is None or target is None:
+            return
+        # At equilibrium, status is SPR times R / R0.
+        ratio = rounded((1 - steepness + (5 * steepness - 1) * target) / (4 * steepness))
+        draft.set("advice", "spr_target", to=ratio)
+        draft.assumed.append(
+            f"The forecast is at the F of the biomass target, so advice.spr_target is {ratio:g}, "
+            "which gives that biomass at the run's steepness."
+        )
+    elif basis != _SPR:
+        return
+    forecast.basis.take()
+
+
+def _msy_status(draft: Draft, forecast: Forecast, values: dict[str, float]) -> float | None:
+    """The model's Bmsy / B0, at the run's parameters. None if SSS cannot find it."""
+    if forecast.msy.value == _BIOMASS_TARGET and forecast.benchmarks.value != 2:
+        return forecast.biomass_target.value
+    if not (forecast.maximizes_dead_catch or forecast.msy.value <= _SPR):
+        return None
+    if (found := run_trial(draft, values)) is None:
+        return None
+    return found["bmsy" if forecast.maximizes_dead_catch else "spr_biomass"] / found["b0"]
+
+
+def _ramp(
+    draft: Draft, forecast: Forecast, rule: Rule, values: dict[str, float]
+) -> tuple[float, float] | None:
+    """The top and bottom as shares of B0."""
+    top, bottom = rule.top.value, rule.bottom.value
+    anchor = rule.anchor.value if rule.anchor else 0
+    has_anchor = anchor > 0 if forecast.release is None else forecast.release >= _FIRST_WITH_ANCHOR
+    if top >= 0 and not (has_anchor and anchor == _BMSY_ANCHOR):
+        return top, bottom
+    if (share := _msy_status(draft, forecast, values)) is None:
+        rule.method.instead = (
+            "Its ramp is anchored on Bmsy, which was not found. The default applies."
+        )
+        return None
+    text = f"The control rule is anchored on Bmsy, which is {share:.4g} of B0 at the run's values."
+    if top < 0 and not has_anchor:
+        draft.assumed.append(
+            f"{text} The bottom of its ramp is a share of B0, as before 3.30.24. If it is a share "
+            "of Bmsy, set the fifth loop control to 3."
+        )
+        return share, bottom
+    draft.assumed.append(f"{text} Its ramp is written in shares of B0, the same in every draw.")
+    return share if top < 0 else top * share, bottom * share
+
+
+def _add_ramp(draft: Draft, forecast: Forecast, rule: Rule, values: dict[str, float]) -> None:
+    top, bottom = _ramp(draft, forecast, rule, values) or (0, 0)
+    if not 0 <= bottom < top <= 1:
+        return
+    top, bottom = rounded([top, bottom])
+    # Under methods 2 and 4 it is F, and not catch, that falls in a straight line. A ramp that
+    # ends under 1% of B0 is no rule in effect, and has no name in percentages.
+    if rule.method.take() in (2, 4) or top < 0.01:
+        draft.set("advice", "control_rule", to=[[bottom, 0], [top, 1]])
+    else:
+        ends = (
+            np.format_float_positional(100 * min(end, 0.999999), 6, trim="-")
+            for end in (top, bottom)
+        )
+        draft.set("advice", "control_rule", to="-".join(ends))
+    draft.set("advice", "rule_applies_to", to="fishing")
+
+
+def _add_buffer(draft: Draft, rule: Rule, years: range) -> None:
+    """`years` are those whose catch the rule sets."""
+    buffer = rule.buffer.value
+    if rule.buffers is not None:
+        rule.buffer.dismiss(Reason.COVERED)
+        by_year = dict.fromkeys(years, 0.0)
+        for first, value in rule.buffers.value.tolist():
+            by_year |= {year: value for year in years if year >= min(first, years[-1])}
+        buffer = by_year[years[0]]
+        rule.buffers.instead = f"That of {years[0]}, {buffer:g}, holds in every year."
+        rule.buffers.neutral = len(set(by_year.values())) == 1
+        if not 0 < buffer <= 1:
+            rule.buffers.instead, rule.buffers.neutral = rule.buffer.instead, False
+    if 0 < buffer <= 1:
+        rule.buffer.take()
+        draft.set("advice", "buffer", to=buffer)
+        draft.set("advice", "buffer_applies_to", to="fishing" if rule.method.value < 3 else "catch")
+
+
+def _add_fixed_catches(
+    draft: Draft, data: Data, forecast: Forecast, years: range, discards: bool
+) -> int:
+    """It returns how many years have them. Each must give every fleet's dead weight."""
+    if forecast.catches is None:
+        return 0
+    fleets = {number for number, fleet in data.fleets.items() if fleet.fishes}
+    listed = [
+        row for row in forecast.catches.value.tolist() if row[0] in years and row[2] in fleets
+    ]
+    bases = (_DEAD,) if discards else (_DEAD, _RETAINED)
+    given = {tuple(row[:3]): row[3:] for row in listed if row[3] >= 0}
+    totals: dict[str, float] = {}
+    for year in years:
+        keys = [(year, season + 1, n) for season in range(len(data.months)) for n in fleets]
+        if not all(key in given and given[key][1] in bases for key in keys) or any(
+            data.fleets[key[2]].in_numbers and given[key][0] > 0 for key in keys
+        ):
+            break
+        totals[str(year)] = round(sum(given.pop(key)[0] for key in keys), 9)
+    if totals:
+        draft.set("advice", "fixed_catches", to=totals)
+        if len(fleets) > 1:
+            draft.assumed.append(
+                "The fixed catches of the forecast are summed over the fleets, which share them at "
+                "their last ratio of F."
+            )
+    forecast.catches.dismiss(Reason.CARRIED, when=not given)
+    forecast.catches.instead = (
+        f"From {years[0] + len(totals)} they are not a dead weight for every fleet in every year, "
+        "so the control rule sets the catch."
+    )
+    return len(totals)
+
+
+def add_advice(
+    draft: Draft, data: Data, forecast: Forecast, values: dict[str, float], discards: bool
+) -> None:
+    """`values` are the run's M and steepness. The rest of the draft must be complete."""
+    _add_targets(draft, forecast)
+    _add_basis(draft, forecast, values.get("steepness"))
+    if forecast.years is None:
+        return
+    count = min(forecast.years.value, 200)
+    forecast.years.dismiss(Reason.CARRIED, when=count == forecast.years.value)
+    draft.set("advice", "projection_years", to=count)
+    if (rule := forecast.rule) is None:
+        return
+    details = [one for one in (rule.top, rule.bottom, rule.anchor) if one is not None]
+    dismiss_all(details, Reason.COVERED)  # the method's note names a ramp that is not carried over
+    years, fixed = range(data.years.stop, data.years.stop + count), 0
+    # The first loop finds only the OFL. It is the second that applies the rule and fixed catches.
+    if ofl_only := rule.loops is not None and rule.loops.take() < 2:
+        dismiss_all([forecast.catches] if forecast.catches else [], Reason.UNUSED)
+        draft.assumed.append("The forecast has one loop, so it has no control rule or buffer.")
+    else:
+        fixed = _add_fixed_catches(draft, data, forecast, years, discards)
+    if ofl_only or rule.method.value == 0:
+        unused = (rule.method, rule.buffer, rule.buffers)
+        dismiss_all([one for one in unused if one is not None], Reason.UNUSED)
+        draft.set("advice", "control_rule", to="none")
+        draft.set("advice", "buffer", to=1.0)
+        return
+    _add_ramp(draft, forecast, rule, values)
+    _add_buffer(draft, rule, years[min(fixed, count - 1) :])

@@ -1,0 +1,249 @@
+"""From a model's observations to indices, and to status."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dlmodels.errors import year_ranges
+from dlmodels.importing.draft import Draft, rounded
+from dlmodels.importing.synthesis.control_fleets import (
+    DEPLETION,
+    MIRROR,
+    POWER,
+    SIMPLE,
+    Setup,
+    Setups,
+)
+from dlmodels.importing.synthesis.data import Data, Fleet
+from dlmodels.importing.synthesis.options import Ledger, Reason
+from dlmodels.lognormal import log_sd_of_cv
+
+SPAWNING = 30
+_ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}
+_OTHER_UNITS = {2: "fishing effort or F", 35: "a parameter's deviations"}
+_NORMAL = -1
+_LEAST_SE = 0.001
+"""What Stock Synthesis puts in place of an SE that is not above zero."""
+
+
+class Survey(NamedTuple):
+    """The last observation of a depletion survey."""
+
+    name: str
+    year: int
+    status: float
+    log_sd: float
+    """Its whole error, allowing for its lambda."""
+
+
+def _months(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
+    """When each observation was made. One that spans its season is placed in the middle."""
+    if fleet.index_units == SPAWNING:  # it is that of the time of spawning, whatever its month
+        return 1 + 0 * given
+    starts = 1 + np.cumsum(data.months) - data.months
+    if data.old:
+        season = (given.clip(1, len(starts)) - 1).astype(int)
+        share = fleet.timing if 0 <= fleet.timing <= 1 else 0.5
+        return (starts[season] + share * data.months[season] + 0 * given).clip(upper=12.99)
+    month = given % 1000
+    season = (np.searchsorted(starts, month, side="right") - 1).clip(0)
+    spans = (given < 1000) & (fleet.fishes and fleet.timing < 0)
+    return month.where(~spans, starts[season] + data.months[season] / 2)
+
+
+def _weight(setup: Setup) -> float:
+    return setup.weight.take() if setup.weight else 1.0
+
+
+def _log_errors(fleet: Fleet, rows: pd.DataFrame, setup: Setup, extra: float) -> pd.Series:
+    """The SD of each log, with `extra` added to the SE. A lambda divides the variance."""
+    errors = rows["se"] + (setup.added_se.take() if setup.added_se else 0)
+    errors = errors.where(errors > 0, _LEAST_SE) + extra
+    if fleet.error_type.value == _NORMAL:
+        errors = (errors / rows["value"].where(rows["value"] > 0)).map(log_sd_of_cv)
+    return errors / math.sqrt(_weight(setup))
+
+
+def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup: Setup) -> None:
+    label, extra, folded = f"Index '{fleet.name}'", setup.q.extra_sd, 0.0
+    normal = fleet.error_type.value == _NORMAL
+    if extra is not None and (normal or extra.value < 0):  # then it is no SD of a log
+        folded = extra.take()
+        draft.assumed.append(f"{label} has its extra SD, {folded:g}, fixed and added to each SE.")
+    if normal:
+        fleet.error_type.take()
+        draft.assumed.append(f"{label} has normal errors. Here it is lognormal, with the same CVs.")
+    if (weight := _weight(setup)) != 1:
+        draft.assumed.append(
+            f"{label} has a lambda of {weight:g}, so its variance is divided by it."
+        )
+    errors = _log_errors(fleet, rows, setup, folded).round(10)
+    months = _months(data, fleet, rows["month"]).round(4).to_numpy()
+    units = _ABUNDANCE[fleet.index_units]
+    draft.add_index(fleet.name, rows["year"], rows["value"], errors, months, units)
+
+
+def _fixed_q(data: Data, setups: Setups, number: int) -> float | None:
+    """The q of an index, if a run holds it at one value."""
+    q = setups.fleets[number].q
+    if q.link is not None and q.link.value == MIRROR:
+        return _fixed_q(data, setups, q.link_info) if 0 < q.link_info < number else None
+    linked = q.link is None or q.link.value in (SIMPLE, POWER)
+    if q.base is None or q.floats or q.base.estimated or not linked:
+        return None
+    normal = data.fleets[number].error_type.value == _NORMAL
+    value = q.base.value if normal else math.exp(min(q.base.value, 100))
+    return value if value > 0 else None
+
+
+def _depletion_q(
+    draft: Draft, data: Data, setups: Setups, number: int, values: pd.Series
+) -> tuple[float, float]:
+    """The survey sees q times a power of status. This returns both."""
+    q, label = setups.fleets[number].q, f"The depletion survey '{data.fleets[number].name}'"
+    if q.base is None or q.link is None:
+        return 1.0, 1.0
+    if q.floats and len(values) > 1 and values.iloc[0] > 0 and q.link.value == SIMPLE:
+        q.base.dismiss(Reason.UNUSED)
+        draft.assumed.append(
+            f"{label} has a catchability (q) that floats, as it could before 3.30.15, so its first "
+            "value is taken for the unfished stock. Turn the float off to use its fixed q."
+        )
+        return float(values.iloc[0]), 1.0
+    q.floats = False
+    if (scale := _fixed_q(data, setups, number)) is None:
+        return 1.0, 1.0
+    power = 1.0
+    q.base.take()
+    if q.link.take() == POWER and q.link_parameters[0].value > -0.99:
+        power += q.link_parameters[0].take()
+    if (scale, power) != (1, 1):
+        draft.assumed.append(
+            f"{label} has a fixed catchability (q) of {scale:.6g} and a power of {power:g}, so "
+            "status is what gives its value through those."
+        )
+    return scale, power
+
+
+def _depletion(draft: Draft, data: Data, setups: Setups, number: int, rows: pd.DataFrame) -> Survey:
+    fleet, setup, rows = data.fleets[number], setups.fleets[number], rows.sort_values("year")
+    q, (scale, power) = setup.q, _depletion_q(draft, data, setups, number, rows["value"])
+    statuses = (rows["value"].clip(lower=0) / scale) ** (1 / power)
+    # It is usual to say also that the stock began unfished, which it does here anyway.
+    unfished = (rows["year"] == data.years[0]) & np.isclose(statuses, 1)
+    if len(earlier := rows["year"].iloc[:-1][~unfished.iloc[:-1]]):
+        years = year_ranges(set(map(int, earlier)))
+        draft.left_out.append(
+            f"The depletion survey '{fleet.name}' in {years}. Only its last counts."
+        )
+    fleet.error_type.dismiss(Reason.CARRIED, when=fleet.error_type.value != 1)
+    errors = _log_errors(fleet, rows, setup, q.extra_sd.take() if q.extra_sd else 0)
+    status = statuses.iloc[-1] if (scale, power) == (1, 1) else rounded(statuses.iloc[-1])
+    return Survey(fleet.name, int(rows["year"].iloc[-1]), float(status), float(errors.iloc[-1]))
+
+
+def _why_left_out(data: Data, number: int, setup: Setup | None) -> str | None:
+    units, rows = data.fleets[number].index_units, data.observations
+    if setup and _weight(setup) <= 0:
+        return "whose lambda is 0"
+    if np.any(rows["month"][rows["fleet"].abs() == number] < 0):
+        return "which has super-periods"
+    if units == DEPLETION:
+        return "a depletion survey of one area" if data.areas > 1 else None
+    if units not in _ABUNDANCE or (units < 2 and setup and setup.sees_one_age):
+        return f"whose units are {_OTHER_UNITS.get(units, 'recruitment, or one age')}"
+    return None
+
+
+def _fitted(draft: Draft, data: Data, retrospective: int) -> pd.DataFrame:
+    rows, last = data.observations, data.years[-1] + retrospective
+    used = (rows["fleet"] > 0) & (rows["year"] >= data.years[0])
+    if not used.all():
+        draft.left_out.append(
+            f"{np.sum(~used)} observations that the model does not fit, because their fleet is "
+            "negative or their year is before its first."
+        )
+    if (late := used & (rows["year"] > last)).any():
+        end = "the retrospective year" if retrospective else "its last year"
+        draft.left_out.append(
+            f"{late.sum()} observations that the model does not fit, because they follow {end}, "
+            f"{last}."
+        )
+    return rows[used & ~late]
+
+
+def add_indices(
+    draft: Draft, data: Data, setups: Setups | None, retrospective: int, ledger: Ledger
+) -> Survey | None:
+    """Add the indices. It returns the depletion survey, if there is one."""
+    rows, surveys = _fitted(draft, data, retrospective), []
+    known = setups or Setups({number: Setup() for number in data.fleets})
+    for number, fleet in data.fleets.items():
+        own, setup = rows[rows["fleet"] == number], known.fleets[number]
+        if own.empty:
+            ledger.dismiss(("index", number), Reason.UNUSED)
+        elif why := _why_left_out(data, number, setup if setups else None):
+            draft.left_out.append(f"Index '{fleet.name}', {why}.")
+            ledger.dismiss(("index", number), Reason.COVERED)
+        elif fleet.index_units == DEPLETION:
+            surveys.append(_depletion(draft, data, known, number, own))
+        else:
+            _add_index(draft, data, fleet, own, setup)
+    surveys.sort(key=lambda survey: -survey.log_sd)
+    draft.left_out += [
+        f"The depletion survey '{one.name}'. Only one counts." for one in surveys[:-1]
+    ]
+    return surveys[-1] if surveys else None
+
+
+def _add_extra_sd(draft: Draft, name: str, setup: Setup, fixed: bool) -> None:
+    if (extra := setup.q.extra_sd) is None or extra.reason is Reason.CARRIED:
+        return
+    root = math.sqrt(_weight(setup))
+    value, lower, upper = (
+        round(max(x, 0) / root, 10) for x in (extra.take(), extra.lower, extra.upper)
+    )
+    prior = {"dist": "uniform", "lower": lower, "upper": upper}
+    draft.set("index", name, "extra_sd", to=prior if extra.estimated and not fixed else value)
+
+
+def _add_q(draft: Draft, data: Data, setups: Setups, number: int, same_scale: bool) -> None:
+    fleet, q = data.fleets[number], setups.fleets[number].q
+    if q.base is None or q.link is None:
+        return
+    if q.link.value != SIMPLE:
+        for one in (q.base, *q.link_parameters):
+            one.dismiss(Reason.COVERED)
+        return
+    q.base.instead = "It is free here."
+    q.base.dismiss(Reason.CARRIED, when=q.floats or q.base.estimated)
+    value, prior = _fixed_q(data, setups, number), q.base.prior
+    has_prior = prior.reason is None and prior.value.normal and prior.value.sd > 0
+    if not same_scale or q.base.changes:
+        return
+    if value is not None:
+        q.base.take()
+        draft.set("index", fleet.name, "q", to=rounded(value))
+    elif has_prior and fleet.error_type.value != _NORMAL and abs(prior.value.mean) < 100:
+        _, mean, sd = prior.take()
+        keys = {"dist": "lognormal", "median": rounded(math.exp(mean)), "log_sd": sd}
+        draft.set("index", fleet.name, "q", to=keys)
+    else:
+        return
+    draft.assumed.append(
+        f"Index '{fleet.name}' has the model's fixed catchability (q), or its prior on q. That "
+        "suits XSSS; remove it for XDB-SRA, whose biomass is another."
+    )
+
+
+def add_index_keys(
+    draft: Draft, data: Data, setups: Setups, fixed: bool, same_scale: set[int]
+) -> None:
+    """Each index's extra SD and q. `same_scale` has those that see here what they see there."""
+    for number, fleet in data.fleets.items():
+        if fleet.name in draft.index_names:
+            _add_extra_sd(draft, fleet.name, setups.fleets[number], fixed)
+            _add_q(draft, data, setups, number, number in same_scale)
+    draft.set("model", "extra_sd_added_to", to="se")

@@ -1,0 +1,25 @@
+"""Running a draft once in SSS, for what an option needs that no file states."""
+
+import copy
+
+from dlmodels.assessment import assess
+from dlmodels.errors import InputError
+from dlmodels.importing.draft import Draft
+
+
+def run_trial(draft: Draft, values: dict[str, float]) -> dict[str, float] | None:
+    """The quantities at the run's M and steepness, `values`. None if SSS cannot run.
+
+    Without a status any will do, because the reference points depend on it only through the
+    fleets' shares of F.
+    """
+    trial = copy.deepcopy(draft)
+    status = trial.keys.get("priors", {}).get("status", {})
+    fixed = {"value": status.get("value", status.get("mean", 0.4)), "year": status.get("year")}
+    trial.set("priors", to=values | {"status": fixed})
+    trial.set("advice", to={"spr_target": draft.keys.get("advice", {}).get("spr_target")})
+    try:
+        quantities = assess(trial.finish(), "sss", draws=2).summary["quantities"]
+    except InputError:
+        return None
+    return {name: one["median"] for name, one in quantities.items()}
