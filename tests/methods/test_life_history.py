@@ -84,3 +84,20 @@ def test_each_example_has_what_xsss_needs(name):
 def test_male_lengths_need_their_ages_even_when_the_female_has_linf():
     with pytest.raises(dlmodels.InputError, match="reference_ages"):
         dynamics(biology={"male": {"lengths": [13, 40]}})
+
+
+def test_a_length_of_zero_makes_the_first_reference_age_t0():
+    female = BY_LENGTHS | {"lengths": [0, 55]}
+    by_t0 = dynamics(biology={"female": female, "reference_ages": [-0.5, 999], "length_bins": BINS})
+    usual = dynamics(biology={"length_bins": BINS})
+    np.testing.assert_allclose(by_t0.spawning_output, usual.spawning_output, rtol=1e-9)
+
+
+def test_a_curve_in_length_can_be_multiplied_by_one_in_age():
+    curve, shares = {"length50": 30}, np.linspace(0.2, 1, 31)
+    plain, product = (
+        dynamics(biology={"max_age": 30}, model={"selectivity": keys}).gear
+        for keys in (curve, curve | {"times_at_age": shares})
+    )
+    np.testing.assert_allclose(product.weight, plain.weight * shares)
+    np.testing.assert_allclose(product.selectivity, plain.selectivity * shares)

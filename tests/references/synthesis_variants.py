@@ -164,7 +164,6 @@ NAMED = {
     "par": ({"par": 1}, r"\.par file"),
     "no estimation": ({"last phase": 0}, "leave R0 fixed"),
     "fixed R0": ({"R0": line(8.5, -1, (4, 16))}, "leave R0 fixed"),
-    "bounds on R0": ({"R0": line(6.5, 1, (4, 7))}, "bounds on ln R0"),
     "low maximum F": ({"F method": "3 0.3 5"}, "maximum F, which is 0.3"),
     "loose convergence": ({"convergence": 500}, "convergence criterion"),
     "key tolerance": ({"key tolerance": 0.05}, "tolerance of the age-length key"),

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from dlmodels import limits
-from dlmodels.errors import InputError
 from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, read_compositions
 from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source
 
@@ -197,7 +196,7 @@ def _length_bins(source: Source, data: Data) -> np.ndarray | None:
         data.edges = first + width * np.arange(count + 1.0)
     else:
         data.edges = _bins(source, "the length bins")
-    with source.may_end():
+    with source.may_end(whatever_the_fault=data.old):
         data_bins = _data_bins(source, data)
     if data_bins is not None:
         data.first_data_bin = int(np.searchsorted(data.edges[:-1], data_bins[0] - 1e-9))
@@ -224,7 +223,7 @@ def read_data(path: Path, ledger: Ledger) -> Data:
     _discards_and_mean_weights(source, data)
     data_bins = _length_bins(source, data)
     # Nothing that follows is carried over, so a fault in it need not stop the import.
-    with source.may_end(InputError):
+    with source.may_end(whatever_the_fault=True):
         bins = 0 if data_bins is None else len(data_bins)
         shape = (start, len(data.fleets), abs(data.sexes), data.max_age, bins)
         read_compositions(source, data.compositions, data.old, *shape)

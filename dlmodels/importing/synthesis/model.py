@@ -194,4 +194,5 @@ def read_synthesis(paths: Sequence[Path], fixed: bool | None) -> Draft:
     if forecast is not None:
         add_advice(draft, data, forecast, values, catch.has_discards(data, control))
     draft.left_out += ledger.notes()
+    draft.no_effect += ledger.without_effect()
     return draft

@@ -21,6 +21,7 @@ from dlmodels.importing.words import EarlyEndError, Words, as_number
 
 T = TypeVar("T")
 _MOST_NAMES = 8
+_CLOSED = re.compile(r"(?m)^[ \t]*999[ \t\r]*(#.*)?$")
 
 
 class Reason(Enum):
@@ -80,6 +81,15 @@ class Ledger:
             if option.reason is None and not option.neutral:
                 groups.setdefault((option.name, option.instead), []).append(option)
         return [_note(group) for group in groups.values()]
+
+    def without_effect(self) -> list[str]:
+        """The options that change nothing, listed under each reason."""
+        found = []
+        for reason in (Reason.OUTPUT, Reason.SEARCH, Reason.UNUSED):
+            own = [one for one in self.options if one.reason is reason and not one.neutral]
+            if names := dict.fromkeys(f"{one.name} {one.subject}".strip() for one in own):
+                found.append(f"For each of these, {reason.value}: {'; '.join(names)}.")
+        return found
 
 
 def listing(names: Iterable[str]) -> str:
@@ -233,11 +243,17 @@ class Source:
             )
 
     @contextmanager
-    def may_end(self, errors: type[InputError] = EarlyEndError) -> Iterator[None]:
-        """If the file stops short in this part, the rest is named and the import goes on."""
+    def may_end(self, whatever_the_fault: bool = False) -> Iterator[None]:
+        """If the file stops short in this part, the rest is named and the import goes on.
+
+        One that has its closing 999 is whole, so running out of it means that it was misread.
+        """
         try:
             yield
-        except errors as error:
+        except InputError as error:
+            cut_short = isinstance(error, EarlyEndError) and not _CLOSED.search(self._words.text)
+            if not (cut_short or whatever_the_fault):
+                raise
             problem = str(error).partition(f"line {self._words.line}: ")[2]
             self.enter(f"the rest of {self.path.name}", None, instead=f"At that line, {problem}")
 

@@ -43,7 +43,9 @@ def _read(source: Source, starter: Starter) -> None:
     source.skip("the burn-in and thinning of MCMC", 2, Reason.OUTPUT)
     source.skip("the jitter", 1, Reason.SEARCH)
     source.skip("the first and last years with SDs", 2, Reason.OUTPUT)
-    source.skip("the further years with SDs", source.count("their number"), Reason.OUTPUT)
+    source.skip(
+        "the further years with SDs", source.count("the number of further years"), Reason.OUTPUT
+    )
     criterion = source.number("the convergence criterion", instead="The status is met exactly.")
     criterion.dismiss(Reason.SEARCH, when=criterion.value <= _LOOSEST_CRITERION)
     starter.retrospective = source.whole("the retrospective year").take()
