@@ -5,6 +5,8 @@ import pytest
 import dlmodels
 from tests.references.other_tools import asap, catch_of, imported, lines
 
+pytestmark = pytest.mark.usefixtures("no_method_trials")
+
 LOG_SE = math.sqrt(math.log(1.09))
 FIXED = "0.2 -1 0 1\n0.5 -1 0 1\n1 0 0 1\n" + lines("1 1 0 1", 6)
 

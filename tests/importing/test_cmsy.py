@@ -3,6 +3,8 @@ import pytest
 import dlmodels
 from tests.references.other_tools import imported
 
+pytestmark = pytest.mark.usefixtures("no_method_trials")
+
 CATCH = "Stock,yr,ct,bt\nA,2001,10,NA\nA,2002,20,500\nA,2003,30,400\nA,2004,20,NA\nA,2005,9,300\n"
 
 
@@ -44,6 +46,7 @@ def test_every_column_that_holds_something_is_accounted_for(tmp_path):
     assert "Blim" in (tmp_path / "out" / "notes.csv").read_text()
 
 
+@pytest.mark.slow
 def test_ranges_that_cmsy_takes_can_be_assessed(tmp_path):
     files = cmsy(stb_low=1, stb_hi=1, endb_low=0.5, endb_hi=1.2, M=0.2)
     stock, said = imported(tmp_path, files, age_at_maturity=2)

@@ -5,6 +5,8 @@ import pytest
 import dlmodels
 from tests.references.other_tools import imported
 
+pytestmark = pytest.mark.usefixtures("no_method_trials")
+
 ROWS = {
     "Year": "2001,2002,2003",
     "Catch": "10,20,30",
@@ -92,6 +94,7 @@ def test_a_row_that_is_read_and_not_used_is_named(tmp_path):
         assert name in said
 
 
+@pytest.mark.slow
 def test_priors_at_their_bounds_can_be_assessed(tmp_path):
     rows = {"Current stock depletion": 1.1, "Steepness": 1, "BMSY/B0": 0.4, "CV BMSY/B0": 2}
     weight = {"Length-weight parameter a": 1e-5, "Length-weight parameter b": 3}

@@ -6,6 +6,8 @@ import dlmodels
 from dlmodels.importing.jabba_roles import assign_roles
 from tests.references.other_tools import catch_of, imported
 
+pytestmark = pytest.mark.usefixtures("no_method_trials")
+
 CPUE = "Year,Lines,Nets\n2001,2,NA\n2002,1,NA\n"
 
 
