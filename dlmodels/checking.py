@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult, records
+from dlmodels.catch_slips import catch_slips
 from dlmodels.errors import InputError
 from dlmodels.io.stock_file import as_stock
 from dlmodels.methods.building.assumptions import MissingKeyError
@@ -88,7 +89,8 @@ def check(stock: Stock | str | os.PathLike[str]) -> StockCheck:
     """
     stock = as_stock(stock)
     trials = {method: _trial(stock, method) for method in METHOD_TITLES}
-    warnings = [*stock._notes, *(one for _, own in trials.values() for one in own)]
+    warnings = [*stock._notes, *catch_slips(stock._tables.get("catch"))]
+    warnings += [one for _, own in trials.values() for one in own]
     summary = {
         "format": ANALYSIS_FORMAT,
         "name": stock.name,

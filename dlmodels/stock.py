@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,12 @@ from dlmodels.io.age_tables import (
     read_numbers_uncertainty,
 )
 from dlmodels.io.catch import read_catch
+from dlmodels.io.cells import quoted
 from dlmodels.io.forecast_tables import read_assessments, read_covariates
 from dlmodels.io.indices import read_indices
-from dlmodels.io.sources import TableSource
+from dlmodels.io.remedies import naming_remedy
+from dlmodels.io.sources import TableSource, as_request, source_name
+from dlmodels.io.tables import Table
 from dlmodels.io.units import unit_of
 from dlmodels.lognormal import index_variance
 from dlmodels.settings import TABLE_KEYS, validate_settings
@@ -32,6 +36,21 @@ _READERS = {
 }
 
 
+def _share_a_source(catch: Any, indices: Any) -> bool:
+    """Whether one sheet or DataFrame is both tables, and the user has not named their columns."""
+    if catch is None or indices is None or isinstance(catch, Table) or isinstance(indices, Table):
+        return False
+    first, second = as_request(catch, "catch"), as_request(indices, "indices")
+    if "catch" in first.columns and "value" in second.columns:
+        return False
+    same = (
+        first.file == second.file
+        if isinstance(first.file, Path) and isinstance(second.file, Path)
+        else first.file is second.file
+    )
+    return same and first.sheet == second.sheet
+
+
 class Stock:
     """One stock's catch, indices and settings. The arguments are the keys of the stock file.
 
@@ -39,8 +58,8 @@ class Stock:
         catch: a file or DataFrame with the columns `year, catch[, fleet]`. Only a forecast can
             do without it.
         indices: one with `index, year, value, log_se | cv[, month | season][, units]`.
-            Either may be a dictionary of `file` and any of `sheet`, `columns`, `stock`,
-            `decimal` and `encoding`.
+            Either may be a dictionary of `file` and any of `sheet`, `columns`, `stock`, `where`,
+            `decimal` and `encoding`. The catch also takes `sum_over` and `gaps`.
         **settings: `name`, `units`, and sections such as `biology` and `priors` as dictionaries.
             For forecasts, also their tables, such as `assessments` and `numbers_at_age`.
 
@@ -61,6 +80,14 @@ class Stock:
         stock = cls.__new__(cls)
         stock._read(source, keys, notes or [])
         return stock
+
+    @classmethod
+    def _from_saved(cls, source: str, keys: Mapping[str, Any]) -> "Stock":
+        """The stock of a saved result. Its columns are not judged again, so that none is lost."""
+        saved = {
+            key: Table.of_saved(keys[key], source) for key in ("catch", "indices") if key in keys
+        }
+        return cls._from_source(source, {**keys, **saved})
 
     def _read(self, source: str, keys: Mapping[str, Any], notes: list[str]) -> None:
         self._source, self._notes = source, notes
@@ -86,6 +113,24 @@ class Stock:
         if not self._tables.keys() & {"catch", "indices", "numbers_at_age"}:
             raise self._no_catch()
         self._check_names()
+        if _share_a_source(keys.get("catch"), keys.get("indices")):
+            self._check_roles(source_name(keys["indices"], "indices"))
+
+    def _check_roles(self, source: str) -> None:
+        """In a table of both, a column with an unknown name could be taken for both."""
+        assert self._indices is not None
+        catches = [self._catch[fleet] for fleet in self._catch]
+        both = [
+            str(name)
+            for name, rows in self._indices.groupby("index")
+            if any(np.array_equal(rows["value"], own.reindex(rows["year"])) for own in catches)
+        ]
+        if both:
+            others = [name for name in self._indices["index"].unique() if name not in both]
+            raise InputError(
+                f"{source}: {quoted(both)} would be both catch and an index. Name the columns of "
+                f"both tables. {naming_remedy('value', others or ['HEADER'])}"
+            )
 
     def _take_unit(self, unit: str) -> list[str]:
         """The catch table's unit serves if the settings give none. A clash gets a note."""

@@ -15,12 +15,13 @@ from dlmodels.errors import InputError
 from dlmodels.io.catch import CATCH
 from dlmodels.io.cells import Cell, cell_text
 from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import STOCK, YEAR, Layout, find_header, match_columns
+from dlmodels.io.headers import STOCK, YEAR, Layout
 from dlmodels.io.indices import INDICES
 from dlmodels.io.numbers import is_missing
-from dlmodels.io.sources import Request, TableSource, as_request, source_name
+from dlmodels.io.reader import read_rows
+from dlmodels.io.sources import Request, TableSource, as_request
 from dlmodels.io.stock_file import locate_table, read_stock
-from dlmodels.io.tables import Table, read_rows
+from dlmodels.io.tables import Table
 from dlmodels.stock import Stock
 
 Entries = dict[str, Stock | InputError]
@@ -141,14 +142,7 @@ def _of_row(label: str, rows: Table, shared: dict[str, dict[str, Table]], base: 
 
 def _by_stock(source: TableSource, layout: Layout, notes: list[str]) -> dict[str, Table]:
     """A table of many stocks, with a column that names them or a column for each."""
-    assert layout.wide is not None
-    request = as_request(source, layout.kind)
-    name = source_name(source, layout.kind)
-    named = layout.naming(request.columns, name)
-    header = find_header(read_grids(request, layout.kind), named, name)
-    if "stock" not in match_columns(header.cells, named):
-        layout = replace(layout, wide=layout.wide._replace(label="stock", adds=False))
-    table = read_rows(source, layout)
+    table = read_rows(source, layout, "each")
     if "stock" not in table.columns:
         raise InputError(f"{table.source}: it needs a stock column, or a column for each stock.")
     notes += table.notes

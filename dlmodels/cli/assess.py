@@ -9,7 +9,7 @@ import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import Destination, print_outcome
-from dlmodels.cli.sources import is_stock_file, table_source
+from dlmodels.cli.sources import TableFlags, is_stock_file
 from dlmodels.cli.terminal import print_assessment
 from dlmodels.errors import InputError, require_choice
 from dlmodels.methods.names import PRECISIONS
@@ -41,6 +41,10 @@ def assess_command(
     units: options.Units = None,
     sheet: options.Sheet = None,
     columns: options.Columns = None,
+    stock_name: options.StockName = None,
+    where: options.Where = None,
+    sum_over: options.SumOver = None,
+    gaps: options.Gaps = None,
 ) -> None:
     """Estimate a stock's overfishing limit (OFL) and write a report.
 
@@ -55,11 +59,10 @@ def assess_command(
         "flatfish": flatfish or None,
         "name": name,
         "units": units,
-        "sheet": sheet,
-        "column": columns or None,
     }
+    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
     with drawing_ahead() as draw:
-        stock = _choose_stock(source, example, flags, method)
+        stock = _choose_stock(source, example, flags, reading, method)
         if precision is not None:
             chosen = require_choice("--precision", precision, PRECISIONS)
             stock = stock.replace(model={"precision": chosen})
@@ -76,17 +79,20 @@ def assess_command(
 
 
 def _choose_stock(
-    source: Path | None, example: str | None, flags: dict[str, Any], method: str | None
+    source: Path | None,
+    example: str | None,
+    flags: dict[str, Any],
+    reading: TableFlags,
+    method: str | None,
 ) -> "Stock":
     if (source is None) == (example is None):
         raise InputError("Give one of: a stock file, a catch table, or --example hake.")
     if source is not None and not is_stock_file(source):
-        return _stock_from_flags(source, flags, method)
-    for key, value in flags.items():
-        if value is not None:
-            raise InputError(
-                f"{_flag(key)} goes with a bare catch table. Set it in the stock file instead."
-            )
+        return _stock_from_flags(source, flags, reading, method)
+    if given := [_flag(key) for key, value in flags.items() if value is not None] + reading.given():
+        raise InputError(
+            f"{given[0]} goes with a bare catch table. Set it in the stock file instead."
+        )
     return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
 
 
@@ -94,12 +100,14 @@ def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def _stock_from_flags(catch: Path, flags: dict[str, Any], method: str | None) -> "Stock":
+def _stock_from_flags(
+    catch: Path, flags: dict[str, Any], reading: TableFlags, method: str | None
+) -> "Stock":
     stock = dlmodels.Stock._from_source(
         f"the flags for {catch}",
         {
-            "catch": table_source(catch, flags["sheet"], flags["column"]),
-            "name": flags["name"] or catch.stem,
+            "catch": reading.keys(catch),
+            "name": flags["name"] or reading.stock or catch.stem,
             "units": flags["units"],
             "biology": {key: flags[key] for key in ("age_at_maturity", "flatfish")},
             "priors": {

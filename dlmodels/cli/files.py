@@ -2,16 +2,19 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
 from dlmodels.cli.output import print_result, resumable, run_analysis
-from dlmodels.cli.sources import is_stock_file, table_source
+from dlmodels.cli.sources import TableFlags, is_stock_file
 from dlmodels.errors import InputError
 from dlmodels.importing.names import TOOLS
+
+if TYPE_CHECKING:
+    from dlmodels.stock import Stock
 
 
 def check_command(
@@ -20,28 +23,47 @@ def check_command(
     ] = None,
     example: options.Example = None,
     indices: Annotated[
-        Path | None, Option(help="A table of indices, to go with a catch table.", metavar="FILE")
+        Path | None, Option(help="A table of indices, alone or with a catch table.", metavar="FILE")
     ] = None,
     sheet: options.Sheet = None,
     columns: options.Columns = None,
+    stock_name: options.StockName = None,
+    where: options.Where = None,
+    sum_over: options.SumOver = None,
+    gaps: options.Gaps = None,
     seed: options.UnusedSeed = 0,
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Show what was read, which methods can run, and what each of the others lacks."""
+    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
     if source is not None and example is None and not is_stock_file(source):
-        keys = {"catch": table_source(source, sheet, columns), "indices": indices}
-        stock = dlmodels.Stock._from_source(str(source), keys | {"name": source.stem})
+        stock = _of_tables(source, indices, reading)
     elif (source is None and indices is None and example is None) or (source and example):
         raise InputError("Give one of: a stock file, a catch table, or --example hake.")
     elif source is None and example is None:
-        stock = dlmodels.Stock(indices=indices)
-    elif indices or sheet or columns:
-        raise InputError("--indices, --sheet and --column go with a bare catch table.")
+        stock = dlmodels.Stock(indices=reading.keys(Path(str(indices))))
+    elif indices or reading.given():
+        flag = "--indices" if indices else reading.given()[0]
+        raise InputError(f"{flag} goes with a bare catch table. Set it in the stock file instead.")
     else:
         stock = dlmodels.read_stock(source) if source else dlmodels.example(str(example))
     run_analysis(partial(dlmodels.check, stock), "check", out, force, as_json)
+
+
+def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
+    from dlmodels.io.selection import NoStockError
+
+    read = partial(dlmodels.Stock._from_source, str(catch))
+    name = reading.stock or catch.stem
+    if indices is None:
+        return read({"name": name, "catch": reading.keys(catch)})
+    of_catch, of_indices = reading.of_both(catch, indices)
+    try:
+        return read({"name": name, "catch": of_catch, "indices": of_indices})
+    except NoStockError:  # the indices may be of that stock alone
+        return read({"name": name, "catch": of_catch, "indices": of_indices | {"stock": None}})
 
 
 def import_command(

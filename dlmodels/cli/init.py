@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.sources import table_source
+from dlmodels.cli.sources import TableFlags
 from dlmodels.cli.terminal import printable
 from dlmodels.errors import InputError
 from dlmodels.io.single_file import write_stock_template
@@ -32,6 +32,10 @@ def init_command(
     units: options.Units = None,
     sheet: options.Sheet = None,
     columns: options.Columns = None,
+    stock_name: options.StockName = None,
+    where: options.Where = None,
+    sum_over: options.SumOver = None,
+    gaps: options.Gaps = None,
 ) -> None:
     """Write a commented stock file to edit."""
     from dlmodels.io.template import stock_template
@@ -47,13 +51,14 @@ def init_command(
         if value is not None and not 0 < value < upper:
             below = " and below 1: write 40% as 0.4" if upper == 1 else ""
             raise InputError(f"{flag}: got {value:g}. Give a number above 0{below}.")
-    table = table_source(catch or path.parent / "catch.csv", sheet, columns)
+    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
+    table = reading.keys(catch or path.parent / "catch.csv")
     if catch is not None:
         status_year = status_year or dlmodels.Stock(table).advice_year
     table["file"] = Path(os.path.relpath(table["file"], path.parent)).as_posix()
     text = stock_template(
         catch=table if len(table) > 1 else table["file"],
-        name=name or (catch.stem if catch else "My stock"),
+        name=name or stock_name or (catch.stem if catch else "My stock"),
         units=units,
         natural_mortality=natural_mortality,
         age_at_maturity=age_at_maturity,

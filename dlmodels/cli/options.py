@@ -39,7 +39,11 @@ Method = Annotated[
     Option(help="[default: by what the stock file holds]", metavar="|".join(METHOD_TITLES)),
 ]
 Sampler = Annotated[
-    str | None, Option(help="To fit indices.  [default: ais]", metavar="|".join(SAMPLER_TITLES))
+    str | None,
+    Option(
+        help="To fit indices.  [default: ais, then smc if it fails]",
+        metavar="|".join(SAMPLER_TITLES),
+    ),
 ]
 Draws = Annotated[
     int | None, Option(help="Number of draws.  [default: 10000; nuts: 4000]", metavar="N")
@@ -66,10 +70,25 @@ ResumedOut = Annotated[
     Option(help="Output folder.  [default: one in results/ for these settings]", metavar="DIR"),
 ]
 
-Sheet = Annotated[str | None, Option(help="The sheet that holds the catch.", metavar="NAME")]
+Sheet = Annotated[str | None, Option(help="The sheet that holds the table.", metavar="NAME")]
 Columns = Annotated[
     list[str] | None,
     Option("--column", help="Name a column, as catch=Total. Repeat it.", metavar="NAME=HEADER"),
+]
+StockName = Annotated[
+    str | None, Option("--stock", help="The one to take from a table of many.", metavar="NAME")
+]
+Where = Annotated[
+    list[str] | None,
+    Option(help="Keep only such rows, as Area=North. Repeat it.", metavar="HEADER=LEVEL"),
+]
+SumOver = Annotated[
+    list[str] | None,
+    Option(help="Add up the rows that differ in this column. Repeat it.", metavar="HEADER"),
+]
+Gaps = Annotated[
+    str | None,
+    Option(help="Fill the years that have no catch.  [default: stop]", metavar="interpolate|zero"),
 ]
 
 Precision = Annotated[

@@ -117,7 +117,7 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
             {name: pd.DataFrame(columns) for name, columns in content[key].items()}
             for key in ("data", "tables")
         )
-        stock = Stock._from_source(str(path), content["settings"] | data)
+        stock = Stock._from_saved(str(path), content["settings"] | data)
         stock._notes = []  # they would be about the stored copy, and the state has the user's
         fits = [_fit(tree, keys) for keys in content["fits"]]
         kept = {

@@ -16,8 +16,9 @@ from dlmodels.io.cells import Cell, cell_text, header_word
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import YEAR, Header, Layout, find_header
 from dlmodels.io.numbers import is_missing, parse_number
+from dlmodels.io.reader import read_rows
 from dlmodels.io.sources import Request
-from dlmodels.io.tables import Table, read_rows
+from dlmodels.io.tables import Table
 
 _SERIES = Layout(
     "catch",

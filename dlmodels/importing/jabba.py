@@ -14,8 +14,8 @@ from dlmodels.io.cells import cell_text, is_calendar_year, is_unnamed
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import YEAR, Header, Layout, Wide, find_header, match_columns
 from dlmodels.io.numbers import is_missing, starts_as_number
+from dlmodels.io.reader import read_rows
 from dlmodels.io.sources import Request
-from dlmodels.io.tables import read_rows
 
 _LAYOUT = Layout(
     "series",

@@ -10,13 +10,16 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError, year_ranges
+from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.forecast_tables import read_vintages, rows_with
-from dlmodels.io.headers import ERRORS, YEAR, Layout, Wide
+from dlmodels.io.headers import YEAR, Layout
 from dlmodels.io.indices import survey_months
 from dlmodels.io.log_errors import log_errors
 from dlmodels.io.rdat import read_rdat
+from dlmodels.io.reader import read_table
 from dlmodels.io.sources import TableSource, as_request
-from dlmodels.io.tables import Table, read_table
+from dlmodels.io.tables import Table
+from dlmodels.io.wide import Wide
 
 _VINTAGE = {"vintage": ("assessment_year",)}
 _NUMBERS = Layout(
@@ -66,7 +69,7 @@ _SURVEYS = Layout(
     },
     required=("year", "age", "value"),
     hint="Give a row for each survey, year and age; or a column for each age.",
-    wide=Wide("age", "value", ("total",)),
+    wide=Wide("age", "value"),
 )
 _AGE_WORDS = re.compile(r"^(age|a|x)[ _.]?(?=\d)|\+$", re.IGNORECASE)
 _ALLOWED: dict[str, tuple[Callable[[float], bool], str]] = {

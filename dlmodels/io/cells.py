@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from numbers import Real
 
 import pandas as pd
@@ -21,7 +22,9 @@ SPECIAL_STARTS = ("=", "+", "-", "@", "#", "'")
 UNCALCULATED = "formula with no stored value"
 
 _LONGEST_HEADER = 200
-_YEAR = re.compile(r"['X]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?")
+_YEAR = re.compile(r"['X]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?|\[(\d{4})\]|X\.(\d{4})\.")
+_DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
+_DATE = re.compile(r"([12]\d{3})[-/](0[1-9]|1[0-2])[-/](0[1-9]|[12]\d|3[01])(?:[ T][\d:.Z]+)?")
 _REMARKED_YEAR = re.compile(
     r"(?:[FC]Y ?|(?=\d{4}.))(\d{4})(?: ?\([^\d()]+\)|p|-(?:01-01|12-31)(?: 00:00:00)?)?"
 )
@@ -63,7 +66,23 @@ def as_year(cell: Cell) -> int | None:
         return int(cell) if cell.is_integer() and 0 <= cell <= 9999 else None
     text = without_footnote_mark(cell)
     match = _YEAR.fullmatch(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))
-    return int(match[1]) if match else dressed_year(text)
+    return int(match[match.lastindex or 1]) if match else dressed_year(text)
+
+
+def as_time(cell: Cell) -> float | None:
+    """A year with the part of it that has passed, from 2001.75 or a date; or else `as_year`."""
+    text = cell_text(cell)
+    if _DECIMAL_YEAR.fullmatch(text):
+        return float(text.replace(",", "."))
+    if (year := as_year(cell)) is not None:
+        return float(year)
+    return date_time(cell) or date_time(f"{text}-01")
+
+
+def date_time(cell: Cell) -> float | None:
+    """The decimal year of a date such as 2001-10-01, with months of equal length."""
+    date = _DATE.fullmatch(cell_text(cell))
+    return int(date[1]) + (int(date[2]) - 1 + (int(date[3]) - 1) / 31) / 12 if date else None
 
 
 def is_calendar_year(cell: Cell) -> bool:
@@ -85,7 +104,13 @@ def header_tokens(cell: Cell) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+|%", text.lower())
 
 
+def quoted(names: Sequence[str], most: int = 12) -> str:
+    """Some of these names, for a message."""
+    shown = ", ".join(f"'{name:.60}'" for name in names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
 def is_unnamed(cell: Cell) -> bool:
     """Whether a header is blank, or is what R, pandas or a pivot table writes for a blank one."""
-    blank = r"|X(\.\d)?|Unnamed: \d+|\.\.\.\d+|row\.?names|Row Labels"
+    blank = r"|X(\.\d)?|Unnamed: \d+(_level_\d)?|\.\.\.\d+|row\.?names|Row Labels"
     return re.fullmatch(blank, str(cell)) is not None

@@ -7,11 +7,24 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.errors import InputError
-from dlmodels.io.headers import ERRORS, YEAR, Layout, Wide
+from dlmodels.io.columns import Choice, Columns, Matched
+from dlmodels.io.error_columns import ERRORS
+from dlmodels.io.headers import YEAR, Layout
 from dlmodels.io.log_errors import log_errors
 from dlmodels.io.numbers import MISSING_CODES
+from dlmodels.io.reader import read_table
+from dlmodels.io.roles import choose_any
 from dlmodels.io.sources import TableSource
-from dlmodels.io.tables import Table, read_table
+from dlmodels.io.tables import Table
+from dlmodels.io.wide import Wide
+
+
+def _choose_covariates(columns: Columns, matched: Matched, value: str) -> Choice:
+    """A column of numbers that is headed "index" is a climate index, and names nothing."""
+    if value not in matched and all(map(columns.is_numeric, matched.get("covariate", ()))):
+        matched = {name: at for name, at in matched.items() if name != "covariate"}
+    return choose_any(columns, matched, value)
+
 
 _ASSESSMENTS = Layout(
     kind="assessments",
@@ -32,7 +45,7 @@ _COVARIATES = Layout(
         "se": ERRORS["se"],
     },
     required=("year", "value"),
-    wide=Wide("covariate", "value"),
+    wide=Wide("covariate", "value", _choose_covariates),
 )
 _MISSING_CODES = (*(code for code in MISSING_CODES if code < -9), 9999)
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from dlmodels.errors import InputError
 from dlmodels.io.headers import Layout
+from dlmodels.io.reader import read_table
 from dlmodels.io.sources import TableSource
-from dlmodels.io.tables import read_table
 
 _LAYOUT = Layout(
     kind="assessment",

@@ -71,7 +71,8 @@ def _frame_grid(frame: pd.DataFrame, source: str) -> Grid:
         frame = frame.reset_index(allow_duplicates=True)
 
     def read() -> Iterator[Row]:
-        yield "header", [as_cell(str(name)) for name in frame.columns]
+        for level in range(frame.columns.nlevels):
+            yield "header", [as_cell(str(name)) for name in frame.columns.get_level_values(level)]
         for position, values in enumerate(frame.itertuples(index=False, name=None), start=1):
             cells = [as_cell(value) for value in values]
             if named or any(cell != "" for cell in cells[1:]):

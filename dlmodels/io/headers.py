@@ -1,24 +1,31 @@
 """Finding a table's header: which sheet or delimiter, which row, and which way round."""
 
 import itertools
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from dlmodels.errors import InputError, suggestion
+from dlmodels.io.across import first_year_column, turn
 from dlmodels.io.cells import (
     Cell,
     Row,
-    as_year,
+    as_time,
     cell_text,
     header_word,
     is_calendar_year,
     is_unnamed,
 )
+from dlmodels.io.columns import Matched
+from dlmodels.io.error_columns import ERRORS
+from dlmodels.io.export_reading import recognise
+from dlmodels.io.exports import Export
 from dlmodels.io.grids import Grid
+from dlmodels.io.header_rows import join_header
 from dlmodels.io.numbers import is_missing, starts_as_number
+from dlmodels.io.vocabulary import ALTERNATIVES, YEARS, Meaning, meaning, words
+from dlmodels.io.wide import Wide
 
 YEAR = {
     "year": (
@@ -26,28 +33,12 @@ YEAR = {
         *("año", "ano", "année", "annee", "anno", "jahr", "jaar", "år"),
     )
 }
-ERRORS = {
-    "log_se": ("se_log", "logse", "log_sd", "sd_log", "selog", "se_ln", "ln_se"),
-    "cv": ("c_v", "coefficient_of_variation"),
-    "natural_se": (),
-    "se": ("sd", "stderr", "std_error", "std_err", "standard_error", "s_e"),
-}
 STOCK = {"stock": ("stock_id", "stockid", "stock_name", "stock_code", "species")}
 _ALTERNATIVES = ({*ERRORS}, {"month", "season"})
 _TITLES = {"catch", "indices", "stocks", "assessments", "covariates"}
+_TIMES = YEARS | {"time", "timec", "timei", "date", "season", "period", "fy", "tsyear"}
 _HEADER_WITHIN = 50
-
-
-class Wide(NamedTuple):
-    """What a table means when it has a column for each series."""
-
-    label: str
-    """The column that the headers stand for."""
-    value: str
-    foreign: Collection[str] = ()
-    """Words that show a header to be no such series."""
-    adds: bool = False
-    """Whether the series are added up, so that a total or a mixture of units would mislead."""
+_ROWS_OF_HEADER = 4
 
 
 @dataclass(frozen=True)
@@ -66,7 +57,7 @@ class Layout:
 
     def naming(self, named: Mapping[str, list[str]], source: str) -> "Layout":
         """This layout with the user's headers, and without the alternatives to them."""
-        several = {self.wide.value, *ERRORS} if self.wide else set()
+        several = {self.wide.value, self.wide.label, *ERRORS} if self.wide else set()
         for name, headers in named.items():
             if name not in self.spellings:
                 choices = suggestion(name, self.spellings)
@@ -78,23 +69,23 @@ class Layout:
         return replace(self, spellings=spellings, named=named)
 
 
-def match_columns(cells: list[Cell], layout: Layout) -> dict[str, list[int]]:
+def match_columns(cells: list[Cell], layout: Layout) -> Matched:
     """The positions of the headers that could be each column."""
-    words, texts = [header_word(cell) for cell in cells], [cell_text(c).casefold() for c in cells]
-    found: dict[str, list[int]] = {}
+    plain, texts = [header_word(cell) for cell in cells], [cell_text(c).casefold() for c in cells]
+    found: Matched = {}
     for name, headers in layout.named.items():
         each = [
             [i for i, text in enumerate(texts) if text == " ".join(header.casefold().split())]
-            or [i for i, word in enumerate(words) if word and word == header_word(header)]
+            or [i for i, word in enumerate(plain) if word and word == header_word(header)]
             for header in headers
         ]
         if all(each):
             found[name] = list(itertools.chain(*each))
     for name, others in layout.spellings.items():
         taken = {position for positions in found.values() for position in positions}
-        positions = [i for i, w in enumerate(words) if w in (name, *others) and i not in taken]
+        positions = [i for i, w in enumerate(plain) if w in (name, *others) and i not in taken]
         if positions and name not in layout.named:
-            found[name] = [i for i in positions if words[i] == name] or positions
+            found[name] = [i for i in positions if plain[i] == name] or positions
     return found
 
 
@@ -106,6 +97,12 @@ class Header(NamedTuple):
     cells: list[Cell]
     rows: list[Row]
     remark: str = ""
+    groups: Sequence[str] = ()
+    """What stands over each cell, in a header of several rows."""
+    across: "Header | None" = None
+    """The table as it was written, if its years ran across the page."""
+    export: Export | None = None
+    """The standard export that it is. Its cells and rows are then as they were written."""
 
 
 def _has(header: Header, layout: Layout, names: Collection[str]) -> bool:
@@ -127,8 +124,8 @@ def _is_wide(header: Header, layout: Layout) -> bool:
     named = [i for i, cell in enumerate(header.cells) if i != at and not is_unnamed(cell)]
     shifts = {0, 1} if all(len(c) == len(header.cells) + 1 for _, c in header.rows[:3]) else {0}
     return bool(named) and any(
-        at + shift < len(cells) and as_year(cells[at + shift]) is not None
-        for (_, cells), shift in itertools.product(header.rows[:2], shifts)
+        at + shift < len(cells) and as_time(cells[at + shift]) is not None
+        for (_, cells), shift in itertools.product(header.rows[:_ROWS_OF_HEADER], shifts)
     )
 
 
@@ -161,21 +158,48 @@ def _turned(header: Header, layout: Layout) -> Header | None:
         cells.pop()
     if rows and is_calendar_year(cells[0]) and len(rows[0][1]) == len(cells) + 1:
         cells.insert(0, "")
-    first = next((i for i, cell in enumerate(cells) if is_calendar_year(cell)), 0)
-    years = [cell for cell in cells[first:] if is_calendar_year(cell)]
-    if layout.wide is None or not first or len(years) < max(len(cells) - first - 1, 3):
+    if layout.wide is None or (first := first_year_column(cells)) is None:
         return None
-    while first > 1 and re.search(r"\d{4}", cell_text(cells[first - 1])):
-        first -= 1  # a period such as pre-1950 is to be refused, and not taken for a label
-    width = max([len(cells), *(len(row) for _, row in rows)])
-    rows = [(place, row + [""] * (width - len(row))) for place, row in rows]
-    # Labels that are the same in every row, such as a unit, do not tell the series apart.
-    varying = [i for i in range(first) if len({row[i] for _, row in rows if any(row[first:])}) > 1]
-    names = [" ".join(cell_text(row[i]) for i in varying or [first - 1]).strip() for _, row in rows]
-    cells += [""] * (width - len(cells))
-    turned = [(f"column {i + 1}", [cells[i], *(row[i] for _, row in rows)]) for i in range(width)]
-    filled = [row for row in turned[first:] if any(cell != "" for cell in row[1])]
-    return header._replace(cells=["year", *names], rows=filled)
+    turned, below = turn(cells, rows, first)
+    return header._replace(cells=turned, rows=below, across=header._replace(cells=cells))
+
+
+def _holds_years(header: Header, position: int, surely: bool) -> bool:
+    """Whether a column begins with years. To do so `surely`, they mostly follow one another."""
+    cells = [row[position] if position < len(row) else "" for _, row in header.rows[:24]]
+    cells = list(itertools.dropwhile(is_missing, cells) if not surely else cells)
+    times = [as_time(cell) or 0 for cell in cells]
+    years = [int(time) for time in itertools.takewhile(lambda t: 1500 <= t <= 2200, times)]
+    if not surely or 2 * len(years) < len(times):
+        return 2 * len(years) >= len(times) > 0
+    steps = [abs(b - a) for a, b in itertools.pairwise(sorted(set(years)))]
+    return len(steps) >= 2 and 2 * steps.count(1) > len(steps)
+
+
+def _by_years_held(header: Header, layout: Layout) -> Header | None:
+    """With no column called year, the one whose header or whose values alone show it to be so."""
+    if "year" not in layout.required or "year" in {
+        *layout.named,
+        *match_columns(header.cells, layout),
+    }:
+        return None
+    named = [
+        at
+        for at, cell in enumerate(header.cells)
+        if not is_unnamed(cell) and not starts_as_number(cell)
+        if ALTERNATIVES.isdisjoint(words(cell)) and "class" not in words(cell)
+    ]
+    timed = [at for at in named if not _TIMES.isdisjoint(words(header.cells[at]))]
+    found = [at for at in timed if _holds_years(header, at, surely=False)]
+    found = [at for at in found if not YEARS.isdisjoint(words(header.cells[at]))] or found
+    if not found and len(named) > 1:
+        unknown = [at for at in named if meaning(header.cells[at]) is Meaning.UNKNOWN]
+        found = [at for at in unknown if _holds_years(header, at, surely=True)]
+    if len(found) != 1:
+        return None
+    cells = [("year" if at in found else cell) for at, cell in enumerate(header.cells)]
+    remark = f"took '{cell_text(header.cells[found[0]]):.60}' for the year."
+    return header._replace(cells=cells, remark=remark)
 
 
 _Arrangement = Callable[[Header, Layout], Header | None]
@@ -186,6 +210,8 @@ _READINGS: list[tuple[_Arrangement, Callable[[Header, Layout], bool]]] = [
     (_by_row_names, _is_long),
     (_as_it_is, _is_wide),
     (_by_row_names, _is_wide),
+    (_by_years_held, _is_long),
+    (_by_years_held, _is_wide),
 ]
 
 
@@ -219,12 +245,17 @@ def _no_header(grids: list[Grid], layout: Layout, name: str) -> InputError:
 
 def _choose_sheet(grids: list[Grid], layout: Layout, name: str) -> list[Grid]:
     """The sheet that is named after the table, or else the only one that could hold it."""
-    words = {layout.kind, *layout.spellings[layout.required[-1]], layout.required[-1]}
+    names = {layout.kind, *layout.spellings[layout.required[-1]], layout.required[-1]}
     if layout.wide:
-        words |= {layout.wide.label, f"{layout.wide.label}s"}
+        names |= {layout.wide.label, f"{layout.wide.label}s"}
     readings = range(len(_READINGS))
-    fitting = [g for g in grids if any(_search(g, layout, one) is not None for one in readings)]
-    titled = [grid for grid in fitting if header_word(grid.sheet or "") in words]
+    fitting = [
+        grid
+        for grid in grids
+        if recognise(grid, layout.kind)
+        or any(_search(grid, layout, one) is not None for one in readings)
+    ]
+    titled = [grid for grid in fitting if header_word(grid.sheet or "") in names]
     long = [grid for grid in fitting if _search(grid, layout, 0) is not None]
     chosen = titled or long or fitting
     if len(chosen) > 1:
@@ -233,7 +264,7 @@ def _choose_sheet(grids: list[Grid], layout: Layout, name: str) -> list[Grid]:
             f"{name}: the sheets {titles} all fit. Name one '{layout.kind}', put their rows on one "
             f'sheet, or choose in the stock file: {{ file = "...", sheet = "{chosen[0].sheet}" }}.'
         )
-    others = [one for one in fitting if header_word(one.sheet or "") not in _TITLES - words]
+    others = [one for one in fitting if header_word(one.sheet or "") not in _TITLES - names]
     if unread := [f"'{one.sheet}'" for one in others if one is not chosen[0]]:
         chosen[0].notes.append(
             f"{Path(name).name}: took the {layout.kind} from sheet '{chosen[0].sheet}', and not "
@@ -242,13 +273,32 @@ def _choose_sheet(grids: list[Grid], layout: Layout, name: str) -> list[Grid]:
     return chosen or grids
 
 
+def _with_its_other_rows(header: Header, above: list[Row], layout: Layout) -> Header:
+    year = match_columns(header.cells, layout).get("year")
+    if layout.wide is None or header.across or not year:
+        return header
+    joined = join_header(header.cells, above, header.rows, year[0])
+    rows = header.rows[joined.rows_used :]
+    return header._replace(cells=joined.cells, groups=joined.groups, rows=rows)
+
+
 def find_header(grids: list[Grid], layout: Layout, name: str) -> Header:
     """The plainest reading of these grids that has the layout's columns, with all its rows."""
     if len(grids) > 1 and grids[0].sheet is not None:
         grids = _choose_sheet(grids, layout, name)
-    for reading, grid in itertools.product(range(len(_READINGS)), grids):
-        if (at := _search(grid, layout, reading)) is not None:
+    for grid in grids:
+        if known := recognise(grid, layout.kind):
+            export, row = known
+            return Header(grid, *grid.rows[row], grid.rows[row + 1 :], export=export)
+    # The user's headers may be those that a header of several rows has once it is joined.
+    years = {key: own for key, own in layout.named.items() if key == "year"}
+    for sought in (layout, replace(layout, named=years)) if layout.wide else (layout,):
+        for reading, grid in itertools.product(range(len(_READINGS)), grids):
+            if (at := _search(grid, sought, reading)) is None:
+                continue
             arrange = _READINGS[reading][0]
-            if header := arrange(Header(grid, *grid.rows[at], grid.rows[at + 1 :]), layout):
-                return header
+            if header := arrange(Header(grid, *grid.rows[at], grid.rows[at + 1 :]), sought):
+                header = _with_its_other_rows(header, grid.rows[:at], sought)
+                if layout.named.keys() <= match_columns(header.cells, layout).keys():
+                    return header
     raise _no_header(grids, layout, name)

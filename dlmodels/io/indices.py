@@ -7,25 +7,27 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError, suggestion, year_ranges
-from dlmodels.io.cells import header_tokens
-from dlmodels.io.headers import ERRORS, STOCK, YEAR, Layout, Wide
+from dlmodels.io.cells import cell_text, header_tokens
+from dlmodels.io.error_columns import ERRORS
+from dlmodels.io.headers import STOCK, YEAR, Layout
+from dlmodels.io.index_columns import NAMES, choose_indices
 from dlmodels.io.log_errors import log_errors
 from dlmodels.io.numbers import MISSING_CODES, is_missing
+from dlmodels.io.reader import read_table
+from dlmodels.io.remedies import naming_remedy, where_remedy
+from dlmodels.io.repeats import differing, levels, require_one_version
 from dlmodels.io.sources import TableSource
-from dlmodels.io.tables import Table, read_table
+from dlmodels.io.tables import Table
 from dlmodels.io.units import unit_of
+from dlmodels.io.vocabulary import MONTHS
+from dlmodels.io.wide import Wide
 
-_NOT_INDICES = {
-    *("catch", "catches", "landings", "discards", "removals", "ct", "tows", "stations", "samples"),
-    *("lower", "upper", "lcl", "ucl", "ci", "min", "max", "var", "variance", "sample"),
-    *("lci", "uci", "lwr", "upr"),
-}
 INDICES = Layout(
     kind="indices",
     spellings={
         **YEAR,
         "value": ("cpue", "obs", "observed", "estimate", "index_value"),
-        "index": ("survey", "series", "name", "index_name", "survey_name", "fleet"),
+        "index": NAMES,
         **ERRORS,
         "month": (),
         "season": (),
@@ -33,7 +35,7 @@ INDICES = Layout(
         **STOCK,
     },
     required=("year", "value"),
-    wide=Wide("index", "value", _NOT_INDICES),
+    wide=Wide("index", "value", choose_indices),
 )
 _SEASON_MONTHS = {
     "winter": 1.0,
@@ -42,14 +44,6 @@ _SEASON_MONTHS = {
     "fall": 10.0,
     "autumn": 10.0,
     "jan1": 1.0,
-}
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    spelling: float(number)
-    for number, name in enumerate(_MONTH_NAMES.split(), start=1)
-    for spelling in (name, name[:3], name[:4])
 }
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
@@ -67,7 +61,8 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     name and year of any `blanks`.
     """
     table = read_table(source, INDICES)
-    years, values = table.years(), table.numbers("value")
+    times, values = table.times(), table.numbers("value")
+    years = [int(time) for time in times]
     names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
     table.require_extent(years, names, "indices")
     for code in sorted({*values} & {*MISSING_CODES}):
@@ -78,6 +73,9 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
         raise InputError(f"{table.source}: every value is missing. Add the data.")
     remedy = "Give one value for each index, year and season."
     limits.require_within(table.source, len(observed), limits.OBSERVATIONS, "observations", remedy)
+    require_one_version(table, {row: (names[row], years[row]) for row in observed})
+    months, timed = _months(table, times, observed)
+    _require_no_repeats(table, {row: (names[row], years[row], months[row]) for row in observed})
     units = _units(table, names, observed)
     for name in [name for name, kind in units.items() if kind == "recruits"]:
         table.note(f"index '{name}' measures recruitment, which no method fits, so it is left out.")
@@ -91,7 +89,7 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
         {
             "index": names,
             "year": years,
-            "month": survey_months(table, observed),
+            "month": months,
             "value": values,
             "log_se": errors or 0.0,
             "units": [units.get(name, "biomass") for name in names],
@@ -102,22 +100,61 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     frame = frame.loc[observed]
     for row in frame.index[frame["value"] < 0]:
         raise _not_positive(table, frame, row)
-    for row in frame.index[frame.duplicated(["index", "year", "month"])]:
-        raise table.error(
-            row,
-            f"index '{frame.at[row, 'index']}' has {years[row]} twice. Keep one row, or tell them "
-            "apart by index name or month.",
-        )
     frame = frame.sort_values(["index", "year", "month"])
     ordered = frame.reset_index(drop=True)
-    timing = table.columns.get("month") or table.columns.get("season") or [""] * len(years)
     ordered.attrs = {
         "refusal": _refusal(table, frame),
         "columns": set(table.columns),
         "blanks": blanks,
-        "timed": [not is_missing(timing[row]) for row in frame.index],
+        "timed": [timed[row] for row in frame.index],
     }
     return ordered, table.notes
+
+
+def _months(
+    table: Table, times: list[float], observed: list[int]
+) -> tuple[list[float], list[bool]]:
+    """Each row's month, from its own column or from a decimal year; and whether it was given."""
+    # Four places keep 2001.75 at month 10 exactly, and are finer than a day.
+    within = [min(round(1 + 12 * (time % 1), 4), 12.9999) for time in times]
+    if all(month == 1 for month in within):
+        cells = table.columns.get("month") or table.columns.get("season") or [""] * len(times)
+        return survey_months(table, observed), [not is_missing(cell) for cell in cells]
+    if column := table.only_column("month", "season"):
+        stated = survey_months(table, observed)
+        for row in observed:
+            if column == "month" and abs(stated[row] - within[row]) >= 1:
+                raise table.error(
+                    row,
+                    f"the year is at month {within[row]:g}, but the month is {stated[row]:g}. "
+                    "Give whole years, or no month.",
+                )
+    first = next(row for row, month in enumerate(within) if month != 1)
+    table.note(
+        f"read '{cell_text(table.columns['year'][first])}' as {int(times[first])}, month "
+        f"{within[first]:.3g}, and so on."
+    )
+    return within, [True] * len(times)
+
+
+def _require_no_repeats(table: Table, keys: dict[int, tuple[str, int, float]]) -> None:
+    """Stop at a second value of one index at one time, naming any column that tells them apart."""
+    first: dict[tuple[str, int, float], int] = {}
+    for row, key in keys.items():
+        if (earlier := first.setdefault(key, row)) == row:
+            continue
+        problem = f"index '{key[0]}' has {key[1]} twice"
+        for header in differing(table, earlier, row)[:1]:
+            named = [*table.headers.get("index", [])[:1], header]
+            raise table.error(
+                row,
+                f"{problem}, in rows that differ in '{header}'. Keep one kind with "
+                f"{where_remedy(header, levels(table, header)[0])}. Or are they separate indices? "
+                f"{naming_remedy('index', named)}",
+            )
+        raise table.error(
+            row, f"{problem}. Keep one row, or tell them apart by index name or month."
+        )
 
 
 def _note_gaps(table: Table, frame: pd.DataFrame) -> None:
@@ -169,8 +206,9 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
         # A rate such as fish/hour measures whatever comes before the stroke.
         amount = re.split(r"_?/|_per_", word)[0]
         kinds = [kind for kind, spellings in _UNIT_SPELLINGS.items() if amount in spellings]
-        if kinds:
-            units[name] = kinds[0]
+        stated = unit_of(word if "(" in word else f"({word})")  # as in Abundance (numbers/tow)
+        if kinds or stated.endswith(("fish", "kg", "t")):
+            units[name] = (kinds or ["numbers" if stated.endswith("fish") else "biomass"])[0]
         else:
             table.note(
                 f"index '{name}' is in '{word}', which is taken to measure biomass. If it does "
@@ -190,7 +228,7 @@ def survey_months(table: Table, observed: list[int]) -> list[float]:
     if len(timed) < len(observed):
         table.note(f"rows with no {column} observe the start of the year.")
     if column == "month":
-        table.columns[column] = [_MONTHS.get(str(cell).lower(), cell) for cell in cells]
+        table.columns[column] = [MONTHS.get(str(cell).lower(), cell) for cell in cells]
     numbers = table.numbers(column) if column == "month" else []
     for row in timed:
         season = str(cells[row]).lower()

@@ -6,7 +6,7 @@ import numpy as np
 
 from dlmodels.errors import InputError
 from dlmodels.io.cells import header_tokens
-from dlmodels.io.headers import ERRORS
+from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.tables import Table
 from dlmodels.io.units import unit_of
 from dlmodels.lognormal import log_sd_of_cv

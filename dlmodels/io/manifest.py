@@ -181,7 +181,10 @@ def verify_result(path: Path) -> None:
 
 
 def verify_input(path: Path, content: bytes) -> None:
-    """Raise if a file that is being read is a result's stored input, and has changed since."""
+    """Raise if a file that is being read is a result's stored input, and is damaged.
+
+    One that may have been edited on purpose is read, with a warning.
+    """
     path = Path(os.path.abspath(path))  # noqa: PTH100 (resolve would follow links)
     inputs = next((parent for parent in path.parents if parent.name == "inputs"), None)
     if inputs is None or not os.path.lexists(inputs.parent / "summary.json"):
@@ -189,9 +192,13 @@ def verify_input(path: Path, content: bytes) -> None:
     manifest = read_manifest(inputs.parent)
     name = path.relative_to(inputs.parent).as_posix()
     expected = manifest.checksums.get(name) if manifest else None
-    if expected is not None and not matches(content, expected):
-        raise InputError(
-            f"{path}: damaged or edited since the result was saved, so it would not repeat that "
-            "run. Restore it. If you meant the change, copy the inputs folder out of the result "
-            "and use the copy."
-        )
+    if expected is None or matches(content, expected):
+        return
+    if looks_damaged(name, content):
+        raise InputError(f"{path}: damaged since the result was saved. Restore it from a copy.")
+    warnings.warn(
+        f"{path}: damaged or edited since the result was saved, so it will not repeat that run. "
+        "If you did not mean the change, restore the file.",
+        FolderWarning,
+        stacklevel=2,
+    )

@@ -6,9 +6,10 @@ import pandas as pd
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io.headers import Layout
+from dlmodels.io.reader import read_table
 from dlmodels.io.sources import TableSource
 from dlmodels.io.status_table import STOCK_SPELLINGS, WEIGHT_SPELLINGS
-from dlmodels.io.tables import Table, read_table
+from dlmodels.io.tables import Table
 
 AXES = ("productivity", "susceptibility")
 _LAYOUT = Layout(

@@ -126,7 +126,7 @@ def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
             )
         verify_result(path)
         summary, keys = json.loads(tree.attrs["summary"]), json.loads(tree.attrs["settings"])
-        keys["catch"] = tree["constant_data"]["catch"].to_dataframe()
+        keys["catch"] = tree["constant_data"]["catch"].to_dataframe().reset_index()
         if "observed_data" in tree:
             keys["indices"] = (
                 tree["observed_data"].to_dataset().to_dataframe().reset_index(drop=True)
@@ -139,4 +139,4 @@ def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
             "the inputs folder beside it."
         ) from error
     tree.attrs = {}
-    return Stock._from_source(str(path), keys), summary, tree
+    return Stock._from_saved(str(path), keys), summary, tree

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, Row, as_year, header_tokens, header_word
+from dlmodels.io.cells import Cell, Row, as_time, header_tokens, header_word
 from dlmodels.io.headers import Header
 from dlmodels.io.numbers import is_missing, parse_number
 
@@ -74,7 +74,7 @@ def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
 
 def _summary_word(cells: list[Cell], year: int | None) -> str | None:
     """Where rows have years, one that lacks its year needs only to hold such a word."""
-    if year is not None and as_year(cells[year]) is not None:
+    if year is not None and as_time(cells[year]) is not None:
         return None
     texts = [cell for cell in cells if isinstance(cell, str)]
     if year is None:

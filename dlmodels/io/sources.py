@@ -1,14 +1,18 @@
 """Where a table is, and what the user said about reading it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from dlmodels.errors import InputError, suggestion
+from dlmodels.errors import InputError, require_choice, suggestion
+from dlmodels.io.cells import as_cell, cell_text
+
+GAPS = ("interpolate", "zero")
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 
@@ -24,6 +28,12 @@ class Request:
     stock: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    where: Mapping[str, list[str]] = field(default_factory=dict)
+    """For some headers, the levels of the rows to keep."""
+    sum_over: Sequence[str] = ()
+    """Headers whose levels divide one catch among them."""
+    gaps: str | None = None
+    """How to fill the years that have no catch."""
 
 
 def _headers(columns: Any, place: str) -> dict[str, list[str]]:
@@ -36,6 +46,32 @@ def _headers(columns: Any, place: str) -> dict[str, list[str]]:
             )
         listed[str(name)] = list(map(str, headers))
     return listed
+
+
+def _levels(where: Any, place: str) -> dict[str, list[str]]:
+    listed = {}
+    for header, given in where.items() if isinstance(where, Mapping) else [(None, None)]:
+        levels = list(given) if isinstance(given, list | tuple) else [given]
+        if not levels or not all(isinstance(one, str | Real) for one in levels):
+            raise InputError(
+                f'{place}.where: give each header with the level to keep, as in {{ Area = "4" }}.'
+            )
+        listed[str(header)] = [cell_text(as_cell(one)) for one in levels]
+    return listed
+
+
+def _catch_keys(keys: dict[str, Any], kind: str, place: str) -> list[str]:
+    """Check `gaps`, and take out `sum_over` as a list."""
+    for key in ("gaps", "sum_over"):
+        if keys.get(key) and kind != "catch":
+            raise InputError(f"{place}.{key}: only a catch table takes this. Remove it.")
+    if keys.get("gaps") is not None:
+        keys["gaps"] = require_choice(f"{place}.gaps", keys["gaps"], GAPS)
+    given = keys.pop("sum_over", None) or []
+    headers = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(one, str) for one in headers):
+        raise InputError(f'{place}.sum_over: give each header in quotes, as in ["Port", "Gear"].')
+    return headers
 
 
 def as_request(source: TableSource, kind: str, place: str | None = None) -> Request:
@@ -51,6 +87,7 @@ def as_request(source: TableSource, kind: str, place: str | None = None) -> Requ
     if not isinstance(file, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{place}: got {file!r:.60}. Give a file name or a DataFrame.")
     columns = _headers(keys.pop("columns", None) or {}, place)
+    where, sum_over = _levels(keys.pop("where", None) or {}, place), _catch_keys(keys, kind, place)
     for key in [key for key, value in keys.items() if not isinstance(value, str | None)]:
         raise InputError(f"{place}.{key}: got {keys[key]!r:.60}. Give it as text, in quotes.")
     if keys.get("decimal") not in (None, ".", ","):
@@ -59,7 +96,8 @@ def as_request(source: TableSource, kind: str, place: str | None = None) -> Requ
         "a".encode(keys.get("encoding") or "utf-8")
     except (LookupError, ValueError):
         raise InputError(f'{place}.encoding: give a name such as "cp1251" or "big5".') from None
-    return Request(file if isinstance(file, pd.DataFrame) else Path(file), columns=columns, **keys)
+    file = file if isinstance(file, pd.DataFrame) else Path(file)
+    return Request(file, columns=columns, where=where, sum_over=sum_over, **keys)
 
 
 def source_name(source: TableSource, kind: str) -> str:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from dlmodels.errors import InputError
 from dlmodels.io.headers import Layout
+from dlmodels.io.reader import read_table
 from dlmodels.io.sources import TableSource
-from dlmodels.io.tables import Table, read_table
+from dlmodels.io.tables import Table
 from dlmodels.lognormal import log_sd_of_cv
 from dlmodels.priors.evidence import MOST_VULNERABILITY
 

@@ -1,9 +1,8 @@
-"""The one table reader, and the rows that it gives, read by column."""
+"""The rows that the table reader gives, read by column."""
 
 import math
 import re
-import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from dlmodels import limits
-from dlmodels.errors import InputError, suggestion
-from dlmodels.io.cells import Cell, as_year, cell_text, dressed_year, is_unnamed
-from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import Layout, find_header, match_columns
+from dlmodels.errors import InputError
+from dlmodels.io.cells import Cell, as_cell, as_time, as_year, cell_text, date_time, dressed_year
+from dlmodels.io.exports import Export
 from dlmodels.io.numbers import (
     evident_decimal_mark,
     has_footnote_mark,
@@ -23,9 +21,9 @@ from dlmodels.io.numbers import (
     parse_number,
     without_footnote_mark,
 )
-from dlmodels.io.rows import data_rows
-from dlmodels.io.sources import TableSource, as_request, source_name
-from dlmodels.io.wide import Columns, lengthen
+from dlmodels.io.vocabulary import letters
+
+_YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](0[1-9]|1[0-2])")
 
 
 @dataclass
@@ -42,13 +40,35 @@ class Table:
     headers: dict[str, list[str]] = field(default_factory=dict)
     """For each column, the header over each row's cell, with any unit that stood under it."""
 
-    def take(self, rows: list[int]) -> "Table":
+    others: dict[str, list[Cell]] = field(default_factory=dict)
+    """By header, the unused columns that may tell apart the rows of one year."""
+    export: Export | None = None
+    sum_over: Sequence[str] = ()
+    """The headers of those `others` whose rows the user said to add."""
+    gaps: str | None = None
+    """How the user said to fill the years that have no catch."""
+    source_mark: Callable[[], str | None] = lambda: None
+    """Finds the decimal mark that the whole source shows, its unused columns too."""
+    saved: bool = False
+    """Whether a result holds these rows, so that they are kept as they were read then."""
+
+    @classmethod
+    def of_saved(cls, frame: pd.DataFrame, source: str) -> "Table":
+        """The rows that a saved result holds, which have their columns' own names."""
+        columns = {name: [as_cell(value) for value in frame[name]] for name in frame}
+        places = [f"row {row}" for row in range(1, len(frame) + 1)]
+        return cls(source, places, columns, None, [], saved=True)
+
+    def take(self, rows: Sequence[int]) -> "Table":
         """A table of some of the rows."""
-        columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
-        places = [self.places[row] for row in rows]
         headers = {name: [texts[row] for row in rows] for name, texts in self.headers.items()}
+        columns, others = (
+            {name: [cells[row] for row in rows] for name, cells in part.items()}
+            for part in (self.columns, self.others)
+        )
+        places, notes = [self.places[row] for row in rows], list(self.notes)
         return replace(
-            self, places=places, columns=columns, headers=headers, notes=list(self.notes)
+            self, places=places, columns=columns, headers=headers, others=others, notes=notes
         )
 
     def split(self, column: str) -> dict[str, "Table"]:
@@ -80,28 +100,41 @@ class Table:
         labels = self.texts(column)
         spellings: dict[str, str] = {}
         for label in dict.fromkeys(labels):
-            letters = re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", label).casefold())
-            if spellings.setdefault(letters, label) != label:
+            if (earlier := spellings.setdefault(letters(label), label)) != label:
                 raise self.error(
                     labels.index(label),
-                    f"the {column} '{label}' is nearly '{spellings[letters]}'. Spell them alike if "
+                    f"the {column} '{label}' is nearly '{earlier}'. Spell them alike if "
                     "they are one, or rename one if they are two.",
                 )
         return labels
 
     def years(self) -> list[int]:
         """The year of each row."""
-        years = []
-        for row, cell in enumerate(self.columns["year"]):
-            year = as_year(cell)
-            if year is None:
+        return [int(year) for year in self._times(as_year)]
+
+    def times(self) -> list[float]:
+        """The year of each row, with the part of it that had passed if the cell says."""
+        cells = [cell_text(cell) for cell in set(self.columns["year"])]
+        months = [_YEAR_AND_MONTH.fullmatch(cell) for cell in cells]
+        if all(months) and not all(map(dressed_year, cells)):  # 2001-02 alone is a split year
+            return self._times(lambda cell: date_time(f"{cell}-01"))
+        if all(map(date_time, cells)) and len({cell[5:10] for cell in cells}) > 1:
+            return self._times(date_time)
+        return self._times(as_time)
+
+    def _times(self, read: Callable[[Cell], float | None]) -> list[float]:
+        cells = self.columns["year"]
+        times: dict[Cell, float] = {}
+        for cell in dict.fromkeys(cells):
+            if (time := read(cell)) is None:
                 raise self.error(
-                    row, f"'{cell_text(cell):.40}' is not a year. Give a whole year such as 1998."
+                    cells.index(cell),
+                    f"'{cell_text(cell):.40}' is not a year. Give a whole year such as 1998.",
                 )
-            years.append(year)
-        for cell in [cell for cell in self.columns["year"] if dressed_year(cell)][:1]:
+            times[cell] = time
+        for cell in [cell for cell, time in times.items() if dressed_year(cell) == time][:1]:
             self.note(f"'{cell}' was read as {as_year(cell)}, and so on.")
-        return years
+        return [times[cell] for cell in cells]
 
     def numbers(self, column: str) -> list[float]:
         """A column of finite numbers, with NaN where a value is missing."""
@@ -182,7 +215,7 @@ class Table:
         doubtful = {row: text for row, text in texts.items() if is_ambiguous(text)}
         mark = self._evident_mark([column]) or (doubtful and self._evident_mark(self.columns))
         if not mark and doubtful:
-            mark = self._likely_mark(column, doubtful, texts.values())
+            mark = self.source_mark() or self._likely_mark(column, doubtful, texts.values())
         mark = mark or "."
         if grouped := next((text for text in doubtful.values() if mark not in text), None):
             self.note(f"'{grouped}' was read as {parse_number(grouped, mark):g}, and so on.")
@@ -206,75 +239,3 @@ class Table:
         if usual == ",":
             self.note(f"the comma in '{next(iter(doubtful.values()))}' was read as a decimal mark.")
         return usual
-
-
-def _fill(table: Table, columns: Columns, matched: dict[str, list[int]], layout: Layout) -> None:
-    """Give the table its columns, and note those that it does not use."""
-    long = lengthen(columns, matched, layout)
-    sources = long.positions if long else {name: at[:1] for name, at in matched.items()}
-    used = {position for positions in sources.values() for position in positions}
-    for name, positions in matched.items():
-        if len(positions) > 1 and not used.issuperset(positions):
-            raise InputError(
-                f"{columns.place}: {columns.quoted(positions)} could each be the {name} column. "
-                f"Name only one of them '{name}'."
-            )
-    table.columns = long.columns if long else {k: columns.cells[at[0]] for k, at in sources.items()}
-    count = len(table.places)
-    if layout.wide and len(series := sources.get(layout.wide.value, ())) > 1:
-        labels = [f", '{columns.label(at):.60}'" for at in series]
-        table.places = [place + label for label in labels for place in table.places]
-    for name, positions in sources.items():
-        headers = [columns.described(at) for at in positions]
-        table.headers[name] = [
-            headers[row // count % len(headers)] for row in range(len(table.places))
-        ]
-    unused = [at for at in range(len(columns.headers)) if at not in used]
-    if named := [at for at in unused if not is_unnamed(columns.headers[at])]:
-        table.note(f"did not use the column(s) {columns.quoted(named)}.")
-    for at in [at for at in unused if at and is_unnamed(columns.headers[at])]:
-        if not all(map(is_missing, columns.cells[at])):
-            table.note(f"did not use column {at + 1}, which has no header.")
-
-
-def read_rows(source: TableSource, layout: Layout) -> Table:
-    """Read CSV, TSV, space-separated text, xlsx or a DataFrame as a table of this layout."""
-    request, name = as_request(source, layout.kind), source_name(source, layout.kind)
-    layout = layout.naming(request.columns, name)
-    header = find_header(read_grids(request, layout.kind), layout, name)
-    grid, matched = header.grid, match_columns(header.cells, layout)
-    table = Table(grid.source, [], {}, grid.delimiter, grid.notes, request.decimal)
-    if header.remark:
-        table.note(header.remark)
-    rows, units = data_rows(header, matched.get("year", [None])[0], table.note)
-    table.places = [place for place, _ in rows]
-    cells = [list(column) for column in zip(*(row for _, row in rows), strict=True)]
-    place = f"{grid.source}, {header.place}"
-    _fill(
-        table, Columns(place, header.cells[: len(cells)], units, cells, table.note), matched, layout
-    )
-    return table
-
-
-def read_table(source: TableSource | Table, layout: Layout) -> Table:
-    """`read_rows`, of one stock if the layout is for one. A `Table` is taken as it is."""
-    if isinstance(source, Table):
-        return replace(source, columns=dict(source.columns), notes=list(source.notes))
-    table, wanted = read_rows(source, layout), as_request(source, layout.kind).stock
-    if wanted is None and ("stock" not in table.columns or layout.wide is None):
-        return table
-    if "stock" not in table.columns:
-        raise InputError(f"{table.source}: there is no stock column in which to find '{wanted}'.")
-    if wanted is None and len({*table.columns["stock"]} - {""}) < 2:
-        return table
-    stocks = table.split("stock")
-    if wanted is None:
-        raise InputError(
-            f"{table.source}: it holds {len(stocks)} stocks. Choose one in the stock file, as in "
-            f'{{ file = "...", stock = "{next(iter(stocks))}" }}, or run dlmodels batch.'
-        )
-    if wanted not in stocks:
-        raise InputError(
-            f"{table.source}: it has no stock '{wanted}'. {suggestion(wanted, stocks)}"
-        )
-    return stocks[wanted]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dlmodels import limits
 from dlmodels.errors import InputError
+from dlmodels.io.manifest import verify_input
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -31,6 +32,7 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
             f"{path}: the file is over the limit of {most // limits.MEGABYTE} MB. Check that it is "
             "the right one, and keep only what is needed."
         )
+    verify_input(path, content)
     return content
 
 

@@ -5,22 +5,40 @@ import re
 from dlmodels.io.cells import Cell, cell_text, header_tokens
 
 _UNITS = {
-    **dict.fromkeys(("t", "mt", "tonnes", "tonne", "tons"), "t"),
-    **dict.fromkeys(("kg", "kgs", "kilograms"), "kg"),
+    **dict.fromkeys(("t", "mt", "tonnes", "tonne", "tons", "mtons", "tlw", "toneladas"), "t"),
+    **dict.fromkeys(("kg", "kgs", "kilograms", "kilos"), "kg"),
     **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
-    **dict.fromkeys(("number", "numbers", "individuals", "pieces", "count", "counts"), "fish"),
+    **dict.fromkeys(
+        ("number", "numbers", "num", "individuals", "pieces", "count", "counts"), "fish"
+    ),
     **dict.fromkeys(("%", "percent", "pct"), "%"),
     "kt": "thousand t",
 }
 # These could as well be part of a name, such as the north or a fish trap.
 _ONLY_IN_BRACKETS = {"n": "fish", "no": "fish", "fish": "fish"}
-_THOUSANDS = {"000", "1000", "thousand", "thousands"}
+_MULTIPLES = {
+    **dict.fromkeys(("000", "1000", "thousand", "thousands"), "thousand"),
+    **dict.fromkeys(("million", "millions", "1000000"), "million"),
+}
+_POUND = 0.45359237e-3
+TONNES = {
+    "t": 1.0,
+    "thousand t": 1e3,
+    "kg": 1e-3,
+    "thousand kg": 1.0,
+    "lb": _POUND,
+    "thousand lb": 1e3 * _POUND,
+    "million lb": 1e6 * _POUND,
+}
+"""Each unit of weight in tonnes, from the most to the least preferred."""
 
 
 def unit_of(header: Cell) -> str:
     """Such as "t", "thousand lb" or "fish"; or nothing. Of a rate, it is that of the amount."""
     bracket = re.search(r"[(\[](.*)[)\]]", cell_text(header)[:200])
     amount = re.split(r"/|[ _]per[ _]", bracket[1] if bracket else cell_text(header))[0]
-    tokens, known = header_tokens(amount), _UNITS | (_ONLY_IN_BRACKETS if bracket else {})
+    tokens = header_tokens(re.sub(r"1,000,000", "million", amount))
+    known = _UNITS | (_ONLY_IN_BRACKETS if bracket else {})
     unit = next((known[word] for word in (tokens if bracket else tokens[-1:]) if word in known), "")
-    return f"{'thousand' * bool(_THOUSANDS & {*tokens})} {unit}".strip()
+    multiple = next((_MULTIPLES[word] for word in tokens if word in _MULTIPLES), "")
+    return f"{multiple} {unit}".strip()

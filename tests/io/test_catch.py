@@ -48,13 +48,14 @@ def test_a_workbook_reads_as_the_clean_file(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("year,catch\n2001,5\n2002,-999\n", "line 3: the catch of 2002 is negative"),
+        ("year,catch\n2001,5\n2002,-3\n", "line 3: the catch of 2002 is negative"),
+        ("year,catch\n2001,5\n2002,-999\n2003,1\n", "line 3.*missing in 2002, since -999 is a"),
         ("year,catch\n2001,5\n2002,NA\n2003,1\n", "line 3: the catch is missing in 2002"),
         ("year,catch\n2001,5\n2004,1\n", "missing in 2002-2003"),
         ("year,catch\n2001,5\n2001,6\n", "line 3: the catch of 2001 is also on line 2"),
         ("year,catch\n2001,5 t\n", "line 2: the catch '5 t' is not a number"),
         ("year,catch\n2001,inf\n", "not a number"),
-        ("year,catch\n2001.5,5\n", "not a year"),
+        ("year,catch\nlate 2001,5\n2002,5\n", "not a year"),
         ("year,catch\n2001,1,234\n2002,5\n", "line 2: this row has more cells"),
         ('year,catch\n2001,"1,234"\n', "decimal mark or a thousands separator"),
         ("year,catch\n2001,0\n", "every catch is zero"),

@@ -10,6 +10,7 @@ import pytest
 from dlmodels import InputError
 from dlmodels.io.manifest import FolderWarning, read_manifest, verify_input
 from dlmodels.io.output_folder import write_folder
+from dlmodels.io.text import read_bytes
 
 FILES = {"summary.json": b"{}\n", "a.csv": b"x\n1\n", "inputs/stock.toml": b"name = 'A'\n"}
 VERSIONS = {"versions": {"dlmodels": "0.1.0"}}
@@ -102,11 +103,15 @@ def test_a_damaged_or_later_manifest_vouches_for_nothing(tmp_path):
     assert_refused(tmp_path, "Upgrade")
 
 
-def test_a_stored_input_that_has_changed_is_an_error_but_a_copy_of_it_is_not(tmp_path):
+def test_a_stored_input_that_has_changed_is_noticed_but_a_copy_of_it_is_not(tmp_path):
     path = save(tmp_path / "out") / "inputs/stock.toml"
     verify_input(path, path.read_bytes())
-    with pytest.raises(InputError, match="damaged or edited"):
-        verify_input(path, b"name")
+    path.write_text("name")
+    with pytest.warns(UserWarning, match="damaged or edited"):
+        assert read_bytes(path) == b"name"
+    path.write_bytes(bytes(64))
+    with pytest.raises(InputError, match="damaged since"):
+        read_bytes(path)
     verify_input(shutil.copytree(path.parent, tmp_path / "inputs") / path.name, b"name")
 
 

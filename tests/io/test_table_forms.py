@@ -13,7 +13,7 @@ from dlmodels.io.catch import read_catch
 from dlmodels.io.forecast_tables import read_covariates
 from dlmodels.io.headers import Layout
 from dlmodels.io.indices import read_indices
-from dlmodels.io.tables import read_table
+from dlmodels.io.reader import read_table
 from dlmodels.io.workbook import _cell as workbook_cell
 
 ONE = {"all": {2001: 0, 2002: 1234.5, 2003: 7.25}}
@@ -104,12 +104,13 @@ def test_a_sum_is_found_under_any_name_and_discards_join_landings(saved):
     assert catch.sum(axis=1).item() == 6 and "added them up" in notes[0]
 
 
-def test_fixed_shares_are_no_total_and_a_subtotal_gets_a_note(saved):
+def test_fixed_shares_are_no_total_and_a_subtotal_is_left_out(saved):
     rows = "".join(f"{2000 + i},{5 * i},{3 * i},{2 * i}\n" for i in range(1, 6))
     catch, notes = read_catch(saved("year,a,b,c\n" + rows))
     assert (list(catch), len(notes)) == (["a", "b", "c"], 1)
-    rows = "".join(f"{2000 + i},{i},{i * i},{i + i * i},7\n" for i in range(1, 6))
-    assert "'both' is the sum" in read_catch(saved("year,a,b,both,c\n" + rows))[1][-1]
+    rows = "".join(f"{2000 + i},{i},{i * i},{i + i * i},{7 * i % 5}\n" for i in range(1, 6))
+    catch, notes = read_catch(saved("year,a,b,both,c\n" + rows))
+    assert list(catch) == ["a", "b", "c"] and "'both', the sum of 'a', 'b'" in notes[0]
 
 
 def test_what_a_header_says_of_units_is_kept(saved):
@@ -138,10 +139,7 @@ def test_three_decimals_after_a_semicolon_are_decimals(saved):
         ("year,fleet,catch\n2001,a,1\n2001,Commercial total,1\n", "count the catch twice"),
         ("Year  Trawl  Line\n2001  1      2\n2002         3\n", "line 3.*fewer cells"),
         ("Fleet,pre-2001,2001,2002,2003\na,1,2,3,4\nb,1,1,1,1\n", "'pre-2001' is not a year"),
-        (
-            "Year,Boats,,Shore\n,Trawl,Line,\n2001,1,2,3\n2002,1,2,3\n",
-            "column 3 has numbers but no",
-        ),
+        ("Year,Trawl,,Shore\n2001,1,2,3\n2002,1,2,3\n", "column 3 has numbers but no"),
         ("year,Catch (t),Catch (lb)\n2001,1,2204\n", "could each be the catch"),
         ("year,effort\n2001,5\n", "no column of numbers is the catch"),
         ("stock,year,catch\ncod,2001,1\nhake,2002,1\n", "holds 2 stocks"),

@@ -1,0 +1,58 @@
+"""Tables whose years run across the page."""
+
+import re
+from itertools import pairwise
+
+from dlmodels.io.cells import Cell, Row, as_year, cell_text, is_calendar_year
+
+
+def first_year_column(cells: list[Cell]) -> int | None:
+    """Where the years begin, if these headers are some labels and then years."""
+    first = next((at for at, cell in enumerate(cells) if is_calendar_year(cell)), 0)
+    years = [cell for cell in cells[first:] if is_calendar_year(cell)]
+    if not first or len(years) < max(len(cells) - first - 1, 3):
+        return None
+    # A row of catches can lie in the range of years, but does not go up in even steps.
+    steps = [b - a for a, b in pairwise(sorted({as_year(cell) or 0 for cell in years}))]
+    if not steps or (len(set(steps)) > 1 and 2 * steps.count(1) < len(steps)):
+        return None
+    while first > 1 and re.search(r"\d{4}", cell_text(cells[first - 1])):
+        first -= 1  # a period such as pre-1950 is to be refused, and not taken for a label
+    return first
+
+
+def padded(cells: list[Cell], rows: list[Row]) -> tuple[list[Cell], list[Row]]:
+    """Headers and rows, all as wide as the widest."""
+    width = max([len(cells), *(len(row) for _, row in rows)])
+    whole = [(place, row + [""] * (width - len(row))) for place, row in rows]
+    return cells + [""] * (width - len(cells)), whole
+
+
+def turn(cells: list[Cell], rows: list[Row], first: int) -> tuple[list[Cell], list[Row]]:
+    """A row for each year and a column for each series. The years begin at `first`."""
+    cells, rows = padded(cells, rows)
+    # Labels that are the same in every row, such as a unit, do not tell the series apart.
+    varying = [i for i in range(first) if len({row[i] for _, row in rows if any(row[first:])}) > 1]
+    names = [" ".join(cell_text(row[i]) for i in varying or [first - 1]).strip() for _, row in rows]
+    turned = [
+        (f"column {i + 1}", [cells[i], *(row[i] for _, row in rows)])
+        for i in range(first, len(cells))
+    ]
+    return ["year", *names], [row for row in turned if any(cell != "" for cell in row[1])]
+
+
+def melt(cells: list[Cell], rows: list[Row], value: str) -> tuple[list[Cell], list[Row]]:
+    """A row for each cell under a year, with its row's labels, and the flag beside it if any."""
+    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+    labels = range(years[0])
+    flagged = {at for at in years if at + 1 < len(cells) and at + 1 not in years}
+    melted = [
+        (
+            f"{place}, year {as_year(cells[at])}",
+            [*(row[i] for i in labels), cells[at], row[at], row[at + 1] if at in flagged else ""],
+        )
+        for place, row in rows
+        for at in years
+        if row[at] != ""
+    ]
+    return [*(cells[i] for i in labels), "year", value, "status"], melted

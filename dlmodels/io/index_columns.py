@@ -1,0 +1,208 @@
+"""Which columns of a table of indices are indices, and which names them."""
+
+from itertools import combinations
+
+import numpy as np
+
+from dlmodels.io import patterns, vocabulary
+from dlmodels.io.cells import header_word
+from dlmodels.io.columns import Choice, Columns, Matched
+from dlmodels.io.error_columns import ERRORS, with_own_errors
+from dlmodels.io.roles import (
+    Roles,
+    is_among_initials,
+    mark_interval_ends,
+    numeric_roles,
+    symbol,
+    unclear,
+    versions,
+)
+from dlmodels.io.vocabulary import Meaning, squashed, words
+
+NAMES = ("survey", "series", "name", "index_name", "survey_name", "fleet")
+"""Other spellings of the column `index`."""
+
+_FURTHER_NAMES = ("label", "fleet_name", "fleetname", "gear", "fishery", "index_id", "survey_id")
+_STATED = {Meaning.INDEX, Meaning.BIOMASS}
+_POSSIBLE = _STATED | {Meaning.WEIGHT, Meaning.FLEET, Meaning.UNKNOWN}
+_AVERAGES = {"mean", "average", "avg"}
+
+
+def _stop(columns: Columns, roles: Roles, problem: str, likely: list[int]) -> Exception:
+    return unclear(columns, "value", problem, roles, likely)
+
+
+def _holds_values(columns: Columns, position: int, matched: Matched) -> bool:
+    """Whether a column such as "index" or "survey" holds values, and not the names of series."""
+    beside = [
+        at for at in matched.get("value", ()) if columns.groups[at] == columns.groups[position]
+    ]
+    if any(header_word(columns.headers[at]) == "value" for at in beside):
+        return False
+    values, years = columns.numbers(position), columns.cells[matched["year"][0]]
+    if not columns.is_numeric(position) or np.isnan(values).all():
+        return False
+    if not patterns.is_whole(values):
+        return True
+    if header_word(columns.headers[position]) not in ("index", "survey"):
+        return False
+    needs_names = "value" in matched and len(set(years)) < len(years)
+    coded = len(set(patterns.known(values))) == 1 or (
+        patterns.is_coded(values) and patterns.step(values) is None
+    )
+    alone = not any(
+        columns.is_numeric(at) for at in columns if at != position and not _is_matched(at, matched)
+    )
+    return (alone and "value" not in matched) or not (needs_names or coded)
+
+
+def _is_matched(position: int, matched: Matched) -> bool:
+    return any(position in positions for positions in matched.values())
+
+
+def _settle_names(columns: Columns, matched: Matched) -> tuple[Matched, list[int]]:
+    """The match with one column of names or none; and those so headed that hold values."""
+    headed = {at: header_word(columns.headers[at]) for at in columns}
+    given = matched.get("index", [])
+    if given and any(headed[at] not in ("index", *NAMES) for at in given):
+        return matched, []
+    free = [at for at in columns if at in given or not _is_matched(at, matched)]
+    spelled = [at for at in free if headed[at] in ("index", *NAMES)]
+    values = [at for at in spelled if _holds_values(columns, at, matched)]
+    names = [at for at in given if at not in values]
+    if not names:
+        names = [at for at in spelled if at not in values and columns.levels(at)]
+        further = [at for at in free if headed[at] in _FURTHER_NAMES]
+        if not any(map(columns.is_text, names)):
+            # Where a code tells the indices apart, a label gives them better names.
+            names += [at for at in further if names or len(columns.levels(at)) > 1]
+    names.sort(key=lambda at: (-len(columns.levels(at)), not columns.is_text(at)))
+    rest = {name: at for name, at in matched.items() if name != "index"}
+    return rest | ({"index": names[:1]} if names else {}), values
+
+
+def _without_compass_point(columns: Columns, matched: Matched) -> Matched:
+    """Beside NE or SW, a lone SE is the southeast."""
+    letters = [squashed(header) for header in columns.headers]
+    lone = [letters[at] for at in matched.get("se", ())] == ["se"]
+    if lone and len({"ne", "nw", "sw"}.intersection(letters)) > 0 and "value" not in matched:
+        return {name: at for name, at in matched.items() if name != "se"}
+    return matched
+
+
+def _beside_a_value(columns: Columns, roles: Roles, exact: list[int], more: list[int]) -> list[int]:
+    """The series of a table that has a column spelled as the value."""
+    if len(exact) > 1 and len({columns.groups[at] for at in exact}) < len(exact):
+        raise _stop(columns, roles, f"{columns.quoted(exact)} could each be the value.", exact[:1])
+    described = with_own_errors(columns).intersection(roles)
+    series = {*exact, *more}
+    if described & series:
+        series |= {at for at in described if roles[at] in _POSSIBLE}
+    grouped = len({columns.groups[at] for at in roles if roles[at] in _POSSIBLE}) > 1
+    if grouped or header_word(columns.headers[exact[0]]) == "cpue":
+        surveys = [at for at, role in roles.items() if role is Meaning.INDEX]
+        telling = vocabulary.SURVEYS if not grouped else None
+        series |= {at for at in surveys if not telling or telling & {*words(columns.headers[at])}}
+    return sorted(series)
+
+
+def _without_copies(columns: Columns, series: list[int]) -> list[int]:
+    """Less those that are made from others, which would count the same observations twice."""
+    values = columns.series(series)
+    reasons = dict.fromkeys(patterns.interval_ends(values), "an end of an interval")
+    for at in series:
+        others = [values[other] for other in series if other != at]
+        own = set(words(columns.headers[at]))
+        named = vocabulary.is_total(columns.headers[at]) or bool(own & _AVERAGES)
+        for scale, what in ((1, "sum"), (len(others), "mean")) if 1 < len(others) < 20 else ():
+            if (named or what == "sum") and patterns.is_sum(
+                scale * values[at], others, named=named
+            ):
+                reasons.setdefault(at, f"the {what} of the others")
+    for first, second in combinations([at for at in series[:20] if at not in reasons], 2):
+        if patterns.multiple(values[first], values[second]):
+            reasons.setdefault(second, f"a multiple of {columns.quoted([first])}")
+    left = [at for at in series if at not in reasons]
+    if not left:
+        return series
+    for at, reason in reasons.items():
+        columns.note(f"left out {columns.quoted([at])}, which is {reason}.")
+    return left
+
+
+def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched: Matched) -> None:
+    """Stop unless each of several columns is an index in its own right."""
+    described = with_own_errors(columns)
+    stated = [at for at in series if roles[at] in _STATED or at in described]
+    unknown = [at for at in series if at not in stated]
+    names = {at: columns.described(at) for at in series}
+    if pair := versions(names):
+        problem = f"{columns.quoted(pair)} look like versions of one index."
+        raise _stop(columns, roles, problem, pair[:1])
+    labels = [columns.label(at) for at in series]
+    if twice := [at for at in series if labels.count(columns.label(at)) > 1]:
+        problem = f"{columns.quoted(twice)} look like one survey in two measures."
+        raise _stop(columns, roles, problem, twice[:1])
+    results = [
+        at
+        for at in series
+        if roles[at] is Meaning.BIOMASS and vocabulary.is_result(names[at]) and at not in described
+    ]
+    if results:
+        problem = f"{columns.quoted(results)} could be an index, or an assessment's estimate."
+        raise _stop(columns, roles, problem, [at for at in series if at not in results])
+    errors = [at for kind in ERRORS for at in matched.get(kind, ())]
+    errors += [at for at, role in roles.items() if role is Meaning.ERROR and at not in errors]
+    ends = [at for at, role in roles.items() if role is Meaning.BOUND]
+    of_one = (len(errors) == 1 and errors[0] < series[-1] and not described) or 0 < len(ends) <= 2
+    rates = [at for at, role in roles.items() if role is Meaning.RATE]
+    if unknown and (of_one or rates or any(map(vocabulary.is_generic_value, names.values()))):
+        problem = f"nothing shows whether {columns.quoted(unknown)} are indices."
+        raise _stop(columns, roles, problem, stated)
+    for at in unknown:
+        if patterns.is_graded(columns.numbers(at)):
+            problem = f"{columns.quoted([at])} could be an index or a code: it has few values."
+            raise _stop(columns, roles, problem, [other for other in series if other != at])
+    if unknown and (three := patterns.quotient(columns.series(roles), set(series))):
+        rate, above, below = (columns.quoted([at]) for at in three)
+        problem = f"{rate} is {above} over {below}, so they are not all indices."
+        raise _stop(columns, roles, problem, stated)
+
+
+def _indices(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
+    """The series of a table that has no column spelled as the value."""
+    possible = [at for at, role in roles.items() if role in _POSSIBLE]
+    for at in possible:
+        usual = symbol(columns, at)
+        if usual and not is_among_initials(columns, at, possible):
+            roles[at] = usual
+    series = [at for at in possible if roles[at] in _POSSIBLE]
+    series = [at for at in series if {"log", "ln"}.isdisjoint(words(columns.headers[at]))] or series
+    flat = [at for at in series if patterns.is_constant(columns.numbers(at))]
+    flat += [
+        at
+        for at in series
+        if roles[at] is Meaning.UNKNOWN and patterns.step(columns.numbers(at)) == 1
+    ]
+    series = [at for at in series if at not in flat] or series
+    if not series:
+        raise _stop(columns, roles, "no column of numbers is the value.", [])
+    if len(series) > 1:
+        series = _without_copies(columns, series)
+    if len(series) > 1 and "index" in matched and len(columns.levels(matched["index"][0])) > 1:
+        stated = [at for at in series if roles[at] in _STATED]
+        problem = f"{columns.quoted(series)} could each be the value."
+        raise _stop(columns, roles, problem, (stated or series)[:1])
+    if len(series) > 1:
+        _require_evidence(columns, roles, series, matched)
+    return series
+
+
+def choose_indices(columns: Columns, matched: Matched, value: str) -> Choice:
+    """The columns that are indices, and the one that names them if the table is long."""
+    matched, headed_as_names = _settle_names(columns, _without_compass_point(columns, matched))
+    roles = mark_interval_ends(columns, numeric_roles(columns, matched, value))
+    roles |= dict.fromkeys(headed_as_names, Meaning.INDEX)
+    if value in matched:
+        return Choice(_beside_a_value(columns, roles, matched[value], headed_as_names), matched)
+    return Choice(_indices(columns, roles, matched), matched)

@@ -1,0 +1,151 @@
+"""What each column of numbers is, from its header, the headers beside it and its values."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+
+from dlmodels.errors import InputError
+from dlmodels.io import patterns
+from dlmodels.io.cells import is_unnamed
+from dlmodels.io.columns import Choice, Columns, Matched
+from dlmodels.io.error_columns import error_column, is_interval_end
+from dlmodels.io.remedies import naming_remedy
+from dlmodels.io.vocabulary import (
+    PLACE_NAMES,
+    REMOVAL_WORDS,
+    RESULTS,
+    SYMBOLS,
+    VERSIONS,
+    Meaning,
+    is_total,
+    meaning,
+    squashed,
+    without_units,
+    words,
+)
+
+Roles = dict[int, Meaning]
+
+
+def symbol(columns: Columns, position: int) -> Meaning | None:
+    """What a header of a letter or two usually stands for. F(3-6) is an F."""
+    own = without_units(columns.headers[position]) or words(columns.headers[position])
+    over_ages = len(own) == 3 and own[0] == "f" and "".join(own[1:]).isdigit()
+    return SYMBOLS.get(own[0]) if len(own) == 1 or over_ages else None
+
+
+def is_among_initials(columns: Columns, position: int, others: Iterable[int]) -> bool:
+    """Whether a symbol stands among names of its own length, as B does in A, B and C."""
+    letters = {at: "".join(without_units(columns.headers[at])) for at in {position, *others}}
+    if {"f", "m"} <= set(letters.values()) <= {"f", "m", "u", ""}:  # the sexes
+        return True
+    own = letters[position] or squashed(columns.headers[position])
+    return any(
+        len(name) == len(own)
+        and name.isalpha()
+        and name not in SYMBOLS
+        and meaning(name) is Meaning.UNKNOWN
+        for name in letters.values()
+    )
+
+
+def _role(columns: Columns, position: int) -> Meaning:
+    if error_column(columns, position) and not symbol(columns, position):
+        return Meaning.ERROR
+    own, found = meaning(columns.headers[position]), meaning(columns.described(position))
+    if own is Meaning.CATEGORY:
+        could_be_name = set(words(columns.headers[position])) <= PLACE_NAMES
+        if not could_be_name or patterns.is_coded(columns.numbers(position)):
+            return own
+    # "Area" over the headers 1, 2 and 3 makes them fleets, and not categories.
+    return Meaning.UNKNOWN if found is Meaning.CATEGORY else found
+
+
+def numeric_roles(columns: Columns, matched: Matched, value: str) -> Roles:
+    """What the header says of each column of numbers that has no other use than as the `value`."""
+    taken = {at for name, positions in matched.items() if name != value for at in positions}
+    roles = {}
+    for position in columns:
+        if position in taken or not columns.is_numeric(position):
+            continue
+        if not is_unnamed(columns.headers[position]):
+            roles[position] = _role(columns, position)
+        elif (
+            not columns.header(position) and position > matched["year"][0] and value not in matched
+        ):
+            raise columns.error(
+                f"column {position + 1} has numbers but no header. Give it one, or remove it."
+            )
+    if RESULTS.intersection(roles.values()):
+        roles |= {at: Meaning.RATE for at in roles if _is_rate_of_a_fleet(columns, at)}
+    return roles
+
+
+def _is_rate_of_a_fleet(columns: Columns, position: int) -> bool:
+    """Whether a column among an assessment's results is such as F_trawl."""
+    first, *rest = words(columns.headers[position]) or ("",)
+    named = first in ("f", "u", "er", "hrate") and bool(rest)
+    return named and patterns.is_small(columns.numbers(position), math.inf)
+
+
+def mark_interval_ends(columns: Columns, roles: Roles) -> Roles:
+    """The roles, with those columns as bounds whose headers say so."""
+    ends = [position for position in roles if is_interval_end(columns, position)]
+    return roles | dict.fromkeys(ends, Meaning.BOUND)
+
+
+def _subject(header: str) -> tuple[tuple[str, ...], bool]:
+    """What a header is about, less any words that name a version; and whether it has such."""
+    own = without_units(header)
+    dated = [word for word in own if len(word) == 4 and word.startswith(("19", "20"))]
+    versioned = not VERSIONS.isdisjoint(own) or (len(dated) == 1 and len(own) > 1)
+    common = VERSIONS | REMOVAL_WORDS | {"cpue", "index", "total"}
+    rest = [word for word in own if word not in common]
+    if versioned:
+        rest = [word for word in rest if not word.isdigit() and len(word) > 1]
+    return tuple(rest), versioned
+
+
+def versions(names: Mapping[int, str]) -> list[int]:
+    """Two series that are the same thing over again, such as official and reconstructed catch."""
+    subjects = {key: _subject(name) for key, name in names.items()}
+    discards = {key for key, name in names.items() if meaning(name) is Meaning.DISCARDS}
+    places = {"upper", "lower"}  # of a bay or a river, when both have the same further word
+    for pair in combinations(names, 2) if any(one[1] for one in subjects.values()) else ():
+        (first, marked), (second, also_marked) = (subjects[key] for key in pair)
+        of_places = first and all(places & set(words(names[key])) for key in pair)
+        alike = first == second and len(discards.intersection(pair)) != 1
+        if alike and (marked or also_marked) and not of_places:
+            return list(pair)
+    return []
+
+
+def unclear(
+    columns: Columns, value: str, problem: str, numeric: Iterable[int], likely: list[int]
+) -> InputError:
+    """A stop that shows the columns of numbers, and how to name the `likely` ones outright."""
+    shown = list(numeric)
+    listed = f" The columns of numbers are {columns.quoted(shown)}." if shown else ""
+    example = [columns.header(position) for position in likely] or ["HEADER"]
+    return columns.error(f"{problem}{listed} {naming_remedy(value, example)}")
+
+
+def choose_any(columns: Columns, matched: Matched, value: str) -> Choice:
+    """The column that is called the `value`, or else all that are not codes, errors or totals.
+
+    This suits tables whose series may be anything, such as covariates, ages or stocks.
+    """
+    if value in matched:
+        return Choice(matched[value], matched)
+    roles = mark_interval_ends(columns, numeric_roles(columns, matched, value))
+    never = (Meaning.CODE, Meaning.CATEGORY, Meaning.ERROR, Meaning.BOUND)
+    series = [
+        at
+        for at, role in roles.items()
+        if role not in never and symbol(columns, at) not in (Meaning.CODE, Meaning.ERROR)
+        if squashed(columns.headers[at]) != "n"
+    ]
+    series = [at for at in series if not is_total(columns.headers[at])] or series
+    if not series:
+        raise unclear(columns, value, f"no column of numbers is the {value}.", roles, [])
+    return Choice(series, matched)
