@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from dlmodels.errors import InputError, year_ranges
+from dlmodels.io.catch_columns import choose_catch
 from dlmodels.io.catch_rows import yearly_catch
-from dlmodels.io.fleet_columns import choose_catch
 from dlmodels.io.gaps import FILL_REMEDY, Yearly, fill_gaps
 from dlmodels.io.headers import STOCK, YEAR, Layout
 from dlmodels.io.numbers import is_missing

@@ -63,6 +63,10 @@ def _rows(table: Table) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     return rows, parts
 
 
+def _holds_records(table: Table) -> bool:
+    return table.export is not None and table.export.records
+
+
 def _whose(table: Table, fleet: str) -> str:
     return f" for fleet '{fleet}'" if "fleet" in table.columns else ""
 
@@ -93,7 +97,7 @@ def _without_totals(
     series = {name: shared[name].to_numpy() for name in shared}
     found = patterns.totals(series, named)
     for total in [name for name in catch if name in named]:
-        if not np.nansum(series[total]):
+        if not np.nansum(series[total]) or (_holds_records(table) and total not in found):
             found.pop(total, None)
         elif len(found.get(total, ())) < (2 if header == "fleet" else 1):
             raise table.error(
@@ -147,9 +151,10 @@ def _of_parts(table: Table, rows: pd.DataFrame, level: pd.Series, header: str) -
         rows = rows[~level[rows.index].isin(spared)]
     if not {"area", "division", "zone", "subarea"}.isdisjoint(words(header)):
         rows = _without_inner_areas(table, rows, level, header)
-    if table.export and table.export.records:
+    if not _holds_records(table) or any(map(_is_total, names)):
+        rows = _without_totals(table, rows, level, header, _KEYS)
+    if _holds_records(table):
         return rows
-    rows = _without_totals(table, rows, level, header, _KEYS)
     names = list(dict.fromkeys(level[rows.index]))
     plain = {meaning(name): name for name in names if len(vocabulary.without_units(name)) == 1}
     rivals = [plain[one] for one in (Meaning.CATCH, Meaning.LANDINGS) if one in plain]
@@ -200,6 +205,12 @@ def _require_no_repeats(table: Table, rows: pd.DataFrame, parts: dict[str, pd.Se
         }
     )
     repeated = keys.index[keys.duplicated()]
+    if _holds_records(table):
+        # Records may differ in what the export leaves out, but then not most of a year's at once.
+        copies = keys.assign(catch=rows["catch"]).duplicated() & rows["catch"].gt(0)
+        pasted = copies.groupby(rows["year"]).transform("sum")
+        caught = rows["catch"].gt(0).groupby(rows["year"]).transform("sum")
+        repeated = keys.index[copies & (2 * pasted == caught)]
     if not len(repeated):
         return
     row = repeated[0]
@@ -245,7 +256,7 @@ def _with_blank_parts(
     if not partly.any():
         return rows
     rows = rows.copy()
-    if not (table.export and table.export.records):
+    if not _holds_records(table):
         by = [rows["fleet"], *(level[rows.index] for level in parts.values())]
         for (fleet, *own), part in rows.groupby(by, sort=False):
             if partly[part.index].any():
@@ -278,8 +289,7 @@ def yearly_catch(table: Table) -> dict[str, Yearly]:
     groups = dict(zip(rows.index, keys, strict=True))
     if len(set(groups.values())) < len(rows):
         require_alike(table, [name for name in table.others if holds_versions(table, name)], groups)
-        if not (table.export and table.export.records):
-            _require_no_repeats(table, rows, parts)
+        _require_no_repeats(table, rows, parts)
         for header, level in parts.items():
             rows = _of_parts(table, rows, level, header)
         rows = _with_blank_parts(table, rows, parts)

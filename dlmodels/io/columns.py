@@ -18,7 +18,7 @@ from dlmodels.io.numbers import (
     starts_as_number,
 )
 from dlmodels.io.units import unit_of
-from dlmodels.io.vocabulary import Meaning, meaning
+from dlmodels.io.vocabulary import LABELS, meaning
 
 Matched = dict[str, list[int]]
 """For each column of a layout, the positions of the headers that could be it."""
@@ -111,8 +111,7 @@ class Columns:
     @functools.cached_property
     def evident_mark(self) -> str | None:
         """The decimal mark that the numbers show, leaving aside codes such as area 27.4."""
-        codes = (Meaning.CODE, Meaning.CATEGORY)
-        measured = (self.cells[at] for at in self if meaning(self.headers[at]) not in codes)
+        measured = (self.cells[at] for at in self if meaning(self.headers[at]) not in LABELS)
         return evident_decimal_mark(
             c for cells in measured for c in set(cells) if isinstance(c, str)
         )

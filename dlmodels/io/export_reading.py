@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 from dlmodels.io.across import padded
+from dlmodels.io.catch_overlaps import fill_from_parts
 from dlmodels.io.cells import Cell, Row, cell_text, is_calendar_year
 from dlmodels.io.columns import Columns, Matched
 from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.exports import EXPORTS, Export
-from dlmodels.io.fleet_columns import fill_from_parts
 from dlmodels.io.grids import Grid
 from dlmodels.io.numbers import is_missing, starts_as_number
 from dlmodels.io.units import unit_of

@@ -38,7 +38,6 @@ class Export:
 
 
 _FAO_UNKNOWN = ("...", "O", "M", "L", "Q")
-_ICES_CATCH = {"catch": ("value",), "units": ("Units",)}
 _STOCK_SMART_ROWS = {
     "catch": ("Parameter|Metric", ("Catch",)),
     "indices": ("Parameter|Metric", ("Index", "Abundance")),
@@ -106,8 +105,8 @@ EXPORTS = (
     ),
     Export(
         "ICES's official catches",
-        marks=("Species", "Area|Division", "Country"),
-        catch=_ICES_CATCH,
+        marks=("Species", "Country", "Area|Division", "Units|Division"),
+        catch={"catch": ("value",), "units": ("Units",)},
         stocks="Species",
         shape="across",
         records=True,
@@ -166,7 +165,7 @@ EXPORTS = (
     ),
     Export(
         "Stock SMART's time series",
-        marks=("Year", "Value", "Metric", "Description"),
+        marks=("Year", "Value", "Metric", "Description", "Units", "Assessment Year"),
         catch=_STOCK_SMART | {"catch": ("Value",)},
         indices=_STOCK_SMART | {"value": ("Value",), "index": ("Description",)},
         stocks="Stock Name|Species|Stock ID",

@@ -1,28 +1,22 @@
 """The one table reader: from a source to its header, the part that is wanted, and its columns."""
 
 from dataclasses import replace
-from typing import Literal
 
-from dlmodels.io import selection
 from dlmodels.io.across import first_year_column, melt, padded, turn
-from dlmodels.io.cells import Cell, Row, header_word, is_calendar_year, is_unnamed
+from dlmodels.io.cells import Cell, Row, is_calendar_year, is_unnamed
 from dlmodels.io.columns import Choice, Columns, Matched
 from dlmodels.io.error_columns import ERRORS
-from dlmodels.io.export_reading import as_across, keep_rows, match_export, positions
+from dlmodels.io.export_reading import as_across, match_export, positions
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import Header, Layout, find_header, match_columns
 from dlmodels.io.numbers import is_missing
 from dlmodels.io.repeats import divides_catch
 from dlmodels.io.rows import data_rows
-from dlmodels.io.sources import Request, TableSource, as_request, source_name
+from dlmodels.io.selection import Selection, Stocks, position_of
+from dlmodels.io.sources import TableSource, as_request, source_name
 from dlmodels.io.tables import Table
-from dlmodels.io.vocabulary import REMOVALS, Meaning, is_total, meaning, without_totals
+from dlmodels.io.vocabulary import LABELS, Meaning, is_total, meaning, without_totals
 from dlmodels.io.wide import Long, Wide, lengthen
-
-Stocks = Literal["one", "each", "any"]
-"""Whether a table must be of one stock, may have a column for each, or is taken as it is."""
-
-_LABELS = (Meaning.CODE, Meaning.CATEGORY)
 
 
 def _columns(table: Table, header: Header, cells: list[Cell], rows: list[Row]) -> Columns:
@@ -55,133 +49,62 @@ def _data(table: Table, header: Header, layout: Layout) -> Columns:
     return replace(_columns(table, header, header.cells, rows), units=units)
 
 
-def _select(
-    columns: Columns,
-    header: Header,
-    layout: Layout,
-    request: Request,
-    stocks: Stocks,
-    across: list[int],
-) -> tuple[Columns, str | None]:
-    """The part that is wanted, and the header of the column that names its stocks.
-
-    `across` are the positions of the years, if those are headers.
-    """
-    columns = selection.rows_where(columns, request.where)
-    matched, export = match_columns(columns.headers, layout), header.export
-    added = {selection.position_of(columns, one) for one in request.sum_over}
-    used = {at for name, own in matched.items() if name != "stock" for at in own}
-    labels = [at for at in columns if at not in {*used, *added, *across}]
-    first = matched.get("stock", [])
-    if export and "stock" not in layout.named:
-        first = positions(columns.headers, export.stocks) or first
-    named = selection.stock_columns(columns, [at for at in first if at not in added], labels)
-    if layout.wide is None:
-        if request.stock is not None:
-            columns = selection.one_stock(columns, request.stock, matched.get("stock", []), None)
-        return columns, None
-    amounts = across or [
-        at
-        for at in columns
-        if at not in matched.get("year", ()) and columns.is_numeric(at)
-        if meaning(columns.headers[at]) not in _LABELS
-    ]
-    if named and not added:
-        columns = selection.without_unnamed_rows(columns, named[0], amounts)
-    name = columns.header(named[0]) if named else None
-    if request.stock is not None:
-        width = len(columns.headers)
-        columns = selection.one_stock(columns, request.stock, named, None if across else amounts)
-        if len(columns.headers) < width:
-            return columns, None
-    if stocks == "one" and named and not _adds_stocks(columns, added):
-        _require_one_stock(columns, named, first, matched.get("year"), layout.wide.adds)
-    if export:
-        return keep_rows(export, layout.kind, columns), name
-    if not across and layout.kind in ("catch", "indices"):
-        names = matched.get("index", [])
-        spare = [at for at in labels if at not in named]
-        spare += [at for at in names if header_word(columns.headers[at]) in ("series", "name")]
-        columns = selection.rows_of_kind(columns, layout.kind, spare)
-    return columns, name
-
-
-def _adds_stocks(columns: Columns, added: set[int]) -> bool:
-    return bool(selection.stock_columns(columns, [], sorted(added)))
-
-
-def _require_one_stock(
-    columns: Columns, named: list[int], first: list[int], year: list[int] | None, adds: bool
-) -> None:
-    """A further column of names may change over the years, as a scientific name does."""
-    for position in named:
-        pairs = (
-            set(zip(columns.cells[year[0]], columns.cells[position], strict=True)) if year else ()
-        )
-        shares_a_year = not year or len(pairs) > len({when for when, _ in pairs})
-        if shares_a_year or (position in first[:1] and columns.is_text(position)):
-            selection.require_one_stock(columns, position, adds)
-
-
-def _wanted(
-    table: Table, header: Header, layout: Layout, request: Request, stocks: Stocks
-) -> tuple[Columns, str | None]:
-    """`_select`, with the years down the page however they were written."""
+def _wanted(table: Table, header: Header, wanted: Selection) -> tuple[Columns, str | None]:
+    """`Selection.of` the table, with the years down the page however they were written."""
     if header.export and header.export.shape != "long":
         cells, rows = as_across(header.export, [(header.place, header.cells), *header.rows])
     elif header.across:
         cells, rows = padded(header.across.cells, header.across.rows)
     else:
-        return _select(_data(table, header, layout), header, layout, request, stocks, [])
-    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+        written = _data(table, header, wanted.layout)
+        table.source_mark = lambda: written.evident_mark
+        return wanted.of(written, [])
     written = _columns(table, header, cells, rows)
-    kept, name = _select(written, header, layout, request, stocks, years)
     table.source_mark = lambda: written.evident_mark
-    if header.export:
-        return _columns(table, header, *melt(cells, kept.rows, "value")), name
-    cells, rows = turn(cells, kept.rows, first_year_column(header.across.cells) or 1)  # type: ignore[union-attr]
-    return _data(table, header._replace(cells=cells, rows=rows), layout), None
+    kept, stock = wanted.of(written, [at for at in written if is_calendar_year(cells[at])])
+    if not header.across:
+        return _columns(table, header, *melt(cells, kept.rows, "value")), stock
+    cells, rows = turn(cells, kept.rows, first_year_column(header.across.cells) or 1)
+    return _data(table, header._replace(cells=cells, rows=rows), wanted.layout), None
 
 
 def _match(columns: Columns, header: Header, layout: Layout, stock: str | None) -> Matched:
+    """The columns that the user named, that an export's entry gives, or that are so spelled."""
     matched = match_columns(columns.headers, layout)
     named = {name: at for name, at in matched.items() if name in layout.named}
     for name in layout.named.keys() - named.keys():
-        for one in layout.named[name]:
-            selection.position_of(columns, one)
+        matched[name] = named[name] = [position_of(columns, one) for one in layout.named[name]]
     if header.export:
         matched = match_export(header.export, layout.kind, columns, matched, named)
     if layout.wide:
         matched.pop("stock", None)
         if stock is not None and "stock" in layout.spellings:
-            matched["stock"] = [selection.position_of(columns, stock)]
+            matched["stock"] = [position_of(columns, stock)]
     return matched
 
 
 def _lengthen(columns: Columns, matched: Matched, layout: Layout, wide: Wide, known: bool) -> Long:
     """The series one under another. They are `known` if an export's entry gave them."""
-    if wide.value in layout.named or known:
+    named = {name: matched[name] for name in layout.named}
+    if wide.value in named or known:
         choice = Choice(matched[wide.value], matched)
     else:
         choice = wide.choose(columns, matched, wide.value)
-    if wide.label in layout.named:
-        choice.matched[wide.label] = matched[wide.label]
-    plain = choice.series == matched.get(wide.value) and len(choice.series) == 1
-    if wide.value not in layout.named and wide.label != "stock" and (known or not plain):
+        choice.matched.update(named)
+    plain = not known and choice.series == matched.get(wide.value) and len(choice.series) == 1
+    if wide.value not in named and wide.label != "stock" and not plain:
         several = len(choice.series) > 1
         what = f"one {wide.label} each" if several else f"the {wide.value}"
         added = ", and added them up" if wide.adds and several else ""
         columns.note(f"took {columns.quoted(choice.series)} for {what}{added}.")
-    if wide.adds and not all(is_total(columns.headers[at]) for at in choice.series):
-        # A fleet that is called a total would be refused when the stock is read again.
-        for at in [at for at in choice.series if is_total(columns.headers[at])]:
-            columns.headers[at] = without_totals(columns.header(at)) or wide.value
-    sought = (
-        set() if ERRORS.keys() & layout.named.keys() or known else ERRORS.keys() & layout.spellings
+    totals = [at for at in choice.series if is_total(columns.headers[at])]
+    # A fleet that is called a total would be refused when the stock is read again.
+    for at in totals if wide.adds and totals != choice.series else ():
+        columns.headers[at] = without_totals(columns.header(at)) or wide.value
+    errors_settled = ERRORS.keys() & (matched if known or plain else named).keys()
+    return lengthen(
+        columns, choice, wide, set() if errors_settled else ERRORS.keys() & layout.spellings
     )
-    if plain and not known and ERRORS.keys() & matched.keys():
-        sought = set()
-    return lengthen(columns, choice, wide, sought)
 
 
 def _fill(table: Table, columns: Columns, long: Long, layout: Layout) -> None:
@@ -221,9 +144,9 @@ def _could_divide_rows(columns: Columns, position: int) -> bool:
     if is_unnamed(columns.headers[position]) or len(set(columns.cells[position])) < 2:
         return False
     own = meaning(columns.headers[position])
-    if columns.is_text(position) or own in _LABELS:
+    if columns.is_text(position) or own in LABELS:
         return True
-    unknown = own not in REMOVALS and own in (Meaning.UNKNOWN, Meaning.FLEET)
+    unknown = own in (Meaning.UNKNOWN, Meaning.FLEET)
     return unknown and 2 * len(columns.levels(position)) <= len(columns.places)
 
 
@@ -254,12 +177,9 @@ def read_rows(source: TableSource, layout: Layout, stocks: Stocks = "any") -> Ta
         table.note(header.remark)
     if header.export:
         table.note(f"read it as {header.export.title}.")
-    columns, stock = _wanted(table, header, layout, request, stocks)
+    columns, stock = _wanted(table, header, Selection(layout, request, header.export, stocks))
     if not header.across:
-        table.sum_over = [
-            columns.header(selection.position_of(columns, h)) for h in request.sum_over
-        ]
-        table.source_mark = lambda: columns.evident_mark
+        table.sum_over = [columns.header(position_of(columns, one)) for one in request.sum_over]
     matched = _match(columns, header, layout, stock)
     if wide is None:
         plain = {name: columns.cells[at[0]] for name, at in matched.items()}

@@ -1,21 +1,29 @@
 """The part of a table that is wanted: some rows, one stock, and one kind of quantity."""
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Literal, NamedTuple
 
-from dlmodels.errors import InputError, suggestion
-from dlmodels.io import vocabulary
-from dlmodels.io.cells import cell_text, quoted
+from dlmodels.errors import suggestion
+from dlmodels.io import stock_rows, vocabulary
+from dlmodels.io.cells import cell_text, header_word, quoted
 from dlmodels.io.columns import Columns
-from dlmodels.io.error_columns import error_column
-from dlmodels.io.numbers import is_missing, starts_as_number
-from dlmodels.io.remedies import key_remedy
-from dlmodels.io.vocabulary import REMOVALS, Meaning, meaning, squashed, without_units, words
+from dlmodels.io.export_reading import keep_rows, positions
+from dlmodels.io.exports import Export
+from dlmodels.io.headers import Layout, match_columns
+from dlmodels.io.sources import Request
+from dlmodels.io.vocabulary import (
+    LABELS,
+    REMOVALS,
+    Meaning,
+    meaning,
+    squashed,
+    without_units,
+)
+
+Stocks = Literal["one", "each", "any"]
+"""Whether a table must be of one stock, may have a column for each, or is taken as it is."""
 
 _NO_QUANTITIES = {Meaning.UNKNOWN, Meaning.FLEET, Meaning.CATEGORY, Meaning.CODE, Meaning.WEIGHT}
-
-
-class NoStockError(InputError):
-    """A stock was asked for, but the table names none."""
 
 
 def _same(first: str, second: str) -> bool:
@@ -32,7 +40,7 @@ def position_of(columns: Columns, header: str) -> int:
     raise columns.error(f"there is no column '{header}'. {suggestion(header, known)}")
 
 
-def rows_where(columns: Columns, where: Mapping[str, Sequence[str]]) -> Columns:
+def _rows_where(columns: Columns, where: Mapping[str, Sequence[str]]) -> Columns:
     """The rows that have one of the given levels in each of these columns."""
     for header, wanted in where.items():
         at = position_of(columns, header)
@@ -49,108 +57,7 @@ def rows_where(columns: Columns, where: Mapping[str, Sequence[str]]) -> Columns:
     return columns
 
 
-def stock_columns(columns: Columns, first: Sequence[int], labels: Sequence[int]) -> list[int]:
-    """The columns that name stocks: the `first`, and any of the `labels` whose header says so."""
-    said = [at for at in labels if vocabulary.is_category(columns.headers[at], vocabulary.STOCKS)]
-    said.sort(key=lambda at: not columns.is_text(at))
-    return [at for at in dict.fromkeys([*first, *said]) if columns.levels(at)]
-
-
-def without_unnamed_rows(columns: Columns, stock: int, amounts: Sequence[int]) -> Columns:
-    """Less the rows that have neither a stock nor a number, as those that are withheld do not."""
-    kept = [
-        row
-        for row, name in enumerate(columns.cells[stock])
-        if not is_missing(name) or any(starts_as_number(columns.cells[at][row]) for at in amounts)
-    ]
-    if len(kept) == len(columns.places):
-        return columns
-    columns.note(f"left out {len(columns.places) - len(kept)} row(s) with no stock and no value.")
-    return columns.take(kept)
-
-
-def _rows_of_stock(columns: Columns, position: int, wanted: str) -> Columns:
-    names = [cell_text(cell) for cell in columns.cells[position]]
-    if "" in names:
-        raise InputError(
-            f"{columns.source}, {columns.places[names.index('')]}: the stock name is blank. Give "
-            "it on every row."
-        )
-    alike = [name for name in dict.fromkeys(names) if _is_nearly(name, wanted)]
-    if len(alike) > 1:
-        raise InputError(
-            f"{columns.source}, {columns.places[names.index(alike[1])]}: the stock '{alike[1]}' is "
-            f"nearly '{alike[0]}'. Spell them alike if they are one, or rename one if they are two."
-        )
-    return columns.take([row for row, name in enumerate(names) if name == alike[0]])
-
-
-def _is_nearly(name: str, wanted: str) -> bool:
-    return vocabulary.letters(name) == vocabulary.letters(wanted)
-
-
-def _is_column_of(columns: Columns, position: int, wanted: str) -> bool:
-    """Whether a header is this stock's name, with at most words such as "landings" or "CV"."""
-    if _is_nearly(columns.groups[position], wanted) or _is_nearly(columns.label(position), wanted):
-        return True
-    own, name = words(columns.headers[position]), words(wanted)
-    starts = [at for at in range(len(own)) if name and own[at : at + len(name)] == name]
-    if not starts:
-        return False
-    rest = without_units(" ".join(own[: starts[0]] + own[starts[0] + len(name) :]))
-    known = all(meaning(word) is not Meaning.UNKNOWN or word in ("dead", "total") for word in rest)
-    return known or (error_column(columns, position) is not None and len(rest) <= 2)
-
-
-def one_stock(
-    columns: Columns, wanted: str, named: Sequence[int], amounts: Sequence[int] | None
-) -> Columns:
-    """The rows of the wanted stock, or its columns among the `amounts` of a wide table.
-
-    It is sought in the columns that are `named` as stocks, and then in any column of text.
-    """
-    texts = [at for at in columns if columns.is_text(at)]
-    for position in dict.fromkeys([*named, *texts]):
-        if any(_is_nearly(level, wanted) for level in columns.levels(position)):
-            return _rows_of_stock(columns, position, wanted)
-    if own := [at for at in amounts or () if _is_column_of(columns, at, wanted)]:
-        # A plain CV goes with the series before it.
-        own += [at + 1 for at in own if _is_plain_error(columns, at + 1)]
-        return columns.keep([at for at in columns if at in own or at not in (amounts or ())])
-    if named:
-        known = columns.levels(named[0])
-        raise InputError(f"{columns.source}: it has no stock '{wanted}'. {_offer(wanted, known)}")
-    headers = [columns.groups[at] or columns.label(at) for at in amounts or ()]
-    offer = f" {_offer(wanted, list(dict.fromkeys(headers)))}" if len(headers) > 1 else ""
-    raise NoStockError(
-        f"{columns.source}: there is no stock column in which to find '{wanted}', and no column "
-        f"of that name.{offer}"
-    )
-
-
-def _is_plain_error(columns: Columns, position: int) -> bool:
-    error = error_column(columns, position) if position < len(columns.headers) else None
-    return error is not None and error.owner is None and not columns.groups[position]
-
-
-def _offer(wanted: str, known: list[str]) -> str:
-    offer = suggestion(wanted, known)
-    return offer if len(offer) < 400 else f"It has {quoted(known)}."
-
-
-def require_one_stock(columns: Columns, position: int, adds: bool) -> None:
-    """Stop if this column names several stocks. If the table `adds`, they may be a complex."""
-    names = columns.levels(position)
-    if len(names) > 1:
-        added = f" To add them up, give {key_remedy('sum_over', columns.header(position))}."
-        raise InputError(
-            f"{columns.source}: it holds {len(names):,} stocks under '{columns.header(position)}': "
-            f"{quoted(names, 5)}. Choose one with {key_remedy('stock', names[0])}, or run dlmodels "
-            f"batch.{added if adds else ''}"
-        )
-
-
-def rows_of_kind(columns: Columns, kind: str, spare: Collection[int]) -> Columns:
+def _rows_of_kind(columns: Columns, kind: str, spare: Collection[int]) -> Columns:
     """The rows of catch, or of indices, where a column says what quantity each `value` is.
 
     The `spare` columns are those that could say so.
@@ -188,3 +95,72 @@ def _is_only_a_quantity(level: str) -> bool:
     if own is Meaning.BIOMASS:
         return False
     return own is Meaning.RATE or all(_quantity(word) is own for word in without_units(level))
+
+
+class Selection(NamedTuple):
+    """What is wanted of a table."""
+
+    layout: Layout
+    request: Request
+    export: Export | None
+    stocks: Stocks
+
+    def of(self, columns: Columns, across: list[int]) -> tuple[Columns, str | None]:
+        """The part that is wanted, and the header of the column that names its stocks.
+
+        `across` are the positions of the years, if those are headers.
+        """
+        columns = _rows_where(columns, self.request.where)
+        if self.layout.wide is None:
+            if self.request.stock is None:
+                return columns, None
+            named = match_columns(columns.headers, self.layout).get("stock", [])
+            return stock_rows.one_stock(columns, self.request.stock, named, None), None
+        columns, stock = self._of_stock(columns, across, self.layout.wide.adds)
+        if self.export:
+            return keep_rows(self.export, self.layout.kind, columns), stock
+        if across or self.layout.kind not in ("catch", "indices"):
+            return columns, stock
+        matched = match_columns(columns.headers, self.layout)
+        used = {at for own in matched.values() for at in own}
+        # Under "series" there may be a catch, but what stands under "index" is an index.
+        spare = [
+            at
+            for at in columns
+            if at not in used or header_word(columns.headers[at]) in ("series", "name")
+            if columns.header(at) != stock
+        ]
+        return _rows_of_kind(columns, self.layout.kind, spare), stock
+
+    def _of_stock(
+        self, columns: Columns, across: list[int], adds: bool
+    ) -> tuple[Columns, str | None]:
+        matched = match_columns(columns.headers, self.layout)
+        year, first = matched.get("year", []), matched.pop("stock", [])
+        if self.export and "stock" not in self.layout.named:
+            first = positions(columns.headers, self.export.stocks) or first
+        added = [position_of(columns, header) for header in self.request.sum_over]
+        used = {*across, *added}.union(*matched.values())
+        spare = [at for at in columns if at not in used]
+        named = stock_rows.stock_columns(columns, [at for at in first if at not in added], spare)
+        amounts = across or [
+            at
+            for at in columns
+            if at not in year and columns.is_numeric(at)
+            if meaning(columns.headers[at]) not in LABELS
+        ]
+        complex_of_stocks = set(added) & set(first) or stock_rows.stock_columns(columns, [], added)
+        if named and not complex_of_stocks:
+            columns = stock_rows.without_unnamed_rows(columns, named[0], amounts)
+        if self.request.stock is not None:
+            width = len(columns.headers)
+            columns = stock_rows.one_stock(
+                columns, self.request.stock, named, None if across else amounts
+            )
+            if len(columns.headers) < width:
+                return columns, None
+        for at in named if self.stocks == "one" and not complex_of_stocks else ():
+            plainly = at in first[:1] and columns.is_text(at)
+            if plainly or not year or stock_rows.shares_a_year(columns, at, year[0]):
+                stock_rows.require_one_stock(columns, at, adds)
+        return columns, columns.header(named[0]) if named else None

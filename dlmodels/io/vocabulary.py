@@ -38,6 +38,7 @@ class Meaning(enum.Enum):
 
 
 REMOVALS = frozenset({Meaning.CATCH, Meaning.LANDINGS, Meaning.DISCARDS})
+LABELS = frozenset({Meaning.CODE, Meaning.CATEGORY})
 RESULTS = frozenset({Meaning.BIOMASS, Meaning.RECRUITS, Meaning.RATE})
 """What an assessment estimates. A table that holds these is no plain table of fleets."""
 

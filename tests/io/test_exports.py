@@ -279,3 +279,12 @@ def test_the_real_survey_table_is_read(shared):
     assert found.groupby("index")["value"].sum().to_dict() == pytest.approx(
         frame.groupby("SURVEY")["INDEX"].sum().to_dict()
     )
+
+
+def test_records_are_not_counted_twice(tmp_path):
+    header, *rows = CATCHES["Sea Around Us"].splitlines(keepends=True)
+    with pytest.raises(InputError, match="catch of 2001 is also on line 2"):
+        Stock(source(tmp_path, "".join([header, *rows, *rows])))
+    totals = stacked(header.strip(), sea_around_us("Total", "All", BOTH)).removeprefix(header)
+    stock = Stock(source(tmp_path, "".join([header, *rows, totals])))
+    np.testing.assert_allclose(stock.catch["catch"], BOTH)
