@@ -5,6 +5,8 @@ from itertools import pairwise
 
 from dlmodels.io.cells import Cell, Row, as_year, cell_text, is_calendar_year
 
+_FLAG = re.compile(r"(S|Symbol|Status|Flag)?([._]*\d+)?")  # R and pandas number the repeats
+
 
 def first_year_column(cells: list[Cell]) -> int | None:
     """Where the years begin, if these headers are some labels and then years."""
@@ -41,18 +43,32 @@ def turn(cells: list[Cell], rows: list[Row], first: int) -> tuple[list[Cell], li
     return ["year", *names], [row for row in turned if any(cell != "" for cell in row[1])]
 
 
-def melt(cells: list[Cell], rows: list[Row], value: str) -> tuple[list[Cell], list[Row]]:
-    """A row for each cell under a year, with its row's labels, and the flag beside it if any."""
-    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
-    labels = range(years[0])
-    flagged = {at for at in years if at + 1 < len(cells) and at + 1 not in years}
-    melted = [
-        (
-            f"{place}, year {as_year(cells[at])}",
-            [*(row[i] for i in labels), cells[at], row[at], row[at + 1] if at in flagged else ""],
-        )
-        for place, row in rows
-        for at in years
-        if row[at] != ""
+def label_columns(cells: list[Cell]) -> list[int]:
+    """The positions of the headers that are neither years nor the flags beside them."""
+    return [
+        at
+        for at, cell in enumerate(cells)
+        if not is_calendar_year(cell)
+        and not (at and is_calendar_year(cells[at - 1]) and _FLAG.fullmatch(str(cell)))
     ]
+
+
+def melt(cells: list[Cell], rows: list[Row], value: str) -> tuple[list[Cell], list[Row]]:
+    """A row for each year from a row's first value to its last, with its labels and any flag."""
+    years, labels = (
+        [at for at, cell in enumerate(cells) if is_calendar_year(cell)],
+        label_columns(cells),
+    )
+    flags = set(range(len(cells))) - {*years, *labels}
+    melted: list[Row] = []
+    for place, row in rows:
+        given = [at for at in years if row[at] != ""]
+        for at in [at for at in years if given and given[0] <= at <= given[-1]]:
+            own = [
+                *(row[i] for i in labels),
+                cells[at],
+                row[at],
+                row[at + 1] if at + 1 in flags else "",
+            ]
+            melted.append((f"{place}, year {as_year(cells[at])}", own))
     return [*(cells[i] for i in labels), "year", value, "status"], melted

@@ -121,7 +121,7 @@ def _without_inner_areas(
     outer = {
         name: [
             name[: mark.start()]
-            for mark in re.finditer("[._]", name)
+            for mark in re.finditer("[._](?=.)", name)
             if name[: mark.start()] in names
         ]
         for name in names

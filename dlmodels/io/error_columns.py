@@ -143,7 +143,11 @@ def pair_errors(
         elif len(series) > 1:
             raise _unpaired(columns, series, kind)
     for kind, positions in [pair for pair in bare.items() if pair[1]]:
-        if len(positions) not in (1, len(series)):
+        lacking = [at for at in series if at not in found.get(kind, ())]
+        if lacking != series and positions == [at + 1 for at in lacking]:
+            found[kind] |= dict(zip(lacking, positions, strict=True))
+            continue
+        if len(positions) not in (1, len(series)) or (lacking and lacking != series):
             raise _unpaired(columns, series, kind)
         if len(positions) < len(series):
             columns.note(f"applied {columns.quoted(positions)} to every series.")

@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 
-from dlmodels.io.across import padded
+from dlmodels.io.across import label_columns, padded
 from dlmodels.io.catch_overlaps import fill_from_parts
 from dlmodels.io.cells import Cell, Row, cell_text, is_calendar_year
 from dlmodels.io.columns import Columns, Matched
@@ -13,7 +13,7 @@ from dlmodels.io.exports import EXPORTS, Export
 from dlmodels.io.grids import Grid
 from dlmodels.io.numbers import is_missing, starts_as_number
 from dlmodels.io.units import unit_of
-from dlmodels.io.vocabulary import is_total, squashed
+from dlmodels.io.vocabulary import squashed
 
 _HEADER_WITHIN = 15
 
@@ -75,7 +75,8 @@ def as_across(export: Export, rows: list[Row]) -> tuple[list[Cell], list[Row]]:
         below = [(f"column {at + 1}", [row[at] for row in whole]) for at in range(2, len(whole[0]))]
     years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
     filled = [(place, row) for place, row in below if any(row[at] != "" for at in years)]
-    data = [(place, row) for place, row in filled if not is_total(row[0])]
+    labels = label_columns(cells) if export.shape == "across" else []
+    data = [row for row in filled if not any(fits(row[1][at], "Total*") for at in labels)]
     return cells, data or filled
 
 

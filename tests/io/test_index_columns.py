@@ -81,6 +81,7 @@ def test_what_is_no_index_is_left_out(tmp_path, headers, others):
         "Year,WINTER,CVWINTER,SUMMER,CVSUMMER",
         "Year,Winter survey,CV winter,Summer survey,CV summer",
         "Year,Winter,W_CV,Summer,S_CV",
+        "Year,Winter,Winter CV,Summer,CV",
         "Year,Index1,CV1,Index2,CV2",
         "Year,CPUE_LL,CV_LL,CPUE_PS,CV_PS",
         "Year,Winter,,Summer,\n,Index,CV,Index,CV",
