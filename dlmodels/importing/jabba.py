@@ -10,12 +10,15 @@ import pandas as pd
 from dlmodels.errors import InputError
 from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
 from dlmodels.importing.jabba_roles import assign_roles
+from dlmodels.io import patterns
 from dlmodels.io.cells import cell_text, is_calendar_year, is_unnamed
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import YEAR, Header, Layout, Wide, find_header, match_columns
 from dlmodels.io.numbers import is_missing, starts_as_number
 from dlmodels.io.reader import read_rows
+from dlmodels.io.roles import versions
 from dlmodels.io.sources import Request
+from dlmodels.io.vocabulary import is_total
 
 _LAYOUT = Layout(
     "series",
@@ -24,7 +27,6 @@ _LAYOUT = Layout(
     "JABBA's tables have a year, and a column for each series.",
     Wide("series", "value"),
 )
-_ROUNDING = 0.01
 
 
 def _series(path: Path, draft: Draft) -> pd.DataFrame:
@@ -77,21 +79,23 @@ def _without_empty(table: pd.DataFrame, path: Path, draft: Draft) -> pd.DataFram
 
 def _without_total(catch: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     """A column that is the sum of the others would count the catch twice."""
-    for name in catch.columns[::-1] if catch.shape[1] > 1 else ():
-        others = catch.drop(columns=name)
-        # Two equal columns may be two fleets, unless one is called the total.
-        could_be = others.shape[1] > 1 or "tot" in name.lower()
-        if could_be and np.allclose(others.sum(axis=1), catch[name].fillna(0), rtol=_ROUNDING):
-            draft.left_out.append(
-                f"The column '{name}', which is the total of {_listed(others)}. JABBA would add "
-                "it to them, if given the whole table."
-            )
-            return others
-    return catch
+    series = {name: catch[name].to_numpy() for name in catch}
+    totals = patterns.totals(series, set(filter(is_total, series)))
+    for name, parts in totals.items():
+        draft.left_out.append(
+            f"The column '{name}', which is the total of {_listed(parts)}. JABBA would add it to "
+            "them, if given the whole table."
+        )
+    return catch.drop(columns=list(totals))
 
 
 def _add_catch(draft: Draft, path: Path) -> None:
     catch = _without_total(_without_empty(_series(path, draft), path, draft), draft)
+    if versions(dict(enumerate(catch))):
+        raise InputError(
+            f"{path}: {_listed(catch)} look like versions of one catch, which must not be added. "
+            "Keep only the one to assess. If they are fleets, give them the fleets' names."
+        )
     if catch.shape[1] > 1:
         draft.assumed.append(
             f"The columns {_listed(catch)} of {path.name} are fleets, and are added up, as JABBA "

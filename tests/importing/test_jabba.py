@@ -51,11 +51,14 @@ def test_a_refusal_says_what_each_name_was_taken_for(names, found):
 
 
 def test_columns_that_are_added_or_dropped_are_named(tmp_path):
-    catch = "Season,Low,High,Source\n2001,10,15,logs\n2002,20,35,logs\n"
+    catch = "Season,East,West,Source\n2001,10,15,logs\n2002,20,35,logs\n"
     stock, said = imported(tmp_path, {"catch.csv": catch, "cpue.csv": CPUE}, tool="jabba")
-    assert catch_of(stock) == {"High": [15, 35], "Low": [10, 20]}
-    assert "'Low', 'High' of catch.csv are fleets, and are added up" in said
+    assert catch_of(stock) == {"West": [15, 35], "East": [10, 20]}
+    assert "'East', 'West' of catch.csv are fleets, and are added up" in said
     assert "'Source' of catch.csv" in said and "'Nets' of cpue.csv" in said
+    files = {"catch.csv": catch.replace("East,West", "Low,High"), "cpue.csv": CPUE}
+    with pytest.raises(InputError, match="'Low', 'High' look like versions"):
+        imported(tmp_path, files, tool="jabba")
 
 
 def test_a_total_is_not_added_to_its_parts(tmp_path):
