@@ -93,14 +93,13 @@ def _slips(series: pd.Series, total: pd.Series) -> list[_Slip]:
 def _warning(slip: _Slip, fleet: str | None) -> str:
     whose = "The catch" if fleet is None else f"The catch of fleet '{fleet}'"
     times = float(f"{max(slip.factor, 1 / slip.factor):.2g}")
-    change = f"about {times:,.6g} times {'higher' if slip.factor > 1 else 'lower'}"
-    if times > 10:
-        change = f"over tenfold out of line, {change}"
+    change = f"about {times:,.12g} times {'higher' if slip.factor > 1 else 'lower'}"
     if slip.lasting:
         finding = f"from {slip.years[0]} on is {change} than before"
     else:
         finding = f"in {year_ranges(slip.years)} is {change} than in the nearest years"
-    return f"{whose} {finding}. Check its units, because the advice scales with the catch."
+    leap = "A change of over tenfold" if times > 10 else "So sharp a change"
+    return f"{whose} {finding}. {leap} is seldom real, and it moves the advice. Check its units."
 
 
 def catch_slips(catch: pd.DataFrame | None) -> list[str]:

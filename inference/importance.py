@@ -42,9 +42,11 @@ def resampled_posterior(
     weights = weighting.normalise(log_weights)
     fitted = positions[:, : fitted_dimension(target)]
     size = weighting.effective_size(log_weights)
+    # Counting copies allows both for uneven weights and for the draws that were not chosen. With
+    # no repeats the size is `draws` exactly, where rounding would leave it a hair short of a check.
+    returned = weighting.least_effective_size(fitted, copies / draws)
     diagnostics = {
-        # Counting copies allows both for uneven weights and for the draws that were not chosen.
-        "min_ess": jnp.minimum(weighting.least_effective_size(fitted, copies / draws), size),
+        "min_ess": jnp.minimum(jnp.where(returned > draws - 1e-6, draws, returned), size),
         "weight_ess": size,
         "pareto_k": weighting.pareto_k(log_weights),
         "entropy": weighting.entropy(log_weights),

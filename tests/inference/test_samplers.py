@@ -118,3 +118,8 @@ def test_undefined_likelihoods_fail_the_run():
 def test_a_likelihood_that_is_not_summed_is_refused():
     with pytest.raises(ValueError, match="sum over the observations"):
         sample(replace(LINEAR, log_likelihood=lambda p, _: p["x"]), SIR())
+
+
+def test_the_least_number_of_draws_can_pass_its_check():
+    target = Target({"x": dist.Normal()}, lambda parameters, _: 0 * parameters["x"])
+    assert sample(target, SIR(draws=400)).converged
