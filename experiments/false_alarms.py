@@ -68,7 +68,8 @@ def planted(
     """For each kind of slip, the year that a warning should name and the rows to multiply."""
     fished = catch[catch["catch"] > 0]
     years, year = np.unique(fished["year"]), catch["year"]
-    one, change = generator.choice(years), generator.choice(years[3:-3])
+    margin = min(3, (len(years) - 1) // 2)
+    one, change = generator.choice(years), generator.choice(years[margin : len(years) - margin])
     places = {
         "last year": (years[-1], year == years[-1]),
         "any one year": (one, year == one),
@@ -100,13 +101,14 @@ def count_slips(stocks: list[dlmodels.Stock]) -> None:
 
 
 def assessments(stocks: list[dlmodels.Stock], draws: int) -> Iterator[dlmodels.Assessment]:
-    """DB-SRA of each stock that has a life history, and XDB-SRA if it also has indices."""
+    """DB-SRA of each stock that has a life history, and XDB-SRA by AIS if it also has indices."""
     for stock in stocks:
         if "biology" not in stock.settings:
             continue
         for method in ["dbsra"] if stock.indices is None else ["dbsra", "xdbsra"]:
             try:
-                yield dlmodels.assess(stock, method, draws=draws)
+                sampler = "ais" if method == "xdbsra" else None
+                yield dlmodels.assess(stock, method, sampler=sampler, draws=draws)
             except dlmodels.InputError as error:
                 print(f"  {stock.name}, {method}: {error}")
 
@@ -118,7 +120,6 @@ def count_warnings(stocks: list[dlmodels.Stock], draws: int) -> None:
         summary = result.summary
         row = {"method": summary["method"], "runs": 1}
         row["failed"] = not summary["diagnostics"]["converged"]
-        row["turned to SMC"] = summary["diagnostics"]["sampler"] == "smc"
         for kind, words in KINDS.items():
             found = [warning for warning in summary["warnings"] if words in warning]
             row[kind] = bool(found)

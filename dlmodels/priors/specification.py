@@ -82,9 +82,11 @@ def _require_usable(keys: Mapping[str, Any], parameter: Parameter) -> None:
         is_end = key == "upper" and family in ("uniform", "beta")
         if (is_centre or is_end) and parameter.lower == 0 and math.isinf(parameter.upper):
             if not least <= value <= most:
-                problem = ", not above 0" if value <= 0 else ""
+                positive = value <= 0 and parameter.attainable_bound is None
                 raise ValueError(
-                    f"{key} is {value:g}{problem}. Give a number from {least:g} to {most:g}."
+                    f"{value:g} is out of range for its {key}"
+                    f"{', which must be above 0' if positive else ''}. "
+                    f"Give a number from {least:g} to {most:g}."
                 )
         elif abs(value) > _LARGEST and not (family == "beta" and key in ("mean", "sd")):
             # A beta's bounds give its mean and SD a narrower range, which `_beta` names.
