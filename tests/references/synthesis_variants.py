@@ -1,6 +1,16 @@
 """Changes to the invented model of `synthesis.py`, each of one option."""
 
-from tests.references.synthesis import CATCH, EDGES, MAX_AGE, catches, line, lines, row, short
+from tests.references.synthesis import (
+    CATCH,
+    EDGES,
+    MAX_AGE,
+    catches,
+    line,
+    lines,
+    row,
+    short,
+    survey,
+)
 
 AGES = range(MAX_AGE + 1)
 END = "-9999 1 1 1 1"
@@ -97,6 +107,7 @@ CARRIED = {
     | dict.fromkeys(("female M", "male M"), lines(0.2, 0.2)),
     "level M at each age": {"M type": f"3 {row([0.25] * 42)}", "female M": "", "male M": ""},
     "second reference age": {"reference ages": "2 12"} | both_sexes(L1=18, L2=44, CV2=0.05),
+    "reference age beyond the plus group": {"reference ages": "1 24"} | both_sexes(K=0.1),
     "CV that falls to Linf": both_sexes(CV1=0.2, CV2=0.05),
     "CV by age": {"CV pattern": 1} | both_sexes(CV1=0.2, CV2=0.05),
     "SD by length": {"CV pattern": 2} | both_sexes(CV1=2, CV2=5),
@@ -200,6 +211,7 @@ NAMED = {
         "bycatch of 'Acoustic'",
     ),
     "loose depletion": ({"depletion": "2016 1 3 0.3 0.3"}, "need not have met"),
+    "precise index": ({"survey": survey(se=0.0005)}, "need not have met"),
     "depletion with extra SD": (
         {"status q": "3 1 2 1 0 0", "status ln q": lines(0, 0.3)},
         "need not have met",

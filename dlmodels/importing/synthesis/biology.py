@@ -14,7 +14,6 @@ from dlmodels.importing.synthesis.parameters import Parameter
 from dlmodels.importing.synthesis.patterns import midpoints
 
 _FECUNDITY = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
-_LINF_AGE = 999
 _AS_IN_3_24, _NO_OLDER_FISH = -999, -998
 """Codes for the decay of the plus group."""
 
@@ -33,7 +32,7 @@ def _by_sex(blocks: list[list[Parameter]], offsets: int, chained: range) -> list
         for at, value in enumerate(male):
             if offsets > 1:
                 male[at] = _scaled(male[at - 1] if at in chained else female[at], value)
-            elif value <= 0 and not blocks[1][at].estimated:
+            elif value == 0 and not blocks[1][at].estimated:
                 male[at] = female[at]
     return [female, *males]
 
@@ -204,7 +203,7 @@ def add_biology(draft: Draft, data: Data, control: Control) -> np.ndarray:
             "last": edges[0] + width * (len(edges) - 1),
             "width": width,
         },
-        "reference_ages": [young, old if old <= data.max_age else _LINF_AGE],
+        "reference_ages": [young, old],
         "spread_follows": "age" if control.spread_pattern.value in (1, 3, 4) else None,
         "plus_group_decay": _plus_group_decay(control),
         **sexes,

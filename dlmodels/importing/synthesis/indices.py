@@ -24,6 +24,8 @@ SPAWNING = 30
 _ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}
 _OTHER_UNITS = {2: "fishing effort or F", 35: "a parameter's deviations"}
 _NORMAL = -1
+_OUTWEIGHS = 100
+"""An index with this many times the error moves status by about 1e-4 of its own misfit."""
 _LEAST_SE = 0.001
 """What Stock Synthesis puts in place of an SE that is not above zero."""
 
@@ -36,6 +38,8 @@ class Survey(NamedTuple):
     status: float
     log_sd: float
     """Its whole error, allowing for its lambda."""
+    outweighs_indices: bool = True
+    """Whether it is so much more precise than any index that none can pull the run from it."""
 
 
 def _months(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
@@ -66,7 +70,8 @@ def _log_errors(fleet: Fleet, rows: pd.DataFrame, setup: Setup, extra: float) ->
     return errors / math.sqrt(_weight(setup))
 
 
-def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup: Setup) -> None:
+def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup: Setup) -> float:
+    """It returns the smallest SD of its logs."""
     label, extra, folded = f"Index '{fleet.name}'", setup.q.extra_sd, 0.0
     normal = fleet.error_type.value == _NORMAL
     if extra is not None and (normal or extra.value < 0):  # then it is no SD of a log
@@ -83,6 +88,7 @@ def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup
     months = _months(data, fleet, rows["month"]).round(4).to_numpy()
     units = _ABUNDANCE[fleet.index_units]
     draft.add_index(fleet.name, rows["year"], rows["value"], errors, months, units)
+    return float(errors.min())
 
 
 def _fixed_q(data: Data, setups: Setups, number: int) -> float | None:
@@ -178,7 +184,7 @@ def add_indices(
     draft: Draft, data: Data, setups: Setups | None, retrospective: int, ledger: Ledger
 ) -> Survey | None:
     """Add the indices. It returns the depletion survey, if there is one."""
-    rows, surveys = _fitted(draft, data, retrospective), []
+    rows, surveys, least = _fitted(draft, data, retrospective), [], math.inf
     known = setups or Setups({number: Setup() for number in data.fleets})
     for number, fleet in data.fleets.items():
         own, setup = rows[rows["fleet"] == number], known.fleets[number]
@@ -190,12 +196,14 @@ def add_indices(
         elif fleet.index_units == DEPLETION:
             surveys.append(_depletion(draft, data, known, number, own))
         else:
-            _add_index(draft, data, fleet, own, setup)
+            least = min(least, _add_index(draft, data, fleet, own, setup))
     surveys.sort(key=lambda survey: -survey.log_sd)
     draft.left_out += [
         f"The depletion survey '{one.name}'. Only one counts." for one in surveys[:-1]
     ]
-    return surveys[-1] if surveys else None
+    if not surveys:
+        return None
+    return surveys[-1]._replace(outweighs_indices=_OUTWEIGHS * surveys[-1].log_sd <= least)
 
 
 def _add_extra_sd(draft: Draft, name: str, setup: Setup, fixed: bool) -> None:

@@ -25,8 +25,8 @@ from dlmodels.priors.parameters import PARAMETERS
 
 _USUAL_LOG_R0 = (4, 16)
 """Bounds as wide as these are not worth a trial run."""
-_CLOSE_SD, _BINDING_SD = 0.02, 0.001
-"""The errors of a depletion survey that a run meets if it fits nothing else, and in any case."""
+_CLOSE_SD = 0.02
+"""The error of a depletion survey that a run meets, if it fits nothing else."""
 
 
 def _prior(key: str, value: float, fixed: bool) -> Any:
@@ -49,7 +49,7 @@ def _status(
     `scaled` is whether the run estimates R0, without which it can meet no survey.
     """
     close = survey is not None and scaled and survey.log_sd <= _CLOSE_SD
-    met = survey is not None and close and (survey.log_sd <= _BINDING_SD or not draft.index_names)
+    met = survey is not None and close and survey.outweighs_indices
     year = survey.year if survey is not None and close else data.years.stop
     reported = report.status(year) if report else None
     if reported and not met:
@@ -62,7 +62,10 @@ def _status(
     if not scaled:
         text += ", which the run does not meet, because its phases leave R0 fixed"
     elif not met:
-        text += f", which the run need not have met: with its lambda, its SE is {survey.log_sd:.3g}"
+        text += (
+            f", which the run need not have met: its SE, {survey.log_sd:.3g} with any extra SD, "
+            "variance adjustment and lambda, lets other data pull the run from it"
+        )
     draft.assumed.append(f"{text}.")
     return survey.year, survey.status
 
