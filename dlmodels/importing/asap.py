@@ -192,6 +192,13 @@ def _account_for_controls(draft: Draft, run: Options) -> None:
             f"Recruitment deviations, with a CV of {shown(filled_cv(run['CV of recruitment']))}."
         )
     run.pass_over("The run has no recruitment deviations", *deviations)
+    if run["flag to ignore the starting values"] != 0:
+        run.settle("flag to ignore the starting values")
+        draft.assumed.append(
+            "The run ignores the file's starting values, so a selectivity, q or steepness that it "
+            "does not estimate is at ASAP's own default. Here the file's values are used, so "
+            "check them against the run's output."
+        )
     run.pass_over(
         "They guide only how ASAP estimates",
         *("phase of F in the first year", "phase of F deviations", "largest F"),

@@ -110,6 +110,20 @@ def _predicted(lines: Lines, model: int, years: int) -> Lognormal | Normal:
     return Normal(ByYear(mean, per_spawner), variance)
 
 
+def _fixed(lines: Lines, years: int) -> Lognormal:
+    """Model 20. AGEPRO's interface writes no value for the last year."""
+    what = "the number of recruitments, one for each year after the first"
+    (count,) = lines.wholes(1, what, max(years - 1, 1))
+    recruits = lines.numbers(count, "the recruitments")
+    if count < years:
+        lines.warn(
+            "model 20 has no value for the recruits of the last year, so they are shown as 0. "
+            "They would enter after the projection ends, and change nothing else."
+        )
+        recruits = np.append(recruits, 0)
+    return Lognormal(ByYear(recruits), 0.0)
+
+
 def _one_model(lines: Lines, model: int, years: int) -> Recruitment:
     if model == 1:
         return _markov(lines)
@@ -118,8 +132,7 @@ def _one_model(lines: Lines, model: int, years: int) -> Recruitment:
     if model in (16, 17, 18, 19):
         return _predicted(lines, model, years)
     if model == 20:
-        (count,) = lines.wholes(1, "the number of recruitments, one for each year", years)
-        return Lognormal(ByYear(lines.numbers(count, "the recruitments")), 0.0)
+        return _fixed(lines, years)
     return _parametric(lines, model, years)
 
 

@@ -118,6 +118,7 @@ def test_eggs_are_not_taken_for_the_share_that_is_mature(tmp_path):
         ({"discards": lines("0 0 0 5", 3)}, "no released fish dies"),
         ({"release_mortality": "1", "released": lines("1 0 0", 3)}, "that 'Nets' releases"),
         ({"discards": lines("0 0 0 -999", 3)}, "'Nets' are negative in 2001-2003"),
+        ({"recruitment": "1 1000 0.7 5 1"}, "The run ignores the file's starting values"),
         ({"fleet_ages": "2 3"}, "first age (2)"),
         ({"directed": "0 0"}, "flag for a directed fleet (0)"),
         ({"directed": "1 1", "projection": "2009"}, "projection to 2009"),

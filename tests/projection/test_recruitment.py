@@ -56,3 +56,12 @@ def test_a_residual_is_carried_from_year_to_year(tmp_path):
     path = write_agepro(tmp_path, RECRUIT=section(13, ["3 0", "0.5 -2"]))
     recruits = [row["mean"] for row in dlmodels.project(path).summary["recruits"]]
     assert recruits == pytest.approx(1000 * np.exp([2, 2.5, 2.75]))
+
+
+def test_fixed_recruitment_needs_no_value_for_the_last_year(tmp_path):
+    """That is how AGEPRO's interface writes it."""
+    scenario = read_agepro(write_agepro(tmp_path, RECRUIT=section(20, ["2", "7 8"])))
+    assert scenario.recruitment.models[0].curve.values.tolist() == [7, 8, 0]
+    assert "recruits of the last year" in scenario.notes[0]
+    with pytest.raises(dlmodels.InputError, match=r"each year after the first\. Give 2 or more"):
+        read_agepro(write_agepro(tmp_path, RECRUIT=section(20, ["1", "7"])))
