@@ -35,6 +35,14 @@ def from_run_file(folder: Path, run: dict[str, Any]) -> Found:
     """It raises `LookupError` if `run` is not what that version wrote."""
     if "dlmodels" not in run["versions"]:
         raise KeyError("dlmodels")
+    kind, names = _listed(folder, run)
+    # With neither, the inputs were most likely copied alone, to stand among the user's files.
+    if not any((folder / name).exists() for name in ("summary.json", "posterior.nc")):
+        names = [name for name in names if name.startswith("inputs/")]
+    return kind, names
+
+
+def _listed(folder: Path, run: dict[str, Any]) -> Found:
     if "files" not in run:
         return _assessment(folder, run["method"])
     names = list(run["files"])

@@ -171,3 +171,12 @@ def test_old_files_that_may_have_been_edited_are_kept(tmp_path):
     with pytest.warns(FolderWarning):
         save(tmp_path / "b", kind="assessment")
     assert [path.name for path in tmp_path.glob("b/**/*.kept")] == ["stock.toml.kept"]
+
+
+@pytest.mark.parametrize("run", [{"method": "dbsra"}, {"files": ["notes.csv", "report.html"]}])
+def test_old_inputs_copied_into_a_project_vouch_for_none_of_its_files(tmp_path, run):
+    released(tmp_path, ["inputs/catch.csv"], **run)
+    put(tmp_path, {"advice.csv": b"mine", "report.html": b"mine"})
+    kind = read_manifest(tmp_path).kind
+    assert all(name.startswith("inputs/") for name in read_manifest(tmp_path).checksums)
+    assert_refused(tmp_path, "not from an earlier run", files={"report.html": b"new"}, kind=kind)
