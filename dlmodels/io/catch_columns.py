@@ -3,19 +3,23 @@
 from dlmodels.io import patterns, vocabulary
 from dlmodels.io.catch_overlaps import (
     POSSIBLE,
+    STATED,
     discard_columns,
     fill_from_parts,
+    measure,
     one_unit_of_each,
     qualifier,
     unclear_catch,
     without_total_columns,
 )
+from dlmodels.io.catch_roles import catch_roles
 from dlmodels.io.cells import header_word
 from dlmodels.io.columns import Choice, Columns, Matched
+from dlmodels.io.error_columns import is_interval_end
 from dlmodels.io.fleet_columns import fleet_columns
-from dlmodels.io.roles import Roles, numeric_roles
-from dlmodels.io.units import unit_of
-from dlmodels.io.vocabulary import REMOVALS, Meaning
+from dlmodels.io.roles import Roles, versions
+from dlmodels.io.units import TONNES, unit_of
+from dlmodels.io.vocabulary import REMOVALS, Meaning, words
 
 
 def _of_whole_stock(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
@@ -39,9 +43,9 @@ def _of_whole_stock(columns: Columns, roles: Roles, matched: Matched) -> list[in
 def _whole_catch(columns: Columns, roles: Roles, plain: list[int]) -> list[int]:
     """The whole catch if there is a column of it, and otherwise landings with their discards."""
     plain = [at for at in plain if at in roles] or plain  # one that is blank is no rival
-    roles = roles | {
-        at: vocabulary.meaning(header_word(columns.headers[at])) for at in plain if at in roles
-    }
+    # Whatever is said in brackets, as in Catch (with discards), the header itself decides.
+    bare = {at: vocabulary.meaning(header_word(columns.headers[at])) for at in plain if at in roles}
+    roles = roles | {at: role for at, role in bare.items() if role in REMOVALS}
     plain = one_unit_of_each(columns, plain)
     landings = [at for at in plain if roles.get(at) is Meaning.LANDINGS]
     rivals = [at for at in plain if at not in landings] or landings
@@ -54,8 +58,14 @@ def _whole_catch(columns: Columns, roles: Roles, plain: list[int]) -> list[int]:
     discards = one_unit_of_each(columns, discard_columns(columns, roles))
     if chosen in landings:
         discards = without_total_columns(columns, roles, discards)
-        _require_no_other_removals(columns, roles, chosen, discards)
-        return [chosen, *discards]
+        more = [at for at in roles if vocabulary.UNLANDED.intersection(words(columns.headers[at]))]
+        more = [at for at in more if roles[at] in POSSIBLE and at not in (chosen, *discards)]
+        _require_no_other_removals(columns, roles, chosen, discards + more)
+        return [chosen, *discards, *more]
+    if chosen in roles:
+        _require_no_survivors(columns, roles, chosen)
+        if not landings and not vocabulary.is_total(columns.headers[chosen]):
+            _require_no_other_removals(columns, roles, chosen, [])
     units = ("", unit_of(columns.described(chosen)))
     parts = [at for at in landings[:1] + discards if unit_of(columns.described(at)) in units]
     if parts and chosen in roles:
@@ -68,6 +78,22 @@ def _whole_catch(columns: Columns, roles: Roles, plain: list[int]) -> list[int]:
                 "not, name both as the catch."
             )
     return [chosen]
+
+
+def _require_no_survivors(columns: Columns, roles: Roles, whole: int) -> None:
+    """Anglers' surveys count as caught the fish that were released alive, which they call B2."""
+    alive = [at for at, role in roles.items() if role is Meaning.SURVIVORS]
+    removed = [at for at, role in roles.items() if role in STATED and at != whole]
+    own = columns.numbers(whole)
+    includes = "b2" in vocabulary.squashed(columns.headers[whole]) or any(
+        patterns.is_sum(own, [columns.numbers(at), columns.numbers(other)], named=True)
+        for at in alive
+        for other in removed
+    )
+    if includes:
+        weights = [at for at in removed if measure(columns, at) in TONNES]
+        problem = f"{columns.quoted([whole])} includes fish that were released alive."
+        raise unclear_catch(columns, roles, problem, (weights or removed)[:1])
 
 
 def _require_parts_within(columns: Columns, roles: Roles, whole: int, parts: list[int]) -> None:
@@ -83,16 +109,19 @@ def _require_parts_within(columns: Columns, roles: Roles, whole: int, parts: lis
 
 
 def _require_no_other_removals(
-    columns: Columns, roles: Roles, landings: int, discards: list[int]
+    columns: Columns, roles: Roles, landings: int, added: list[int]
 ) -> None:
-    """A gear or sector beside the landings may be a part of them, or more catch."""
+    """A gear or sector beside the landings, or the catch, may be a part of that or more of it."""
     others = [
         at
         for at, role in roles.items()
         if role in (Meaning.FLEET, Meaning.CATCH, Meaning.LANDINGS, Meaning.WEIGHT)
         and (role is not Meaning.WEIGHT or vocabulary.names_a_fleet(columns.headers[at]))
         and qualifier(columns, at)
-        and at != landings
+        and at not in (landings, *added)
+        and not {"which", "dont", "davon"} & {*words(columns.headers[at])}
+        and not is_interval_end(columns, at)
+        and not versions({0: columns.described(at), 1: columns.described(landings)})
     ]
     unknown = [at for at, role in roles.items() if role is Meaning.UNKNOWN]
     own = columns.numbers(landings)
@@ -102,14 +131,19 @@ def _require_no_other_removals(
     problem = (
         f"{columns.quoted(others)} could be part of {columns.quoted([landings])}, or more catch."
     )
-    raise unclear_catch(columns, roles, problem, [landings, *discards, *others])
+    raise unclear_catch(columns, roles, problem, [landings, *added, *others])
 
 
 def choose_catch(columns: Columns, matched: Matched, value: str) -> Choice:
     """The columns whose sum is the catch."""
-    if len(matched.get("fleet", ())) > 1:  # such as gear and sector, whose rows are then added
+    labels, years = matched.get("fleet", []), columns.cells[matched["year"][0]]
+    # A column headed Sector may be that fleet's catch. Rows of both gear and sector are added.
+    amounts = [
+        at for at in labels if columns.is_numeric(at) and not patterns.is_coded(columns.numbers(at))
+    ]
+    if len(labels) > 1 or (amounts and value not in matched and len(set(years)) == len(years) > 3):
         matched = {name: at for name, at in matched.items() if name != "fleet"}
-    roles = numeric_roles(columns, matched, value)
+    roles = catch_roles(columns, matched)
     if plain := _of_whole_stock(columns, roles, matched):
         series = _whole_catch(columns, roles, plain)
     else:

@@ -23,8 +23,6 @@ UNCALCULATED = "formula with no stored value"
 
 _LONGEST_HEADER = 200
 _YEAR = re.compile(r"['X]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?|\[(\d{4})\]|X\.(\d{4})\.")
-_DECIMAL_YEAR = re.compile(r"[12]\d{3}[.,]\d+")
-_DATE = re.compile(r"([12]\d{3})[-/](0[1-9]|1[0-2])[-/](0[1-9]|[12]\d|3[01])(?:[ T][\d:.Z]+)?")
 _REMARKED_YEAR = re.compile(
     r"(?:[FC]Y ?|(?=\d{4}.))(\d{4})(?: ?\([^\d()]+\)|p|-(?:01-01|12-31)(?: 00:00:00)?)?"
 )
@@ -67,22 +65,6 @@ def as_year(cell: Cell) -> int | None:
     text = without_footnote_mark(cell)
     match = _YEAR.fullmatch(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))
     return int(match[match.lastindex or 1]) if match else dressed_year(text)
-
-
-def as_time(cell: Cell) -> float | None:
-    """A year with the part of it that has passed, from 2001.75 or a date; or else `as_year`."""
-    text = cell_text(cell)
-    if _DECIMAL_YEAR.fullmatch(text):
-        return float(text.replace(",", "."))
-    if (year := as_year(cell)) is not None:
-        return float(year)
-    return date_time(cell) or date_time(f"{text}-01")
-
-
-def date_time(cell: Cell) -> float | None:
-    """The decimal year of a date such as 2001-10-01, with months of equal length."""
-    date = _DATE.fullmatch(cell_text(cell))
-    return int(date[1]) + (int(date[2]) - 1 + (int(date[3]) - 1) / 31) / 12 if date else None
 
 
 def is_calendar_year(cell: Cell) -> bool:

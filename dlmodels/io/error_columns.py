@@ -18,13 +18,17 @@ UNUSED = "unused"
 
 _KINDS = {
     **dict.fromkeys(("cv", "cvs"), "cv"),
-    **dict.fromkeys(("se", "sd", "stderr", "stdev", "stddev", "sem", "error", "err"), "se"),
+    **dict.fromkeys(
+        ("se", "sd", "stderr", "stdev", "stddev", "sem", "error", "err", "ecart", "desvio"), "se"
+    ),
     **dict.fromkeys(("logse", "logsd", "selog", "sdlog"), "log_se"),
-    **dict.fromkeys(("var", "variance", "pse", "rse", "sigma", "deviation", "varianza"), UNUSED),
+    **dict.fromkeys(
+        ("var", "variance", "pse", "rse", "sigma", "deviation", "varianza", "stdevfac"), UNUSED
+    ),
 }
 _COULD_BE_NAMES = {"se", "sd", "sem", "var"}
 """The southeast, a subdivision, Portuguese for "without", and a French coast."""
-_JOINING = {"log", "ln", "of", "for", "%", "std", "standard"}
+_JOINING = {"type", "log", "ln", "of", "for", "%", "std", "standard"}
 _JOINED = re.compile("(?P<before>logse|cv|se|sd)?(?P<name>.+?)(?P<after>logse|cv|se|sd)?")
 
 

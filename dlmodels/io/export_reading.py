@@ -35,7 +35,8 @@ def positions(cells: Sequence[Cell], headers: str) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def _columns_of(export: Export, kind: str) -> Mapping[str, tuple[str, ...]] | None:
+def columns_of(export: Export, kind: str) -> Mapping[str, tuple[str, ...]] | None:
+    """The columns that an entry lists for this kind of table, if it can be one."""
     return {"catch": export.catch, "indices": export.indices}.get(kind)
 
 
@@ -46,7 +47,7 @@ def _is_marked(cells: Sequence[Cell], export: Export) -> bool:
 def recognise(grid: Grid, kind: str) -> tuple[Export, int] | None:
     """The export of this kind of table that a grid is, and the row of its header."""
     head = [cells for _, cells in grid.head[:_HEADER_WITHIN]]
-    exports = [one for one in EXPORTS if _columns_of(one, kind) is not None]
+    exports = [one for one in EXPORTS if columns_of(one, kind) is not None]
     for at, cells in enumerate(head):
         if sum(not starts_as_number(cell) and cell != "" for cell in cells) < 2:
             continue
@@ -132,7 +133,7 @@ def match_export(
 
     A column that the export lists and does not hold is left out.
     """
-    listed = _columns_of(export, kind) or {}
+    listed = columns_of(export, kind) or {}
     value = "catch" if kind == "catch" else "value"
     matched = {name: at for name, at in found.items() if name not in listed}
     if listed.keys() & ERRORS.keys():
@@ -149,6 +150,8 @@ def match_export(
                 else choices[0]
             )
     matched |= named
+    if "year" not in matched:
+        raise columns.error(f"it looks like {export.title}, but has no years for the {kind}.")
     own = {*matched.get(value, ())}
     matched = {name: at for name, at in matched.items() if name == value or not own & {*at}}
     for position in own:

@@ -136,7 +136,7 @@ EXPORTS = (
     ),
     Export(
         "RAM Legacy's view of time series",
-        marks=("stockid|stocklong", "year", "TCbest|TBbest|TC|TL"),
+        marks=("stockid|stocklong|TCbest", "year", "TCbest|TBbest|TC|TL"),
         catch={"catch": ("TCbest", "TC", "TL")},
         indices={"value": ("survB + CPUE", "TBbest", "TB", "SSB")},
         stocks="stockid|stocklong",
@@ -194,6 +194,20 @@ EXPORTS = (
         },
         one_of="Stratum|Category",
         spellings={r"0(\.0*)?": ""},
+    ),
+    Export(
+        "an FLR data frame",
+        marks=("year", "unit", "season", "area", "iter", "data"),
+        catch={"catch": ("data",), "units": ()},
+        indices={"value": ("data",), "index": ("qname", "cname"), "units": (), "season": ()},
+        rows={"catch": ("slot|qname", ("catch", "landings")), "indices": ("slot", ("index",))},
+        one_of="iter",
+    ),
+    Export(
+        "SPiCT's input",
+        marks=("timeC|timeI", "obsC|obsI"),
+        catch={"year": ("timeC",), "catch": ("obsC",)},
+        indices={"year": ("timeI",), "value": ("obsI",)},
     ),
     Export(
         "sdmTMB's index",

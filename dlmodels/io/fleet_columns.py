@@ -4,6 +4,7 @@ The evidence is a header that says so, or a plain table: one in which every colu
 either known to be something else or looks like a fleet's catch, and none is an assessment's result.
 """
 
+import re
 from itertools import permutations
 
 import numpy as np
@@ -13,50 +14,20 @@ from dlmodels.io.catch_overlaps import (
     POSSIBLE,
     STATED,
     discard_columns,
+    measure,
     one_unit_of_each,
     qualifier,
     unclear_catch,
     without_total_columns,
 )
+from dlmodels.io.catch_roles import settle_initials
 from dlmodels.io.columns import Columns, Matched
 from dlmodels.io.remedies import key_remedy, naming_remedy
-from dlmodels.io.roles import Roles, is_among_initials, symbol, versions
+from dlmodels.io.roles import Roles, is_among_initials, likeliest_versions, symbol, versions
 from dlmodels.io.units import TONNES
-from dlmodels.io.vocabulary import REMOVALS, RESULTS, Meaning, words
+from dlmodels.io.vocabulary import LABELS, REMOVALS, RESULTS, Meaning, words
 
 _CONVERSIONS = (1, 1 / TONNES["lb"], 1000, 1e-3 / TONNES["lb"], 1e6)
-
-
-def _settle_initials(columns: Columns, roles: Roles) -> tuple[Roles, list[int]]:
-    """The roles with each symbol read as a quantity or as a name; and those that could be both."""
-    settled, doubtful = dict(roles), []
-    possible = [at for at, role in roles.items() if role in POSSIBLE]
-    typical = max(
-        (np.nanmean(columns.numbers(at)) for at in possible if _has_values(columns, at)), default=0
-    )
-    for at in possible:
-        usual, values = symbol(columns, at), columns.numbers(at)
-        if usual is None or not _has_values(columns, at):
-            continue
-        small = usual in (Meaning.RATE, Meaning.ERROR) and patterns.is_small(values, typical)
-        counted = usual is Meaning.CODE and (patterns.step(values) or patterns.is_coded(values))
-        if small or counted or columns.header(at).endswith("."):
-            settled[at] = usual
-        elif not is_among_initials(columns, at, possible):
-            settled[at] = usual
-            doubtful.append(at)
-    for at, role in roles.items():
-        fractional = not patterns.is_whole(columns.numbers(at))
-        if role is Meaning.EFFORT and words(columns.headers[at]) in (("boats",), ("hooks",)):
-            settled[at] = Meaning.FLEET if fractional else role
-            doubtful += [] if fractional else [at]
-        elif role is Meaning.CATEGORY and fractional and not patterns.is_coded(columns.numbers(at)):
-            doubtful.append(at)
-    return settled, [at for at in doubtful if settled[at] is not Meaning.CATCH]
-
-
-def _has_values(columns: Columns, position: int) -> bool:
-    return len(patterns.known(columns.numbers(position))) > 0
 
 
 def _doubt_of_values(columns: Columns, position: int, others: list[int]) -> str | None:
@@ -76,14 +47,22 @@ def _require_evidence(columns: Columns, roles: Roles, series: list[int], parts: 
     """Stop at a column that nothing shows to be catch. Those that sum to a total are `parts`."""
     unknown = [at for at in series if roles[at] is Meaning.UNKNOWN and at not in parts]
     stated = [at for at in series if roles[at] in STATED - {Meaning.DISCARDS}]
+    stated = [at for at in stated if "mortality" not in words(columns.headers[at])]
     known = [at for at in series if at not in unknown]
     results = [at for at, role in roles.items() if role in RESULTS and _is_result(columns, at)]
+    generic = [at for at in roles if vocabulary.is_generic_value(columns.headers[at])]
     if unknown and results:
         problem = (
             f"the table holds results such as {columns.quoted(results[:3])}, and nothing shows "
             f"{columns.quoted(unknown)} to be catch."
         )
-        raise unclear_catch(columns, roles, problem, known or unknown[:1])
+        raise unclear_catch(columns, roles, problem, (generic or known or unknown)[:1])
+    if unknown and any(
+        words(columns.headers[at]) != ("value",) and patterns.step(columns.numbers(at)) != 1
+        for at in generic
+    ):
+        problem = f"{columns.quoted(generic)} or {columns.quoted(unknown)} could be the catch."
+        raise unclear_catch(columns, roles, problem, generic[:1])
     if unknown and stated:
         problem = f"{columns.quoted(unknown)} could be more catch, or something else."
         raise unclear_catch(columns, roles, problem, known)
@@ -106,9 +85,28 @@ def _is_result(columns: Columns, position: int) -> bool:
 
 def _require_distinct(columns: Columns, roles: Roles, series: list[int]) -> None:
     """Stop at columns that are other stocks, or the same catch over again."""
-    if pair := versions({at: columns.described(at) for at in series}):
+    names = {at: columns.described(at) for at in series}
+    if pair := versions(names):
         problem = f"{columns.quoted(pair)} look like versions of one catch, not fleets to add."
-        raise unclear_catch(columns, roles, problem, pair[:1])
+        raise unclear_catch(columns, roles, problem, likeliest_versions(names))
+    estimates = [at for at in series if vocabulary.is_estimate(names[at])]
+    if estimates and any(roles[at] is Meaning.UNKNOWN for at in series if at not in estimates):
+        problem = f"{columns.quoted(estimates)} may be the whole catch, and not a fleet to add."
+        raise unclear_catch(columns, roles, problem, estimates[:1])
+    counted = [at for at in series if measure(columns, at).endswith("fish")]
+    if counted and any(measure(columns, at) == "weight" for at in series):
+        problem = f"{columns.quoted(counted)} and the weights are in different units."
+        raise unclear_catch(columns, roles, problem, [at for at in series if at not in counted])
+    whole = [at for at in series if roles[at] in (Meaning.CATCH, Meaning.WEIGHT)]
+    whole = [at for at in whole if symbol(columns, at) or not qualifier(columns, at)]
+    if len(whole) > 1 and not any(is_among_initials(columns, at, series) for at in whole):
+        problem = f"{columns.quoted(whole)} could each be the catch."
+        raise unclear_catch(
+            columns,
+            roles,
+            problem,
+            [at for at in whole if measure(columns, at) in TONNES][:1] or whole[:1],
+        )
     for first, second in permutations(series[:20], 2):
         same = qualifier(columns, first) == qualifier(columns, second)
         if same and (roles[first], roles[second]) == (Meaning.CATCH, Meaning.LANDINGS):
@@ -124,7 +122,7 @@ def _require_distinct(columns: Columns, roles: Roles, series: list[int]) -> None
             )
             raise unclear_catch(columns, roles, problem, [at for at in series if at != first])
     species = {
-        at: vocabulary.SPECIES.intersection(words(columns.described(at)))
+        at: vocabulary.species_in(columns.described(at))
         for at in series
         if not vocabulary.names_a_fleet(columns.described(at))
     }
@@ -132,14 +130,23 @@ def _require_distinct(columns: Columns, roles: Roles, series: list[int]) -> None
         stocks = [at for at, names in species.items() if names]
         raise columns.error(
             f"{columns.quoted(stocks)} look like different stocks. Choose one with "
-            f"{key_remedy('stock', columns.groups[stocks[0]] or columns.label(stocks[0]))}. Or are "
+            f"{key_remedy('stock', _stock_name(columns, stocks[0]))}. Or are "
             f"they to be added? {naming_remedy('catch', [columns.header(at) for at in series])}"
         )
+
+
+def _stock_name(columns: Columns, position: int) -> str:
+    """A header less the words that would be the same for any stock."""
+    parts = re.split(r"[ _]", columns.groups[position] or columns.label(position))
+    return " ".join(part for part in parts if vocabulary.meaning(part) not in STATED)
 
 
 def _plain_value(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
     """A column called "value", if its rows are labelled as catch or as a weight."""
     values = [at for at in roles if vocabulary.is_generic_value(columns.headers[at])]
+    measured = [words(columns.headers[at]) for at in roles if roles[at] not in LABELS]
+    if measured == [("data",)]:  # as FLR calls it
+        return values
     for at in [at for at in columns if columns.is_text(at)] if len(values) == 1 else ():
         meanings = {vocabulary.meaning(level) for level in columns.levels(at)}
         weighed = at in matched.get("units", ()) and meanings == {Meaning.WEIGHT}
@@ -150,7 +157,7 @@ def _plain_value(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
 
 def fleet_columns(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
     """The columns of a table that has none for the whole catch."""
-    roles, doubtful = _settle_initials(columns, roles)
+    roles, doubtful = settle_initials(columns, roles)
     if not STATED.intersection(roles.values()) and (value := _plain_value(columns, roles, matched)):
         return value
     series = [

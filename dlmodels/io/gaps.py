@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dlmodels.errors import InputError, year_ranges
-from dlmodels.io.numbers import MISSING_CODES
 from dlmodels.io.remedies import key_remedy
 from dlmodels.io.tables import Table
 
@@ -53,6 +52,6 @@ def _refusal(table: Table, series: Yearly, missing: list[int]) -> InputError:
     remedy = "Write years with four digits." if max(series.catch) < 100 else FILL_REMEDY
     if (row := series.rows.get(missing[0])) is None:
         return InputError(f"{table.source}: {problem}. {remedy}")
-    if (code := table.numbers("catch")[row]) in MISSING_CODES:
+    if not math.isnan(code := table.numbers("catch")[row]):
         problem += f", since {code:g} is a code for a missing value"
     return table.error(row, f"{problem}. {remedy}")

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from dlmodels.io.cells import Cell, Row, as_time, cell_text, is_unnamed
+from dlmodels.io.cells import Cell, Row, cell_text, is_unnamed
 from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.numbers import is_missing, parse_number
+from dlmodels.io.times import as_time
 from dlmodels.io.units import unit_of
 from dlmodels.io.vocabulary import YEARS, squashed, without_units, words
 

@@ -11,7 +11,6 @@ from dlmodels.io.across import first_year_column, turn
 from dlmodels.io.cells import (
     Cell,
     Row,
-    as_time,
     cell_text,
     header_word,
     is_calendar_year,
@@ -24,6 +23,7 @@ from dlmodels.io.exports import Export
 from dlmodels.io.grids import Grid
 from dlmodels.io.header_rows import join_header
 from dlmodels.io.numbers import is_missing, starts_as_number
+from dlmodels.io.times import as_time
 from dlmodels.io.vocabulary import ALTERNATIVES, YEARS, Meaning, meaning, words
 from dlmodels.io.wide import Wide
 
@@ -36,7 +36,18 @@ YEAR = {
 STOCK = {"stock": ("stock_id", "stockid", "stock_name", "stock_code", "species")}
 _ALTERNATIVES = ({*ERRORS}, {"month", "season"})
 _TITLES = {"catch", "indices", "stocks", "assessments", "covariates"}
-_TIMES = YEARS | {"time", "timec", "timei", "date", "season", "period", "fy", "tsyear"}
+_TIMES = YEARS | {
+    "time",
+    "timec",
+    "timei",
+    "date",
+    "season",
+    "month",
+    "quarter",
+    "period",
+    "fy",
+    "tsyear",
+}
 _HEADER_WITHIN = 50
 _ROWS_OF_HEADER = 4
 

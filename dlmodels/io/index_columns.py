@@ -1,16 +1,19 @@
 """Which columns of a table of indices are indices, and which names them."""
 
+import re
 from itertools import combinations
 
 import numpy as np
 
 from dlmodels.io import patterns, vocabulary
-from dlmodels.io.cells import header_word
+from dlmodels.io.cells import cell_text, header_word
 from dlmodels.io.columns import Choice, Columns, Matched
 from dlmodels.io.error_columns import ERRORS, with_own_errors
+from dlmodels.io.numbers import is_missing
 from dlmodels.io.roles import (
     Roles,
     is_among_initials,
+    likeliest_versions,
     mark_interval_ends,
     numeric_roles,
     symbol,
@@ -25,6 +28,7 @@ NAMES = ("survey", "series", "name", "index_name", "survey_name", "fleet")
 _FURTHER_NAMES = ("label", "fleet_name", "fleetname", "gear", "fishery", "index_id", "survey_id")
 _STATED = {Meaning.INDEX, Meaning.BIOMASS}
 _POSSIBLE = _STATED | {Meaning.WEIGHT, Meaning.FLEET, Meaning.UNKNOWN}
+_DERIVED = {"log", "ln", "smoothed", "smooth", "loess", "trend"}
 _AVERAGES = {"mean", "average", "avg"}
 
 
@@ -90,6 +94,40 @@ def _without_compass_point(columns: Columns, matched: Matched) -> Matched:
     return matched
 
 
+def _with_timing(columns: Columns, matched: Matched) -> Matched:
+    """With no month or season, a quarter serves. So does Stock Synthesis's season, if a month."""
+    if matched.keys() & {"month", "season"}:
+        at = matched.get("season", [None])[0]
+        if at is None or "month" in matched or not _are_months(columns, at):
+            return matched
+        return {("month" if name == "season" else name): own for name, own in matched.items()}
+    keys = [columns.cells[at] for at in (*matched["year"][:1], *matched.get("index", ()))]
+    yearly = len(set(zip(*keys, strict=True))) == len(columns.places)
+    for at in [at for at in columns if not _is_matched(at, matched)]:
+        header, levels = header_word(columns.headers[at]), columns.levels(at)
+        if header == "seas" and _are_months(columns, at):
+            return matched | {"month": [at]}
+        if (
+            header in ("quarter", "qtr")
+            and yearly
+            and levels
+            and {one.lstrip("Qq") for one in levels} <= {*"1234"}
+        ):
+            cells = columns.cells[at]
+            columns.set_cells(
+                at, ["" if is_missing(c) else 3.0 * int(cell_text(c)[-1]) - 2 for c in cells]
+            )
+            columns.note("took each quarter to be observed at its start.")
+            return matched | {"month": [at]}
+    return matched
+
+
+def _are_months(columns: Columns, position: int) -> bool:
+    """Numbers from 2 to 4 could be quarters, unless there are greater ones too."""
+    values = patterns.known(columns.numbers(position))
+    return len(values) > 0 and values.min() >= 1 and 4 < values.max() < 13
+
+
 def _beside_a_value(columns: Columns, roles: Roles, exact: list[int], more: list[int]) -> list[int]:
     """The series of a table that has a column spelled as the value."""
     if len(exact) > 1 and len({columns.groups[at] for at in exact}) < len(exact):
@@ -130,6 +168,20 @@ def _without_copies(columns: Columns, series: list[int]) -> list[int]:
     return left
 
 
+def _survey(header: str) -> tuple[str, ...]:
+    """A header less what it says of numbers, weight and effort."""
+    measures = {"per", "tow", "haul", "set", "hour", "h", "hr", "km", "2", "biomass", "abundance"}
+    return tuple(word for word in vocabulary.without_units(header) if word not in measures)
+
+
+def _is_sample_size(columns: Columns, position: int, series: list[int]) -> bool:
+    """Whether a column is whole numbers, and is headed as another is but for a last N."""
+    *survey, last = words(columns.headers[position]) or ("",)
+    others = (words(columns.headers[at]) for at in series if at != position)
+    beside = any(list(own[: len(survey)]) == survey for own in others)
+    return last == "n" and beside and patterns.is_whole(columns.numbers(position))
+
+
 def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched: Matched) -> None:
     """Stop unless each of several columns is an index in its own right."""
     described = with_own_errors(columns)
@@ -138,11 +190,21 @@ def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched
     names = {at: columns.described(at) for at in series}
     if pair := versions(names):
         problem = f"{columns.quoted(pair)} look like versions of one index."
-        raise _stop(columns, roles, problem, pair[:1])
-    labels = [columns.label(at) for at in series]
-    if twice := [at for at in series if labels.count(columns.label(at)) > 1]:
+        raise _stop(columns, roles, problem, likeliest_versions(names))
+    surveys = {at: _survey(names[at]) for at in series if re.search(r"[(/]| per ", names[at])}
+    if twice := [at for at, own in surveys.items() if list(surveys.values()).count(own) > 1]:
         problem = f"{columns.quoted(twice)} look like one survey in two measures."
-        raise _stop(columns, roles, problem, twice[:1])
+        weighed = [at for at in twice if vocabulary.WEIGHTS.intersection(words(names[at]))]
+        raise _stop(
+            columns,
+            roles,
+            problem,
+            [at for at in series if at not in twice] + (weighed or twice[:1]),
+        )
+    ages = [at for at in series if re.fullmatch(r"age\d+(plus)?", squashed(columns.headers[at]))]
+    if len(ages) > 1:
+        problem = f"{columns.quoted(ages)} are ages."
+        raise columns.error(f"{problem} Add a column for the whole stock, or use indices_at_age.")
     results = [
         at
         for at in series
@@ -150,7 +212,9 @@ def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched
     ]
     if results:
         problem = f"{columns.quoted(results)} could be an index, or an assessment's estimate."
-        raise _stop(columns, roles, problem, [at for at in series if at not in results])
+        raise _stop(
+            columns, roles, problem, [at for at in stated if at not in results] or results[:1]
+        )
     errors = [at for kind in ERRORS for at in matched.get(kind, ())]
     errors += [at for at, role in roles.items() if role is Meaning.ERROR and at not in errors]
     ends = [at for at, role in roles.items() if role is Meaning.BOUND]
@@ -177,7 +241,9 @@ def _indices(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
         if usual and not is_among_initials(columns, at, possible):
             roles[at] = usual
     series = [at for at in possible if roles[at] in _POSSIBLE]
-    series = [at for at in series if {"log", "ln"}.isdisjoint(words(columns.headers[at]))] or series
+    derived = [at for at in series if _DERIVED.intersection(words(columns.headers[at]))]
+    derived += [at for at in series if _is_sample_size(columns, at, series)]
+    series = [at for at in series if at not in derived] or series
     flat = [at for at in series if patterns.is_constant(columns.numbers(at))]
     flat += [
         at
@@ -200,7 +266,9 @@ def _indices(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
 
 def choose_indices(columns: Columns, matched: Matched, value: str) -> Choice:
     """The columns that are indices, and the one that names them if the table is long."""
-    matched, headed_as_names = _settle_names(columns, _without_compass_point(columns, matched))
+    matched, headed_as_names = _settle_names(
+        columns, _with_timing(columns, _without_compass_point(columns, matched))
+    )
     roles = mark_interval_ends(columns, numeric_roles(columns, matched, value))
     roles |= dict.fromkeys(headed_as_names, Meaning.INDEX)
     if value in matched:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError, suggestion, year_ranges
-from dlmodels.io.cells import cell_text, header_tokens
+from dlmodels.io.cells import cell_text, header_tokens, quoted
 from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.headers import STOCK, YEAR, Layout
 from dlmodels.io.index_columns import NAMES, choose_indices
@@ -16,6 +16,7 @@ from dlmodels.io.numbers import MISSING_CODES, is_missing
 from dlmodels.io.reader import read_table
 from dlmodels.io.remedies import naming_remedy, where_remedy
 from dlmodels.io.repeats import differing, levels, require_one_version
+from dlmodels.io.roles import versions
 from dlmodels.io.sources import TableSource
 from dlmodels.io.tables import Table
 from dlmodels.io.units import unit_of
@@ -61,7 +62,7 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     name and year of any `blanks`.
     """
     table = read_table(source, INDICES)
-    times, values = table.times(), table.numbers("value")
+    times, values = table.times(exact=True), table.numbers("value")
     years = [int(time) for time in times]
     names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
     table.require_extent(years, names, "indices")
@@ -76,6 +77,7 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     require_one_version(table, {row: (names[row], years[row]) for row in observed})
     months, timed = _months(table, times, observed)
     _require_no_repeats(table, {row: (names[row], years[row], months[row]) for row in observed})
+    _note_doubtful_names(table, [names[row] for row in observed])
     units = _units(table, names, observed)
     for name in [name for name, kind in units.items() if kind == "recruits"]:
         table.note(f"index '{name}' measures recruitment, which no method fits, so it is left out.")
@@ -154,6 +156,21 @@ def _require_no_repeats(table: Table, keys: dict[int, tuple[str, int, float]]) -
             )
         raise table.error(
             row, f"{problem}. Keep one row, or tell them apart by index name or month."
+        )
+
+
+def _note_doubtful_names(table: Table, names: list[str]) -> None:
+    """The table's own names stand, but may not be what the user would want."""
+    distinct = list(dict.fromkeys(names))
+    if pair := versions(dict(enumerate(distinct))):
+        table.note(
+            f"{quoted([distinct[at] for at in pair])} look like versions of one index. If they "
+            "are, keep one, or the same observations count twice."
+        )
+    if "index" not in table.columns and len({*table.columns.get("season", ())} - {""}) > 1:
+        table.note(
+            "all its seasons are one index, with one catchability. If they are separate surveys, "
+            "add an index column."
         )
 
 

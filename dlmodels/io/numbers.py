@@ -7,6 +7,7 @@ from collections.abc import Iterable
 _MISSING = {
     *("", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "nd", "n.d.", "missing"),
     *("-", "--", "\u2013", "\u2014", ".", "..", "...", "?"),
+    *(":", "n/d", "s/d", "confidential", "conf.", "withheld"),
 }
 MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -99.99, -999.9, -999.99)
 _FOOTNOTE_MARKS = "*\u2020\u2021\u00b9\u00b2\u00b3\u2074\u2075\u1d43\u1d47\u1d9c"

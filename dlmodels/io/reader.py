@@ -6,7 +6,7 @@ from dlmodels.io.across import first_year_column, melt, padded, turn
 from dlmodels.io.cells import Cell, Row, is_calendar_year, is_unnamed
 from dlmodels.io.columns import Choice, Columns, Matched
 from dlmodels.io.error_columns import ERRORS
-from dlmodels.io.export_reading import as_across, match_export, positions
+from dlmodels.io.export_reading import as_across, columns_of, match_export, positions
 from dlmodels.io.grids import read_grids
 from dlmodels.io.headers import Header, Layout, find_header, match_columns
 from dlmodels.io.numbers import is_missing
@@ -43,7 +43,7 @@ def _data(table: Table, header: Header, layout: Layout) -> Columns:
     """What stands under a header whose years run down the page, less its titles and totals."""
     year = match_columns(header.cells, layout).get("year", [None])[0]
     if header.export:
-        listed = (header.export.catch or header.export.indices or {}).get("year", ())
+        listed = (columns_of(header.export, layout.kind) or {}).get("year", ())
         year = next(iter(positions(header.cells, "|".join(listed)) if listed else ()), year)
     rows, units = data_rows(header, year, table.note)
     return replace(_columns(table, header, header.cells, rows), units=units)

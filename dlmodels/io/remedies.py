@@ -26,7 +26,7 @@ def naming_remedy(name: str, headers: Sequence[str]) -> str:
     flags = " ".join(f"--column {_argument(f'{name}={header}')}" for header in shown)
     listed = toml_value(shown[0] if len(shown) == 1 else shown)
     more = ", naming the others too" if len(headers) > len(shown) else ""
-    return f"Say which with {both_ways(flags, f'columns = {{ {name} = {listed} }}')}{more}."
+    return f"Say which, as in {both_ways(flags, f'columns = {{ {name} = {listed} }}')}{more}."
 
 
 def where_remedy(header: str, level: str) -> str:

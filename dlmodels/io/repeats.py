@@ -40,6 +40,8 @@ def divides_catch(table: Table, header: str) -> bool:
         return False
     if (table.export and table.export.records) or vocabulary.PARTS.intersection(words(header)):
         return True
+    if {meaning(word) for word in words(header)} >= {Meaning.LANDINGS, Meaning.DISCARDS}:
+        return True
     names = [name for name in levels(table, header) if not vocabulary.is_total(name)]
     known = (meaning(name) in _OF_CATCH or name.lower() in vocabulary.MONTHS for name in names)
     return len(names) > 1 and all(known)

@@ -11,6 +11,7 @@ from dlmodels.io.columns import Choice, Columns, Matched
 from dlmodels.io.error_columns import error_column, is_interval_end
 from dlmodels.io.remedies import naming_remedy
 from dlmodels.io.vocabulary import (
+    ENDS,
     PLACE_NAMES,
     REMOVAL_WORDS,
     RESULTS,
@@ -19,12 +20,18 @@ from dlmodels.io.vocabulary import (
     Meaning,
     is_total,
     meaning,
+    names_a_fleet,
     squashed,
     without_units,
     words,
 )
 
 Roles = dict[int, Meaning]
+
+_PREFERRED = {
+    *("base", "best", "final", "ices", "wg", "reconstructed", "corrected", "revised", "updated"),
+    *("standardized", "standardised", "calibrated", "mrip"),
+}
 
 
 def symbol(columns: Columns, position: int) -> Meaning | None:
@@ -98,6 +105,8 @@ def _subject(header: str) -> tuple[tuple[str, ...], bool]:
     """What a header is about, less any words that name a version; and whether it has such."""
     own = without_units(header)
     dated = [word for word in own if len(word) == 4 and word.startswith(("19", "20"))]
+    if own[:1] == ("v",) and len(own) == 2:  # R's name for a column that had none
+        return own, False
     versioned = not VERSIONS.isdisjoint(own) or (len(dated) == 1 and len(own) > 1)
     common = VERSIONS | REMOVAL_WORDS | {"cpue", "index", "total"}
     rest = [word for word in own if word not in common]
@@ -110,14 +119,24 @@ def versions(names: Mapping[int, str]) -> list[int]:
     """Two series that are the same thing over again, such as official and reconstructed catch."""
     subjects = {key: _subject(name) for key, name in names.items()}
     discards = {key for key, name in names.items() if meaning(name) is Meaning.DISCARDS}
-    places = {"upper", "lower"}  # of a bay or a river, when both have the same further word
     for pair in combinations(names, 2) if any(one[1] for one in subjects.values()) else ():
         (first, marked), (second, also_marked) = (subjects[key] for key in pair)
-        of_places = first and all(places & set(words(names[key])) for key in pair)
+        # Such as the upper and the lower bay.
+        of_places = all(words(names[key])[0] in ENDS for key in pair if words(names[key]))
+        of_places = of_places and bool(first) and not names_a_fleet(" ".join(first))
         alike = first == second and len(discards.intersection(pair)) != 1
         if alike and (marked or also_marked) and not of_places:
             return list(pair)
     return []
+
+
+def likeliest_versions(names: Mapping[int, str]) -> list[int]:
+    """The series that are left once each set of versions is down to the one most often meant."""
+    left = dict(names)
+    while pair := versions(left):
+        first, second = (len(_PREFERRED.intersection(words(left[key]))) for key in pair)
+        del left[pair[0] if second > first else pair[1]]
+    return list(left)
 
 
 def unclear(

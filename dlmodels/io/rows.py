@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, Row, as_time, header_tokens, header_word
+from dlmodels.io.cells import Cell, Row, header_tokens, header_word
 from dlmodels.io.headers import Header
 from dlmodels.io.numbers import is_missing, parse_number
+from dlmodels.io.times import as_time
 
 _SUMMARY_WORDS = {
     *("total", "totals", "grand_total", "sum", "subtotal"),

@@ -74,9 +74,11 @@ def one_stock(
 ) -> Columns:
     """The rows of the wanted stock, or its columns among the `amounts` of a wide table.
 
-    It is sought in the columns that are `named` as stocks, and then in any column of text.
+    It is sought in the columns that are `named` as stocks, and then in any column of text or codes.
     """
-    texts = [at for at in columns if columns.is_text(at)]
+    texts = [
+        at for at in columns if columns.is_text(at) or meaning(columns.headers[at]) is Meaning.CODE
+    ]
     for position in dict.fromkeys([*named, *texts]):
         if any(_is_nearly(level, wanted) for level in columns.levels(position)):
             return _rows_of_stock(columns, position, wanted)

@@ -1,7 +1,6 @@
 """The rows that the table reader gives, read by column."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.errors import InputError
-from dlmodels.io.cells import Cell, as_cell, as_time, as_year, cell_text, date_time, dressed_year
+from dlmodels.io.cells import Cell, as_cell, as_year, cell_text, dressed_year
 from dlmodels.io.exports import Export
 from dlmodels.io.numbers import (
     evident_decimal_mark,
@@ -21,9 +20,8 @@ from dlmodels.io.numbers import (
     parse_number,
     without_footnote_mark,
 )
+from dlmodels.io.times import time_reader
 from dlmodels.io.vocabulary import letters
-
-_YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](0[1-9]|1[0-2])")
 
 
 @dataclass
@@ -112,15 +110,17 @@ class Table:
         """The year of each row."""
         return [int(year) for year in self._times(as_year)]
 
-    def times(self) -> list[float]:
-        """The year of each row, with the part of it that had passed if the cell says."""
-        cells = [cell_text(cell) for cell in set(self.columns["year"])]
-        months = [_YEAR_AND_MONTH.fullmatch(cell) for cell in cells]
-        if all(months) and not all(map(dressed_year, cells)):  # 2001-02 alone is a split year
-            return self._times(lambda cell: date_time(f"{cell}-01"))
-        if all(map(date_time, cells)) and len({cell[5:10] for cell in cells}) > 1:
-            return self._times(date_time)
-        return self._times(as_time)
+    def times(self, exact: bool = False) -> list[float]:
+        """The year of each row, with the part of it that had passed if the cell says.
+
+        If that part must be `exact`, dates that could have their day or month first are refused.
+        """
+        read, doubtful = time_reader(set(self.columns["year"]))
+        if exact and doubtful:
+            raise self.error(
+                0, "these dates could have the day or the month first. Write them as 2001-10-15."
+            )
+        return self._times(read)
 
     def _times(self, read: Callable[[Cell], float | None]) -> list[float]:
         cells = self.columns["year"]

@@ -9,7 +9,7 @@ _UNITS = {
     **dict.fromkeys(("kg", "kgs", "kilograms", "kilos"), "kg"),
     **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
     **dict.fromkeys(
-        ("number", "numbers", "num", "individuals", "pieces", "count", "counts"), "fish"
+        ("number", "numbers", "num", "individuals", "pieces", "pcs", "count", "counts"), "fish"
     ),
     **dict.fromkeys(("%", "percent", "pct"), "%"),
     "kt": "thousand t",

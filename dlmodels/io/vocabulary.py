@@ -53,41 +53,56 @@ def _words(text: str) -> frozenset[str]:
 
 
 TOTALS = _words(
-    "total totals subtotal sum tot all combined overall gesamt insgesamt summe suma soma somme"
-    " totale totales totaal totalt samtals yhteensä razem toplam jumlah всего итого σύνολο"
-    " 合計 合计 総計 总计 總計 합계 المجموع"
+    "total totals subtotal sum tot all combined overall gesamt insgesamt summe suma soma"
+    " somme totale totales totaal totalt samtals yhteensä razem toplam jumlah всего итого"
+    " σύνολο 合計 合计 総計 总计 總計 합계 المجموع"
 )
 YEARS = _words(
     "year years yr yrs año ano année anno jahr jaar år ár vuosi rok év y\u0131l tahun"
     " mwaka năm год рік έτος سنة السنة سال ปี वर्ष 年 年度 年份 연도 년"
 )
-GENERIC_VALUES = _words("value values obs observed estimate est amount data tsvalue valor valeur")
+GENERIC_VALUES = _words("value values obs observed estimate amount data tsvalue valor valeur")
 WEIGHTS = _words(
-    "weight wt wgt quantity tonnage t mt ton tons tonne tonnes tonn tonnen toneladas tonnellate"
-    " mton mtons tlw kt kg kgs kilo kilos kilograms lb lbs pounds peso poids gewicht vekt"
-    " тонн トン"
+    "weight wt wgt quantity tonnage t mt ton tons tonne tonnes tonn tonnen toneladas"
+    " tonnellate mton mtons tlw kt kg kgs kilo kilos kilograms lb lbs pounds peso poids"
+    " gewicht vekt greenweight тонн トン"
 )
-COUNTS = _words("n no nr num number numbers count counts individuals pieces nombre numero anzahl")
+COUNTS = _words(
+    "n no nr num number numbers count counts individuals pieces pcs nombre numero anzahl"
+)
 VERSIONS = _words(
     "official ices wg reported declared reconstructed reconstruction rebuilt corrected adjusted"
     " revised updated original old new previous raw nominal standardized standardised std scaled"
     " rescaled smoothed calibrated uncalibrated base baseline low high min max lower upper alt"
     " alternative scenario version v run model option sensitivity preliminary final estimated"
-    " mean median fao sau oficial officiel reconstruida corregida escenario"
+    " estimate best mean median mrfss mrip fao sau oficial officiel reconstruida corregida"
+    " escenario"
 )
+_ESTIMATES = _words("ices wg official estimate estimated best reconstructed")
+"""A name of these words alone is a figure for the whole catch, and no fleet."""
+UNLANDED = _words("unreported unallocated misreported illegal iuu ibc")
+"""Removals that the landings do not include."""
 ENDS = _words("lower upper low high lo hi min max inferior superior inf sup")
 SPECIES = _words(
-    "cod haddock hake whiting pollock pollack saithe ling tusk plaice sole flounder halibut turbot"
-    " brill dab megrim herring sprat sardine anchovy mackerel tuna albacore skipjack yellowfin"
-    " bigeye bluefin swordfish marlin snapper grouper porgy bream seabream bass seabass mullet"
-    " rockfish redfish sablefish lingcod cabezon monkfish anglerfish skate dogfish shark salmon"
-    " eel croaker grunt emperor squid octopus cuttlefish shrimp prawn lobster crab scallop"
+    "cod haddock hake whiting pollock pollack saithe ling tusk plaice sole flounder halibut"
+    " turbot brill dab megrim herring sprat sardine anchovy mackerel tuna albacore skipjack"
+    " yellowfin bigeye bluefin swordfish marlin snapper grouper porgy bream seabream bass seabass"
+    " mullet rockfish redfish sablefish lingcod cabezon monkfish anglerfish skate dogfish shark"
+    " salmon eel croaker grunt emperor squid octopus cuttlefish shrimp prawn lobster crab scallop"
     " merluza bacalao sardina anchoa anchoveta jurel caballa atún pulpo pargo mero morue merlu"
-    " hareng maquereau thon torsk hyse sild makrell kabeljau hering scholle"
+    " hareng maquereau thon torsk hyse sild makrell kabeljau hering scholle alb bet yft skj bft"
+    " sbf swo bum had pok whg ple hke mac hom jax"
+)
+GENERA = _words(
+    "gadus merluccius melanogrammus pollachius molva pleuronectes solea hippoglossus clupea"
+    " sardina sardinella engraulis scomber scomberomorus trachurus thunnus katsuwonus xiphias"
+    " sebastes lutjanus epinephelus lethrinus pagrus pagellus mullus lophius raja squalus penaeus"
+    " octopus"
 )
 PERIODS = _words(
-    "month months mon mo quarter qtr qrt season seas semester week wave day date period trimester"
-    " mes mois monat mese maand måned månad trimestre quartal kvartal saison semana fecha месяц 月"
+    "month months mon mo quarter qtr qrt season seas semester week wave day date period"
+    " trimester mes mois monat mese maand måned månad trimestre quartal kvartal saison"
+    " semana fecha месяц 月"
 )
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -97,24 +112,26 @@ MONTHS = {
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
     for spelling in (name, name[:3], name[:4])
 }
-PLACE_NAMES = _words("port puerto porto state estado province provincia county island sector")
+PLACE_NAMES = _words(
+    "port puerto porto state estado province provincia county island block eez sector"
+)
 """Categories that are also names of fleets, as in a table of state and federal catch."""
 PARTS = (
     PERIODS
     | PLACE_NAMES
     | _words(
         "area areas subarea zone region subregion district division subdivision stratum rectangle"
-        " block eez country nation flag entity agency harbour harbor site location fleet fishery"
-        " gear metier mode vessel trip ticket haul sex age grade zona gebiet område pais pays land"
-        " flota flotte flottille frota arte engin redskap sektor secteur район"
+        " qma fma geo reporting country nation flag entity agency harbour harbor site location"
+        " fleet fishery gear metier mode vessel trip ticket haul sex age grade zona gebiet område"
+        " pais pays land flota flotte flottille frota arte engin redskap sektor secteur район"
     )
 )
 """Categories whose rows divide one catch among them."""
-ALTERNATIVES = _words("scenario version assessment assessid vintage model run draw iteration")
+ALTERNATIVES = _words("scenario version assessment assessid vintage model run draw iter iteration")
 """Categories whose rows give the same catch or index over again."""
 STOCKS = _words(
-    "stock stocks stockid stocklong fishstock species spp taxon common scientific latin especie"
-    " especies espèce specie вид 魚種"
+    "stock stocks stockid stocklong fishstock species spp taxon common scientific latin"
+    " especie especies espèce specie вид 魚種"
 )
 SYMBOLS = {
     **dict.fromkeys(("f", "m", "z", "u", "er", "hr"), Meaning.RATE),
@@ -133,13 +150,13 @@ _REMOVAL_WORDS = {
         "discard discards discarded descarte descartes rejet rejets rejeições utkast rückwürfe"
     ),
     Meaning.LANDINGS: _words(
-        "landing landings landed retained kept desembarque desembarques desembarco desembarcos"
-        " débarquements anlandungen sbarchi aanvoer landinger 水揚量"
+        "landing landings landed retained kept desembarque desembarques desembarco"
+        " desembarcos débarquements anlandungen sbarchi aanvoer landinger 水揚量"
     ),
     Meaning.CATCH: _words(
-        "catch catches removal removals harvest yield obsc captura capturas capture captures"
-        " cattura catture prises fang fänge fangst fångst vangst afli saalis połowy tangkapan"
-        " улов вылов 漁獲量 渔获量 捕捞量 어획량"
+        "catch catches removal removals harvest yield caught tcbest captura capturas"
+        " capture captures cattura catture prises fang fänge fangst fångst vangst afli"
+        " saalis połowy tangkapan улов вылов 漁獲量 渔获量 捕捞量 어획량"
     ),
 }
 REMOVAL_WORDS = frozenset().union(*_REMOVAL_WORDS.values())
@@ -149,24 +166,28 @@ _TELLING = {
         " note notes comment comments remark remarks uncertainty quality reliability"
     ),
     Meaning.MONEY: _words(
-        "price prices revenue dollars dollar usd eur euro euros gbp nok cost exvessel precio preço"
-        " prix preis ingresos erlös цена стоимость 金額 金额"
+        "price prices revenue dollars dollar usd eur euro euros gbp nok cost exvessel"
+        " precio preço prix preis ingresos erlös цена стоимость 金額 金额"
     ),
     Meaning.LIMIT: _words(
-        "tac tacs tacc quota quotas ofl abc acl advice advised cuota kvote allowable квота"
+        "tac tacs tacc quota quotas ofl abc acl advice advised guideline allocation cuota kvote"
+        " allowable квота"
     ),
-    Meaning.BOUND: _words("lcl ucl lci uci lcb ucb lwr upr ci quantile percentile bound"),
+    Meaning.BOUND: _words(
+        "lcl ucl lci uci lcb ucb lwr upr ci lowerci upperci quantile percentile bound"
+    ),
     Meaning.RATE: _words(
         "% percent percentage pct proportion prop fraction ratio exploitation pressure fmort fbar"
-        " erbest spr tasa taux mortalidad"
+        " erbest spr coverage utilisation utilization uptake tasa taux mortalidad"
     ),
     Meaning.INDEX: _words(
-        "cpue lpue wpue npue index indices idx obsi índice indeks density индекс 指数"
+        "cpue lpue wpue npue index indices idx índice indeks density индекс 指数"
     ),
     Meaning.EFFORT: _words(
-        "effort days trips hours tows hauls sets stations samples sample anglers fishers fishermen"
-        " licences licenses permits kw esfuerzo esforço aufwand sforzo innsats días viajes lances"
-        " jours marées upaya усилие 努力量"
+        "effort days trips hours tows hauls sets stations samples sample anglers fishers"
+        " fishermen lifts potlifts grt dealers fartøy licences licenses permits kw"
+        " esfuerzo esforço aufwand sforzo innsats días viajes lances jours marées upaya"
+        " усилие 努力量"
     ),
     Meaning.RECRUITS: _words(
         "recruit recruits recruitment reclutas reclutamiento recrutement rekruttering yoy 加入量"
@@ -174,12 +195,12 @@ _TELLING = {
     Meaning.OTHER: _words(
         "temperature temperatura sst salinity rainfall chlorophyll nao pdo enso anomaly length"
         " talla longueur latitude longitude cumulative fitted predicted pred expected residual"
-        " residuals aquaculture farmed"
+        " residuals escapement exports imports stocked"
     ),
 }
 _BIOMASS = _words(
-    "biomass ssb tsb tbiomass tbbest stocksize spawners spawning abundance depletion biomasa"
-    " biomassa biomasse abundancia abondance bestand gytebestand биомасса запас"
+    "biomass ssb tsb tbiomass tbbest stocksize spawners spawning abundance depletion"
+    " biomasa biomassa biomasse abundancia abondance bestand gytebestand биомасса запас"
     " 資源量 资源量 生物量"
 )
 SURVEYS = _words(
@@ -187,17 +208,19 @@ SURVEYS = _words(
 )
 _FLEETS = _words(
     "trawl trawls trawler trawlers twl otter beam seine seines seiners purse longline longlines"
-    " longliners line lines handline hook hkl troll pole gillnet gillnets net nets trammel pot pots"
-    " trap traps dredge dive spear fixed commercial comm com recreational rec sport charter party"
-    " headboat private shore artisanal industrial subsistence tribal customary foreign domestic"
-    " inshore offshore research bycatch ibc unallocated unreported misreported illegal iuu other"
-    " others arrastre cerco palangre enmalle artesanal chalut senne filet"
+    " longliners line lines handline hook hkl troll pole gillnet gillnets net nets trammel pot"
+    " pots trap traps dredge dive spear fixed commercial comm com recreational rec sport charter"
+    " party headboat private shore artisanal industrial subsistence tribal customary foreign"
+    " domestic inshore offshore research bycatch ibc unallocated unreported misreported illegal"
+    " iuu other others arrastre cerco palangre enmalle artesanal chalut senne filet"
 )
 _CATEGORIES = (
     PARTS
     | ALTERNATIVES
     | STOCKS
-    | _words("year yr time step timestep row record type category class group source layer label")
+    | _words(
+        "year yr decade time step timestep row record type category class group source layer label"
+    )
 )
 _BESIDE_CATEGORIES = COUNTS | _words(
     "name of fao ices nafo major fishing data statistical stat management landing catch de"
@@ -286,10 +309,16 @@ def _phrase(header: Cell, own: set[str]) -> Meaning | None:
         return Meaning.INDEX
     if "rate" in own or (removals and own & _BIOMASS and ("/" in text or "ssb" in own)):
         return Meaning.RATE
-    if "mortality" in own and not own & (WEIGHTS | COUNTS):
+    if "mortality" in own and not own & (WEIGHTS | COUNTS | {"dead"}):
         return Meaning.RATE
     if released and "dead" not in own and own & {"live", "alive", "released", "surviving"}:
         return Meaning.SURVIVORS
+    if "estrel" in own or (joined.endswith("b2") and len(own) > 2 and "b1" not in joined):
+        return Meaning.SURVIVORS  # in the recreational surveys of the United States
+    if own & {"aquaculture", "farmed"} or re.search(r"(previous|last|prior) y", text):
+        return Meaning.OTHER
+    if "quota" in own and own & {"non", "fishery", "fleet"}:
+        return Meaning.FLEET
     if own & {"value", "valor", "valeur", "wert"} and (removals or own & {"vessel", "sale"}):
         return Meaning.MONEY
     if removals and own & {"limit", "target"}:
@@ -319,7 +348,7 @@ def meaning(header: Cell) -> Meaning:
         if own & removal:
             return kind
     for kind, listed in (
-        (Meaning.DISCARDS, {"released"}),
+        (Meaning.DISCARDS, {"released", "release"}),
         (Meaning.CATCH, {"mortality"}),
         (Meaning.INDEX, SURVEYS),
         (Meaning.BIOMASS, _BIOMASS),
@@ -335,6 +364,17 @@ def is_result(header: Cell) -> bool:
     """Whether a header is biomass and nothing more. "Spring biomass" is a survey's."""
     known = _BIOMASS | TOTALS | {"stock", "size", "b", "tb", "exploitable", "vulnerable", "mature"}
     return set(without_units(header)) <= known or bool(_REFERENCE_POINT.search(squashed(header)))
+
+
+def is_estimate(name: Cell) -> bool:
+    """Whether a name is such as "ICES estimate"."""
+    return bool(words(name)) and set(words(name)) <= _ESTIMATES
+
+
+def species_in(header: Cell) -> frozenset[str]:
+    """The words by which a header names a species."""
+    own = without_units(header)
+    return frozenset(own[:2]) if own and own[0] in GENERA else SPECIES.intersection(own)
 
 
 def names_a_fleet(header: Cell) -> bool:

@@ -57,7 +57,7 @@ def test_columns_that_are_added_or_dropped_are_named(tmp_path):
     assert "'East', 'West' of catch.csv are fleets, and are added up" in said
     assert "'Source' of catch.csv" in said and "'Nets' of cpue.csv" in said
     files = {"catch.csv": catch.replace("East,West", "Low,High"), "cpue.csv": CPUE}
-    with pytest.raises(InputError, match="'Low', 'High' look like versions"):
+    with pytest.raises(dlmodels.InputError, match="'Low', 'High' look like versions"):
         imported(tmp_path, files, tool="jabba")
 
 

@@ -93,6 +93,7 @@ def test_times_within_a_year_are_added(tmp_path, times):
         ("fleet", "Both", FIRST + SECOND),
         ("mode", "Released alive", BIOMASS),
         ("area", "North.1", THIRD),
+        ("state", "Aquaculture", BIOMASS),
     ],
 )
 def test_totals_and_what_is_no_removal_are_left_out(tmp_path, header, level, values):
@@ -100,6 +101,30 @@ def test_totals_and_what_is_no_removal_are_left_out(tmp_path, header, level, val
     catch, notes = catch_of(tmp_path, long(f"year,{header},catch", *parts))
     np.testing.assert_allclose(catch, WHOLE)
     assert f"left out the rows whose {header} is '{level}'" in notes
+
+
+def test_levels_that_overlap_count_once(tmp_path):
+    for header, first, inner, second in [
+        ("area", "4", "4a", "7d"),
+        ("fate", "Landings", "Discards", "Dead discards"),
+    ]:
+        content = long(f"year,{header},catch", (first, FIRST), (inner, SECOND), (second, THIRD))
+        np.testing.assert_allclose(catch_of(tmp_path, content)[0], FIRST + THIRD)
+    with pytest.raises(InputError, match=r"fleet 'Quota' looks like a limit.*--where Gear=Net"):
+        catch_of(tmp_path, long("year,Gear,catch", ("Net", FIRST), ("Quota", BIOMASS)))
+
+
+def test_a_year_may_stand_once_over_its_rows(tmp_path):
+    content = "year,month,catch\n2001,3,1\n,9,2\n2002,3,4\n,9,8\n"
+    assert catch_of(tmp_path, content)[0].to_dict() == {2001: 3, 2002: 12}
+
+
+@pytest.mark.parametrize("code", ["9999", "C", ":", "confidential"])
+def test_other_marks_of_a_missing_catch(tmp_path, code):
+    content = f"year,catch\n2001,10\n2002,{code}\n2003,30\n2004,25\n"
+    with pytest.raises(InputError, match="line 3: the catch is missing in 2002"):
+        catch_of(tmp_path, content)
+    assert catch_of(tmp_path, content, gaps="interpolate")[0][2002] == 20
 
 
 def test_a_total_stands_where_it_is_all_there_is(tmp_path):
@@ -114,7 +139,7 @@ def test_a_total_stands_where_it_is_all_there_is(tmp_path):
 @pytest.mark.parametrize(
     ("header", "levels", "message"),
     [
-        ("source", ("FAO", "Logbooks"), "another 'source'.*--sum-over source.*--where source=FAO"),
+        ("source", ("FAO", "Logbooks"), "another 'source'.*--where source=FAO.*--sum-over source"),
         ("Parth", ("Gogledd", "De"), "another 'Parth'"),
         ("assessment_year", (2015, 2019), "alternatives.*--where assessment_year=2019"),
         ("scenario", ("base", "high"), "alternatives"),

@@ -184,6 +184,10 @@ INDICES = {
         ("Category_1", YEARS, "Stratum_1", "kg", CPUE, CPUE * CV, LOG_SE),
     ),
     "sdmTMB": wide("year,est,lwr,upr,log_est,se", CPUE, CPUE / 2, CPUE * 2, np.log(CPUE), LOG_SE),
+    "FLR": stacked(
+        "age,year,unit,season,area,iter,data", ("all", YEARS, "unique", "all", "unique", 1, CPUE)
+    ),
+    "SPiCT": wide("timeC,obsC,timeI,obsI", FIRST, YEARS + 0.25, CPUE) + "2009,5,NA,NA\n",
     "northeast": stacked(
         SURVEY, ("Wolffish", 990123, "Bank", "FALL", YEARS, "Biomass (kg/tow)", CPUE, CV, 0, 9)
     ),
@@ -213,7 +217,7 @@ def test_indices(tmp_path, title):
     stock = Stock(indices=source(tmp_path, INDICES[title], **keys))
     assert title in stock._notes[0] and list(stock.indices["year"]) == list(YEARS)
     np.testing.assert_allclose(stock.indices["value"], CPUE)
-    if title not in CATCHES:
+    if title not in (*CATCHES, "FLR", "SPiCT"):
         np.testing.assert_allclose(stock.indices["log_se"], LOG_SE)
 
 

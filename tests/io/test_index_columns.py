@@ -102,6 +102,7 @@ def test_each_index_gets_its_own_errors(tmp_path, headers):
     [
         ("Year,Nominal CPUE,Standardized CPUE", (CPUE, CV), "versions"),
         ("Year,Spring (kg/tow),Spring (n/tow)", (CPUE, SECOND), "two measures"),
+        ("Year,No/tow,Kg/tow", (CPUE, SECOND), "two measures"),
         ("Year,SSB,Total biomass", (FIRST, BIOMASS), "assessment's estimate"),
         ("Year,Cymedr,CV,Tyniadau", (CPUE, CV, EFFORT), "nothing shows"),
         ("Year,Hydref,Ansawdd", (CPUE, SCORE), "few values"),
@@ -150,6 +151,8 @@ def test_a_repeated_year_names_the_column_and_both_remedies(tmp_path):
         ("year", YEARS + 0.25, 4),
         ("timeI", YEARS + 0.5, 7),
         ("Time", YEARS, 1),
+        ("Quarter", [f"{year}Q4" for year in YEARS], 10),
+        ("Month", [f"Jul-{year}" for year in YEARS], 7),
         ("date", [f"{year}-10-01" for year in YEARS], 10),
         ("Survey date", [f"{year}-03" for year in YEARS], 3),
     ],
@@ -164,6 +167,16 @@ def test_a_decimal_year_must_agree_with_a_month(tmp_path):
         indices_of(tmp_path, wide("year,cpue,month", CPUE, 4, years=YEARS + 0.75))
     (rows,) = indices_of(tmp_path, "year;cpue\n2001,75;1,5\n2002,75;2,5\n").values()
     assert list(rows["month"]) == [10, 10] and list(rows["value"]) == [1.5, 2.5]
+
+
+def test_other_ways_of_giving_the_month(tmp_path):
+    for header, value, month in [("Quarter", 4, 10), ("seas", 7, 7), ("Season", 9, 9)]:
+        (rows,) = indices_of(tmp_path, wide(f"year,cpue,{header}", CPUE, value)).values()
+        assert set(rows["month"]) == {month}
+    (rows,) = indices_of(tmp_path, "date,cpue\n03/04/2001,1\n01/04/2002,2\n30/04/2003,3\n").values()
+    assert set(rows["month"] // 1) == {4}
+    with pytest.raises(InputError, match="day or the month first"):
+        indices_of(tmp_path, "date,cpue\n03/04/2001,1\n01/04/2002,2\n")
 
 
 def test_a_covariate_may_be_any_quantity(tmp_path):
