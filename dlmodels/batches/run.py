@@ -198,7 +198,8 @@ def assess_batch(
     ]
     if not tasks:
         raise InputError(f"No stock could be read. {next(iter(entries.values()))}")
-    sources = [one for one in (stocks, catch, indices) if isinstance(one, str | os.PathLike)]
+    given = [one.get("file") if isinstance(one, dict) else one for one in (stocks, catch, indices)]
+    sources = [one for one in given if isinstance(one, str | os.PathLike)]
     files = KINDS["batch"].files
     with checkpointed(out, name, "batch", settings, files, force, sources) as checkpoints:
         store = Store(checkpoints, list(entries), tasks) if checkpoints else None

@@ -86,6 +86,7 @@ def import_command(
     ] = None,
     natural_mortality: options.NaturalMortality = None,
     age_at_maturity: options.AgeAtMaturity = None,
+    gaps: options.Gaps = None,
     seed: options.UnusedSeed = 0,
     out: options.Out = None,
     force: options.Force = False,
@@ -103,6 +104,7 @@ def import_command(
         fixed=fixed,
         natural_mortality=natural_mortality,
         age_at_maturity=age_at_maturity,
+        gaps=gaps,
     )
     run_analysis(analysis, "import", out, force, as_json)
 
@@ -117,6 +119,10 @@ def batch_command(
     indices: Annotated[
         Path | None, Option(help="A table of indices, with a stock column.", metavar="FILE")
     ] = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
+    sum_over: options.SumOver = None,
+    gaps: options.Gaps = None,
     method: options.Method = None,
     sampler: options.Sampler = None,
     draws: options.Draws = None,
@@ -133,13 +139,16 @@ def batch_command(
     """Assess many stocks into one table and one index page.
 
     A bad stock does not stop the rest. The same command resumes, and assesses only the stocks that
-    are unfinished, failed or changed.
+    are unfinished, failed or changed. --column, --where, --sum-over and --gaps describe --catch.
     """
+    reading = TableFlags(None, columns, None, where, sum_over, gaps)
+    if catch is None and reading.given():
+        raise InputError(f"{reading.given()[0]} describes the table of --catch. Name that too.")
     with resumable():
         result = dlmodels.assess_batch(
             stocks,
             method,
-            catch=catch,
+            catch=reading.keys(catch) if catch else None,
             indices=indices,
             sampler=sampler,
             draws=draws,

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -135,9 +135,9 @@ class Draft:
         columns = ("index", "year", "value", "log_se", "month", "units")
         return self._table(columns, inside) if inside else None
 
-    def finish(self) -> Stock:
-        """The stock, checked as any other is."""
-        catch = self._catch_table()
+    def finish(self, gaps: str | None = None) -> Stock:
+        """The stock, checked as any other is. `gaps` says how to fill missing years of catch."""
+        catch = replace(self._catch_table(), gaps=gaps)
         frame, _ = read_catch(catch)
         indices = self._index_table(frame.index[0], frame.index[-1] + 1)
         for section, names in (("index", self.index_names), ("fleet", list(frame))):

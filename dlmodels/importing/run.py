@@ -21,6 +21,7 @@ from dlmodels.importing.names import TOOLS
 from dlmodels.importing.synthesis.files import is_data_file
 from dlmodels.importing.synthesis.model import read_synthesis
 from dlmodels.io.output_folder import folder_names
+from dlmodels.io.sources import GAPS
 from dlmodels.io.text import read_bytes
 from dlmodels.stock import Stock
 from dlmodels.summary import versions
@@ -108,6 +109,7 @@ def import_stocks(
     fixed: bool | None = None,
     natural_mortality: float | None = None,
     age_at_maturity: int | None = None,
+    gaps: str | None = None,
 ) -> Imported:
     """Turn the files of another tool into stocks, listing all that was assumed or left out.
 
@@ -120,6 +122,7 @@ def import_stocks(
             priors around them. The default is to fix them if the run fits nothing but status.
         natural_mortality: the mean of the prior on M, for a stock whose files have none.
         age_at_maturity: likewise.
+        gaps: "interpolate" or "zero", to fill missing years of catch. By default they are an error.
 
     Raises:
         InputError: for bad input. Among several stocks, one that is bad is reported instead.
@@ -134,6 +137,8 @@ def import_stocks(
         require_number("natural_mortality", natural_mortality, 0.001, 5)
     if age_at_maturity is not None:
         require_whole("age_at_maturity", age_at_maturity, 1, limits.AGES)
+    if gaps is not None:
+        gaps = require_choice("gaps", gaps, GAPS)
     tool = _tool_of(paths) if tool is None else require_choice("tool", tool, TOOLS)
     builders, warnings = _builders(tool, paths, fixed)
     if stock is not None and stock not in builders:
@@ -145,7 +150,7 @@ def import_stocks(
         try:
             draft = builders[name]()
             _fill_in(draft, natural_mortality, age_at_maturity)
-            stocks[name] = draft.finish()
+            stocks[name] = draft.finish(gaps)
         except InputError as error:
             if len(folders) == 1:
                 raise

@@ -100,9 +100,8 @@ class Manifest:
         if self.kind == "import" and name not in (*STANDARD_FILES, "notes.csv"):
             return True
         written, changed = ((self.folder / one).stat().st_mtime for one in (RUN_FILE, name))
-        return changed - written > (
-            _INPUT_SECONDS if name.startswith("inputs/") else _OTHER_SECONDS
-        )
+        later = _INPUT_SECONDS if name.startswith("inputs/") else _OTHER_SECONDS
+        return not -_OTHER_SECONDS <= changed - written <= later
 
 
 def _own_checksum(run: Mapping[str, Any]) -> str:

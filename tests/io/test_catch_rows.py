@@ -292,3 +292,15 @@ def test_a_saved_result_keeps_a_fleet_that_would_now_be_left_out():
     assert set(dlmodels.Stock._from_saved("", {"catch": catch.reset_index()}).catch["fleet"]) == {
         *series
     }
+
+
+def test_an_import_and_a_batch_fill_gaps_too(command):
+    Path("catch.csv").write_text("Stock,yr,ct,bt\nA,2001,10,NA\nA,2002,NA,NA\nA,2003,30,NA\n")
+    assert "--gaps interpolate" in command("import", "catch.csv")[2]
+    assert command("import", "catch.csv", "--gaps", "interpolate", "--out", "a")[0] == 0
+    assert list(read_stock("a/stock.toml").catch["catch"]) == [10, 20, 30]
+    assert "missing in 2002" in " ".join(Path("a/stock.toml").read_text().split())
+    Path("stocks.csv").write_text("stock,m,method\nA,0.1,dcac\n")
+    flags = ["--catch", "catch.csv", "--gaps", "zero", "--json"]
+    (row,) = json.loads(command("batch", "stocks.csv", *flags)[1])["stocks"]
+    assert row["recent_catch"] == pytest.approx(40 / 3)
