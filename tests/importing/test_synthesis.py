@@ -204,6 +204,23 @@ def test_the_month_of_an_index(imported, changes, month):
     assert set(imported(changes)[0].indices["month"]) == {month}
 
 
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"survey": survey(month=6)}, ["The timing of growth"]),
+        ({"survey": survey(month=4)}, ["The timing of growth"]),
+        ({"survey": survey(month=4), "subseasons": 4}, []),
+        ({"survey": survey(month=1)}, []),
+        ({"survey": survey(month=6), "acoustic units": "2 30 0 0"}, []),
+        (TWO_FLEETS | {"survey": survey(month=3)}, ["The season-long timing"]),
+        (TWO_FLEETS | {"survey": survey(month=1007)}, []),
+    ],
+)
+def test_an_index_that_sees_other_fish_than_in_the_model_is_named(imported, changes, named):
+    said = imported(changes)[1]
+    assert re.findall(r"(The [a-z -]*timing[a-z -]*) (?:of|for) index 'Acoustic'", said) == named
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "expected"),

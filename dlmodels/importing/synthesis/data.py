@@ -11,6 +11,8 @@ from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, 
 from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source
 
 EQUILIBRIUM_YEAR = -999
+SPAWNING = 30
+"""The units of an index of spawning output."""
 _MOST_BINS = 999
 _CATCH = ["year", "fleet", "catch", "se"]
 _OBSERVATION = ["year", "month", "fleet", "value", "se"]
@@ -45,6 +47,8 @@ class Data:
     years: range
     months: np.ndarray
     """The length of each season."""
+    subseasons: int = 2
+    """The parts of a season. A survey meets the lengths that fish have at the start of its part."""
     sexes: int = 2
     max_age: int = 0
     areas: int = 1
@@ -96,9 +100,8 @@ def _old_fleets(source: Source, data: Data, first: np.ndarray) -> None:
 
 
 def _new_fleets(source: Source, data: Data, first: np.ndarray) -> None:
-    # The first is the number of subseasons, whose only use is to give a survey the lengths of a
-    # time near its own. Here it has those of its own month.
-    _, spawning_month, sexes, max_age = map(float, first)
+    subseasons, spawning_month, sexes, max_age = map(float, first)
+    data.subseasons = max(int(subseasons), 1)
     _enter_spawning(source, spawning_month)
     _dimensions(source, data, sexes, max_age)
     data.areas = source.count("the number of areas", 1, 100)

@@ -16,11 +16,11 @@ from dlmodels.importing.synthesis.control_fleets import (
     Setup,
     Setups,
 )
-from dlmodels.importing.synthesis.data import Data, Fleet
+from dlmodels.importing.synthesis.data import SPAWNING, Data, Fleet
 from dlmodels.importing.synthesis.options import Ledger, Reason
+from dlmodels.importing.synthesis.timing import index_months, name_timing
 from dlmodels.lognormal import log_sd_of_cv
 
-SPAWNING = 30
 _ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}
 _OTHER_UNITS = {2: "fishing effort or F", 35: "a parameter's deviations"}
 _NORMAL = -1
@@ -40,21 +40,6 @@ class Survey(NamedTuple):
     """Its whole error, allowing for its lambda."""
     outweighs_indices: bool = True
     """Whether it is so much more precise than any index that none can pull the run from it."""
-
-
-def _months(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
-    """When each observation was made. One that spans its season is placed in the middle."""
-    if fleet.index_units == SPAWNING:  # it is that of the time of spawning, whatever its month
-        return 1 + 0 * given
-    starts = 1 + np.cumsum(data.months) - data.months
-    if data.old:
-        season = (given.clip(1, len(starts)) - 1).astype(int)
-        share = fleet.timing if 0 <= fleet.timing <= 1 else 0.5
-        return (starts[season] + share * data.months[season] + 0 * given).clip(upper=12.99)
-    month = given % 1000
-    season = (np.searchsorted(starts, month, side="right") - 1).clip(0)
-    spans = (given < 1000) & (fleet.fishes and fleet.timing < 0)
-    return month.where(~spans, starts[season] + data.months[season] / 2)
 
 
 def _weight(setup: Setup) -> float:
@@ -85,7 +70,7 @@ def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup
             f"{label} has a lambda of {weight:g}, so its variance is divided by it."
         )
     errors = _log_errors(fleet, rows, setup, folded).round(10)
-    months = _months(data, fleet, rows["month"]).round(4).to_numpy()
+    months = index_months(data, fleet, rows["month"]).round(4).to_numpy()
     units = _ABUNDANCE[fleet.index_units]
     draft.add_index(fleet.name, rows["year"], rows["value"], errors, months, units)
     return float(errors.min())
@@ -197,6 +182,7 @@ def add_indices(
             surveys.append(_depletion(draft, data, known, number, own))
         else:
             least = min(least, _add_index(draft, data, fleet, own, setup))
+    name_timing(draft, data, rows)
     surveys.sort(key=lambda survey: -survey.log_sd)
     draft.left_out += [
         f"The depletion survey '{one.name}'. Only one counts." for one in surveys[:-1]

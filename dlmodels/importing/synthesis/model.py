@@ -10,7 +10,7 @@ from dlmodels.importing.synthesis import biology, catch, indices
 from dlmodels.importing.synthesis.advice import add_advice
 from dlmodels.importing.synthesis.control import Control
 from dlmodels.importing.synthesis.control_file import read_control
-from dlmodels.importing.synthesis.data import Data, read_data
+from dlmodels.importing.synthesis.data import SPAWNING, Data, read_data
 from dlmodels.importing.synthesis.estimates import take_estimates
 from dlmodels.importing.synthesis.files import find_files
 from dlmodels.importing.synthesis.forecast import read_forecast
@@ -127,7 +127,7 @@ def _add_ages(
     edges = biology.add_biology(draft, data, control)
     sections, spawners = {number: ["fleet"] for number in fishing}, set()
     for number, fleet in data.fleets.items():
-        if fleet.name in draft.index_names and fleet.index_units == indices.SPAWNING:
+        if fleet.name in draft.index_names and fleet.index_units == SPAWNING:
             spawners.add(number)
         elif fleet.name in draft.index_names:
             sections.setdefault(number, []).append("index")
