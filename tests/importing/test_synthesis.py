@@ -92,6 +92,13 @@ def test_an_option_that_is_not_carried_over_is_named(imported):
     assert unnamed == []
 
 
+@pytest.mark.parametrize(("label", "value"), [("spawning month", 7), ("areas", 2)])
+def test_a_note_gives_the_line_on_which_its_option_stands(imported, label, value):
+    moves = {"settlement": "1 1 1 0\n0"} if label == "areas" else {}
+    at = list(synthesis.DATA).index(label) + 1
+    assert f"{label}, which is {value} (data.ss, line {at})" in imported({label: value} | moves)[1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "acl"),
@@ -268,7 +275,7 @@ SILENT = {
     ),
     *("more SDs", "end of control", "rebuilder", "soft bounds", "jitter"),
     # These act only on something that this model lacks.
-    *("all priors", "last phase", "subseasons", "recruits by area", "options for changes"),
+    *("all priors", "last phase", "recruits by area", "options for changes"),
     *("unused in growth", "options of the curve", "years of deviations", "ballpark"),
     *("cohort growth", "sigma R", "autocorrelation"),
     *("lambda phase", "tag parameters", "benchmark years", "benchmark F", "F multiplier"),

@@ -8,12 +8,13 @@ import pandas as pd
 
 from dlmodels import limits
 from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, read_compositions
-from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source
+from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source, take_all
 
 EQUILIBRIUM_YEAR = -999
 SPAWNING = 30
 """The units of an index of spawning output."""
 _MOST_BINS = 999
+_POOLED = "They are pooled into one."
 _CATCH = ["year", "fleet", "catch", "se"]
 _OBSERVATION = ["year", "month", "fleet", "value", "se"]
 
@@ -69,16 +70,19 @@ def _dimensions(source: Source, data: Data, sexes: float, max_age: float) -> Non
     data.sexes, data.max_age = int(sexes), int(max_age)
 
 
-def _enter_spawning(source: Source, month: float) -> None:
-    instead = "Fish spawn on 1 January."
-    source.enter("the spawning month", month, month == 1, instead=instead, about="biology")
+def _enter_spawning(source: Source, month: float, place: str) -> None:
+    name, instead = "the spawning month", "Fish spawn on 1 January."
+    source.enter(name, month, month == 1, instead=instead, about="biology", place=place)
 
 
-def _old_fleets(source: Source, data: Data, first: np.ndarray) -> None:
-    season, fishing, surveys, data.areas = map(int, first)
+def _old_fleets(source: Source, data: Data, first: list[Option[float]]) -> None:
+    season, fishing, surveys, data.areas = map(int, take_all(first))
+    source.enter(
+        "the number of areas", data.areas, data.areas == 1, instead=_POOLED, place=first[3].place
+    )
     if not (fishing > 0 and surveys >= 0 and fishing + surveys <= 2 * limits.SERIES):
         raise source.error(f"there are {fishing} fleets and {surveys} surveys. Check those counts.")
-    _enter_spawning(source, 1 + float(data.months[: max(season - 1, 0)].sum()))
+    _enter_spawning(source, 1 + float(data.months[: max(season - 1, 0)].sum()), first[0].place)
     count = fishing + surveys
     names = [name for name in source.word("the fleets' names").take().split("%") if name]
     if len(names) < count:
@@ -99,12 +103,12 @@ def _old_fleets(source: Source, data: Data, first: np.ndarray) -> None:
     data.catch = pd.DataFrame(rows, columns=_CATCH)
 
 
-def _new_fleets(source: Source, data: Data, first: np.ndarray) -> None:
-    subseasons, spawning_month, sexes, max_age = map(float, first)
+def _new_fleets(source: Source, data: Data, first: list[Option[float]]) -> None:
+    subseasons, spawning_month, sexes, max_age = take_all(first)
     data.subseasons = max(int(subseasons), 1)
-    _enter_spawning(source, spawning_month)
+    _enter_spawning(source, spawning_month, first[1].place)
     _dimensions(source, data, sexes, max_age)
-    data.areas = source.count("the number of areas", 1, 100)
+    data.areas = source.whole("the number of areas", 1, 100, neutral=1, instead=_POOLED).value
     for number in range(1, source.count("the number of fleets", 1, 2 * limits.SERIES) + 1):
         kind = source.whole("a fleet's type", 1, 4).take()
         timing = source.number("a fleet's timing").take()
@@ -211,17 +215,15 @@ def read_data(path: Path, ledger: Ledger) -> Data:
     source = Source(path, ledger)
     start = source.whole("the first year", 0, 9000).take()
     end = source.whole("the last year", start, start + limits.YEARS - 1).take()
-    instead = "They are pooled into one."
-    seasons = source.whole("the number of seasons", 1, 52, neutral=1, instead=instead).value
+    seasons = source.whole("the number of seasons", 1, 52, neutral=1, instead=_POOLED).value
     months = np.array([source.number("the months", 1e-3).take() for _ in range(seasons)])
-    first = np.array([source.number("the model's dimensions", -1, 1e4).take() for _ in range(4)])
+    first = [source.number("the model's dimensions", -1, 1e4) for _ in range(4)]
     if not 11.9 <= months.sum() < 12.1:
         raise source.error(
             f"a year here has {months.sum():g} months. Seasons as years cannot be represented."
         )
     data = Data(path, not source.ahead(), range(start, end + 1), 12 * months / months.sum())
     (_old_fleets if data.old else _new_fleets)(source, data, first)
-    source.enter("the number of areas", data.areas, data.areas == 1, instead=instead)
     _observations(source, data)
     _discards_and_mean_weights(source, data)
     data_bins = _length_bins(source, data)
