@@ -82,6 +82,13 @@ def test_bounds_on_r0_are_named_only_if_they_keep_the_run_from_its_status(import
     assert "bounds on ln R0" not in imported({"R0": line(8.5, 1, (7, 10))})[1]
 
 
+@pytest.mark.slow
+def test_the_limit_on_fmsy_is_named_only_if_it_binds(imported):
+    steep = {"steepness": line(1, bounds=(0.2, 1)), "biomass target": 0.5}
+    assert "limit on Fmsy" in imported({"basis": 2} | steep)[1]
+    assert "limit on Fmsy" not in imported({"basis": 2})[1]
+
+
 def test_an_option_that_is_not_carried_over_is_named(imported):
     plain = imported({})[1]
     unnamed = [

@@ -13,6 +13,8 @@ _SPR, _MSY, _BIOMASS_TARGET = 1, 2, 3
 _BMSY_ANCHOR = 3
 _FIRST_WITH_ANCHOR = 24
 _DEAD, _RETAINED = 2, 3
+_MSY_REACH = 3
+"""The program seeks Fmsy only up to this many times the F of the biomass target."""
 
 
 def _add_targets(draft: Draft, forecast: Forecast) -> None:
@@ -31,14 +33,35 @@ def _add_targets(draft: Draft, forecast: Forecast) -> None:
         draft.assumed.append("The stock is overfished at half its target.")
 
 
-def _add_basis(draft: Draft, forecast: Forecast, steepness: float | None) -> None:
+def _spr_of_target(draft: Draft, steepness: float | None) -> float | None:
+    """The SPR that gives the biomass target. None unless the curve is Beverton and Holt's."""
+    curve = draft.keys.get("model", {}).get("recruitment")
+    target = draft.keys.get("advice", {}).get("target_status")
+    if curve is not None or steepness is None or target is None:
+        return None
+    # At equilibrium, status is SPR times R / R0.
+    return rounded((1 - steepness + (5 * steepness - 1) * target) / (4 * steepness))
+
+
+def _name_limit_on_fmsy(draft: Draft, values: dict[str, float]) -> None:
+    """Under Pope's equation the limit is another, and far higher (SS_benchfore.tpl)."""
+    ratio = _spr_of_target(draft, values.get("steepness"))
+    if ratio is None or draft.keys.get("model", {}).get("catch_equation") != "baranov":
+        return
+    found = run_trial(draft, values, ratio)
+    if found is not None and (times := found["fmsy"] / found["spr_fishing"]) > _MSY_REACH:
+        draft.left_out.append(
+            f"The model's limit on Fmsy, which is {_MSY_REACH} times the F of its biomass target. "
+            f"Here Fmsy is {times:.3g} times that F, so the OFL is higher than the model's."
+        )
+
+
+def _add_basis(draft: Draft, forecast: Forecast, values: dict[str, float]) -> None:
     """The F that gives the OFL."""
     assert forecast.basis is not None
     basis = forecast.basis.value
     if basis == _MSY and not forecast.maximizes_dead_catch:
         basis = max(forecast.msy.value, _SPR)
-    curve = draft.keys.get("model", {}).get("recruitment")
-    target = draft.keys.get("advice", {}).get("target_status")
     if basis <= 0:
         draft.assumed.append(
             "The model makes no forecast. The OFL is at its SPR target, and the control rule and "
@@ -46,11 +69,10 @@ def _add_basis(draft: Draft, forecast: Forecast, steepness: float | None) -> Non
         )
     elif basis == _MSY:
         draft.set("advice", "ofl_basis", to="msy")
+        _name_limit_on_fmsy(draft, values)
     elif basis == _BIOMASS_TARGET and forecast.benchmarks.value != 2:
-        if curve is not None or steepness is None or target is None:
+        if (ratio := _spr_of_target(draft, values.get("steepness"))) is None:
             return
-        # At equilibrium, status is SPR times R / R0.
-        ratio = rounded((1 - steepness + (5 * steepness - 1) * target) / (4 * steepness))
         draft.set("advice", "spr_target", to=ratio)
         draft.assumed.append(
             f"The forecast is at the F of the biomass target, so advice.spr_target is {ratio:g}, "
@@ -174,7 +196,7 @@ def add_advice(
 ) -> None:
     """`values` are the run's M and steepness. The rest of the draft must be complete."""
     _add_targets(draft, forecast)
-    _add_basis(draft, forecast, values.get("steepness"))
+    _add_basis(draft, forecast, values)
     if forecast.years is None:
         return
     count = min(forecast.years.value, 200)

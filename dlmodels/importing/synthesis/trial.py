@@ -7,17 +7,20 @@ from dlmodels.errors import InputError
 from dlmodels.importing.draft import Draft
 
 
-def run_trial(draft: Draft, values: dict[str, float]) -> dict[str, float] | None:
+def run_trial(
+    draft: Draft, values: dict[str, float], spr_target: float | None = None
+) -> dict[str, float] | None:
     """The quantities at the run's M and steepness, `values`. None if SSS cannot run.
 
     Without a status any will do, because the reference points depend on it only through the
-    fleets' shares of F.
+    fleets' shares of F. `spr_target` replaces the draft's.
     """
     trial = copy.deepcopy(draft)
     status = trial.keys.get("priors", {}).get("status", {})
     fixed = {"value": status.get("value", status.get("mean", 0.4)), "year": status.get("year")}
     trial.set("priors", to=values | {"status": fixed})
-    trial.set("advice", to={"spr_target": draft.keys.get("advice", {}).get("spr_target")})
+    spr_target = spr_target or draft.keys.get("advice", {}).get("spr_target")
+    trial.set("advice", to={"spr_target": spr_target})
     try:
         quantities = assess(trial.finish(), "sss", draws=2).summary["quantities"]
     except InputError:
