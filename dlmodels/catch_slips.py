@@ -20,6 +20,10 @@ _ALWAYS = 300.0
 _LEAST_RECORD = 2.0
 """A lasting rise that leaves the total under this multiple of its earlier peak is a recovery."""
 _NEIGHBOURS = 5
+_FEWEST_BEFORE = 3
+"""A rise after fewer years of catch than this is a fishery that opens."""
+_OPENING_SHARE = 0.5
+"""So is a low first year, if the second is still under this share of the usual catch."""
 _LONGEST_RUN = 5
 _LEAST_SHARE_OF_YEAR = 0.25
 _LEAST_SHARE_OF_USUAL = 0.05
@@ -74,8 +78,15 @@ def _slips(series: pd.Series, total: pd.Series) -> list[_Slip]:
             suspect = range(place + 1, back + 1)
         elif place == 0 and len(steps) > 1:
             size, suspect = -size, range(1)
+            if size < 0 and values[1] < _OPENING_SHARE * usual:
+                continue
         else:
             suspect = range(place + 1, len(years))
+            # A change of unit moves the level, and not just one low or high year before it.
+            shift = np.log(values[place + 1] / np.median(values[: place + 1][-_FEWEST_BEFORE:]))
+            size = np.sign(size) * min(abs(size), max(np.sign(size) * shift, 0))
+            if size > 0 and place + 1 < _FEWEST_BEFORE:
+                continue
         if size > 0 and len(suspect) > 1:
             peak = total.loc[: years[place]].max()
             if totals[suspect][:_NEIGHBOURS].max() < _LEAST_RECORD * peak:

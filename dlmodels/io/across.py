@@ -4,8 +4,10 @@ import re
 from itertools import pairwise
 
 from dlmodels.io.cells import Cell, Row, as_year, cell_text, is_calendar_year
+from dlmodels.io.numbers import starts_as_number
 
-_FLAG = re.compile(r"(S|Symbol|Status|Flag)?([._]*\d+)?")  # R and pandas number the repeats
+# R and pandas number a repeated header.
+_FLAG = re.compile(r"(?i)([._]*\d+)?|(\d{4}.)?(s|symbol|status|flag)(\W+\d+\W?|_\d+)?|Y\d{4}F")
 
 
 def first_year_column(cells: list[Cell]) -> int | None:
@@ -51,6 +53,21 @@ def label_columns(cells: list[Cell]) -> list[int]:
         if not is_calendar_year(cell)
         and not (at and is_calendar_year(cells[at - 1]) and _FLAG.fullmatch(str(cell)))
     ]
+
+
+def without_flags(cells: list[Cell], rows: list[Row]) -> tuple[list[Cell], list[Row]]:
+    """Less the columns of flags, if each year has one beside it and they hold no numbers."""
+    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+    flags = {at + 1 for at in years} - {*years, *label_columns(cells)}
+    numbered = any(
+        starts_as_number(cell) for _, row in rows for at, cell in enumerate(row) if at in flags
+    )
+    if len(flags) < len(years) or numbered:
+        return cells, rows
+    kept = [
+        (place, [cell for at, cell in enumerate(row) if at not in flags]) for place, row in rows
+    ]
+    return [cell for at, cell in enumerate(cells) if at not in flags], kept
 
 
 def melt(cells: list[Cell], rows: list[Row], value: str) -> tuple[list[Cell], list[Row]]:

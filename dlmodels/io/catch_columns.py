@@ -17,7 +17,7 @@ from dlmodels.io.cells import header_word
 from dlmodels.io.columns import Choice, Columns, Matched
 from dlmodels.io.error_columns import is_interval_end
 from dlmodels.io.fleet_columns import fleet_columns
-from dlmodels.io.roles import Roles, versions
+from dlmodels.io.roles import Roles
 from dlmodels.io.units import TONNES, unit_of
 from dlmodels.io.vocabulary import REMOVALS, Meaning, words
 
@@ -36,7 +36,13 @@ def _of_whole_stock(columns: Columns, roles: Roles, matched: Matched) -> list[in
         at for at in possible if roles[at] in REMOVALS and not qualifier(columns, at, grouped=False)
     ]
     if not spelled and len(plain) < len(possible):
-        return []
+        # Such as ICES catch, beside official landings, ICES landings and discards.
+        whole = [at for at in possible if roles[at] is Meaning.CATCH]
+        of_stock = all(
+            roles[at] in REMOVALS and qualifier(columns, at) <= vocabulary.VERSIONS
+            for at in possible
+        )
+        return whole if of_stock and len(whole) == 1 else []
     return sorted({*spelled, *(at for at in plain if roles[at] is not Meaning.DISCARDS)})
 
 
@@ -117,11 +123,10 @@ def _require_no_other_removals(
         for at, role in roles.items()
         if role in (Meaning.FLEET, Meaning.CATCH, Meaning.LANDINGS, Meaning.WEIGHT)
         and (role is not Meaning.WEIGHT or vocabulary.names_a_fleet(columns.headers[at]))
-        and qualifier(columns, at)
+        and qualifier(columns, at) - vocabulary.VERSIONS
         and at not in (landings, *added)
         and not {"which", "dont", "davon"} & {*words(columns.headers[at])}
         and not is_interval_end(columns, at)
-        and not versions({0: columns.described(at), 1: columns.described(landings)})
     ]
     unknown = [at for at, role in roles.items() if role is Meaning.UNKNOWN]
     own = columns.numbers(landings)

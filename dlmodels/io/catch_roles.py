@@ -1,5 +1,7 @@
 """What a header means in a table of catch, where that differs from what it means by itself."""
 
+import re
+
 import numpy as np
 
 from dlmodels.io import patterns, vocabulary
@@ -13,13 +15,27 @@ _AVERAGES = {"mean", "average", "avg", "smoothed", "media", "promedio", "moyenne
 _OF_RATES = {"rate", "fishing", "natural", "instantaneous", "%", "percent"}
 
 
+def _is_no_unit(columns: Columns, position: int) -> bool:
+    """Whether a header such as t counts time, or one such as MT is a country among others."""
+    header = columns.header(position)
+    if header.lower() == "t" and patterns.step(columns.numbers(position)) == 1:
+        return True
+    codes = [at for at in columns if re.fullmatch("[A-Z]" * len(header), columns.header(at))]
+    return position in codes and len(header) < 4 and len(codes) > 2
+
+
 def _role(columns: Columns, position: int, usual: Meaning) -> Meaning:
     own, values = set(words(columns.described(position))), columns.numbers(position)
     if usual is Meaning.RATE and "mortality" in own and not own & _OF_RATES:
         # Such as discard mortality, which may be a weight, a share or a percentage.
         if np.any(values > 3) and not patterns.is_coded(values):
             return vocabulary.meaning(f"dead {columns.described(position)}")
-    elif usual in POSSIBLE and own & _VALUES and len(own) > 1 and usual is not Meaning.WEIGHT:
+    elif usual is Meaning.WEIGHT and _is_no_unit(columns, position):
+        return Meaning.UNKNOWN
+    elif (
+        usual is Meaning.UNKNOWN
+        and any(word.endswith("value") for word in own - _VALUES - vocabulary.GENERIC_VALUES)
+    ) or (usual in POSSIBLE and own & _VALUES and len(own) > 1 and usual is not Meaning.WEIGHT):
         return Meaning.MONEY
     elif usual in (Meaning.UNKNOWN, Meaning.FLEET) and own & _AVERAGES:
         return Meaning.OTHER

@@ -53,7 +53,7 @@ def _rows(table: Table) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     table.columns["catch"] = ["" if cell in _WITHHELD else cell for cell in table.columns["catch"]]
     times, catches = np.array(table.times()), np.array(table.numbers("catch"))
     fleets = table.labels("fleet") if "fleet" in table.columns else ["all"] * len(times)
-    years, coded = times.astype(int), np.isin(catches, MISSING_CODES)
+    years, coded = times.astype(int), np.isin(catches, (-1, *MISSING_CODES))
     nines = np.isin(catches, _NINES)
     if not table.saved and np.count_nonzero(catches[~nines] > 0) > 2:
         coded |= nines & (catches > 20 * np.nanmax(catches[~nines]))

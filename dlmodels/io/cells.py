@@ -22,7 +22,7 @@ SPECIAL_STARTS = ("=", "+", "-", "@", "#", "'")
 UNCALCULATED = "formula with no stored value"
 
 _LONGEST_HEADER = 200
-_YEAR = re.compile(r"['X]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?|\[(\d{4})\]|X\.(\d{4})\.")
+_YEAR = re.compile(r"['XY]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?|\[(\d{4})\]|X\.(\d{4})\.")
 _REMARKED_YEAR = re.compile(
     r"(?:[FC]Y ?|(?=\d{4}.))(\d{4})(?: ?\([^\d()]+\)|p|-(?:01-01|12-31)(?: 00:00:00)?)?"
 )
@@ -90,6 +90,11 @@ def quoted(names: Sequence[str], most: int = 12) -> str:
     """Some of these names, for a message."""
     shown = ", ".join(f"'{name:.60}'" for name in names[:most])
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+
+
+def is_division(cell: Cell) -> bool:
+    """Whether a header is an area's code such as 4T, whose letter is no unit."""
+    return re.fullmatch(r"\d[A-Z]{1,3}[a-z]?", str(cell)) is not None
 
 
 def is_unnamed(cell: Cell) -> bool:

@@ -113,7 +113,7 @@ class Columns:
         """The decimal mark that the numbers show, leaving aside codes such as area 27.4."""
         measured = (self.cells[at] for at in self if meaning(self.headers[at]) not in LABELS)
         return evident_decimal_mark(
-            c for cells in measured for c in set(cells) if isinstance(c, str)
+            c.strip("$€£ ") for cells in measured for c in set(cells) if isinstance(c, str)
         )
 
     def numbers(self, position: int) -> np.ndarray:

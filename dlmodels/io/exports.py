@@ -207,7 +207,7 @@ EXPORTS = (
         "SPiCT's input",
         marks=("timeC|timeI", "obsC|obsI"),
         catch={"year": ("timeC",), "catch": ("obsC",)},
-        indices={"year": ("timeI",), "value": ("obsI",)},
+        indices={"year": ("timeI", "timeC"), "value": ("obsI",)},
     ),
     Export(
         "sdmTMB's index",
@@ -216,7 +216,7 @@ EXPORTS = (
     ),
     Export(
         "the northeast survey's stratified means",
-        marks=("SURVEY", "YEAR", "INDEX_TYPE", "INDEX"),
+        marks=("SURVEY|SEASON", "YEAR", "INDEX_TYPE|SPECIES_ITIS|STOCK_ABBREV", "INDEX"),
         indices={"value": ("INDEX",), "index": ("SURVEY + SEASON",), "units": ("INDEX_TYPE",)},
         stocks="COMMON_NAME|SPECIES_ITIS|STOCK_ABBREV",
         one_of="STOCK_ABBREV|INDEX_TYPE|SEX_TYPE",

@@ -179,7 +179,8 @@ def fleet_columns(columns: Columns, roles: Roles, matched: Matched) -> list[int]
     counters = [at for at in series if patterns.step(columns.numbers(at)) == 1 and at not in parts]
     counters = [at for at in counters if roles[at] is Meaning.UNKNOWN]
     counters += patterns.running_sums(columns.series(series))
-    series = [at for at in series if at not in counters] or series
+    valued = any(vocabulary.is_generic_value(columns.headers[at]) for at in roles)
+    series = [at for at in series if at not in counters] or ([] if valued else series)
     before, series = series, without_total_columns(columns, roles, series)
     if len(series) < len(before) and not sums:
         parts = set(series)

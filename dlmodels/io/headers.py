@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dlmodels.errors import InputError, suggestion
-from dlmodels.io.across import first_year_column, turn
+from dlmodels.io.across import first_year_column, turn, without_flags
 from dlmodels.io.cells import (
     Cell,
     Row,
@@ -37,16 +37,8 @@ STOCK = {"stock": ("stock_id", "stockid", "stock_name", "stock_code", "species")
 _ALTERNATIVES = ({*ERRORS}, {"month", "season"})
 _TITLES = {"catch", "indices", "stocks", "assessments", "covariates"}
 _TIMES = YEARS | {
-    "time",
-    "timec",
-    "timei",
-    "date",
-    "season",
-    "month",
-    "quarter",
-    "period",
-    "fy",
-    "tsyear",
+    *("t", "time", "timec", "timei", "date"),
+    *("season", "month", "quarter", "period", "fy", "tsyear"),
 }
 _HEADER_WITHIN = 50
 _ROWS_OF_HEADER = 4
@@ -169,10 +161,13 @@ def _turned(header: Header, layout: Layout) -> Header | None:
         cells.pop()
     if rows and is_calendar_year(cells[0]) and len(rows[0][1]) == len(cells) + 1:
         cells.insert(0, "")
-    if layout.wide is None or (first := first_year_column(cells)) is None:
+    if layout.wide is None or sum(map(is_calendar_year, cells)) < 3:
+        return None
+    cells, rows = without_flags(cells, rows)
+    if (first := first_year_column(cells)) is None:
         return None
     turned, below = turn(cells, rows, first)
-    return header._replace(cells=turned, rows=below, across=header._replace(cells=cells))
+    return header._replace(cells=turned, rows=below, across=header._replace(cells=cells, rows=rows))
 
 
 def _holds_years(header: Header, position: int, surely: bool) -> bool:

@@ -25,7 +25,9 @@ from dlmodels.io.vocabulary import Meaning, squashed, words
 NAMES = ("survey", "series", "name", "index_name", "survey_name", "fleet")
 """Other spellings of the column `index`."""
 
-_FURTHER_NAMES = ("label", "fleet_name", "fleetname", "gear", "fishery", "index_id", "survey_id")
+_FURTHER_NAMES = re.compile(
+    r"label|flt|gear|fishery|(fleet|survey|index|series)(name|id|code|no|number)"
+)
 _STATED = {Meaning.INDEX, Meaning.BIOMASS}
 _POSSIBLE = _STATED | {Meaning.WEIGHT, Meaning.FLEET, Meaning.UNKNOWN}
 _DERIVED = {"log", "ln", "smoothed", "smooth", "loess", "trend"}
@@ -54,6 +56,7 @@ def _holds_values(columns: Columns, position: int, matched: Matched) -> bool:
     coded = len(set(patterns.known(values))) == 1 or (
         patterns.is_coded(values) and patterns.step(values) is None
     )
+    matched = {name: at for name, at in matched.items() if name != "index"}
     alone = not any(
         columns.is_numeric(at) for at in columns if at != position and not _is_matched(at, matched)
     )
@@ -76,7 +79,11 @@ def _settle_names(columns: Columns, matched: Matched) -> tuple[Matched, list[int
     names = [at for at in given if at not in values]
     if not names:
         names = [at for at in spelled if at not in values and columns.levels(at)]
-        further = [at for at in free if headed[at] in _FURTHER_NAMES]
+        further = [
+            at
+            for at in free
+            if at not in spelled and _FURTHER_NAMES.fullmatch(squashed(columns.headers[at]))
+        ]
         if not any(map(columns.is_text, names)):
             # Where a code tells the indices apart, a label gives them better names.
             names += [at for at in further if names or len(columns.levels(at)) > 1]
@@ -158,7 +165,10 @@ def _without_copies(columns: Columns, series: list[int]) -> list[int]:
             ):
                 reasons.setdefault(at, f"the {what} of the others")
     for first, second in combinations([at for at in series[:20] if at not in reasons], 2):
-        if patterns.multiple(values[first], values[second]):
+        # In a few rows, two good surveys of one stock can agree by chance.
+        if len(patterns.known(values[first])) >= 8 and patterns.multiple(
+            values[first], values[second]
+        ):
             reasons.setdefault(second, f"a multiple of {columns.quoted([first])}")
     left = [at for at in series if at not in reasons]
     if not left:
@@ -223,7 +233,8 @@ def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched
     if unknown and (of_one or rates or any(map(vocabulary.is_generic_value, names.values()))):
         problem = f"nothing shows whether {columns.quoted(unknown)} are indices."
         raise _stop(columns, roles, problem, stated)
-    for at in unknown:
+    counts = all(map(patterns.is_whole, columns.series(series).values()))
+    for at in [] if counts else unknown:
         if patterns.is_graded(columns.numbers(at)):
             problem = f"{columns.quoted([at])} could be an index or a code: it has few values."
             raise _stop(columns, roles, problem, [other for other in series if other != at])
@@ -236,9 +247,10 @@ def _require_evidence(columns: Columns, roles: Roles, series: list[int], matched
 def _indices(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
     """The series of a table that has no column spelled as the value."""
     possible = [at for at, role in roles.items() if role in _POSSIBLE]
-    for at in possible:
+    for at in set(possible) - with_own_errors(columns):
         usual = symbol(columns, at)
-        if usual and not is_among_initials(columns, at, possible):
+        too_large = usual is Meaning.RATE and np.any(columns.numbers(at) > 5)
+        if usual and not too_large and not is_among_initials(columns, at, possible):
             roles[at] = usual
     series = [at for at in possible if roles[at] in _POSSIBLE]
     derived = [at for at in series if _DERIVED.intersection(words(columns.headers[at]))]

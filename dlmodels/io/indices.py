@@ -64,7 +64,7 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
     table = read_table(source, INDICES)
     times, values = table.times(exact=True), table.numbers("value")
     years = [int(time) for time in times]
-    names = table.labels("index") if "index" in table.columns else ["index"] * len(years)
+    names = table.labels("index") if "index" in table.columns else _unnamed(table, years)
     table.require_extent(years, names, "indices")
     for code in sorted({*values} & {*MISSING_CODES}):
         table.note(f"took {code:g} to mean that there was no observation.")
@@ -111,6 +111,19 @@ def read_indices(source: TableSource | Table) -> tuple[pd.DataFrame, list[str]]:
         "timed": [timed[row] for row in frame.index],
     }
     return ordered, table.notes
+
+
+def _unnamed(table: Table, years: list[int]) -> list[str]:
+    """The index of each row of a table that names none. Each season's survey has its own q."""
+    seasons = [cell_text(cell).lower() for cell in table.columns.get("season", ())]
+    if (
+        not seasons
+        or "" in seasons
+        or len(set(zip(years, seasons, strict=True))) == len(set(years))
+    ):
+        return ["index"] * len(years)
+    table.note("took each season for an index. If they are one survey, name it in an index column.")
+    return seasons
 
 
 def _months(
@@ -166,11 +179,6 @@ def _note_doubtful_names(table: Table, names: list[str]) -> None:
         table.note(
             f"{quoted([distinct[at] for at in pair])} look like versions of one index. If they "
             "are, keep one, or the same observations count twice."
-        )
-    if "index" not in table.columns and len({*table.columns.get("season", ())} - {""}) > 1:
-        table.note(
-            "all its seasons are one index, with one catchability. If they are separate surveys, "
-            "add an index column."
         )
 
 

@@ -44,7 +44,7 @@ def _data(table: Table, header: Header, layout: Layout) -> Columns:
     year = match_columns(header.cells, layout).get("year", [None])[0]
     if header.export:
         listed = (columns_of(header.export, layout.kind) or {}).get("year", ())
-        year = next(iter(positions(header.cells, "|".join(listed)) if listed else ()), year)
+        year = next(iter(positions(header.cells, "|".join(listed))), year)
     rows, units = data_rows(header, year, table.note)
     return replace(_columns(table, header, header.cells, rows), units=units)
 

@@ -1,8 +1,9 @@
 """What each column of numbers is, from its header, the headers beside it and its values."""
 
+import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping
-from itertools import combinations
 
 from dlmodels.errors import InputError
 from dlmodels.io import patterns
@@ -57,7 +58,8 @@ def is_among_initials(columns: Columns, position: int, others: Iterable[int]) ->
 
 
 def _role(columns: Columns, position: int) -> Meaning:
-    if error_column(columns, position) and not symbol(columns, position):
+    error = error_column(columns, position)
+    if error and (error.owner is not None or not symbol(columns, position)):
         return Meaning.ERROR
     own, found = meaning(columns.headers[position]), meaning(columns.described(position))
     if own is Meaning.CATEGORY:
@@ -101,31 +103,35 @@ def mark_interval_ends(columns: Columns, roles: Roles) -> Roles:
     return roles | dict.fromkeys(ends, Meaning.BOUND)
 
 
-def _subject(header: str) -> tuple[tuple[str, ...], bool]:
-    """What a header is about, less any words that name a version; and whether it has such."""
+def _subject(header: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A header's words that say what it is about, and those that say which version it is."""
     own = without_units(header)
-    dated = [word for word in own if len(word) == 4 and word.startswith(("19", "20"))]
     if own[:1] == ("v",) and len(own) == 2:  # R's name for a column that had none
-        return own, False
-    versioned = not VERSIONS.isdisjoint(own) or (len(dated) == 1 and len(own) > 1)
-    common = VERSIONS | REMOVAL_WORDS | {"cpue", "index", "total"}
-    rest = [word for word in own if word not in common]
-    if versioned:
-        rest = [word for word in rest if not word.isdigit() and len(word) > 1]
-    return tuple(rest), versioned
+        return own, ()
+    dates = [word for word in own if re.fullmatch(r"(19|20)\d\d", word)]
+    subject, version = [], []
+    for before, word in itertools.pairwise(("", *own)):
+        numbered = before in VERSIONS and (word.isdigit() or len(word) == 1)
+        if word in VERSIONS or numbered or (dates == [word] and len(own) > 1):
+            version.append(word)
+        elif word not in REMOVAL_WORDS | {"cpue", "index", "total"}:
+            subject.append(word)
+    return tuple(subject), tuple(version)
 
 
 def versions(names: Mapping[int, str]) -> list[int]:
     """Two series that are the same thing over again, such as official and reconstructed catch."""
     subjects = {key: _subject(name) for key, name in names.items()}
     discards = {key for key, name in names.items() if meaning(name) is Meaning.DISCARDS}
-    for pair in combinations(names, 2) if any(one[1] for one in subjects.values()) else ():
-        (first, marked), (second, also_marked) = (subjects[key] for key in pair)
+    for pair in (
+        itertools.combinations(names, 2) if any(one[1] for one in subjects.values()) else ()
+    ):
+        (subject, version), (other, other_version) = (subjects[key] for key in pair)
+        if subject != other or version == other_version or len(discards.intersection(pair)) == 1:
+            continue
         # Such as the upper and the lower bay.
-        of_places = all(words(names[key])[0] in ENDS for key in pair if words(names[key]))
-        of_places = of_places and bool(first) and not names_a_fleet(" ".join(first))
-        alike = first == second and len(discards.intersection(pair)) != 1
-        if alike and (marked or also_marked) and not of_places:
+        of_places = bool(subject) and all(words(names[key])[0] in ENDS for key in pair)
+        if not of_places or names_a_fleet(" ".join(subject)):
             return list(pair)
     return []
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dlmodels.errors import InputError, suggestion
 from dlmodels.io import vocabulary
-from dlmodels.io.cells import cell_text, quoted
+from dlmodels.io.cells import Cell, cell_text, quoted
 from dlmodels.io.columns import Columns
 from dlmodels.io.error_columns import error_column
 from dlmodels.io.numbers import is_missing, starts_as_number
@@ -23,12 +23,16 @@ def stock_columns(columns: Columns, first: Sequence[int], labels: Sequence[int])
     return [at for at in dict.fromkeys([*first, *said]) if columns.levels(at)]
 
 
+def _is_amount(cell: Cell) -> bool:
+    return starts_as_number(cell) and cell_text(cell).strip("0.,") != ""
+
+
 def without_unnamed_rows(columns: Columns, stock: int, amounts: Sequence[int]) -> Columns:
     """Less the rows that have neither a stock nor a number, as those that are withheld do not."""
     kept = [
         row
         for row, name in enumerate(columns.cells[stock])
-        if not is_missing(name) or any(starts_as_number(columns.cells[at][row]) for at in amounts)
+        if not is_missing(name) or any(_is_amount(columns.cells[at][row]) for at in amounts)
     ]
     if len(kept) == len(columns.places):
         return columns

@@ -2,7 +2,7 @@
 
 import re
 
-from dlmodels.io.cells import Cell, cell_text, header_tokens
+from dlmodels.io.cells import Cell, cell_text, header_tokens, is_division
 
 _UNITS = {
     **dict.fromkeys(("t", "mt", "tonnes", "tonne", "tons", "mtons", "tlw", "toneladas"), "t"),
@@ -35,6 +35,8 @@ TONNES = {
 
 def unit_of(header: Cell) -> str:
     """Such as "t", "thousand lb" or "fish"; or nothing. Of a rate, it is that of the amount."""
+    if is_division(header):
+        return ""
     bracket = re.search(r"[(\[](.*)[)\]]", cell_text(header)[:200])
     amount = re.split(r"/|[ _]per[ _]", bracket[1] if bracket else cell_text(header))[0]
     tokens = header_tokens(re.sub(r"1,000,000", "million", amount))

@@ -10,7 +10,7 @@ import functools
 import re
 import unicodedata
 
-from dlmodels.io.cells import Cell, cell_text, header_tokens
+from dlmodels.io.cells import Cell, cell_text, header_tokens, is_division
 
 
 class Meaning(enum.Enum):
@@ -99,10 +99,11 @@ GENERA = _words(
     " sebastes lutjanus epinephelus lethrinus pagrus pagellus mullus lophius raja squalus penaeus"
     " octopus"
 )
+_LANDMARKS = _words("bay cape cove creek harbor harbour island point river")
 PERIODS = _words(
     "month months mon mo quarter qtr qrt season seas semester week wave day date period"
-    " trimester mes mois monat mese maand måned månad trimestre quartal kvartal saison"
-    " semana fecha месяц 月"
+    " trimester mm half mes mois monat mese maand måned månad trimestre quartal kvartal"
+    " saison semana fecha месяц 月"
 )
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -121,9 +122,10 @@ PARTS = (
     | PLACE_NAMES
     | _words(
         "area areas subarea zone region subregion district division subdivision stratum rectangle"
-        " qma fma geo reporting country nation flag entity agency harbour harbor site location"
-        " fleet fishery gear metier mode vessel trip ticket haul sex age grade zona gebiet område"
-        " pais pays land flota flotte flottille frota arte engin redskap sektor secteur район"
+        " qma gsa nafo grid fma geo reporting country nation flag entity agency harbour harbor"
+        " site location fleet fishery gear metier mode vessel trip ticket haul sex age grade zona"
+        " gebiet område pais pays land flota flotte flottille frota arte engin redskap sektor"
+        " secteur район"
     )
 )
 """Categories whose rows divide one catch among them."""
@@ -163,7 +165,8 @@ REMOVAL_WORDS = frozenset().union(*_REMOVAL_WORDS.values())
 _TELLING = {
     Meaning.CODE: _words(
         "code codes código codice kode tsn itis aphia aphiaid svspp isscaap score rank identifier"
-        " note notes comment comments remark remarks uncertainty quality reliability"
+        " note notes comment comments remark remarks uncertainty quality reliability confidence"
+        " tier precision moe"
     ),
     Meaning.MONEY: _words(
         "price prices revenue dollars dollar usd eur euro euros gbp nok cost exvessel"
@@ -212,7 +215,8 @@ _FLEETS = _words(
     " pots trap traps dredge dive spear fixed commercial comm com recreational rec sport charter"
     " party headboat private shore artisanal industrial subsistence tribal customary foreign"
     " domestic inshore offshore research bycatch ibc unallocated unreported misreported illegal"
-    " iuu other others arrastre cerco palangre enmalle artesanal chalut senne filet"
+    " iuu other others arrastre cerco palangre enmalle artesanal chalut senne filet weir fyke jig"
+    " redes linha rede trål garn snurrevad трал ярус сети невод"
 )
 _CATEGORIES = (
     PARTS
@@ -334,6 +338,8 @@ def _phrase(header: Cell, own: set[str]) -> Meaning | None:
 def meaning(header: Cell) -> Meaning:
     """What a header says by itself. Errors, and `SYMBOLS`, depend on the headers beside them."""
     own = set(words(header))
+    if is_division(header):
+        return Meaning.UNKNOWN
     if found := _phrase(header, own):
         return found
     for kind, telling in _TELLING.items():
@@ -374,6 +380,8 @@ def is_estimate(name: Cell) -> bool:
 def species_in(header: Cell) -> frozenset[str]:
     """The words by which a header names a species."""
     own = without_units(header)
+    if _LANDMARKS.intersection(own):
+        return frozenset()
     return frozenset(own[:2]) if own and own[0] in GENERA else SPECIES.intersection(own)
 
 

@@ -114,12 +114,20 @@ def test_levels_that_overlap_count_once(tmp_path):
         catch_of(tmp_path, long("year,Gear,catch", ("Net", FIRST), ("Quota", BIOMASS)))
 
 
+@pytest.mark.parametrize("flag", ["S", "Symbol", "", "{} Flag", "S [{}]"])
+def test_flags_beside_years_across_the_page_are_passed_over(tmp_path, flag):
+    headers = [cell for year in YEARS for cell in (f"[{year}]", flag.format(year))]
+    cells = [cell for value in FIRST.tolist() for cell in (value, "E")]
+    content = text(["Country", "Species", *headers], ["Norland", "Wolffish", *cells])
+    np.testing.assert_allclose(catch_of(tmp_path, content)[0], FIRST)
+
+
 def test_a_year_may_stand_once_over_its_rows(tmp_path):
     content = "year,month,catch\n2001,3,1\n,9,2\n2002,3,4\n,9,8\n"
     assert catch_of(tmp_path, content)[0].to_dict() == {2001: 3, 2002: 12}
 
 
-@pytest.mark.parametrize("code", ["9999", "C", ":", "confidential"])
+@pytest.mark.parametrize("code", ["9999", "-1", "C", ":", "confidential"])
 def test_other_marks_of_a_missing_catch(tmp_path, code):
     content = f"year,catch\n2001,10\n2002,{code}\n2003,30\n2004,25\n"
     with pytest.raises(InputError, match="line 3: the catch is missing in 2002"):

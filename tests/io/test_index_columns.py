@@ -82,6 +82,8 @@ def test_what_is_no_index_is_left_out(tmp_path, headers, others):
         "Year,Winter survey,CV winter,Summer survey,CV summer",
         "Year,Winter,W_CV,Summer,S_CV",
         "Year,Winter,Winter CV,Summer,CV",
+        "Year,NO,NO CV,NL,NL CV",
+        "Year,IBTS Q1,,IBTS Q3,\n,Mean,CV,Mean,CV",
         "Year,Index1,CV1,Index2,CV2",
         "Year,CPUE_LL,CV_LL,CPUE_PS,CV_PS",
         "Year,Winter,,Summer,\n,Index,CV,Index,CV",
@@ -120,6 +122,8 @@ def test_two_readings_stop_with_the_flag(tmp_path, headers, series, reason):
     [
         ("Year,Fleet,Index,CV,Label", ["Party", "Trawl"]),
         ("Year,Fleet,Index,CV,Comment", ["4", "5"]),
+        ("Year,Survey,Index,CV,Comment", ["4", "5"]),
+        ("Year,FleetID,Index,CV,Comment", ["4", "5"]),
         ("year,index,obs,cv,comment", ["4", "5"]),
         ("Year,Survey,Biomass,CV,Comment", ["4", "5"]),
     ],
@@ -177,6 +181,13 @@ def test_other_ways_of_giving_the_month(tmp_path):
     assert set(rows["month"] // 1) == {4}
     with pytest.raises(InputError, match="day or the month first"):
         indices_of(tmp_path, "date,cpue\n03/04/2001,1\n01/04/2002,2\n")
+
+
+def test_each_season_is_an_index_unless_the_table_names_one(tmp_path):
+    rows = "2001,Spring,1\n2001,Fall,2\n2002,Spring,3\n"
+    assert values(indices_of(tmp_path, f"year,season,value\n{rows}")) == [[1, 3], [2]]
+    named = "".join(f"Bank,{row}\n" for row in rows.split())
+    assert values(indices_of(tmp_path, f"index,year,season,value\n{named}")) == [[1, 2, 3]]
 
 
 def test_a_covariate_may_be_any_quantity(tmp_path):
