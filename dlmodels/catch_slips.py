@@ -22,7 +22,7 @@ _LEAST_RECORD = 2.0
 _NEIGHBOURS = 5
 _FEWEST_BEFORE = 3
 """A rise after fewer years of catch than this is a fishery that opens."""
-_OPENING_SHARE = 0.5
+_OPENING_SHARE = 0.2
 """So is a low first year, if the second is still under this share of the usual catch."""
 _LONGEST_RUN = 5
 _LEAST_SHARE_OF_YEAR = 0.25
@@ -78,10 +78,11 @@ def _slips(series: pd.Series, total: pd.Series) -> list[_Slip]:
             suspect = range(place + 1, back + 1)
         elif place == 0 and len(steps) > 1:
             size, suspect = -size, range(1)
-            if size < 0 and values[1] < _OPENING_SHARE * usual:
+            if size < 0 and totals[1] < _OPENING_SHARE * usual:
                 continue
         else:
             suspect = range(place + 1, len(years))
+        if back is None and len(suspect) > 1:
             # A change of unit moves the level, and not just one low or high year before it.
             shift = np.log(values[place + 1] / np.median(values[: place + 1][-_FEWEST_BEFORE:]))
             size = np.sign(size) * min(abs(size), max(np.sign(size) * shift, 0))

@@ -65,3 +65,10 @@ def test_every_command_gives_the_same_warning():
     assert warning in dlmodels.assess(stock, "dbsra", draws=500).summary["warnings"]
     assert warning in dlmodels.check(stock).summary["warnings"]
     assert warning in read_record(stock).notes
+
+
+@pytest.mark.parametrize("opening", [[0.01, 20, 60], [2, 1, 0.005, 30], [0.02, 0.03, 40]])
+def test_the_first_small_years_of_a_fishery_are_no_slip(opening):
+    catch = fleets()[["trawl"]]
+    catch.iloc[: len(opening), 0] = opening
+    assert catch_slips(catch) == []

@@ -56,7 +56,7 @@ def _rows(table: Table) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     years, coded = times.astype(int), np.isin(catches, (-1, *MISSING_CODES))
     nines = np.isin(catches, _NINES)
     if not table.saved and np.count_nonzero(catches[~nines] > 0) > 2:
-        coded |= nines & (catches > 20 * np.nanmax(catches[~nines]))
+        coded |= nines & (catches / 20 > np.nanmax(catches[~nines]))
     table.require_extent(years.tolist(), fleets, "fleets")
     for code in np.unique(catches[coded]):
         table.note(f"took {code:g} to mean that the catch is missing.")

@@ -77,7 +77,8 @@ def error_column(columns: Columns, position: int) -> ErrorColumn | None:
     own = words(columns.headers[position])
     if squashed(columns.headers[position]) in ("cv", "se", "sd"):  # such as C.V.
         own = (squashed(columns.headers[position]),)
-    word = next((word for word in own if word in _KINDS), None)
+    # In "SE CV" the first is a name.
+    word = "cv" if "cv" in own else next((word for word in own if word in _KINDS), None)
     if word is None:
         return _joined(columns, position)
     rest = tuple(one for one in own if one != word and one not in _JOINING)

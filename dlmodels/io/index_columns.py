@@ -93,10 +93,10 @@ def _settle_names(columns: Columns, matched: Matched) -> tuple[Matched, list[int
 
 
 def _without_compass_point(columns: Columns, matched: Matched) -> Matched:
-    """Beside NE or SW, a lone SE is the southeast."""
+    """A lone SE is the southeast or Sweden, if it stands beside NE or SW or has its own CV."""
     letters = [squashed(header) for header in columns.headers]
     lone = [letters[at] for at in matched.get("se", ())] == ["se"]
-    if lone and len({"ne", "nw", "sw"}.intersection(letters)) > 0 and "value" not in matched:
+    if lone and {"ne", "nw", "sw", "secv", "cvse"}.intersection(letters) and "value" not in matched:
         return {name: at for name, at in matched.items() if name != "se"}
     return matched
 

@@ -99,7 +99,7 @@ GENERA = _words(
     " sebastes lutjanus epinephelus lethrinus pagrus pagellus mullus lophius raja squalus penaeus"
     " octopus"
 )
-_LANDMARKS = _words("bay cape cove creek harbor harbour island point river")
+_LANDMARKS = _words("bank bay cape cove creek harbor harbour island point river")
 PERIODS = _words(
     "month months mon mo quarter qtr qrt season seas semester week wave day date period"
     " trimester mm half mes mois monat mese maand måned månad trimestre quartal kvartal"
@@ -338,7 +338,7 @@ def _phrase(header: Cell, own: set[str]) -> Meaning | None:
 def meaning(header: Cell) -> Meaning:
     """What a header says by itself. Errors, and `SYMBOLS`, depend on the headers beside them."""
     own = set(words(header))
-    if is_division(header):
+    if is_division(header) or (len(own) == 2 and words(header)[-1] in _LANDMARKS - {"point"}):
         return Meaning.UNKNOWN
     if found := _phrase(header, own):
         return found

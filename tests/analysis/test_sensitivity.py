@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import dlmodels
-from dlmodels.analysis.conflict import conflict_warnings, conflicts
+from dlmodels.analysis.conflict import conflicts
 from dlmodels.analysis.fit import fit_model
 from dlmodels.analysis.sensitivity.information import _remaining
 from dlmodels.analysis.sensitivity.prior_effects import prior_scores
 from dlmodels.analysis.sensitivity.shares import variance_shares
+from dlmodels.methods.prior_checks import conflict_warnings
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Uniform
 from tests.references.comparisons import STANDARD_ERRORS, central_difference
 from tests.references.stocks import GROWTH, TOY_CATCH, aged_stock, catch_frame, toy_stock

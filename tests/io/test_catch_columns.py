@@ -63,7 +63,7 @@ POUNDS = (FIRST * 2204.62).round()
         "Year,V1,V2,V3",
         "Year,3N,4T,4X",
         "Year,TON,LVA,GBR",
-        "Year,Herring Cove,Salmon River,Cape Cod",
+        "Year,Herring Cove,Price Island,Cape Cod",
         "Year,Sector,Common pool,EEZ",
         "Year,Low Island,High Island,Block Island",
         "Year,Quota fishery,Non-quota fishery,Bycatch mortality",

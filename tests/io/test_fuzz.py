@@ -39,10 +39,10 @@ def damaged(text, generator):
     return "".join(pieces)
 
 
-def survive(tmp_path, files, read):
+def survive(tmp_path, files, read, trials=TRIALS):
     """`read` takes the files whole, and then survives damage to one at a time."""
     read(*tools.write(tmp_path, files))
-    for trial in range(TRIALS):
+    for trial in range(trials):
         generator = random.Random(trial)
         name = generator.choice(list(files))
         paths = tools.write(tmp_path, files | {name: damaged(files[name], generator)})
@@ -75,6 +75,58 @@ TABLES = [
 @pytest.mark.parametrize(("read", "text"), TABLES, ids=range(len(TABLES)))
 def test_tables(tmp_path, read, text):
     survive(tmp_path, {"table.csv": text}, read)
+
+
+def of_one_stock(path):
+    return read_catch({"file": path, "stock": "a", "gaps": "interpolate"})
+
+
+def rows(template):
+    """Six years of a row in which {x} and {y} vary."""
+    values = zip(range(2001, 2007), (41, 38, 50, 29, 33, 47), (6, 9, 7, 12, 8, 5), strict=True)
+    return "".join(template.format(year=year, x=x, y=y, sum=x + y) for year, x, y in values)
+
+
+JUDGED = [
+    (
+        read_catch,
+        "Year,Area,Norte,Sur,F,Effort,Total\n" + rows("{year},27,{x},{y},0.{y},{x}1,{sum}\n"),
+    ),
+    (
+        read_catch,
+        ",a,,b,\nYear,Landings,Discards,Landings,Discards\n" + rows("{year},{x},{y},1{y},2{x}\n"),
+    ),
+    (read_catch, "year,landings,discards,catch\n" + rows("{year},{x},{y},{sum}\n")),
+    (
+        read_catch,
+        "year,month,area,catch\n" + rows("{year},1,4,{x}\n{year},2,4a,{y}\n{year},2,7,{y}\n"),
+    ),
+    (
+        read_catch,
+        "date,gear,catch\n" + rows("{year}-03,a,{x}\n{year}-04,b,{y}\n{year}-04,Total,{sum}\n"),
+    ),
+    (
+        of_one_stock,
+        "Country (Name),ASFIS species,[2001],S,[2002],S\nx,a,1,E,0,...\ny,a,2,,3,\nx,b,4,,5,\n",
+    ),
+    (
+        of_one_stock,
+        "RECFIN_YEAR,SPECIES,RETAINED_MT,RELEASED_DEAD_MT\n" + rows("{year},a,{x},{y}\n"),
+    ),
+    (
+        of_one_stock,
+        "Stock Name,,a,b\nAssessment Year,,2009,2009\nParameter,Year,Catch,Catch\n"
+        + rows(",{year},{x},{y}\n"),
+    ),
+    (of_one_stock, "Year,a,b\n" + rows("{year},{x},{y}\n")),
+    (read_indices, "Year,a,,b,\n,Index,CV,Index,CV\n" + rows("{year}.5,{x},0.{y},{y},0.{x}\n")),
+    (read_indices, "Year,Quarter,Fleet,Index,lower,upper\n" + rows("{year},4,3,{x},{y},{sum}\n")),
+]
+
+
+@pytest.mark.parametrize(("read", "text"), JUDGED, ids=range(len(JUDGED)))
+def test_tables_whose_columns_and_rows_are_judged(tmp_path, read, text):
+    survive(tmp_path, {"table.csv": text}, read, TRIALS // 5)
 
 
 def test_the_stock_file(tmp_path):

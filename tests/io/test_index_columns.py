@@ -84,6 +84,7 @@ def test_what_is_no_index_is_left_out(tmp_path, headers, others):
         "Year,Winter,Winter CV,Summer,CV",
         "Year,NO,NO CV,NL,NL CV",
         "Year,IBTS Q1,,IBTS Q3,\n,Mean,CV,Mean,CV",
+        "Year,SE,SE CV,UK,UK CV",
         "Year,Index1,CV1,Index2,CV2",
         "Year,CPUE_LL,CV_LL,CPUE_PS,CV_PS",
         "Year,Winter,,Summer,\n,Index,CV,Index,CV",
