@@ -74,12 +74,14 @@ def test_leave_one_out_weights_are_ratios_of_likelihoods(fit, index):
         assert np.ptp(leave_one_out_weights(some)[:, row] - ratio) < 1e-9
 
 
+@pytest.mark.slow
 def test_the_influence_of_an_index_matches_a_fit_without_it(fit, sensitivity):
     mean, error = log_draws(fitted_stock(indices=toy_indices().query("index == 'cpue'")))
     change = sensitivity.tables["index_influence"].set_index("index").loc["survey", "ofl"]
     assert abs(np.log1p(change) + fit.log_ofl().mean() - mean) < STANDARD_ERRORS * 2**0.5 * error
 
 
+@pytest.mark.slow
 def test_the_effect_of_a_prior_on_a_posterior_matches_refits(sensitivity):
     step, ends = 0.02, []
     for mean in (0.15 - step, 0.15 + step):
@@ -99,6 +101,7 @@ def test_the_effect_of_a_prior_on_a_posterior_matches_refits(sensitivity):
     assert refitted > STANDARD_ERRORS * row.se
 
 
+@pytest.mark.slow
 def test_with_relative_indices_all_the_catch_scales_the_ofl(sensitivity):
     table = sensitivity.tables["elasticities"].set_index(["input", "quantity"]).sort_index()
     np.testing.assert_allclose(table.loc[("all_catch", "ofl"), ["mean", "reweighed"]], 1, 1e-6)

@@ -294,6 +294,7 @@ SILENT = {
 }
 
 
+@pytest.mark.slow
 def test_a_change_to_any_other_line_changes_the_stock_or_its_notes(tmp_path):
     """Each line in turn has 1 added to its first value, or to the value of its parameter."""
 
