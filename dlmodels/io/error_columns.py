@@ -100,6 +100,8 @@ def _is_of_values(rest: tuple[str, ...]) -> bool:
 def is_interval_end(columns: Columns, position: int) -> bool:
     """Whether a header is "lower" or the like, alone or with another column's name."""
     own = words(columns.headers[position])
+    if own in (("25",), ("x", "25")):  # an age or an area, and not 2.5%
+        return False
     if re.fullmatch(
         r"(q|p|l|u|ll|ul|lo|hi)(0?25|975|90|95|0?5)|(x)?(25|975)%?|ll|ul", "".join(own)
     ):

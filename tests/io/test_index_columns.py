@@ -35,6 +35,8 @@ def values(found):
         "Year,NE,SE,SW",
         "Year,A,B,C",
         "Year,I1,I2,I3",
+        "Year,24,25,26",
+        "Year,X24,X25,X26",
         "Year,BRA_LL1,JPN_LL,LL",
         "Year,Upper Bay,Lower Bay,SEAMAP",
         "Year,Spring biomass,Fall biomass,Longline CPUE",
