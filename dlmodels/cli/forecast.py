@@ -10,6 +10,7 @@ from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.forecast_terminal import print_forecast, print_hindcast
 from dlmodels.cli.output import Destination, print_outcome
+from dlmodels.cli.sources import is_stock_file
 from dlmodels.errors import InputError
 from dlmodels.forecasting.names import MODEL_TITLES
 
@@ -56,7 +57,7 @@ def _stock(source: Path | None, example: str | None) -> "Stock":
         raise InputError("Give one of: a stock file, a table of indices, or --example flatfish.")
     if source is None:
         return dlmodels.example(str(example))
-    if ".toml" in [suffix.lower() for suffix in source.suffixes]:
+    if is_stock_file(source):
         return dlmodels.read_stock(source)
     return dlmodels.Stock._from_source(str(source), {"indices": source, "name": source.stem})
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from dlmodels.io.across import label_columns, padded
 from dlmodels.io.catch_overlaps import fill_from_parts
-from dlmodels.io.cells import Cell, Row, cell_text, is_calendar_year
+from dlmodels.io.cells import Cell, Row, cell_text, is_calendar_year, quoted
 from dlmodels.io.columns import Columns, Matched
 from dlmodels.io.error_columns import ERRORS
 from dlmodels.io.exports import EXPORTS, Export
@@ -90,7 +90,7 @@ def keep_rows(export: Export, kind: str, columns: Columns) -> Columns:
             if rows:
                 kept = columns.take(rows)
                 if len(rows) < len(columns.places):
-                    shown = ", ".join(f"'{level:.60}'" for level in kept.levels(at)[:12])
+                    shown = quoted(kept.levels(at))
                     columns.note(f"took only the rows whose '{columns.header(at)}' is {shown}.")
                 return kept
         raise columns.error(
