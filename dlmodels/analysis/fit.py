@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import jax
 import numpy as np
 
-from dlmodels import limits
-from dlmodels.errors import require_whole
-from dlmodels.methods import checks, stages
+from dlmodels.assessment import stages
+from dlmodels.base import limits
+from dlmodels.base.errors import require_whole
+from dlmodels.base.labels import METHOD_TITLES
+from dlmodels.methods import checks
 from dlmodels.methods.blocks import Values, run_blocks, split_blocks
 from dlmodels.methods.evaluation import DrawCode, Evaluation
 from dlmodels.methods.model import Model
-from dlmodels.methods.names import METHOD_TITLES
 from dlmodels.methods.predictions import catchabilities, index_predictions
 
 if TYPE_CHECKING:
-    from dlmodels.methods.fitting import Run
+    from dlmodels.methods.sampling import Run
     from inference import Posterior, Sampler
 
 _DRAWS = 10_000
@@ -65,7 +66,7 @@ class Fit(NamedTuple):
         return np.log(self.outcome.quantities["ofl"])
 
     def _by_observation(self, by_index: np.ndarray) -> np.ndarray:
-        table = self.model.stock._indices
+        table = self.model.stock.indices
         assert table is not None
         return by_index[:, [self.model._index_names.index(name) for name in table["index"]]]
 
@@ -81,7 +82,7 @@ class Fit(NamedTuple):
 
     def standardised_residuals(self) -> np.ndarray:
         """[draw, observation]."""
-        table = self.model.stock._indices
+        table = self.model.stock.indices
         assert table is not None
         return (np.log(table["value"].to_numpy()) - self.log_expected()) / self.observation_sd()
 
@@ -99,7 +100,7 @@ def run_draws(model: Model, parameters: Values) -> Evaluation:
 
 def from_run(model: Model, run: "Run", samplers: Mapping[str, "Sampler"], seed: int) -> Fit:
     """The fit that the draws of one of `samplers` make."""
-    from dlmodels.methods import fitting  # NumPyro is slow to import
+    from dlmodels.methods import sampling as fitting  # NumPyro is slow to import
 
     posterior = run.posterior
     parameters = fitting.posterior_parameters(posterior, model._priors)
@@ -112,7 +113,7 @@ def from_run(model: Model, run: "Run", samplers: Mapping[str, "Sampler"], seed: 
 
 def sample_model(model: Model, samplers: Mapping[str, "Sampler"], seed: int) -> Fit:
     """The fit by the first of `samplers` that passes its checks."""
-    from dlmodels.methods.fitting import sample_in_turn
+    from dlmodels.methods.sampling import sample_in_turn
 
     return from_run(model, sample_in_turn(model.target(), samplers, seed), samplers, seed)
 
@@ -146,7 +147,7 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
     require_whole("seed", seed, 0, 2**62)
     model._require_float64("sensitivities and profiles")
     if model._fits_indices:
-        from dlmodels.methods.fitting import choose_samplers
+        from dlmodels.methods.sampling import choose_samplers
 
         samplers = choose_samplers(sampler, draws)
         before = surviving_priors(model, _DRAWS, seed)  # it explains impossible priors
@@ -158,7 +159,7 @@ def fit_model(model: Model, sampler: "str | Sampler | None", draws: int | None, 
     if sampler is not None:
         fit.warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
     if fit.size < 20:
-        raise model.stock._error(
+        raise model.stock.error(
             "priors", f"only {fit.size} draws were kept. Ask for more, or check the status prior."
         )
     return _reviewed(fit)

@@ -10,12 +10,12 @@ import jax
 import numpy as np
 
 from dlmodels.analysis.fit import Fit, from_run
-from dlmodels.methods.age_population import AgePopulation
 from dlmodels.methods.model import Model
+from dlmodels.methods.populations.age_structured import AgePopulation
 from inference.devices import map_threads, on_cpu
 
 if TYPE_CHECKING:
-    from dlmodels.methods.fitting import Run
+    from dlmodels.methods.sampling import Run
     from inference import Posterior, Sampler, Target
 
 
@@ -33,7 +33,7 @@ def known_in(model: Model, last_year: int, last_catch: int | None = None) -> Mod
     A status prior dated later moves to that run's advice year. With `last_catch`, the population
     runs on through the catch of that year. Arrays keep their shapes, so nothing compiles again.
     """
-    table, first = model.stock._indices, int(model.stock._catch.index[0])
+    table, first = model.stock.indices, int(model.stock.catch_by_fleet.index[0])
     assert table is not None
     reduced = counting(model, table["year"].to_numpy() <= last_year)
     calculation: Any = reduced._calculation
@@ -79,7 +79,7 @@ def refit_runs(fit: Fit, models: Sequence[Model], together: bool | None = None) 
     On a GPU they run `together`, under `vmap`. On a CPU a thread for each is quicker, because none
     waits for the slowest.
     """
-    from dlmodels.methods.fitting import Run, sample_in_turn  # NumPyro is slow to import
+    from dlmodels.methods.sampling import Run, sample_in_turn  # NumPyro is slow to import
 
     samplers, seed = fit.samplers, fit.seed
     assert samplers is not None
@@ -105,7 +105,7 @@ def refit(fit: Fit, choices: Sequence[np.ndarray], together: bool | None = None)
 
 def without_each_index(fit: Fit) -> dict[str, Fit]:
     """The fit with each index left out in turn."""
-    table, names = fit.model.stock._indices, fit.model._index_names
+    table, names = fit.model.stock.indices, fit.model._index_names
     if table is None or not names:
         return {}
     choices = [(table["index"] != name).to_numpy() for name in names]

@@ -4,12 +4,10 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-import pandas as pd
-
-from dlmodels.io.output_folder import TabledResult
-from dlmodels.io.stock_file import stock_files
-from dlmodels.summary import summarise, versions
+from dlmodels.report.items import Bullets
+from dlmodels.report.report import Report
+from dlmodels.results.legacy import TabledResult
+from dlmodels.results.summary import summarise, versions
 
 if TYPE_CHECKING:
     from dlmodels.analysis.fit import Fit
@@ -26,22 +24,25 @@ class AnalysisResult(TabledResult):
     """The module of `dlmodels.report.layouts` that arranges it."""
 
     def _arranged(self) -> Any:
-        return importlib.import_module(f"dlmodels.report.layouts.{self._layout}")
+        return importlib.import_module(f"dlmodels.{self._layout}.report")
 
     @property
     def _kind(self) -> str:
         return str(self._arranged().KIND)
 
-    def _report(self) -> str:
-        from dlmodels.report.pages import render_sections  # Matplotlib is slow to import
+    def report(self) -> Report:
+        layout, summary = self._arranged(), self.summary
+        defaults = (
+            Bullets("Defaults used", summary["defaults"]) if summary.get("defaults") else None
+        )
+        body = [lambda: [*layout.details(summary, self.tables), defaults]]
+        return Report(f"{summary['name']}: {layout.KIND}", summary, layout.digest(summary), body)
 
-        return render_sections(self, self._arranged())
+    def _report(self) -> str:
+        return self.report().html()
 
     def __repr__(self) -> str:
-        from dlmodels.report.text import plain_text
-
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        return "\n\n".join([*map(plain_text, self._arranged().digest(self.summary)), *warnings])
+        return self.report().text()
 
 
 def describe(model: "Model", seed: int) -> dict[str, Any]:
@@ -72,14 +73,3 @@ def describe_fit(fit: "Fit", command: str, sampler: object, draws: int | None) -
         "defaults": model._defaults,
         "warnings": fit.warnings + model._warnings,
     }
-
-
-def saved_inputs(model: "Model") -> dict[str, bytes]:
-    """The stock with its defaults written in, by the paths of an output folder."""
-    return {f"inputs/{name}": text.encode() for name, text in stock_files(model.stock).items()}
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows of a table as JSON can hold them: what is missing or infinite is None."""
-    finite = table.replace([np.inf, -np.inf], np.nan)
-    return finite.astype(object).where(finite.notna(), None).to_dict("records")

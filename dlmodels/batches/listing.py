@@ -10,19 +10,19 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels import limits
-from dlmodels.errors import InputError
-from dlmodels.io.catch import CATCH
-from dlmodels.io.cells import Cell, cell_text
-from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import STOCK, YEAR, Layout
-from dlmodels.io.indices import INDICES
-from dlmodels.io.numbers import is_missing
-from dlmodels.io.reader import read_rows
-from dlmodels.io.sources import Request, TableSource, as_request
-from dlmodels.io.stock_file import locate_table, read_stock
-from dlmodels.io.tables import Table
-from dlmodels.stock import Stock
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError
+from dlmodels.stock.file import locate_table, read_stock
+from dlmodels.stock.stock import Stock
+from dlmodels.tables.catch import CATCH
+from dlmodels.tables.cells import Cell, cell_text
+from dlmodels.tables.grids import read_grids
+from dlmodels.tables.headers import STOCK, YEAR, Layout
+from dlmodels.tables.indices import INDICES
+from dlmodels.tables.numbers import is_missing
+from dlmodels.tables.reader import read_rows
+from dlmodels.tables.sources import Request, TableSource, as_request
+from dlmodels.tables.table import Table
 
 Entries = dict[str, Stock | InputError]
 
@@ -68,7 +68,7 @@ def _attempt(build: Callable[[], Stock]) -> Stock | InputError:
 
 def _named_by_file(path: Path, label: str) -> Stock:
     stock = read_stock(path)
-    return stock if "name" in stock._settings.model_fields_set else stock.replace(name=label)
+    return stock if "name" in stock.sections.model_fields_set else stock.replace(name=label)
 
 
 def _of_folder(folder: Path) -> Entries:

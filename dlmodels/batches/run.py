@@ -9,21 +9,21 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels import limits
 from dlmodels.advice.years import decided_row
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError, require_choice, require_whole
+from dlmodels.base.labels import METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.base.progress import long_progress
 from dlmodels.batches.listing import Entries, list_stocks
 from dlmodels.batches.store import Store, refuse_other_stocks
 from dlmodels.batches.tasks import Task
-from dlmodels.errors import InputError, require_choice, require_whole
 from dlmodels.execution.checkpoints import checkpointed
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
-from dlmodels.io.result_kinds import KINDS
-from dlmodels.io.sources import TableSource
-from dlmodels.methods.names import METHOD_TITLES, SAMPLER_TITLES
-from dlmodels.progress import long_progress
-from dlmodels.stock import Stock
-from dlmodels.summary import versions
+from dlmodels.results.summary import versions
+from dlmodels.stock.stock import Stock
+from dlmodels.storage.kinds import KINDS
+from dlmodels.tables.sources import TableSource
 
 Outcomes = dict[str, dict[str, Any]]
 _QUANTITIES = ("ofl", "current_status", "msy", "b0")
@@ -46,7 +46,7 @@ class Batch(AnalysisResult):
     """
 
     folder: Path | None = None
-    _layout = "batch"
+    _layout = "batches"
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the table, its summary and the index page, and return the folder.
@@ -76,7 +76,7 @@ def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict
                 row |= {f"{column}_{end}": decided[f"{key}_{end}"] for end in ("q025", "q975")}
     return row | {
         "outcome": "assessed" if summary["diagnostics"]["converged"] else "not converged",
-        "recent_catch": float(stock._catch.tail(3).sum(axis=1).mean()),
+        "recent_catch": float(stock.catch_by_fleet.tail(3).sum(axis=1).mean()),
     }
 
 
@@ -107,7 +107,7 @@ def _arguments(method: Any, sampler: Any, draws: Any, seed: Any) -> dict[str, An
     method = method and require_choice("method", str(method).replace("-", ""), METHOD_TITLES)
     sampler = sampler and require_choice("sampler", sampler, SAMPLER_TITLES)
     if method and method.startswith("x"):
-        from dlmodels.methods.fitting import choose_sampler  # NumPyro is slow to import
+        from dlmodels.methods.sampling import choose_sampler  # NumPyro is slow to import
 
         choose_sampler(sampler, draws)
     return {

@@ -8,19 +8,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dlmodels.assessment.saving import expected_files, run_record
+from dlmodels.base.errors import InputError
 from dlmodels.batches.tasks import Task
-from dlmodels.errors import InputError
 from dlmodels.execution.checkpoints import Checkpoints
-from dlmodels.io.atomic import ELSEWHERE, tidy_subfolders
-from dlmodels.io.manifest import FileState, Manifest, read_manifest
-from dlmodels.io.output_folder import (
+from dlmodels.storage.atomic import ELSEWHERE, tidy_subfolders
+from dlmodels.storage.folder import (
     check_output,
     folder_names,
     own_files,
     remove_result,
     write_folder,
 )
-from dlmodels.io.result_folder import expected_files, run_record
+from dlmodels.storage.manifest import FileState, Manifest, read_manifest
 
 _KIND = "batch-stock"
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import jax
 
-from dlmodels.assessment import assess
-from dlmodels.errors import InputError
+from dlmodels.assessment.run import assess
+from dlmodels.assessment.saving import result_files
+from dlmodels.base.errors import InputError
 from dlmodels.execution.fingerprints import digest
 from dlmodels.execution.workers import WORKERS_LOST
-from dlmodels.io.result_folder import result_files
-from dlmodels.io.stock_file import stock_files
-from dlmodels.stock import Stock
+from dlmodels.stock.file import stock_files
+from dlmodels.stock.stock import Stock
 
 _MOST_MAPS = 35_000
 # Matplotlib's settings and HDF5 are each shared by the whole process.
@@ -42,7 +42,7 @@ class Task:
 
     def fingerprint(self) -> str:
         """It changes whenever the stock does."""
-        return digest([stock_files(self.stock), self.stock._notes])
+        return digest([stock_files(self.stock), self.stock.notes])
 
     def run(self, interrupt: Callable[[], None] = lambda: None) -> dict[str, Any]:
         """The `summary` and the `files`, or else the `error`."""

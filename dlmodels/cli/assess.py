@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument
 
 import dlmodels
+from dlmodels.assessment.report.ahead import drawing_ahead
+from dlmodels.base.errors import InputError, require_choice
+from dlmodels.base.labels import PRECISIONS
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.sources import TableFlags, is_stock_file
 from dlmodels.cli.terminal import print_assessment
-from dlmodels.errors import InputError, require_choice
-from dlmodels.methods.names import PRECISIONS
-from dlmodels.report.ahead import drawing_ahead
 
 if TYPE_CHECKING:
-    from dlmodels.stock import Stock
+    from dlmodels.stock.stock import Stock
 
 
 def assess_command(
@@ -66,7 +66,7 @@ def assess_command(
         if precision is not None:
             chosen = require_choice("--precision", precision, PRECISIONS)
             stock = stock.replace(model={"precision": chosen})
-        from dlmodels.io.result_folder import expected_files, write_result
+        from dlmodels.assessment.saving import expected_files, write_result
 
         with Destination(out, force, "assessment", expected_files(stock, method)) as destination:
             enable_compilation_cache()

@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_comparison
-from dlmodels.errors import InputError
 
 
 def compare_command(

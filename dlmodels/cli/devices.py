@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import dlmodels
+from dlmodels.base.labels import DEVICES
 from dlmodels.cli import options
-from dlmodels.io.output_folder import json_text
-from dlmodels.methods.names import DEVICES
+from dlmodels.storage.folder import json_text
 
 _Device = Annotated[
     str,
@@ -25,7 +25,7 @@ def with_device(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(*, device: str, **arguments: Any) -> None:
         if device != "auto" or os.environ.get("JAX_PLATFORMS"):
-            from dlmodels.hardware import choose_device  # JAX is slow to import
+            from dlmodels.execution.devices import choose_device  # JAX is slow to import
 
             choose_device(device)
         command(**arguments)

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import print_result, resumable, run_analysis
 from dlmodels.cli.sources import TableFlags, is_stock_file
-from dlmodels.errors import InputError
 from dlmodels.importing.names import TOOLS
 
 if TYPE_CHECKING:
-    from dlmodels.stock import Stock
+    from dlmodels.stock.stock import Stock
 
 
 def check_command(
@@ -53,7 +53,7 @@ def check_command(
 
 
 def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
-    from dlmodels.io.stock_rows import NoStockError
+    from dlmodels.tables.stock_rows import NoStockError
 
     read = partial(dlmodels.Stock._from_source, str(catch))
     name = reading.stock or catch.stem

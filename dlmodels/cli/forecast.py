@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.forecast_terminal import print_forecast, print_hindcast
 from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.sources import is_stock_file
-from dlmodels.errors import InputError
 from dlmodels.forecasting.names import MODEL_TITLES
 
 if TYPE_CHECKING:
-    from dlmodels.stock import Stock
+    from dlmodels.stock.stock import Stock
 
 Source = Annotated[
     Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a table of indices.")

@@ -1,8 +1,8 @@
 """What the forecasting commands print."""
 
 from dlmodels.cli.terminal import print_table, printable
-from dlmodels.report import forecast_text as text
-from dlmodels.report.text import Summary
+from dlmodels.forecasting.report import text
+from dlmodels.report.quantities import Summary
 
 
 def print_forecast(summary: Summary) -> None:

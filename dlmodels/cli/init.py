@@ -8,11 +8,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.sources import TableFlags
 from dlmodels.cli.terminal import printable
-from dlmodels.errors import InputError
-from dlmodels.io.single_file import write_stock_template
+from dlmodels.storage.single_file import write_stock_template
 
 
 def init_command(
@@ -38,7 +38,7 @@ def init_command(
     gaps: options.Gaps = None,
 ) -> None:
     """Write a commented stock file to edit."""
-    from dlmodels.io.template import stock_template
+    from dlmodels.stock.template import stock_template
 
     if catch is not None and catch.suffix.lower() == ".toml":
         raise InputError(f"The argument is the catch table. To write {catch}, use --out {catch}.")

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from dlmodels import __version__
+from dlmodels.base.errors import InputError
+from dlmodels.base.version import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
 from dlmodels.cli.devices import devices_command, with_device
@@ -20,8 +21,7 @@ from dlmodels.cli.prior import prior_app
 from dlmodels.cli.project import project_command
 from dlmodels.cli.studies import diagnose_command, sensitivity_command, tune_command
 from dlmodels.cli.terminal import printable
-from dlmodels.errors import InputError
-from dlmodels.io.manifest import FolderWarning
+from dlmodels.storage.manifest import FolderWarning
 
 BAD_INPUT = 2
 _SHORT_COMMANDS = frozenset({"assess", "check", "forecast", "update", "project"})

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dlmodels.methods.names import METHOD_TITLES, PRECISIONS, SAMPLER_TITLES
+from dlmodels.base.labels import METHOD_TITLES, PRECISIONS, SAMPLER_TITLES
 from dlmodels.mse.names import PRESETS
 
 Name = Annotated[str | None, Option(help="The stock's name.", metavar="TEXT")]

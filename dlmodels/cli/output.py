@@ -4,18 +4,15 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import typer
 
 from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.terminal import print_table, print_warnings, printable
-from dlmodels.io.atomic import claim, claim_free, require_writable
-from dlmodels.io.output_folder import RESULTS, check_output, folder_name, json_text
-from dlmodels.io.result_kinds import KINDS
-
-if TYPE_CHECKING:
-    from dlmodels.analysis.result import AnalysisResult
+from dlmodels.cli.terminal import print_items, print_warnings, printable
+from dlmodels.storage.atomic import claim, claim_free, require_writable
+from dlmodels.storage.folder import RESULTS, check_output, folder_name, json_text
+from dlmodels.storage.kinds import KINDS
 
 NOT_CONVERGED = 3
 _INTERRUPTED = 130
@@ -98,22 +95,26 @@ def resumable() -> Iterator[None]:
         raise typer.Exit(_INTERRUPTED) from None
 
 
-def print_result(result: "AnalysisResult", folder: Path, as_json: bool) -> None:
-    """`print_outcome`, in the words of the result's own layout."""
+def print_result(result: Any, folder: Path, as_json: bool) -> None:
+    """The digest of the result's report, or its summary as the only thing on standard output.
 
-    def describe(summary: dict[str, Any]) -> None:
-        for item in result._arranged().digest(summary):
-            if isinstance(item, str):
-                print(printable(item))
-            else:
-                print()
-                print_table(item.title, item.headings, item.rows)
-
-    print_outcome(result.summary, folder, None if as_json else describe)
+    If it failed its convergence checks, the command then ends with their exit code.
+    """
+    report = result.report()
+    if as_json:
+        print(json_text(result.summary), end="")
+    else:
+        print_items(report.digest())
+    print_warnings(result.summary)
+    page = printable(str(folder / "report.html"))
+    print(f"Report: {page}", file=sys.stderr if as_json else sys.stdout)
+    if report.failure:
+        print(report.failure, file=sys.stderr)
+        raise typer.Exit(NOT_CONVERGED)
 
 
 def run_analysis(
-    analysis: Callable[[], "AnalysisResult"],
+    analysis: Callable[[], Any],
     kind: str,
     out: Path | None,
     force: bool,

@@ -9,22 +9,22 @@ import typer
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.progress import progress_bar
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.devices import with_device
 from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_prior
-from dlmodels.priors.names import (
+from dlmodels.meta_analysis.names import (
     MU_PRIORS,
     STATUS_FORMS,
     STEEPNESS_METHODS,
     STEEPNESS_SAMPLERS,
     TAU_PRIORS,
 )
-from dlmodels.progress import progress_bar
 
 if TYPE_CHECKING:
-    from dlmodels.priors.result import DerivedPrior
+    from dlmodels.meta_analysis.result import DerivedPrior
 
 prior_app = typer.Typer(
     no_args_is_help=True,

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from typer import Argument
 
 import dlmodels
+from dlmodels.agepro.report import projection_listings
 from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.output import Destination, print_outcome
 from dlmodels.cli.terminal import print_table, printable
-from dlmodels.report.projection_text import projection_listings
 
 
 def _print_projection(summary: dict[str, Any]) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 
 _OF_INDICES = {"value", "index", "log_se", "cv", "natural_se", "se", "month", "season"}
 _OF_CATCH = {"catch", "fleet"}

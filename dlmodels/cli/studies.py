@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dlmodels
+from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import run_analysis
-from dlmodels.errors import InputError
 from dlmodels.mse.names import RISKS
 
 StockFile = Annotated[Path | None, Argument(metavar="[STOCK]", help="A stock file (.toml).")]

@@ -5,21 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dlmodels.advice.years import decided_row
-from dlmodels.methods.names import HEADLINE_QUANTITIES, SAMPLER_TITLES
-from dlmodels.report.text import (
-    changed_data,
-    headline,
-    leading_ofl,
-    measure_text,
-    method_title,
-    number,
-    paste_advice,
-    percent,
-    prior_headline,
-    prior_rows,
-    quantity_label,
-    with_units,
-)
+from dlmodels.assessment.comparison.report import changed_data
+from dlmodels.assessment.headline import headline, leading_ofl
+from dlmodels.base.formatting import number, percent, with_units
+from dlmodels.base.labels import HEADLINE_QUANTITIES, SAMPLER_TITLES
+from dlmodels.mse.text import measure_text, method_title
+from dlmodels.report.items import Bullets, Code, ReportTable, TextItem
+from dlmodels.report.quantities import quantity_label
 
 _PRIOR_COLUMNS = (
     *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
@@ -61,6 +53,19 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
     console = Console(highlight=False, markup=False, emoji=False)
     console.print(printable(title), style="bold", soft_wrap=True)
     console.print(table)
+
+
+def print_items(items: Iterable[TextItem]) -> None:
+    """The digest of a report."""
+    for item in items:
+        if isinstance(item, ReportTable):
+            print_table(item.title, item.headings, item.rows)
+        elif isinstance(item, Bullets):
+            print(f"{printable(item.title)}:", *map(printable, item.lines), sep="\n  ")
+        elif isinstance(item, Code):
+            print(f"\n{printable(item.text)}\n")
+        else:
+            print(printable(item))
 
 
 def _interval(values: Mapping[str, float]) -> list[str]:
@@ -118,6 +123,8 @@ def print_assessment(summary: Mapping[str, Any]) -> None:
 
 def print_prior(summary: Mapping[str, Any]) -> None:
     """The distribution and the line to paste; or, with no new stock, a row for each of the old."""
+    from dlmodels.meta_analysis.report.text import paste_advice, prior_headline, prior_rows
+
     if summary["line"] is None or "scores" in summary:
         records = summary.get("scores") or summary["leave_one_out"]
         rows = [{key: row[key] for key in _PRIOR_COLUMNS if key in row} for row in records]

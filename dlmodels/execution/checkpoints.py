@@ -9,12 +9,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.execution.fingerprints import digest
-from dlmodels.io.atomic import ELSEWHERE, claim, claim_free, tidy_subfolders, write_files
-from dlmodels.io.manifest import CHECKPOINT_SETTINGS, Manifest, looks_damaged, read_manifest
-from dlmodels.io.output_folder import RESULTS, check_output, folder_name, json_text, own_files
-from dlmodels.io.result_kinds import RUN_FILE
+from dlmodels.storage.atomic import ELSEWHERE, claim, claim_free, tidy_subfolders, write_files
+from dlmodels.storage.folder import RESULTS, check_output, folder_name, json_text, own_files
+from dlmodels.storage.kinds import RUN_FILE
+from dlmodels.storage.manifest import CHECKPOINT_SETTINGS, Manifest, looks_damaged, read_manifest
 
 CHECKPOINT_FORMAT = 1
 _BATCH_NAME = re.compile(r"batch(-\d+)+\.json")

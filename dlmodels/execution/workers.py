@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError, as_completed
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
-from dlmodels.errors import InputError
-from dlmodels.summary import versions
+from dlmodels.base.errors import InputError
+from dlmodels.results.summary import versions
 from inference.devices import DevicePool
 
 _CONNECTION_SECONDS = 15

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import jax
 import numpy as np
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.forecasting.equations import Design
 from dlmodels.forecasting.filtering import Track, run_filter
 from dlmodels.forecasting.names import MODEL_TITLES
 from dlmodels.forecasting.priors import Assumed
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.target import Posed, stretched_count
-from dlmodels.methods.fitting import describe_run, sample_in_turn
+from dlmodels.methods.sampling import describe_run, sample_in_turn
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
 from inference.starting import NoFeasiblePoint
@@ -88,7 +88,7 @@ def fit_models(
         found = _fit(Posed(record, assumed, length), assumed, samplers, seed)
         if found is None:
             raise InputError(
-                f"{record.stock._source}: the {assumed.model} model cannot produce these data. "
+                f"{record.stock.source}: the {assumed.model} model cannot produce these data. "
                 "Widen its priors, and check their units."
             )
         return found

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError, require_choice, require_whole, year_ranges
+from dlmodels.base.errors import InputError, require_choice, require_whole, year_ranges
+from dlmodels.base.progress import long_progress
 from dlmodels.forecasting import options, scores
 from dlmodels.forecasting.ages.outlook import AgeOutlook
 from dlmodels.forecasting.ages.summarising import diagnostics, limits_by_year
@@ -15,10 +16,9 @@ from dlmodels.forecasting.outlook import Outlook
 from dlmodels.forecasting.record import Cut, Record, read_record, uses_ages
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.rules import UNVERIFIED_GAINS, apply_rules
-from dlmodels.io.output_folder import TabledResult
-from dlmodels.io.stock_file import forecast_inputs
-from dlmodels.progress import long_progress
-from dlmodels.summary import versions
+from dlmodels.results.legacy import TabledResult
+from dlmodels.results.summary import versions
+from dlmodels.stock.file import forecast_inputs
 from inference.devices import map_threads
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class Hindcast(TabledResult):
     _kind = "hindcast"
 
     def _report(self) -> str:
-        from dlmodels.report.forecast import hindcast_html  # Matplotlib is slow to import
+        from dlmodels.forecasting.report.page import hindcast_html  # Matplotlib is slow to import
 
         return hindcast_html(self)
 
@@ -65,7 +65,7 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
     seen = np.unique(surveyed.loc[surveyed["value"] > 0, "year"]).tolist()
     least = _LEAST_TRAINING_YEARS
     if not seen:
-        raise whole.stock._error("indices", "a hindcast scores the surveys' totals. Add them.")
+        raise whole.stock.error("indices", "a hindcast scores the surveys' totals. Add them.")
     if isinstance(origins, Sequence | np.ndarray) and not isinstance(origins, str) and len(origins):
         for origin in origins:
             require_whole("origins", origin, 0, 9999)
@@ -79,12 +79,12 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
         return wanted
     require_whole("origins", origins, 1, 200)
     possible = [year for year in seen[least - 1 :] if year + years <= seen[-1]]
-    if possible and uses_ages(whole.stock) and "numbers_at_age" in whole.stock._tables:
+    if possible and uses_ages(whole.stock) and "numbers_at_age" in whole.stock.tables:
         # Where no assessment is early enough, the last origin is left to say so.
-        first = whole.stock._tables["numbers_at_age"]["vintage"].min()
+        first = whole.stock.tables["numbers_at_age"]["vintage"].min()
         possible = [year for year in possible if year > first] or possible[-1:]
     if not possible:
-        raise whole.stock._error(
+        raise whole.stock.error(
             "indices",
             f"a hindcast needs {least} years of surveys to fit and {years} more to score, and "
             f"there are {len(seen)}. Ask for fewer years.",
@@ -230,7 +230,7 @@ def hindcast(
             step()
     tables = _tables(found, whole)
     failed = tables["members"].query("not converged")
-    notes = [*request.stock._notes, *whole.notes, *(note for one in found for note in one.notes)]
+    notes = [*request.stock.notes, *whole.notes, *(note for one in found for note in one.notes)]
     if len(failed):
         notes.insert(
             0,

@@ -10,7 +10,7 @@ from dlmodels.forecasting.outlook import Outlook
 from dlmodels.forecasting.priors import distribution
 from dlmodels.forecasting.simulation import BLOCK, Paths, Simulator
 from dlmodels.forecasting.summarising import summarise_outlook
-from dlmodels.summary import summarise
+from dlmodels.results.summary import summarise
 
 _LITTLE_LEARNT = 0.5
 _SCALES = {"catch": "harvest_rate", "production": "k"}

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError, suggestion
+from dlmodels.base.errors import InputError, suggestion
 from dlmodels.forecasting.record import uses_ages
-from dlmodels.io.age_tables import read_indices_at_age
-from dlmodels.io.catch import read_catch_rows
-from dlmodels.io.forecast_tables import read_assessments, read_covariates
-from dlmodels.io.indices import read_indices
-from dlmodels.io.sources import TableSource, source_name
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
+from dlmodels.tables.age_tables import read_indices_at_age
+from dlmodels.tables.catch import read_catch_rows
+from dlmodels.tables.forecast_tables import read_assessments, read_covariates
+from dlmodels.tables.indices import read_indices
+from dlmodels.tables.sources import TableSource, source_name
 
 _READERS = {
     "indices": read_indices,
@@ -150,11 +150,11 @@ def add_rows(
     tables, rows, notes = {}, [], list[str]()
     for kind, given in sources.items():
         source = source_name(given, kind)
-        old = stock.catch if kind == "catch" else stock._tables.get(kind)
+        old = stock.catch if kind == "catch" else stock.tables.get(kind)
         if old is None and uses_ages(stock):  # nothing was fitted, so any table can join
             first = stock.replace(**{kind: given})
-            stock, notes = first, notes + first._notes[len(stock._notes) :]
-            rows += [whole_table(kind, first._tables[kind].reset_index())]
+            stock, notes = first, notes + first.notes[len(stock.notes) :]
+            rows += [whole_table(kind, first.tables[kind].reset_index())]
             continue
         if old is None:
             raise InputError(
@@ -182,5 +182,5 @@ def add_rows(
             tables[kind]["se"] = tables[kind]["se"].fillna(usual)
         rows += joined
     updated = stock.replace(**tables)
-    updated._notes = notes
+    updated.notes = notes
     return updated, rows

@@ -126,7 +126,7 @@ class _Builder:
         try:
             distribution(name, keys)
         except ValueError as error:
-            raise self.record.stock._error(".".join(path), str(error)) from None
+            raise self.record.stock.error(".".join(path), str(error)) from None
         self.priors[name] = keys
         self.sources[name] = "given" if given else "pooled" if pooled else "default"
 
@@ -182,7 +182,7 @@ def _add_errors(builder: _Builder) -> None:
         paths = [("index", name), ("forecast", "priors"), ("priors",)]
         builder.add(key, None, *[(*path, "extra_sd") for path in paths])
         if builder.priors[key] == {"value": 0} and (record.rows(name)["log_se"] == 0).any():
-            raise record.stock._error(
+            raise record.stock.error(
                 "indices",
                 f"index '{name}' has rows with no error, and its extra_sd is fixed at 0. Give them "
                 "a log_se or cv, or remove that extra_sd.",
@@ -213,7 +213,7 @@ def assume(record: Record, model: str, pooled: Mapping[str, Keys]) -> Assumed:
         builder.add(f"effect[{name}]", None, ("forecast", "covariate", name, "effect"))
     for item in record.shifts:
         if shift_name(item) in builder.priors:
-            raise record.stock._error(
+            raise record.stock.error(
                 "forecast.intervention",
                 f"two change '{item['index']}' in {item['year']}. Keep one.",
             )

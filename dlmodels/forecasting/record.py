@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.catch_slips import catch_slips
-from dlmodels.errors import InputError, suggestion, year_ranges
+from dlmodels.base.errors import InputError, suggestion, year_ranges
 from dlmodels.forecasting.names import ABSOLUTE, ASSESSMENT
-from dlmodels.stock import Stock
+from dlmodels.stock.catch_slips import catch_slips
+from dlmodels.stock.stock import Stock
 
 LEAST_YEARS = 5
 _CURRENT_YEARS, _RECENT_YEARS = 3, 10
@@ -98,7 +98,7 @@ class Record:
 
 def model_words(stock: Stock) -> list[str]:
     """The models that [forecast] names. Given numbers at age, the default is the age model."""
-    default = "age" if "numbers_at_age" in stock._tables else "combination"
+    default = "age" if "numbers_at_age" in stock.tables else "combination"
     model = stock.settings.get("forecast", {}).get("model", default)
     return [model] if isinstance(model, str) else model
 
@@ -112,10 +112,10 @@ def chosen_surveys(stock: Stock) -> pd.DataFrame:
     """The rows of the indices that forecasts use, with the names in [forecast] checked."""
     table, keys = stock.indices, stock.settings.get("forecast", {})
     if table is None and not uses_ages(stock):
-        raise stock._error("indices", 'a forecast needs them. Add indices = "indices.csv".')
+        raise stock.error("indices", 'a forecast needs them. Add indices = "indices.csv".')
     if table is None:
         table = pd.DataFrame(columns=_COLUMNS, dtype=float).astype({"index": str, "year": int})
-    at_age = stock._tables.get("indices_at_age", {}).get("index", ())
+    at_age = stock.tables.get("indices_at_age", {}).get("index", ())
     given = list(dict.fromkeys([*table["index"], *at_age]))
     names = keys.get("indices", given)
     rules = keys.get("rules", {})
@@ -128,9 +128,9 @@ def chosen_surveys(stock: Stock) -> pd.DataFrame:
         ("rules.swept_area", rules.get("swept_area", ()), names),
     ):
         for name in [name for name in used if name not in known]:
-            raise stock._error(f"forecast.{place}", f"no index '{name}'. {suggestion(name, known)}")
+            raise stock.error(f"forecast.{place}", f"no index '{name}'. {suggestion(name, known)}")
     if ASSESSMENT in names:
-        raise stock._error(
+        raise stock.error(
             "indices",
             f"the name '{ASSESSMENT}' is kept for estimates of biomass. Rename the index, or name "
             'its table as assessments = "assessments.csv".',
@@ -146,7 +146,7 @@ def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
     table = table[~empty]
     years = table.loc[table["value"] > 0, "year"].nunique()
     if years < LEAST_YEARS and not uses_ages(stock):
-        raise stock._error(
+        raise stock.error(
             "indices",
             f"there are values above zero in only {years} year(s)"
             f"{f' up to {cut.year}' if cut else ''}. A forecast needs {LEAST_YEARS}.",
@@ -163,7 +163,7 @@ def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
 
 def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: list[str]) -> Any:
     """The latest vintage, as rows like a survey's, or None."""
-    table, keys = stock._tables.get("assessments"), stock.settings.get("forecast", {})
+    table, keys = stock.tables.get("assessments"), stock.settings.get("forecast", {})
     if table is None or uses_ages(stock):
         return None
     if "vintage" in table:
@@ -180,7 +180,7 @@ def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: lis
         notes.append(f"The assessment's estimates for {years} are after the last survey: not used.")
     log_se = table["log_se"].fillna(keys.get("assessment_log_se", np.nan))[inside]
     if not (log_se > 0).all():
-        raise stock._error(
+        raise stock.error(
             "assessments",
             f"there is no error for {year_ranges(table['year'][inside & ~(log_se > 0)])}. Give a "
             "cv or log_se column, or under [forecast] add assessment_log_se = 0.3.",
@@ -190,11 +190,11 @@ def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: lis
 
 
 def _covariates(stock: Stock, cut: Cut | None, last: int, notes: list[str]) -> pd.DataFrame:
-    table = stock._tables.get("covariates", pd.DataFrame(columns=["covariate", "year", "value"]))
+    table = stock.tables.get("covariates", pd.DataFrame(columns=["covariate", "year", "value"]))
     names = list(table["covariate"].unique())
     for name in stock.settings.get("forecast", {}).get("covariate", {}).keys() - set(names):
         remedy = suggestion(name, names) if names else 'Add covariates = "covariates.csv".'
-        raise stock._error(f"forecast.covariate.{name}", f"no such covariate. {remedy}")
+        raise stock.error(f"forecast.covariate.{name}", f"no such covariate. {remedy}")
     table = table[table["year"] <= cut.whole_year] if cut else table
     variety = table[table["year"] <= last].groupby("covariate")["value"]
     usable = variety.size().index[(variety.size() >= LEAST_YEARS) & (variety.nunique() > 1)]
@@ -223,9 +223,9 @@ def _in_order(stock: Stock, observations: pd.DataFrame) -> list[str]:
 
 
 def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
-    if "catch" not in stock._tables:
+    if "catch" not in stock.tables:
         return None
-    by_fleet = stock._catch.loc[: cut.whole_year if cut else None]
+    by_fleet = stock.catch_by_fleet.loc[: cut.whole_year if cut else None]
     notes += catch_slips(by_fleet)
     catch = by_fleet.sum(axis=1)
     return catch if len(catch) else None
@@ -233,7 +233,7 @@ def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
 
 def _assessed_years(stock: Stock, cut: Cut | None) -> list[int]:
     """For the age model: the last year of each assessment made by then, after a 0 for none."""
-    table = stock._tables.get("numbers_at_age")
+    table = stock.tables.get("numbers_at_age")
     if table is None or not uses_ages(stock):
         return [0]
     ends = table.groupby("vintage")["year"].max()
@@ -276,7 +276,7 @@ def lacks_catch(record: Record) -> InputError | None:
         return record.stock._no_catch()
     fished = record.catch.index[record.catch > 0].intersection(record.observations["year"])
     if len(fished) < LEAST_YEARS:
-        return record.stock._error(
+        return record.stock.error(
             "catch",
             f"only {len(fished)} year(s) have both a catch and a survey, and a model that uses "
             f"catch needs {LEAST_YEARS}. Extend the catch, or choose another model.",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import inference
-from dlmodels.errors import InputError, require_choice, require_whole
+from dlmodels.base.errors import InputError, require_choice, require_whole
 from dlmodels.forecasting.ages.bias import revisions
 from dlmodels.forecasting.fitting import Fit, fit_models
 from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
@@ -20,9 +20,9 @@ from dlmodels.forecasting.record import (
     read_record,
     uses_ages,
 )
-from dlmodels.io.stock_file import forecast_inputs, read_stock
-from dlmodels.methods.fitting import TRIED_BY_DEFAULT, choose_sampler
-from dlmodels.stock import Stock
+from dlmodels.methods.sampling import TRIED_BY_DEFAULT, choose_sampler
+from dlmodels.stock.file import forecast_inputs, read_stock
+from dlmodels.stock.stock import Stock
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -147,15 +147,15 @@ def _samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "
 
 def _check_similar(stock: Stock, others: list[Stock]) -> None:
     key = "assessments" if uses_ages(stock) else "indices"
-    seen = [stock._tables.get(key)]
+    seen = [stock.tables.get(key)]
     for other in others:
         if not uses_ages(stock):
             read_record(_by_index(other))
         elif not revisions(other, None):
-            raise other._error(key, "to show revisions it needs two vintages or more. Add them.")
-        if any(other._tables[key].equals(table) for table in seen):
-            raise other._error(key, "these would count twice. Name each similar stock once.")
-        seen.append(other._tables[key])
+            raise other.error(key, "to show revisions it needs two vintages or more. Add them.")
+        if any(other.tables[key].equals(table) for table in seen):
+            raise other.error(key, "these would count twice. Name each similar stock once.")
+        seen.append(other.tables[key])
 
 
 def _by_index(stock: Stock) -> Stock:
@@ -179,7 +179,7 @@ def make_request(
     if model:
         stock = stock.replace(forecast={"model": model})
     else:
-        place = f"{stock._source}, forecast.model"
+        place = f"{stock.source}, forecast.model"
     sources = [similar] if isinstance(similar, Stock | str | os.PathLike) else similar
     others = [_as_stock(one, "similar") for one in sources]
     models = _models(stock, place)

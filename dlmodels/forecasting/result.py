@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.forecasting.state import STATE_FILE, State, read_state, state_bytes
-from dlmodels.io.output_folder import write_output
-from dlmodels.io.stock_file import forecast_inputs
-from dlmodels.stock import Stock
+from dlmodels.results.legacy import write_output
+from dlmodels.stock.file import forecast_inputs
+from dlmodels.stock.stock import Stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Forecast:
 
         `force` replaces an earlier result of the same kind, but never the one that was updated.
         """
-        from dlmodels.report.forecast import forecast_html  # Matplotlib is slow to import
+        from dlmodels.forecasting.report.page import forecast_html  # Matplotlib is slow to import
 
         refuse_source(Path(folder), self._kept_folders)
         texts = forecast_inputs(self.stock) | self._state.similar_files

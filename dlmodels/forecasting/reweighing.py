@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.forecasting.fitting import Fit, log_likelihoods
 from dlmodels.forecasting.names import MODEL_TITLES
 from dlmodels.forecasting.priors import assume

@@ -125,7 +125,7 @@ def apply_rules(record: Record) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """Each rule's `catch`, and its `multiplier` if it has one, or None where it gives none."""
     keys, notes = DEFAULTS | record.keys.get("rules", {}), list[str]()
     if "exploitation_rate" in keys and "swept_area" not in keys:
-        raise record.stock._error(
+        raise record.stock.error(
             "forecast.rules.exploitation_rate",
             "it needs absolute biomass. Add [forecast.rules.swept_area.NAME] for each survey.",
         )

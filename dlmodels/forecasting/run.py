@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import jax
 
+from dlmodels.base.progress import progress_bar
 from dlmodels.forecasting.ages.outlook import AgeOutlook
 from dlmodels.forecasting.ages.summarising import summarise_ages
 from dlmodels.forecasting.members import summarise_members
@@ -17,9 +18,8 @@ from dlmodels.forecasting.result import Forecast
 from dlmodels.forecasting.rules import apply_rules
 from dlmodels.forecasting.state import State
 from dlmodels.forecasting.summarising import threshold_units
-from dlmodels.progress import progress_bar
-from dlmodels.settings import validate_settings
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
+from dlmodels.stock.validation import validate_settings
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -50,7 +50,7 @@ def conclude(outlook: AnyOutlook, state: State, years: int) -> Forecast:
         stock = stock.replace(forecast={"threshold_in": threshold_units(outlook)})
     summary["warnings"] = list(dict.fromkeys([*summary["warnings"], *state.notes]))
     summary |= {"command": state.refit_command(years, outlook.seed), "update": None}
-    state = replace(state, stock=stock, notes=list(dict.fromkeys([*state.notes, *stock._notes])))
+    state = replace(state, stock=stock, notes=list(dict.fromkeys([*state.notes, *stock.notes])))
     return Forecast(summary, tables, replace(state, spawning_biomass=draws))
 
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.forecasting.fitting import Fit
 from dlmodels.forecasting.priors import Assumed
-from dlmodels.io.manifest import verify_result
-from dlmodels.io.netcdf import netcdf_bytes, read_netcdf
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
+from dlmodels.storage.manifest import verify_result
+from dlmodels.storage.netcdf import netcdf_bytes, read_netcdf
 
 STATE_FORMAT = 1
 STATE_FILE = "posterior.nc"
@@ -71,7 +71,7 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
     catch = {} if stock.catch is None else {"catch": stock.catch}
     content = {
         "settings": stock.settings,
-        "data": _columns(stock._tables | catch),
+        "data": _columns(stock.tables | catch),
         "series": state.series,
         "fits": [
             {"assumed": asdict(f.assumed), "diagnostics": f.diagnostics, "warnings": f.warnings}
@@ -118,7 +118,7 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
             for key in ("data", "tables")
         )
         stock = Stock._from_saved(str(path), content["settings"] | data)
-        stock._notes = []  # they would be about the stored copy, and the state has the user's
+        stock.notes = []  # they would be about the stored copy, and the state has the user's
         fits = [_fit(tree, keys) for keys in content["fits"]]
         kept = {
             key: content[key] for key in ("series", "similar_files", "flags", "notes", "revisions")

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dlmodels.base.formatting import number
 from dlmodels.forecasting import options
 from dlmodels.forecasting.names import ABSOLUTE
 from dlmodels.forecasting.options import AnyOutlook
 from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.rules import DEFAULTS, UNVERIFIED_GAINS, apply_rules, current_surveys
-from dlmodels.report.text import number
-from dlmodels.summary import QUANTILES, statistics, versions
+from dlmodels.results.summary import QUANTILES, statistics, versions
 
 FORECAST_FORMAT = 1
 _STALE_YEARS, _RECENT_YEARS = 3, 10
@@ -122,7 +122,7 @@ def _check_threshold(outlook: AnyOutlook) -> list[str]:
     keys, units = outlook.record.keys, threshold_units(outlook)
     words = "the units of catch" if outlook.absolute else f"those of the survey '{units}'"
     if "threshold" in keys and keys.get("threshold_in", units) != units:
-        raise outlook.record.stock._error(
+        raise outlook.record.stock.error(
             "forecast.threshold",
             f"it is in '{keys['threshold_in']}', but this forecast's biomass is in {words}. Give "
             f'it in those, with threshold_in = "{units}".',
@@ -166,7 +166,7 @@ def summarise_outlook(outlook: AnyOutlook) -> tuple[dict[str, Any], dict[str, pd
         "biomass": biomass[biomass["year"] >= record.last_observed].to_dict("records"),
         "advice": advice,
         "rules": rules,
-        "warnings": [*stock._notes, *record.notes, *notes, *unsaid, *_warnings(outlook, advice)],
+        "warnings": [*stock.notes, *record.notes, *notes, *unsaid, *_warnings(outlook, advice)],
         "versions": versions(),
     }
     frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError, require_whole
+from dlmodels.base.errors import InputError, require_whole
 from dlmodels.forecasting.ages.outlook import AgeOutlook
 from dlmodels.forecasting.ages.replacing import add_assessment
 from dlmodels.forecasting.new_rows import add_rows
@@ -18,8 +18,8 @@ from dlmodels.forecasting.request import MOST_YEARS
 from dlmodels.forecasting.result import Forecast, load_forecast
 from dlmodels.forecasting.reweighing import as_fitted, reweigh, too_far
 from dlmodels.forecasting.run import Catches, conclude, with_advice
-from dlmodels.io.sources import TableSource
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
+from dlmodels.tables.sources import TableSource
 
 _SURPRISING_SCORE = 3.0
 

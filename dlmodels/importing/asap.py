@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
 from dlmodels.importing.asap_file import RECENT_YEARS, AsapFile, read_file, recent
 from dlmodels.importing.asap_indices import add_indices, filled_cv, fleet_curve
 from dlmodels.importing.draft import Draft, rounded

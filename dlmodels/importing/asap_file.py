@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlmodels import limits
+from dlmodels.base import limits
 from dlmodels.importing.options import Options
 from dlmodels.importing.words import Words, as_number
 

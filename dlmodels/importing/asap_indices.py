@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
+from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.importing.asap_file import AsapFile, Selectivity, selectivity
 from dlmodels.importing.draft import Draft, rounded
 from dlmodels.importing.index_ages import ages_seen, follows_stock
 from dlmodels.importing.options import Options
-from dlmodels.lognormal import log_sd_of_cv
 
 _CV_FILL = 100.0
 _YEAR_END = 12.999

@@ -8,17 +8,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from dlmodels import limits
-from dlmodels.errors import InputError, year_ranges
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError, year_ranges
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.options import Options, shown
-from dlmodels.io.cells import Cell, cell_text, header_word
-from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import YEAR, Header, Layout, find_header
-from dlmodels.io.numbers import is_missing, parse_number
-from dlmodels.io.reader import read_rows
-from dlmodels.io.sources import Request
-from dlmodels.io.tables import Table
+from dlmodels.tables.cells import Cell, cell_text, header_word
+from dlmodels.tables.grids import read_grids
+from dlmodels.tables.headers import YEAR, Header, Layout, find_header
+from dlmodels.tables.numbers import is_missing, parse_number
+from dlmodels.tables.reader import read_rows
+from dlmodels.tables.sources import Request
+from dlmodels.tables.table import Table
 
 _SERIES = Layout(
     "catch",

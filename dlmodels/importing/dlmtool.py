@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from dlmodels import limits
-from dlmodels.errors import InputError
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError
+from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.importing.dlmtool_fields import Fields, find_grid
 from dlmodels.importing.dlmtool_indices import add_indices
 from dlmodels.importing.draft import Draft, age_at_length, rounded
-from dlmodels.lognormal import log_sd_of_cv
 from dlmodels.priors.parameters import PARAMETERS
-from dlmodels.settings import validate_settings
+from dlmodels.stock.validation import validate_settings
 
 _LABELS = ("Common Name", "Species", "Region")
 _BETAS = {"bmsy_over_b0": "BMSY/B0", "steepness": "Steepness", "status": "Current stock depletion"}

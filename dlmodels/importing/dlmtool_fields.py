@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.options import Options
-from dlmodels.io.cells import Row, cell_text
-from dlmodels.io.grids import Grid, read_grids
-from dlmodels.io.numbers import evident_decimal_mark, is_missing
-from dlmodels.io.sources import Request
-from dlmodels.io.tables import Table
+from dlmodels.tables.cells import Row, cell_text
+from dlmodels.tables.grids import Grid, read_grids
+from dlmodels.tables.numbers import evident_decimal_mark, is_missing
+from dlmodels.tables.sources import Request
+from dlmodels.tables.table import Table
 
 _SIGNS = {"year", "catch", "m", "cvm", "fmsym", "maximumage", "abundanceindex", "commonname"}
 

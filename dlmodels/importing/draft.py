@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError, year_ranges
-from dlmodels.io.catch import read_catch
-from dlmodels.io.cells import Cell, as_cell
-from dlmodels.io.csv_writer import csv_text
-from dlmodels.io.stock_file import stock_files
-from dlmodels.io.tables import Table
-from dlmodels.io.toml_values import toml_value
-from dlmodels.settings import STOCK_FORMAT
-from dlmodels.stock import Stock
+from dlmodels.base.errors import InputError, year_ranges
+from dlmodels.base.toml_values import toml_value
+from dlmodels.stock.file import stock_files
+from dlmodels.stock.keys import STOCK_FORMAT
+from dlmodels.stock.stock import Stock
+from dlmodels.tables.catch import read_catch
+from dlmodels.tables.cells import Cell, as_cell
+from dlmodels.tables.csv_writer import csv_text
+from dlmodels.tables.table import Table
 
 ESTIMATED_EXTRA_SD = {"dist": "uniform", "lower": 0.01, "upper": 1.0}
 NUMBERS_FILE = "catch_in_numbers.csv"
@@ -145,7 +145,7 @@ class Draft:
             self.keys[section] = {name: keys for name, keys in own.items() if name in names}
         keys = self.keys | {"name": self.name or "Stock", "catch": catch, "indices": indices}
         stock = Stock._from_source(self.source, keys)
-        self.assumed, stock._notes = self.assumed + stock._notes, []
+        self.assumed, stock.notes = self.assumed + stock.notes, []
         return stock
 
     def files(self, stock: Stock) -> dict[str, str]:

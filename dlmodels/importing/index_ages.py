@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
 from dlmodels.importing.draft import Draft
 
 # An age counts as seen if it is selected at least this much, relative to the best selected one.

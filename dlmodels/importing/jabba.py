@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
 from dlmodels.importing.jabba_roles import assign_roles
-from dlmodels.io import patterns
-from dlmodels.io.cells import cell_text, is_calendar_year, is_unnamed
-from dlmodels.io.grids import read_grids
-from dlmodels.io.headers import YEAR, Header, Layout, Wide, find_header, match_columns
-from dlmodels.io.numbers import is_missing, starts_as_number
-from dlmodels.io.reader import read_rows
-from dlmodels.io.roles import versions
-from dlmodels.io.sources import Request
-from dlmodels.io.vocabulary import is_total
+from dlmodels.tables import patterns
+from dlmodels.tables.cells import cell_text, is_calendar_year, is_unnamed
+from dlmodels.tables.grids import read_grids
+from dlmodels.tables.headers import YEAR, Header, Layout, Wide, find_header, match_columns
+from dlmodels.tables.numbers import is_missing, starts_as_number
+from dlmodels.tables.reader import read_rows
+from dlmodels.tables.roles import versions
+from dlmodels.tables.sources import Request
+from dlmodels.tables.vocabulary import is_total
 
 _LAYOUT = Layout(
     "series",

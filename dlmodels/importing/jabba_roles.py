@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 
 _ROLES = ("catch", "cpue", "se")
 _RATE = r"catch(es)?[\W_]*(rates?|per([\W_]*unit)?([\W_]*effort)?)"

@@ -8,10 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels import limits
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
-from dlmodels.checking import method_needs
-from dlmodels.errors import InputError, require_choice, require_number, require_whole, suggestion
+from dlmodels.assessment.checking.run import method_needs
+from dlmodels.base import limits
+from dlmodels.base.errors import (
+    InputError,
+    require_choice,
+    require_number,
+    require_whole,
+    suggestion,
+)
 from dlmodels.importing import asap, cmsy, dlmtool
 from dlmodels.importing.asap_file import TEST_VALUE
 from dlmodels.importing.dlmtool_fields import find_grid
@@ -20,11 +26,11 @@ from dlmodels.importing.jabba import read_jabba
 from dlmodels.importing.names import TOOLS
 from dlmodels.importing.synthesis.files import is_data_file
 from dlmodels.importing.synthesis.model import read_synthesis
-from dlmodels.io.output_folder import folder_names
-from dlmodels.io.sources import GAPS
-from dlmodels.io.text import read_bytes
-from dlmodels.stock import Stock
-from dlmodels.summary import versions
+from dlmodels.results.summary import versions
+from dlmodels.stock.stock import Stock
+from dlmodels.storage.folder import folder_names
+from dlmodels.tables.sources import GAPS
+from dlmodels.tables.text import read_bytes
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 _SYNTHESIS = (".ss", ".ss_new", ".sso", ".ctl", ".par", ".gz")
@@ -48,7 +54,7 @@ class Imported(AnalysisResult):
     """
 
     stocks: dict[str, Stock] = field(default_factory=dict)
-    _layout = "imports"
+    _layout = "importing"
 
 
 def _tool_of(paths: Sequence[Path]) -> str:

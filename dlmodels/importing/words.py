@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels import limits
-from dlmodels.errors import InputError
-from dlmodels.io.numbers import PLAIN_NUMBER
-from dlmodels.io.text import read_text
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError
+from dlmodels.tables.numbers import PLAIN_NUMBER
+from dlmodels.tables.text import read_text
 
 
 def as_number(word: str) -> float | None:

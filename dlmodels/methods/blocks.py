@@ -6,7 +6,8 @@ from functools import partial
 import jax
 import numpy as np
 
-from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation, Parameters
+from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation
+from dlmodels.priors.parameters import Parameters
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads, memory_bytes, on_cpu, working_devices
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from dlmodels.methods.evaluation import Parameters
+from dlmodels.priors.parameters import Parameters
 
 CATCH_SHOCKS = "catch_shocks"
 """The parameter that holds a draw's independent standard normal shocks, one for each year."""

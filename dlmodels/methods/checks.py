@@ -8,8 +8,8 @@ import numpy as np
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 
 if TYPE_CHECKING:
-    from dlmodels.result import Assessment
-    from dlmodels.stock import Stock
+    from dlmodels.assessment.result import Assessment
+    from dlmodels.stock.stock import Stock
 
 _LEAST_KEPT = 100
 _COMFORTABLY_KEPT = 1000
@@ -70,7 +70,7 @@ def near_extinction(stock: "Stock", series: Mapping[str, np.ndarray]) -> list[st
     if not len(rows):
         return []
     medians = np.median(series["status"][:, rows], axis=0)
-    year = stock._catch.index[0] + rows[np.argmin(medians)]
+    year = stock.catch_by_fleet.index[0] + rows[np.argmin(medians)]
     return [
         f"The stock passes through near extinction: its median status falls to {medians.min():.2g} "
         f"in {year} (under {_NEAR_EXTINCTION}), and the advice rests on how the model brings it "
@@ -116,7 +116,7 @@ def windfall(result: "Assessment") -> list[str]:
     if result.summary["method"] != "dcac":
         return []
     first, last = result.stock.settings["model"]["dcac_years"]
-    average = result.stock._catch.loc[first:last].sum(axis=1).mean()
+    average = result.stock.catch_by_fleet.loc[first:last].sum(axis=1).mean()
     share = np.mean(result.data["posterior"]["ofl"].to_numpy() > 2 * average)
     if share <= 0.025:
         return []

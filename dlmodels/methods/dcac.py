@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, Evaluation, Parameters
+from dlmodels.methods.evaluation import DrawCode, Evaluation
+from dlmodels.priors.parameters import Parameters
 
 
 class AverageCatch(NamedTuple):

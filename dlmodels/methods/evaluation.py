@@ -3,12 +3,8 @@
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
-from jax import Array
-
+from dlmodels.priors.parameters import Parameters
 from inference.roots import Outcome
-
-Parameters = dict[str, Array]
-"""Parameter values by name, with draws on the first axis."""
 
 
 class DrawCode(IntEnum):

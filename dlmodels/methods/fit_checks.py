@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
 from dlmodels.methods.blocks import Values
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
 
 LEAST_FOR_RUNS = 8
 """With fewer residuals, not even two runs are significant at 5%."""
@@ -44,7 +44,7 @@ def runs_test(residuals: np.ndarray) -> float:
 
 def residuals(stock: Stock, draws: Values, expected: np.ndarray) -> pd.DataFrame:
     """The indices with the `residual` of `Assessment.index_fits`, from q times abundance."""
-    table = stock._indices
+    table = stock.indices
     assert table is not None
     extra_sd = {name: np.median(draws[f"extra_sd[{name}]"]) for name in table["index"].unique()}
     sd = stock._index_sd(table["index"].map(extra_sd).to_numpy(float))

@@ -1,6 +1,5 @@
 """A method applied to a stock, as a function of its parameters."""
 
-import zlib
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -8,36 +7,32 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from dlmodels.errors import InputError, require_whole, suggestion
-from dlmodels.methods.age_population import DEVIATIONS, AgePopulation
+from dlmodels.base.errors import InputError, require_whole, suggestion
+from dlmodels.base.labels import METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.base.random import random_stream
 from dlmodels.methods.blocks import Values, run_blocks, split_blocks
-from dlmodels.methods.building.advice import build_plan
-from dlmodels.methods.building.assumptions import Assumptions
-from dlmodels.methods.building.catalogue import BUILDERS
 from dlmodels.methods.building.indices import integrates_out
+from dlmodels.methods.catalogue import BUILDERS
 from dlmodels.methods.catch_history import CATCH_SHOCKS
-from dlmodels.methods.engine import StockReduction
 from dlmodels.methods.evaluation import Evaluation
-from dlmodels.methods.names import METHOD_TITLES, QUANTITY_LABELS
+from dlmodels.methods.policy import build_plan
+from dlmodels.methods.populations.age_structured import DEVIATIONS, AgePopulation
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS
-from dlmodels.stock import Stock
+from dlmodels.settings.resolver import Assumptions
+from dlmodels.stock.stock import Stock
 from inference.devices import require_float64
 
 if TYPE_CHECKING:
     from inference import Target
 
 
-def random_stream(seed: int, name: str) -> np.random.Generator:
-    """One stream for each use of a seed, so that changing one prior leaves the others' draws."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode())])
-
-
 def _default_method(stock: Stock) -> str:
     biology = stock.settings.get("biology", {})
     ages_only = "female" in biology and "age_at_maturity" not in biology
-    fitting = "" if stock._indices is None else "x"
-    return stock._settings.method or fitting + ("sss" if ages_only else "dbsra")
+    fitting = "" if stock.indices is None else "x"
+    return stock.sections.method or fitting + ("sss" if ages_only else "dbsra")
 
 
 class Model:
@@ -64,7 +59,7 @@ class Model:
         self._parameters = {
             name: prior for name, prior in self._priors.items() if not integrates_out(name, prior)
         }
-        if stock._indices is not None and not self._fits_indices:
+        if stock.indices is not None and not self._fits_indices:
             assumptions.warnings.append(
                 f"{assumptions.method} uses catch alone, so the indices were not fitted."
             )
@@ -84,7 +79,7 @@ class Model:
         self.stock = assumptions.resolved_stock()
         self._defaults, self._warnings = assumptions.defaults, assumptions.warnings
         self._groups = assumptions.groups
-        self._year_count = len(stock._catch)
+        self._year_count = len(stock.catch_by_fleet)
         self._uncertain_catch = assumptions.given("catch_error") is not None
 
     def draw_priors(self, draws: int, seed: int = 0) -> Values:
@@ -103,7 +98,7 @@ class Model:
         Fixed parameters are left out, and so is each q that is integrated out. Call its methods
         inside `with jax.enable_x64():`.
         """
-        from dlmodels.methods.fitting import build_target  # NumPyro is slow to import
+        from dlmodels.methods.sampling import build_target  # NumPyro is slow to import
 
         if not self._fits_indices:
             raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
@@ -113,13 +108,13 @@ class Model:
 
     def _require_float64(self, use: str) -> None:
         if self._in_float32:
-            raise self.stock._error(
+            raise self.stock.error(
                 "model.precision", f"float32 is not safe for {use}. Use float64."
             )
 
     def _require_free_parameter(self) -> None:
         if all(isinstance(prior, Fixed) for prior in self._parameters.values()):
-            raise self.stock._error(
+            raise self.stock.error(
                 "priors",
                 "every parameter is fixed, so the indices have nothing to update. Give one a "
                 "prior, or choose a method that uses catch alone.",
@@ -178,8 +173,8 @@ class Model:
     def _without_padding(self, result: Evaluation) -> Evaluation:
         series = {name: values[:, : self._year_count + 1] for name, values in result.series.items()}
         fit = dict(result.index_fit)
-        if self.stock._indices is not None and fit:
-            fit["abundance"] = fit["abundance"][:, : len(self.stock._indices)]
+        if self.stock.indices is not None and fit:
+            fit["abundance"] = fit["abundance"][:, : len(self.stock.indices)]
         return result._replace(series=series, index_fit=fit)
 
     def _align(self, parameters: Mapping[str, Any], arrays: Any) -> dict[str, Any]:

@@ -16,10 +16,10 @@ from jax import Array
 from dlmodels.dynamics.age_structured import AgeDynamics, Vitals
 from dlmodels.dynamics.delay_difference import next_biomass
 from dlmodels.dynamics.production import msy_exploitation_rate, production
-from dlmodels.methods.age_population import AgePopulation
-from dlmodels.methods.delay_population import DelayPopulation
-from dlmodels.methods.engine import Population
 from dlmodels.methods.evaluation import Evaluation
+from dlmodels.methods.populations.age_structured import AgePopulation
+from dlmodels.methods.populations.delay_difference import DelayPopulation
+from dlmodels.methods.stock_reduction import Population
 
 CURVE_STATUS = np.linspace(0, 1, 51)
 """Where `production` gives the equilibrium catch."""

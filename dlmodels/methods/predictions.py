@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from dlmodels.base.random import random_stream
 from dlmodels.methods.blocks import Values
-from dlmodels.methods.model import Model, random_stream
+from dlmodels.methods.model import Model
 
 
 def catchabilities(model: Model, fit: Values, seed: int) -> Values:
@@ -17,7 +18,7 @@ def index_predictions(
     model: Model, draws: Values, abundance: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """q times abundance, and a new observation of it, each as [draw, observation]."""
-    table = model.stock._indices
+    table = model.stock.indices
     assert table is not None
 
     def by_observation(parameter: str) -> np.ndarray:

@@ -10,20 +10,20 @@ import numpy as np
 import inference
 from dlmodels.advice.buffers import SigmaBuffer
 from dlmodels.advice.projection import Plan, project
-from dlmodels.assessment import assess
-from dlmodels.errors import InputError
+from dlmodels.assessment.run import assess
+from dlmodels.base.errors import InputError
 from dlmodels.methods.blocks import evaluate_block
-from dlmodels.methods.building.advice import build_plan
-from dlmodels.methods.building.assumptions import Assumptions
-from dlmodels.methods.engine import StockReduction
 from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.fitting import posterior_parameters
 from dlmodels.methods.model import Model
 from dlmodels.methods.outlooks import start_outlook
+from dlmodels.methods.policy import build_plan
+from dlmodels.methods.sampling import posterior_parameters
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.procedures import Decision, ManagerData
 from dlmodels.mse.timeline import Timeline, as_of
-from dlmodels.stock import Stock
+from dlmodels.settings.resolver import Assumptions
+from dlmodels.stock.stock import Stock
 
 _USUAL_INTERVAL = 4
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels.errors import InputError, suggestion
-from dlmodels.methods.names import METHOD_TITLES
+from dlmodels.base.errors import InputError, suggestion
+from dlmodels.base.labels import METHOD_TITLES
+from dlmodels.mse.keys import StockChanges
 from dlmodels.mse.names import PERFECT
 from dlmodels.mse.study_file import Keys, StudyFile
-from dlmodels.settings.study import StockChanges
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
 
 Names = str | Sequence[str] | None
 
@@ -76,7 +76,7 @@ class Case:
     def changed(self, place: str, changes: Iterable[Keys], **tables: Any) -> Stock:
         """The stock with these changes, whose errors name this case and `place`."""
         stock = self.stock.replace()
-        stock._source = f"{self.source}, {place}"
+        stock.source = f"{self.source}, {place}"
         stock = stock.replace(**tables)
         for change in changes:
             # A buffer is a number or a rule, and TOML has no way to remove the other.
@@ -94,7 +94,7 @@ class Case:
         status = stock.settings.get("priors", {}).get("status", {})
         if status.get("year", -1) > self.stock.advice_year:
             first = self.stock.advice_year
-            raise stock._error(
+            raise stock.error(
                 "priors.status.year", f"give {first}, when management starts, or earlier."
             )
         dated = dict.fromkeys(("fixed_catches", "catch_streams", "assessment_year"))
@@ -145,7 +145,7 @@ def _base_stock(
             content = study.contents[layer.get("stock") or layer["result"]]
             stock, draws = content if "result" in layer else (content, None)
             keys = stock.settings | {"catch": stock.catch, "indices": stock.indices}
-            notes = stock._notes
+            notes = stock.notes
     if not keys:
         raise InputError(f'{source}: no stock is named. Add stock = "stock.toml" at the top.')
     if isinstance(keys.get("catch"), list):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.mse.chance import replicate_stream
+from dlmodels.mse.deviates import replicate_stream
 from dlmodels.mse.operating_model import OperatingModel, Start, Truth
 from dlmodels.mse.procedures import Decision, ManagerData, Perfect, Procedure
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.advice.control_rules import ControlRule
-from dlmodels.errors import InputError, suggestion
+from dlmodels.base.errors import InputError, suggestion
 
 
 @dataclass(frozen=True, eq=False)

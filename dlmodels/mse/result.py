@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from dlmodels.io.output_folder import TabledResult
+from dlmodels.results.legacy import TabledResult
 
 MSE_FORMAT = 1
 
@@ -22,7 +22,7 @@ class MSEResult(TabledResult):
     _kind = "mse"
 
     def _report(self) -> str:
-        from dlmodels.report.mse import mse_html  # Matplotlib is slow to import
+        from dlmodels.mse.report import mse_html  # Matplotlib is slow to import
 
         return mse_html(self)
 

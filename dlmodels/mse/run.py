@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import Any
 
-from dlmodels.errors import InputError, require_whole
+from dlmodels.base.errors import InputError, require_whole
+from dlmodels.base.progress import long_progress
 from dlmodels.execution.checkpoints import Checkpoints, checkpointed
 from dlmodels.execution.fingerprints import describe, digest
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
-from dlmodels.io.result_kinds import STANDARD_FILES
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.loop import Outcome
@@ -17,8 +17,8 @@ from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.result import MSE_FORMAT, MSEResult
 from dlmodels.mse.study_file import StudyFile, StudySource, read_study
 from dlmodels.mse.tasks import Task, list_tasks, prepare
-from dlmodels.progress import long_progress
-from dlmodels.summary import versions
+from dlmodels.results.summary import versions
+from dlmodels.storage.kinds import STANDARD_FILES
 
 
 def run_mse(

@@ -12,16 +12,16 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from dlmodels import limits
-from dlmodels.errors import InputError, require_choice, require_whole
-from dlmodels.io.stock_file import parse_toml, read_stock, stock_files
-from dlmodels.io.text import read_bytes, read_text
+from dlmodels.assessment.result import load_result
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError, require_choice, require_whole
+from dlmodels.mse.keys import STUDY_FORMAT, StudyKeys
 from dlmodels.mse.names import PRESETS
 from dlmodels.mse.procedures import FileFunction
-from dlmodels.result import load_result
-from dlmodels.settings.study import STUDY_FORMAT, StudyKeys
-from dlmodels.settings.validation import validate_keys
-from dlmodels.stock import Stock
+from dlmodels.stock.file import parse_toml, read_stock, stock_files
+from dlmodels.stock.stock import Stock
+from dlmodels.stock.validation import validate_keys
+from dlmodels.tables.text import read_bytes, read_text
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 Keys = dict[str, Any]

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import jax
 
 from dlmodels.execution.workers import WORKERS_LOST
-from dlmodels.methods.building.advice import control_rule
-from dlmodels.methods.building.assumptions import Assumptions
+from dlmodels.methods.policy import control_rule
 from dlmodels.mse.assessments import build_assessment
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.loop import Outcome, run_loop
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel
 from dlmodels.mse.procedures import Perfect, Procedure, UserProcedure
-from dlmodels.summary import versions
+from dlmodels.results.summary import versions
+from dlmodels.settings.resolver import Assumptions
 
 Managers = list[Procedure | Perfect]
 

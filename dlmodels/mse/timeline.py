@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import suggestion
-from dlmodels.methods.age_population import AgePopulation
-from dlmodels.methods.engine import StockReduction
+from dlmodels.base.errors import suggestion
+from dlmodels.methods.populations.age_structured import AgePopulation
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.mse.cases import Case
 
 _SURVEY_NAME = "survey"
@@ -49,7 +49,7 @@ class Timeline:
 
 def build_timeline(case: Case) -> Timeline:
     """Lay out a case."""
-    past = case.stock._catch
+    past = case.stock.catch_by_fleet
     last = past[past.any(axis=1)].iloc[-1]
     coming = pd.RangeIndex(case.stock.advice_year, case.stock.advice_year + case.years, name="year")
     catch = pd.concat(
@@ -89,7 +89,7 @@ def _schedule(case: Case, coming: pd.RangeIndex) -> pd.DataFrame:
 
 
 def _new(case: Case, keys: dict[str, Any], coming: pd.RangeIndex) -> pd.DataFrame:
-    first, place = int(case.stock._catch.index[0]), "operating_model.survey"
+    first, place = int(case.stock.catch_by_fleet.index[0]), "operating_model.survey"
     if "continuing" in keys or not {"first_year", "log_se"} <= keys.keys():
         example = f"{{ first_year = {max(first, coming[0] - 20)}, log_se = 0.25 }}"
         raise case.error(place, f"the stock has no indices, so describe one, as in {example}.")

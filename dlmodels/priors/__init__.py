@@ -1,1 +1,1 @@
-"""Prior distributions, their defaults, and the analyses that build them from evidence."""
+"""The prior families, their defaults, and the priors that evidence implies."""

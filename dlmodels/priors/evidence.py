@@ -4,13 +4,17 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dlmodels.errors import require_number
-from dlmodels.priors.names import UNDATED_STATUS
+from dlmodels.base.errors import require_number
 from dlmodels.priors.specification import Keys
 from dlmodels.priors.status.paper import paper_stocks
 from dlmodels.priors.status.prediction import extrapolations
 from dlmodels.priors.status.quadrature import predict_status
 
+UNDATED_STATUS = (
+    "With no year, the status prior applies to the year after the last catch. A vulnerability "
+    "describes a stock after decades of steady fishing, so add the last year before any great "
+    "change in management, as year = 2000."
+)
 MOST_VULNERABILITY = math.ceil(100 * math.hypot(2, 2)) / 100
 
 # Hamel & Cope (2022), Fisheries Research 256: the median of M times maximum age, and its log SD.

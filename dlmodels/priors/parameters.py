@@ -2,7 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from jax import Array
+
+Parameters = dict[str, "Array"]
+"""An array of values for each parameter by name, with draws on the first axis."""
 
 
 @dataclass(frozen=True)

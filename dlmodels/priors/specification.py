@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dlmodels.errors import suggestion
+from dlmodels.base.errors import suggestion
 from dlmodels.priors.distributions import Beta, Fixed, LogNormal, Normal, Prior, Uniform
 from dlmodels.priors.parameters import Parameter
 

@@ -1,1 +1,1 @@
-"""Results as text, figures and the HTML report."""
+"""The kit for pages, tables and figures. It knows no particular result."""

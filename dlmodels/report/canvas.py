@@ -6,7 +6,6 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
@@ -15,6 +14,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from dlmodels.report.items import ReportFigure
 
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, GREY, INK = "#0072b2", "#d55e00", "#009e73", "#9aa3ab", "#1c2833"
@@ -37,16 +38,6 @@ _STYLE: Any = {
     "legend.fontsize": 8.5,
 }
 _WIDTH, _PANEL_HEIGHT = 9.6, 3.0
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A finished figure."""
-
-    title: str
-    caption: str
-    address: str
-    """The image itself, as a data URI."""
 
 
 @contextmanager
@@ -126,11 +117,11 @@ def percentages(draws: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return 100 * np.histogram(draws, edges)[0] / len(draws)
 
 
-def finish(figure: Figure, title: str, caption: str) -> Picture:
+def finish(figure: Figure, title: str, caption: str) -> ReportFigure:
     """Render a figure as SVG."""
     buffer = io.BytesIO()
     figure.savefig(
         buffer, format="svg", dpi=150, metadata=dict.fromkeys(["Date", "Creator", "Type"])
     )
     encoded = base64.b64encode(buffer.getvalue()).decode()
-    return Picture(title, caption, f"data:image/svg+xml;base64,{encoded}")
+    return ReportFigure(title, caption, f"data:image/svg+xml;base64,{encoded}")

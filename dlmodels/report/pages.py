@@ -1,30 +1,42 @@
 """Filling in the HTML templates."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
-from dlmodels.report.canvas import report_style
-from dlmodels.report.text import number, percent, quantity_label, significant
+from dlmodels.base.formatting import number, percent, significant
+from dlmodels.report.items import Fragment, Item
+from dlmodels.report.quantities import Summary, quantity_label
+
+_KIT = "dlmodels.report"
 
 
 @cache
-def load_template(name: str) -> jinja2.Template:
-    """A compiled template, in which users' text is escaped."""
+def _environment(package: str) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("dlmodels.report"),
+        loader=jinja2.PackageLoader(package),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = number
-    environment.filters["significant"] = significant
-    environment.filters["percent"] = percent
-    environment.filters["label"] = _label
-    return environment.get_template(name)
+    environment.filters |= {
+        "number": number,
+        "significant": significant,
+        "percent": percent,
+        "label": _label,
+        "fragment": _fragment,
+        "kind": lambda item: type(item).__name__,
+    }
+    return environment
+
+
+def load_template(name: str = "page.html", package: str = _KIT) -> jinja2.Template:
+    """A compiled template, in which users' text is escaped."""
+    return _environment(package).get_template(name)
 
 
 @jinja2.pass_context
@@ -32,14 +44,19 @@ def _label(context: jinja2.runtime.Context, name: str) -> str:
     return quantity_label(name, context["summary"])
 
 
-def render(template: str, summary: Mapping[str, Any], **values: Any) -> str:
-    """A page in which quantities are named as in `summary`."""
+def _fragment(item: Fragment, summary: Summary) -> Markup:
+    return Markup(load_template(item.template, item.package).render(summary=summary, **item.values))
+
+
+def render_page(
+    title: str, summary: Summary, failure: str | None, lead: Sequence[Item], body: Sequence[Item]
+) -> str:
+    """The page of a report."""
+    return load_template().render(
+        title=title, summary=summary, failure=failure, lead=lead, body=body
+    )
+
+
+def render(template: str, summary: Summary, **values: Any) -> str:
+    """A page that has a template of its own."""
     return load_template(template).render(summary=summary, **values)
-
-
-def render_sections(result: Any, layout: Any) -> str:
-    """The page of a result whose `layout` is a module of `dlmodels.report.layouts`."""
-    with report_style():
-        details = list(layout.details(result.summary, result.tables))
-    digest = layout.digest(result.summary)
-    return render("sections.html", result.summary, kind=layout.KIND, digest=digest, details=details)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from dlmodels.limits import AGES
+from dlmodels.base.limits import AGES
 from dlmodels.settings.section import PAIR, NotNegative, Positive, Section, Share, Whole
 
 Age = Annotated[Whole, Field(ge=0, le=AGES)]

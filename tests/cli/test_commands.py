@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import dlmodels
-from dlmodels.io.atomic import write_files
+from dlmodels.storage.atomic import write_files
 from tests.references.stocks import TOY_CATCH, catch_frame
 
 FLAGS = ("-M", 0.15, "--age-at-maturity", 5)
@@ -88,7 +88,7 @@ def test_a_command_holds_its_folder_and_refuses_a_clash_first(command, catch, mo
             pool.submit(write_files, Path("new/out"), {"a": b""}).result()
 
     monkeypatch.setattr(dlmodels, function, second_run)
-    monkeypatch.setattr("dlmodels.io.atomic._PAUSE_SECONDS", 0)
+    monkeypatch.setattr("dlmodels.storage.atomic._PAUSE_SECONDS", 0)
     code, _, error = command(*words.split(), "--out", "new/out")
     assert (code, "in use by another run" in error, Path("new").exists()) == (2, True, False)
     Path(own_file).write_text("mine")

@@ -351,7 +351,7 @@ def test_an_rdat_is_parsed_by_column_and_never_run(tmp_path):
         f"WAA.mats = structure(list({weights})), {rest}))"
     )
     (tmp_path / "run.RDAT").write_text(text)
-    read, plain = (dlmodels.Stock(numbers_at_age=x)._tables for x in (tmp_path / "run.RDAT", TABLE))
+    read, plain = (dlmodels.Stock(numbers_at_age=x).tables for x in (tmp_path / "run.RDAT", TABLE))
     pd.testing.assert_frame_equal(read["numbers_at_age"], plain["numbers_at_age"], rtol=1e-8)
     (tmp_path / "run.RDAT").write_text(text[:3000])
     with pytest.raises(InputError, match=r"run\.RDAT: not a whole \.rdat"):

@@ -9,8 +9,8 @@ from dlmodels import InputError
 from dlmodels.forecasting.new_rows import add_rows
 from dlmodels.forecasting.priors import assume
 from dlmodels.forecasting.record import Cut, read_record
-from dlmodels.io.stock_file import stock_files
-from dlmodels.settings import TABLE_KEYS
+from dlmodels.stock.file import stock_files
+from dlmodels.stock.keys import TABLE_KEYS
 from tests.references.state_space import LAST, surveyed_stock
 
 VINTAGES = pd.DataFrame(

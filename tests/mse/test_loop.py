@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize
 
 import dlmodels
-from dlmodels.mse.chance import draw_luck
+from dlmodels.mse.deviates import draw_luck
 from dlmodels.mse.tasks import prepare
 from dlmodels.mse.timeline import build_timeline
 from tests.references.comparisons import assert_mean

@@ -5,8 +5,8 @@ import io
 
 import numpy as np
 
-from dlmodels.io.catch import read_catch
-from dlmodels.io.indices import read_indices
+from dlmodels.tables.catch import read_catch
+from dlmodels.tables.indices import read_indices
 
 YEARS = np.arange(2001, 2009)
 FIRST = np.array([412.3, 388.1, 501.7, 455.0, 297.4, 340.9, 276.2, 318.6])

@@ -77,7 +77,7 @@ def plausibility(fit: Fit, conflicts: pd.DataFrame) -> Iterator[Item]:
 
 def _absorbed(fit: Fit) -> set[str]:
     """The indices that say nothing, because a free q fits their one observation exactly."""
-    table = fit.model.stock._indices
+    table = fit.model.stock.indices
     return set() if table is None else set(table["index"][fit.leverages().min(axis=0) > 1 - 1e-9])
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from dlmodels.analysis.fit import Fit, from_run, run_draws
 from dlmodels.analysis.refits import known_in, refit_runs
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.methods.blocks import Values
 from dlmodels.methods.evaluation import DrawCode
 
@@ -21,8 +21,8 @@ HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
 def last_years(fit: Fit, peels: int) -> list[int]:
     """Those of the peels that have some catch and an index, back from the last observation."""
     stock = fit.model.stock
-    assert stock._indices is not None
-    years, catch = stock._indices["year"], stock._catch.sum(axis=1)
+    assert stock.indices is not None
+    years, catch = stock.indices["year"], stock.catch_by_fleet.sum(axis=1)
     earliest = max(years.min(), catch.index[catch > 0][0])
     return [int(end) for end in years.max() - np.arange(1, peels + 1) if end >= earliest]
 
@@ -56,16 +56,16 @@ def _series(fit: Fit) -> Values:
     found = {"biomass": biomass, "status": series["status"]}
     if "recruits" in series:
         return found | {name: series[name] for name in ("fishing", "recruits")}
-    reported = np.append(fit.model.stock._catch.sum(axis=1), 0.0)
+    reported = np.append(fit.model.stock.catch_by_fleet.sum(axis=1), 0.0)
     return found | {"fishing": series.get("catch", reported) / biomass}
 
 
 def trajectories(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Medians by year. Peel 0 is the whole fit, and any other ends in the last year it sees."""
     stock, parts = fit.model.stock, []
-    years = np.arange(stock._catch.index[0], stock.advice_year + 1)
-    assert stock._indices is not None
-    last_seen = stock._indices["year"].max()
+    years = np.arange(stock.catch_by_fleet.index[0], stock.advice_year + 1)
+    assert stock.indices is not None
+    last_seen = stock.indices["year"].max()
     numbered = [(last_seen - end, end, one) for end, one in peeled.items()]
     for peel, end, one in [(0, stock.advice_year, fit), *numbered]:
         for name, values in _series(one).items():
@@ -101,7 +101,7 @@ def _predictions(fit: Fit, end: int, peel: Fit) -> np.ndarray:
 
 def hindcasts(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Each observation in the year after a peel, with that peel's median and the index's last."""
-    table, rows = fit.model.stock._indices, []
+    table, rows = fit.model.stock.indices, []
     assert table is not None
     for end, one in sorted(peeled.items()):
         predicted = _predictions(fit, end, one)

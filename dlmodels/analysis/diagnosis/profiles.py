@@ -16,9 +16,9 @@ from jax import Array
 
 from dlmodels.analysis.fit import Fit, run_draws
 from dlmodels.methods.blocks import CPU_BLOCK
-from dlmodels.methods.evaluation import DrawCode, Parameters
+from dlmodels.methods.evaluation import DrawCode
 from dlmodels.priors.distributions import Fixed
-from dlmodels.priors.parameters import PARAMETERS
+from dlmodels.priors.parameters import PARAMETERS, Parameters
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
 

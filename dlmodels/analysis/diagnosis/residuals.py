@@ -8,7 +8,7 @@ from dlmodels.analysis.fit import Fit
 
 def residual_table(fit: Fit) -> pd.DataFrame:
     """For each observation, the medians over the draws. `residual` is on the log scale."""
-    table = fit.model.stock._indices
+    table = fit.model.stock.indices
     assert table is not None
     expected = np.exp(np.median(fit.log_expected(), axis=0))
     return table[["index", "year", "month"]].assign(

@@ -13,13 +13,13 @@ from dlmodels.analysis.diagnosis.profiles import profiles
 from dlmodels.analysis.diagnosis.residuals import residual_table
 from dlmodels.analysis.fit import Fit, fit_model, sample_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
-from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
-from dlmodels.errors import require_whole, year_ranges
-from dlmodels.io.stock_file import as_stock
+from dlmodels.analysis.result import AnalysisResult, describe_fit
+from dlmodels.base.errors import require_whole, year_ranges
+from dlmodels.base.progress import progress_bar
 from dlmodels.methods.model import Model
-from dlmodels.progress import progress_bar
-from dlmodels.stock import Stock
-from dlmodels.summary import statistics
+from dlmodels.results.summary import records, statistics
+from dlmodels.stock.file import as_stock, saved_inputs
+from dlmodels.stock.stock import Stock
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -37,7 +37,7 @@ class Diagnosis(AnalysisResult):
             `"residuals"`, `"without_index"`, `"trajectories"`, `"peels"` and `"hindcasts"`.
     """
 
-    _layout = "diagnosis"
+    _layout = "analysis.diagnosis"
 
 
 def _of_indices(
@@ -121,4 +121,4 @@ def diagnose(
     summary["checklist"] = records(tables["checklist"].replace({"note": {"": None}}))
     summary["failed"] = int((verdicts == checklist.FAIL).sum())
     summary["warnings"] += warnings
-    return Diagnosis(summary, tables, saved_inputs(model))
+    return Diagnosis(summary, tables, saved_inputs(model.stock))

@@ -6,10 +6,10 @@ import pandas as pd
 from dlmodels.analysis.fit import Fit, run_draws
 from dlmodels.analysis.sensitivity.gradients import Gradients
 from dlmodels.analysis.sensitivity.life_inputs import Direction
-from dlmodels.methods.delay_population import DelayPopulation
 from dlmodels.methods.model import Model
+from dlmodels.methods.populations.delay_difference import DelayPopulation
 from dlmodels.priors.distributions import Fixed
-from dlmodels.summary import statistics
+from dlmodels.results.summary import statistics
 
 
 def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[dict[str, object]]:
@@ -68,7 +68,7 @@ def input_elasticities(fit: Fit, gradients: Gradients, directions: list[Directio
 
 def catch_elasticities(fit: Fit, gradients: Gradients) -> pd.DataFrame:
     """For each year's catch, of all fleets together."""
-    years = enumerate(fit.model.stock._catch.index)
+    years = enumerate(fit.model.stock.catch_by_fleet.index)
     return _by_output(
         fit,
         [

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.analysis.fit import Fit, run_draws
+from dlmodels.base.random import random_stream
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.index_likelihood import Observations
-from dlmodels.methods.model import Model, random_stream
+from dlmodels.methods.model import Model
 from dlmodels.methods.predictions import catchabilities
+from dlmodels.observations.index import Observations
 from dlmodels.priors.distributions import Fixed
 
 MORTALITY_LOG_SE = 0.1
@@ -65,9 +66,9 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
     """The stock some years on, with placeholders for the observations of those years."""
     stock, model = fit.model.stock, fit.model
     years = range(stock.advice_year, stock.advice_year + SURVEY_YEARS)
-    recent = stock._catch.tail(3).mean()
+    recent = stock.catch_by_fleet.tail(3).mean()
     share = min(np.median(fit.outcome.quantities["ofl"]) / max(recent.sum(), 1e-300), 1.0)
-    catch = pd.concat([stock._catch, pd.DataFrame([recent * share] * len(years), years)])
+    catch = pd.concat([stock.catch_by_fleet, pd.DataFrame([recent * share] * len(years), years)])
     changes: dict[str, Any] = {
         "catch": catch.rename_axis(index="year", columns="fleet").stack().reset_index(name="catch"),
         "advice": dict.fromkeys(["fixed_catches", "catch_streams", "assessment_year"]),
@@ -113,7 +114,7 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
         later = generator.standard_normal((fit.size, SURVEY_YEARS))
         parameters[CATCH_SHOCKS] = np.hstack([parameters[CATCH_SHOCKS], later])
     outcome = run_draws(future, parameters)
-    kept, table = outcome.code == DrawCode.KEPT, future.stock._indices
+    kept, table = outcome.code == DrawCode.KEPT, future.stock.indices
     assert table is not None
     row = {"information": kind, "year": future.stock.advice_year, "lost": 1 - kept.mean()}
     if kept.sum() < 20:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from dlmodels.errors import InputError
-from dlmodels.methods.age_population import AgePopulation
+from dlmodels.base.errors import InputError
 from dlmodels.methods.model import Model
+from dlmodels.methods.populations.age_structured import AgePopulation
 
 _STEP = 1e-5
 _SECTIONS = ("female", "male", "maturity", "fecundity")

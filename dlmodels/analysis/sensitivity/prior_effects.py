@@ -13,7 +13,7 @@ import pandas as pd
 from dlmodels.analysis.fit import Fit
 from dlmodels.methods.blocks import Values
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Prior, Uniform
-from dlmodels.summary import QUANTILES
+from dlmodels.results.summary import QUANTILES
 
 Scores = dict[str, tuple[float, np.ndarray]]
 """For each key of a prior: its value, and the derivative of the log prior density."""

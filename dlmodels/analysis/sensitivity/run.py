@@ -10,18 +10,19 @@ import pandas as pd
 from dlmodels.analysis.conflict import conflicts, uncertain_draws
 from dlmodels.analysis.fit import Fit, fit_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
-from dlmodels.analysis.result import AnalysisResult, describe_fit, records, saved_inputs
+from dlmodels.analysis.result import AnalysisResult, describe_fit
 from dlmodels.analysis.sensitivity import influence, information, prior_effects
 from dlmodels.analysis.sensitivity.elasticities import catch_elasticities, input_elasticities
 from dlmodels.analysis.sensitivity.gradients import gradients_of
 from dlmodels.analysis.sensitivity.life_inputs import life_history_directions
 from dlmodels.analysis.sensitivity.shares import uncertainty_shares
-from dlmodels.io.stock_file import as_stock
-from dlmodels.methods.age_population import AgePopulation
+from dlmodels.base.progress import progress_bar
 from dlmodels.methods.model import Model
+from dlmodels.methods.populations.age_structured import AgePopulation
 from dlmodels.methods.prior_checks import conflict_warnings
-from dlmodels.progress import progress_bar
-from dlmodels.stock import Stock
+from dlmodels.results.summary import records
+from dlmodels.stock.file import as_stock, saved_inputs
+from dlmodels.stock.stock import Stock
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -42,7 +43,7 @@ class Sensitivity(AnalysisResult):
             and `"observation_influence"`.
     """
 
-    _layout = "sensitivity"
+    _layout = "analysis.sensitivity"
 
 
 def _means(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
@@ -153,4 +154,4 @@ def sensitivity(
     }
     summary["warnings"] += _warnings(tables, used, fit.diagnostics["rejected_fraction"])
     summary["warnings"] += refit_warnings({f"Without {k}": v for k, v in without.items()})
-    return Sensitivity(summary, tables, saved_inputs(model))
+    return Sensitivity(summary, tables, saved_inputs(model.stock))

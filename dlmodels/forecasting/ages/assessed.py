@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.advice.search import largest_allowed
+from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.dynamics.cohorts import Fished, Schedules, fish
 from dlmodels.forecasting.record import Cut
-from dlmodels.lognormal import log_sd_of_cv
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
 
 DEFAULTS = {
     "correlation": 0.3,
@@ -118,12 +118,12 @@ class Assessed:
 
 def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple[np.ndarray, str]:
     vintage, ages = last["vintage"].iloc[0], last["age"].to_numpy()
-    given = stock._tables.get("numbers_uncertainty")
+    given = stock.tables.get("numbers_uncertainty")
     if given is not None:
-        vintages = stock._tables["numbers_at_age"]["vintage"]
+        vintages = stock.tables["numbers_at_age"]["vintage"]
         newest = vintages.max()
         for other in set(given.get("vintage", ())) - set(vintages):
-            raise stock._error(
+            raise stock.error(
                 "numbers_uncertainty",
                 f"no assessment has the vintage {other}. The latest is {newest}.",
             )
@@ -131,7 +131,7 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
     if given is not None and len(given):
         matrix = given.pivot(index="age", columns="other_age", values="covariance")
         if not np.array_equal(matrix.index, ages):
-            raise stock._error(
+            raise stock.error(
                 "numbers_uncertainty",
                 f"its ages are not those of numbers_at_age. Give all of {ages[0]} to {ages[-1]}.",
             )
@@ -139,9 +139,7 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
     spread, source = last["log_se"].to_numpy(), "the table's CVs"
     if np.isnan(spread).any():
         if not np.isnan(spread).all():
-            raise stock._error(
-                "numbers_at_age", "give a CV for all ages of the last year, or none."
-            )
+            raise stock.error("numbers_at_age", "give a CV for all ages of the last year, or none.")
         cvs = np.ravel(keys.get("cv", [*_YOUNGEST_CVS, _OLDER_CV]))
         spread = log_sd_of_cv(cvs[np.minimum(np.arange(len(ages)), len(cvs) - 1)])
         source = "forecast.age.cv" if "cv" in keys else "default CVs"
@@ -151,14 +149,14 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
 
 def read_assessed(stock: Stock, cut: Cut | None, notes: list[str]) -> Assessed:
     """The latest vintage, or the latest that had been made by `cut`."""
-    table = stock._tables.get("numbers_at_age")
+    table = stock.tables.get("numbers_at_age")
     if table is None:
-        raise stock._error(
+        raise stock.error(
             "numbers_at_age", 'the age model needs them. Add numbers_at_age = "asap.rdat".'
         )
     made = table[table["vintage"] <= cut.whole_year] if cut else table
     if cut and made.empty:
-        raise stock._error(
+        raise stock.error(
             "numbers_at_age",
             f"the first assessment is of {table['vintage'].min()}, so there was none in "
             f"{cut.year}. Add earlier ones, with a vintage column, or choose later origins.",
@@ -170,7 +168,7 @@ def read_assessed(stock: Stock, cut: Cut | None, notes: list[str]) -> Assessed:
         or not rows["f"].any()
         or not last.eval("maturity * w_ssb").any()
     ):
-        raise stock._error(
+        raise stock.error(
             "numbers_at_age",
             f"give at least {LEAST_YEARS} years, with some fishing and some mature fish.",
         )

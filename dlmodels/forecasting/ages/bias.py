@@ -7,7 +7,7 @@ import numpy as np
 
 from dlmodels.forecasting.ages.assessed import Assessed
 from dlmodels.forecasting.record import Cut
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
 
 NO_EVIDENCE = "no evidence"
 _FADING_YEARS, _NOISE = 4.0, 0.2
@@ -32,7 +32,7 @@ def fading(assessed: Assessed, years: np.ndarray) -> np.ndarray:
 
 def revisions(stock: Stock, cut: Cut | None) -> list[float]:
     """For each vintage in a stock's assessments, the log of its last estimate over the latest's."""
-    table = stock._tables.get("assessments")
+    table = stock.tables.get("assessments")
     if table is None or "vintage" not in table:
         return []
     table = table[table["vintage"] <= cut.whole_year] if cut else table

@@ -29,7 +29,7 @@ class Recruits(NamedTuple):
 def _effect_prior(record: Record, name: str) -> tuple[float, float]:
     keys = record.keys.get("covariate", {}).get(name, {}).get("effect", {})
     if keys.keys() - {"value", "mean", "sd", "dist"} or keys.get("dist", "normal") != "normal":
-        raise record.stock._error(
+        raise record.stock.error(
             f"forecast.covariate.{name}.effect", "the age model takes a number, or a mean and sd."
         )
     if "value" in keys:
@@ -81,7 +81,7 @@ def _interventions(record: Record, assessed: Assessed, years: np.ndarray, notes:
     for item in [item for item in record.interventions if "index" not in item]:
         age = item.get("age", assessed.ages[0])
         if age not in assessed.ages:
-            raise record.stock._error("forecast.intervention", f"the assessment has no age {age}.")
+            raise record.stock.error("forecast.intervention", f"the assessment has no age {age}.")
         if item["year"] <= assessed.year:
             notes.append(
                 f"The intervention of {item['year']} is in the assessment, so is left out."

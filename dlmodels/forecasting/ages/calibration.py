@@ -76,7 +76,7 @@ def _selectivities(record: Record, assessed: Assessed, name: str) -> np.ndarray:
         return expit((ages - middles[:, None]) * max(2 / np.sqrt(len(ages) / 8), 1))
     given = keys["selectivity"].get("at_age") if isinstance(keys["selectivity"], dict) else None
     if given is None or np.shape(given) != ages.shape:
-        raise record.stock._error(
+        raise record.stock.error(
             f"index.{name}.selectivity",
             f"the age model takes {{ at_age = [...] }}, for ages {ages[0]} to {ages[-1]}.",
         )
@@ -84,7 +84,7 @@ def _selectivities(record: Record, assessed: Assessed, name: str) -> np.ndarray:
 
 
 def _total(record: Record, assessed: Assessed, name: str, rows: pd.DataFrame) -> Series:
-    table = record.stock._tables["indices"]
+    table = record.stock.tables["indices"]
     units = table.loc[table["index"] == name, "units"].iloc[0]
     weights = {"numbers": [], "biomass": ["w_jan1"], "spawning_output": ["w_ssb", "maturity"]}[
         units

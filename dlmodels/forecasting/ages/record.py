@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
 from dlmodels.forecasting.ages.assessed import LEAST_YEARS, Assessed
 from dlmodels.forecasting.ages.calibration import TOTAL, Series
 from dlmodels.forecasting.record import Cut, Record
@@ -18,7 +18,7 @@ def surveys_at_age(
     record: Record, assessed: Assessed, cut: Cut | None, notes: list[str]
 ) -> pd.DataFrame:
     """At the assessment's ages, with older ones summed into its plus group."""
-    table = record.stock._tables.get("indices_at_age")
+    table = record.stock.tables.get("indices_at_age")
     if table is None:
         return pd.DataFrame({name: [] for name in COLUMNS})
     table = table[cut.keeps(table)] if cut else table
@@ -26,11 +26,11 @@ def surveys_at_age(
     for name, rows in table.groupby("index"):
         sums = rows.groupby("year")["value"].sum()
         if len(sums) > 1 and any(np.allclose(sums, whole, rtol=0.02) for whole in (1, 100)):
-            raise record.stock._error(
+            raise record.stock.error(
                 "indices_at_age", f"'{name}' is in proportions. Multiply each year by its total."
             )
     for row in table[table["plus_group"] & (table["age"] < assessed.ages[-1])].itertuples():
-        raise record.stock._error(
+        raise record.stock.error(
             "indices_at_age",
             f"'{row.index}' has the plus group {row.age}+ in {row.year}, under the assessment's "
             f"{assessed.ages[-1]}+. Give the ages one by one, or leave that row out.",
@@ -54,7 +54,7 @@ def _check_catch(record: Record, implied: pd.Series, notes: list[str]) -> None:
     words = f"it is {ratio:.3g} times the assessment's recent catch."
     if ratio > _OTHER_UNITS or 0 < ratio < (1 / _OTHER_UNITS) ** (1 if len(shared) else 2):
         remedy = "Give numbers in thousands, weights in kg and catch in t."
-        raise record.stock._error("catch", f"{words} {remedy}")
+        raise record.stock.error("catch", f"{words} {remedy}")
     last = implied.index[-1]
     if len(shared) and not 1 / _UNLIKE < ratio < _UNLIKE:
         notes.append(f"Check the catch: {words}")
@@ -72,7 +72,7 @@ def with_assessment(
     implied, stock = assessed.catch(), record.stock
     catch = implied if record.catch is None else record.catch.combine_first(implied)
     if lacking := set(range(assessed.year, catch.index[-1])) - set(catch.index):
-        raise stock._error(
+        raise stock.error(
             "catch", f"{year_ranges(lacking)}, after the assessment, is missing. Add it."
         )
     _check_catch(record, implied, notes)

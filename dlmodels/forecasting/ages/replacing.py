@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError, require_number
+from dlmodels.base.errors import InputError, require_number
 from dlmodels.forecasting.ages.assessed import OF_ONE_ASSESSMENT
 from dlmodels.forecasting.new_rows import ROUNDING, whole_table
-from dlmodels.io.age_tables import read_numbers_at_age
-from dlmodels.io.sources import TableSource
-from dlmodels.stock import Stock
+from dlmodels.stock.stock import Stock
+from dlmodels.tables.age_tables import read_numbers_at_age
+from dlmodels.tables.sources import TableSource
 
 _UNLIKE, _OTHER_STOCK = 2, 10
 
@@ -43,7 +43,7 @@ def add_assessment(
     )
     keys, rows, notes = dict(stock.settings.get("forecast", {}).get("age", {})), [], list[str]()
     if numbers is not None:
-        old, (new, notes) = stock._tables["numbers_at_age"], read_numbers_at_age(numbers)
+        old, (new, notes) = stock.tables["numbers_at_age"], read_numbers_at_age(numbers)
         if new["year"].max() < old["year"].max():
             raise InputError(
                 f"numbers_at_age: these end in {new['year'].max()}, before the forecast's "
@@ -58,7 +58,7 @@ def add_assessment(
         else:
             notes += _compare(*latest)
             stale = [key for key in OF_ONE_ASSESSMENT if keys.pop(key, None) is not None]
-            stale += ["numbers_uncertainty"] * ("numbers_uncertainty" in stock._tables)
+            stale += ["numbers_uncertainty"] * ("numbers_uncertainty" in stock.tables)
             renewed = {*changes, *["mohns_rho"] * (mohns_rho is not None)}
             notes += [
                 f"The old assessment's {key} is no longer used."
@@ -69,5 +69,5 @@ def add_assessment(
     if mohns_rho is not None:
         keys["mohns_rho"] = require_number("mohns_rho", mohns_rho, -0.95, 20)
     updated = stock.replace(forecast={"age": keys}, **changes)
-    updated._notes = stock._notes + notes
+    updated.notes = stock.notes + notes
     return updated, rows

@@ -78,7 +78,7 @@ def _warnings(outlook: AgeOutlook) -> list[str]:
     if "natural_mortality" in outlook.record.stock.settings.get("priors", {}):
         warnings.append("The age model takes M from the assessment, and not from [priors].")
     weighed = sorted(name for (name, _), series in outlook.series.items() if series.weighed)
-    if weighed and not outlook.record.stock._index_units_given:
+    if weighed and not outlook.record.stock.index_units_given:
         warnings.append(
             f"{', '.join(weighed)}: taken to measure biomass. For numbers, add a units column."
         )

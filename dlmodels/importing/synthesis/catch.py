@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.synthesis.control import Control
 from dlmodels.importing.synthesis.data import EQUILIBRIUM_YEAR, Data

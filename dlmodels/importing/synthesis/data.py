@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from dlmodels import limits
+from dlmodels.base import limits
 from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, read_compositions
 from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source, take_all
 

@@ -2,7 +2,7 @@
 
 import math
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.synthesis.control import Control
 from dlmodels.importing.synthesis.files import Files

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dlmodels.errors import InputError
+from dlmodels.base.errors import InputError
 from dlmodels.importing.words import Words, as_number
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import year_ranges
+from dlmodels.base.errors import year_ranges
+from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.importing.draft import Draft, rounded
 from dlmodels.importing.synthesis.control_fleets import (
     DEPLETION,
@@ -19,7 +20,6 @@ from dlmodels.importing.synthesis.control_fleets import (
 from dlmodels.importing.synthesis.data import SPAWNING, Data, Fleet
 from dlmodels.importing.synthesis.options import Ledger, Reason
 from dlmodels.importing.synthesis.timing import index_months, name_timing
-from dlmodels.lognormal import log_sd_of_cv
 
 _ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}
 _OTHER_UNITS = {2: "fishing effort or F", 35: "a parameter's deviations"}

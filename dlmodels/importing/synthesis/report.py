@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels import limits
-from dlmodels.errors import InputError
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError
 from dlmodels.importing.synthesis.parameters import Parameter
 from dlmodels.importing.words import as_number
-from dlmodels.io.text import read_text
+from dlmodels.tables.text import read_text
 
 _LONGEST_LINE = 2**20
 _HEADING = re.compile(r"[A-Z][A-Z_0-9]{4,}\b(?!_)")

@@ -2,8 +2,8 @@
 
 import copy
 
-from dlmodels.assessment import assess
-from dlmodels.errors import InputError
+from dlmodels.assessment.run import assess
+from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import Draft
 
 

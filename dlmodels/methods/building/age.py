@@ -8,13 +8,13 @@ import numpy as np
 from dlmodels.dynamics.age_structured import AgeDynamics
 from dlmodels.dynamics.catch_equations import Baranov, CatchEquation, Gear, Pope
 from dlmodels.dynamics.recruitment import BevertonHolt, Recruitment, Ricker, Shepherd
-from dlmodels.methods.age_population import AgePopulation
-from dlmodels.methods.building import common
-from dlmodels.methods.building.assumptions import Assumptions
+from dlmodels.methods import inputs as common
+from dlmodels.methods.biology.schedules import Schedules
 from dlmodels.methods.building.indices import build_observations
-from dlmodels.methods.building.schedules import Schedules
-from dlmodels.methods.engine import StockReduction
+from dlmodels.methods.populations.age_structured import AgePopulation
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.distributions import Prior
+from dlmodels.settings.resolver import Assumptions
 
 _pooled = jax.jit(Gear.pooled)
 
@@ -61,7 +61,7 @@ def _recruitment(assumptions: Assumptions) -> Recruitment:
 def _build(assumptions: Assumptions, fitted: bool) -> tuple[dict[str, Prior], StockReduction]:
     stock, priors = assumptions.stock, _priors(assumptions)
     if re.search(r"\b(fish|numbers?|individuals)\b", stock.units, re.IGNORECASE):
-        raise stock._error(
+        raise stock.error(
             "units", f"{assumptions.method} needs the catch in weight. Convert it, or use DB-SRA."
         )
     status_year = common.read_status_year(assumptions, default=stock.advice_year)
@@ -92,7 +92,7 @@ def _build(assumptions: Assumptions, fitted: bool) -> tuple[dict[str, Prior], St
     return priors, StockReduction(
         population,
         history,
-        status_row=np.int64(status_year - stock._catch.index[0]),
+        status_row=np.int64(status_year - stock.catch_by_fleet.index[0]),
         cap_ofl_at_msy=np.bool_(assumptions.option("advice", "cap_ofl_at_msy", default=False)),
         observations=observations,
     )

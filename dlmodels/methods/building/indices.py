@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import year_ranges
-from dlmodels.methods.building.assumptions import Assumptions
-from dlmodels.methods.index_likelihood import Observations
+from dlmodels.base.errors import year_ranges
+from dlmodels.observations.index import Observations
 from dlmodels.priors.distributions import Fixed, LogNormal, Prior
+from dlmodels.settings.resolver import Assumptions
 
 # Observations are padded to a multiple of this, so that stocks share compiled code.
 _OBSERVATION_BUCKET = 48
@@ -24,7 +24,7 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
     """The priors `extra_sd[NAME]` and any `q[NAME]`, and the observations."""
     stock, table = assumptions.stock, assumptions.stock._lognormal_indices()
     if table is None:
-        raise stock._error(
+        raise stock.error(
             "indices",
             f'{assumptions.method} fits abundance indices. Add indices = "indices.csv" at the top, '
             "or choose a method that uses catch alone.",
@@ -43,7 +43,7 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         priors[f"extra_sd[{name}]"] = extra_sd
         exact = set(rows["year"][rows["log_se"] == 0])
         if extra_sd == Fixed(0.0) and exact:
-            raise stock._error(
+            raise stock.error(
                 "priors.extra_sd",
                 f"index '{name}' has no error in {year_ranges(exact)}. Give it a log_se or cv, "
                 "or estimate one: under [priors] add "
@@ -64,7 +64,7 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         return np.pad(values.to_numpy(), (0, padding), constant_values=filler)
 
     return priors, Observations(
-        row=padded(table["year"] - stock._catch.index[0]),
+        row=padded(table["year"] - stock.catch_by_fleet.index[0]),
         fraction=padded((table["month"] - 1) / 12),
         log_value=padded(np.log(table["value"])),
         log_se=padded(table["log_se"], 1),
@@ -79,17 +79,17 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
 
 def _check_years(assumptions: Assumptions, name: str, rows: pd.DataFrame) -> None:
     stock = assumptions.stock
-    first = int(stock._catch.index[0])
+    first = int(stock.catch_by_fleet.index[0])
     early = rows["year"][rows["year"] < first]
     late = rows["year"][rows["year"] + (rows["month"] - 1) / 12 > stock.advice_year]
     if len(early):
-        raise stock._error(
+        raise stock.error(
             "indices",
             f"index '{name}' has values in {year_ranges(set(early))}, before the first catch in "
             f"{first}. Extend the catch back, with 0 if nothing was caught, or remove those rows.",
         )
     if len(late):
-        raise stock._error(
+        raise stock.error(
             "indices",
             f"index '{name}' has values in {year_ranges(set(late))}, after the start of "
             f"{stock.advice_year}, where the catch ends. Extend the catch, or remove those rows.",

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from dlmodels.errors import year_ranges
-from dlmodels.methods.building.assumptions import Assumptions
-from dlmodels.methods.building.common import (
+from dlmodels.base.errors import year_ranges
+from dlmodels.methods.building.indices import build_observations
+from dlmodels.methods.dcac import AverageCatch
+from dlmodels.methods.evaluation import Calculation
+from dlmodels.methods.inputs import (
     catch_history,
     check_unfished_start,
     mortality_prior,
     read_status_year,
 )
-from dlmodels.methods.building.indices import build_observations
-from dlmodels.methods.dcac import AverageCatch
-from dlmodels.methods.delay_population import DelayPopulation
-from dlmodels.methods.engine import StockReduction
-from dlmodels.methods.evaluation import Calculation
+from dlmodels.methods.populations.delay_difference import DelayPopulation
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.distributions import Fixed, Prior
+from dlmodels.settings.resolver import Assumptions
 
 
 def _production_priors(assumptions: Assumptions) -> dict[str, Prior]:
@@ -31,15 +31,15 @@ def build_dcac(assumptions: Assumptions) -> tuple[dict[str, Prior], Calculation]
     """DCAC over a window that ends, unless the user says otherwise, where the status applies."""
     stock = assumptions.stock
     priors = _production_priors(assumptions)
-    catch = stock._catch.sum(axis=1)
+    catch = stock.catch_by_fleet.sum(axis=1)
     start, end = int(catch.index[0]), stock.advice_year - 1
     first, last = assumptions.given("model", "dcac_years") or (start, end)
     if not start <= first <= last <= end:
-        raise stock._error(
+        raise stock.error(
             "model.dcac_years", f"give [first, last], in that order, within {start} to {end}."
         )
     if not catch.loc[first:last].any():
-        raise stock._error("model.dcac_years", "these years have no catch. Choose others.")
+        raise stock.error("model.dcac_years", "these years have no catch. Choose others.")
     status_year = read_status_year(assumptions, default=last + 1)
     first, last = assumptions.option("model", "dcac_years", default=[start, status_year - 1])
     if status_year != last + 1:
@@ -71,7 +71,7 @@ def build_dbsra(assumptions: Assumptions) -> tuple[dict[str, Prior], StockReduct
     priors = _production_priors(assumptions)
     status_year = read_status_year(assumptions, default=stock.advice_year)
     correction = assumptions.option("model", "mortality_correction", default=False)
-    catch = stock._catch.sum(axis=1)
+    catch = stock.catch_by_fleet.sum(axis=1)
     if lag >= len(catch):
         assumptions.warnings.append(
             f"The age at maturity, {lag}, is no less than the {len(catch)} years of catch, so "

@@ -7,7 +7,8 @@ import jax
 import pandas as pd
 
 from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
-from dlmodels.errors import InputError, require_choice, require_number, require_whole
+from dlmodels.base.errors import InputError, require_choice, require_number, require_whole
+from dlmodels.base.progress import long_progress
 from dlmodels.mse.cases import Case, Method, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.names import PERFECT, RISKS
 from dlmodels.mse.study_file import StudySource, read_study
@@ -16,8 +17,7 @@ from dlmodels.mse.tuning import search
 from dlmodels.mse.tuning.ascent import ascend
 from dlmodels.mse.tuning.smooth_loop import build_smooth_loop, obstacle
 from dlmodels.mse.tuning.trials import Settings, Trial, run_trial, with_settings
-from dlmodels.progress import long_progress
-from dlmodels.summary import versions
+from dlmodels.results.summary import versions
 
 _SEARCHED_RULES = ("none", "25-5", "40-10", "60-20")
 _MOST_REPLICATES = 100_000
@@ -34,7 +34,7 @@ class Tuning(AnalysisResult):
             loop, and `"steps"` every step of an ascent.
     """
 
-    _layout = "tuning"
+    _layout = "mse.tuning"
 
 
 class _Goal(NamedTuple):

@@ -1,1 +1,1 @@
-"""Stock status from vulnerability: the meta-analysis of Cope et al. (2015)."""
+"""The status prior that a vulnerability implies (Cope et al. 2015)."""

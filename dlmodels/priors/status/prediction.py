@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.errors import require_whole
-from dlmodels.lognormal import cv_of_log_sd
+from dlmodels.base.errors import require_whole
+from dlmodels.base.lognormal import cv_of_log_sd
 from dlmodels.priors.distributions import Beta
 
 _SHRINK = 0.99

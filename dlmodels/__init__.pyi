@@ -1,0 +1,47 @@
+# The public API. `__init__.py` reads this list, as type checkers do.
+from .agepro.run import Projection as Projection
+from .agepro.run import project as project
+from .analysis.diagnosis.run import Diagnosis as Diagnosis
+from .analysis.diagnosis.run import diagnose as diagnose
+from .analysis.samplers.run import SamplerComparison as SamplerComparison
+from .analysis.samplers.run import compare_samplers as compare_samplers
+from .analysis.sensitivity.run import Sensitivity as Sensitivity
+from .analysis.sensitivity.run import sensitivity as sensitivity
+from .assessment.checking.run import StockCheck as StockCheck
+from .assessment.checking.run import check as check
+from .assessment.comparison.run import Comparison as Comparison
+from .assessment.comparison.run import compare as compare
+from .assessment.result import Assessment as Assessment
+from .assessment.result import load_result as load_result
+from .assessment.run import assess as assess
+from .base.errors import InputError as InputError
+from .batches.run import Batch as Batch
+from .batches.run import assess_batch as assess_batch
+from .execution.devices import devices as devices
+from .forecasting.hindcasting import Hindcast as Hindcast
+from .forecasting.hindcasting import hindcast as hindcast
+from .forecasting.result import Forecast as Forecast
+from .forecasting.result import load_forecast as load_forecast
+from .forecasting.run import forecast as forecast
+from .forecasting.updating import update_forecast as update_forecast
+from .importing.run import Imported as Imported
+from .importing.run import import_stocks as import_stocks
+from .meta_analysis.against_full.run import FullComparison as FullComparison
+from .meta_analysis.against_full.run import compare_with_full as compare_with_full
+from .meta_analysis.mortality import mortality_prior as mortality_prior
+from .meta_analysis.result import DerivedPrior as DerivedPrior
+from .meta_analysis.status.run import status_prior as status_prior
+from .meta_analysis.steepness.run import steepness_prior as steepness_prior
+from .meta_analysis.vulnerability import psa as psa
+from .methods.evaluation import DrawCode as DrawCode
+from .methods.model import Model as Model
+from .mse.procedures import ManagerData as ManagerData
+from .mse.result import MSEResult as MSEResult
+from .mse.run import run_mse as run_mse
+from .mse.tuning.run import Tuning as Tuning
+from .mse.tuning.run import tune as tune
+from .stock.file import example as example
+from .stock.file import read_stock as read_stock
+from .stock.stock import Stock as Stock
+
+__version__: str

@@ -1,0 +1,1 @@
+"""AGEPRO's projection of an age-based assessment."""

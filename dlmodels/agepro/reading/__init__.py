@@ -1,0 +1,1 @@
+"""Reading AGEPRO's input files."""

@@ -1,0 +1,74 @@
+"""The checklist of a fit, and what stands behind it."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from dlmodels.assessment.headline import headline
+from dlmodels.base.formatting import number, optional
+from dlmodels.report.items import ReportTable
+from dlmodels.report.quantities import Summary, quantity_label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+KIND = "diagnostics"
+
+
+def _figure(value: float) -> str:
+    """Without the digits of a value that is as good as zero."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0:.3g}"
+
+
+def _threshold(row: Mapping[str, Any]) -> str:
+    lower, upper = (optional(row[key], _figure) for key in ("lower", "upper"))
+    if row["lower"] is None:
+        return "-" if row["upper"] is None else f"at most {upper}"
+    return f"at least {lower}" if row["upper"] is None else f"{lower} to {upper}"
+
+
+def digest(summary: Summary) -> list[str | ReportTable]:
+    """The checklist, and the notes on its lines."""
+    items = summary["checklist"]
+    rows = [
+        [row["check"], optional(row["value"], _figure), _threshold(row), row["verdict"]]
+        for row in items
+    ]
+    failed = tuple(place for place, row in enumerate(items) if row["verdict"] == "fail")
+    passed = sum(row["verdict"] == "pass" for row in items)
+    title = (
+        f"Checklist: {passed} passed, {len(failed)} failed, "
+        f"{len(items) - passed - len(failed)} not tested"
+    )
+    by_note: dict[str, list[str]] = {}
+    for row in items:
+        if row["note"]:
+            by_note.setdefault(f"{row['verdict']}. {row['note']}", []).append(row["check"])
+    return [
+        headline(summary),
+        ReportTable(title, ["Value", "Threshold", "Verdict"], rows, failed),
+        *(f"{'; '.join(checks)}: {note}" for note, checks in by_note.items()),
+    ]
+
+
+def _without(summary: Summary, table: "pd.DataFrame") -> ReportTable:
+    def cell(row: Mapping[str, float]) -> str:
+        return f"{number(row['median'])} ({number(row['q025'])} to {number(row['q975'])})"
+
+    shown = ["ofl", "current_status"]
+    rows = [["With all the indices", *(cell(summary["quantities"][name]) for name in shown)]]
+    for name, own in table.groupby("without", sort=False):
+        own = own.set_index("quantity")
+        rows.append([f"Without {name}", *(cell(own.loc[one]) for one in shown)])
+    headings = [quantity_label(name, summary) for name in shown]
+    return ReportTable("Leaving out each index: medians and 95% intervals", headings, rows)
+
+
+def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[Any]:
+    """A figure or table for each kind of check."""
+    from dlmodels.analysis.diagnosis import figures  # Matplotlib is slow to import
+
+    if "residuals" in tables:
+        yield figures.indices(tables["residuals"], tables["hindcasts"])
+        yield figures.retrospective(summary, tables["trajectories"])
+        yield _without(summary, tables["without_index"])
+    yield figures.profiles(summary, tables["profiles"])

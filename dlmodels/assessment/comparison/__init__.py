@@ -1,0 +1,1 @@
+"""Several results of one stock, side by side."""

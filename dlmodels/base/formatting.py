@@ -1,0 +1,40 @@
+"""Numbers in words, for the terminal and the report alike."""
+
+import math
+from collections.abc import Callable
+
+
+def significant(value: float) -> float:
+    """Rounded to three significant figures."""
+    return float(f"{value:.3g}")
+
+
+def scale_of(value: float) -> tuple[float, str]:
+    """The multiple in which to give numbers of this size, and its name if it is not one."""
+    scales = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+    return next((scale for scale in scales if abs(value) >= scale[0]), (1.0, ""))
+
+
+def number(value: float) -> str:
+    """Three significant figures or, under ten million, every digit before the decimal point."""
+    if 1e7 <= abs(value) < 1e12:
+        size, word = scale_of(significant(value))
+        return f"{number(significant(value) / size)} {word}"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.3g}"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(significant(value)))))}f}"
+
+
+def optional(value: float | None, form: Callable[[float], str] | None = None) -> str:
+    """A number that may be missing."""
+    return "-" if value is None or math.isnan(value) else (form or number)(value)
+
+
+def percent(share: float) -> str:
+    """A probability, never rounded to none or to certainty."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def with_units(label: str, units: str) -> str:
+    """A label followed by its units, if there are any."""
+    return f"{label} ({units})" if units else label

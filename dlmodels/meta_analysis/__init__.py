@@ -1,0 +1,1 @@
+"""Priors derived from other stocks."""

@@ -1,0 +1,1 @@
+"""Status priors tested against a full assessment."""

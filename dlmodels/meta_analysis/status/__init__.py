@@ -1,0 +1,1 @@
+"""Stock status from vulnerability: the meta-analysis of Cope et al. (2015)."""

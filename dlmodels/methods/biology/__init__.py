@@ -1,0 +1,1 @@
+"""From the keys of [biology] and of selectivity to schedules by age."""

@@ -1,0 +1,139 @@
+"""From a stock's life history, fleets and indices to vectors at age."""
+
+import jax
+import numpy as np
+import xarray as xr
+from jax import Array
+
+from dlmodels.base.errors import suggestion
+from dlmodels.dynamics.catch_equations import Gear
+from dlmodels.dynamics.curves import Curve
+from dlmodels.dynamics.life_history import LifeHistory
+from dlmodels.methods.biology.curves import Grid, build_curve, form_of, vector_at_age
+from dlmodels.methods.biology.life_history import build_life_history
+from dlmodels.methods.populations.age_structured import Surveys
+from dlmodels.priors.distributions import Prior, rough_median
+from dlmodels.settings.resolver import Assumptions
+
+_MATURITY = ("biology", "maturity")
+
+_selected = jax.jit(LifeHistory.selected)
+
+
+@jax.jit
+def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
+    maturing = life._replace(first_selected_age=life.first_mature_age)
+    return life.spawning_output(), life.weight(), maturing.selected(life.maturity, 0.0)[0][0]
+
+
+class Schedules:
+    """One stock's vectors at age. Sexes that are alike in every way run as one, twice as fast."""
+
+    def __init__(self, assumptions: Assumptions, priors: dict[str, Prior]) -> None:
+        self.assumptions = assumptions
+        life, grid = build_life_history(assumptions, rough_median(priors["natural_mortality"]))
+        if "natural_mortality_male" in priors and len(life.sexes) == 1:
+            life = life._replace(sexes=life.sexes * 2)
+        self.life: LifeHistory = life
+        self.grid: Grid = grid
+        output, self.weight, self.maturity = map(np.asarray, _at_age(life))
+        self._check_reach(_MATURITY, self.maturity, "mature")
+        source: tuple[str, ...] = ("biology", "spawning_output_at_age")
+        if assumptions.given(*source) is None:
+            source = ("biology", "fecundity") if assumptions.given("biology", "fecundity") else ()
+        else:
+            output = vector_at_age(assumptions, source, grid.max_age)
+            output[: int(life.first_mature_age)] = 0
+        if not (np.isfinite(output).all() and output.max() > 0 and output.min() >= 0):
+            raise assumptions.error(
+                source or ("biology",),
+                "spawning output must be positive at some age and negative at none. Check the "
+                "fecundity, weight and first_mature_age.",
+            )
+        female_share = len(life.sexes) / assumptions.given("biology", "sexes")
+        self.spawning_output = female_share * output
+
+    def _check_reach(self, path: tuple[str, ...], shares: np.ndarray, verb: str) -> None:
+        if not shares.max() > 0.01:
+            raise self.assumptions.error(
+                path,
+                f"under 1% of the fish are {verb} at every age. Check that lengths are in one "
+                "unit throughout, and that ages are within max_age.",
+            )
+        if shares.max() < 0.5:
+            self.assumptions.warnings.append(
+                f"By {'.'.join(path)}, at most {shares.max():.0%} of any age is {verb} (under "
+                "50%). Check the curve against the growth."
+            )
+
+    def selectivity_path(self, *owner: str) -> tuple[str, ...]:
+        """Where the curve of a fleet or index is, after following every `same_as`."""
+        assumptions, visited = self.assumptions, []
+        fleets = list(assumptions.stock.catch_by_fleet.columns)
+        path = (*owner, "selectivity")
+        while path not in visited:
+            visited.append(path)
+            if assumptions.given(*path) is None:
+                path = ("model", "selectivity")
+                assumptions.option(*path, default={"same_as": "maturity"})
+            elif form_of(assumptions, path) != "same_as":
+                return path
+            elif (name := assumptions.given(*path, "same_as")) == "maturity":
+                return _MATURITY
+            elif name in fleets:
+                path = ("fleet", name, "selectivity")
+            else:
+                choices = suggestion(name, ["maturity", *fleets])
+                raise assumptions.error(path, f"there is no fleet '{name}'. {choices}")
+        raise assumptions.error(path, "same_as leads in a circle. Give one of these a curve.")
+
+    def selected(self, path: tuple[str, ...], fraction: float) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers and weight that the curve at `path` selects, as [sex, age]."""
+        curve: Curve = build_curve(self.assumptions, path, self.grid)
+        numbers, weight = map(np.asarray, _selected(self.life, curve, fraction))
+        if path != _MATURITY and fraction == 0.5:
+            self._check_reach(path, numbers, "selected")
+        if not weight.max() > 0:
+            raise self.assumptions.error(path, "it selects no fish that has a weight. Check both.")
+        return numbers, weight
+
+    def gear(self) -> tuple[Gear, np.ndarray]:
+        """The gears and their catch, as [year, gear]. Fleets that share a curve are one gear."""
+        table = self.assumptions.stock.catch_by_fleet
+        fleets: dict[tuple[str, ...], list[str]] = {}
+        for fleet in table.columns[table.any()]:
+            fleets.setdefault(self.selectivity_path("fleet", fleet), []).append(fleet)
+        gear = Gear(
+            *map(np.stack, zip(*(self.selected(path, 0.5) for path in fleets), strict=True))
+        )
+        self.assumptions.groups["at_age"] = xr.Dataset(
+            {
+                "maturity": ("age", self.maturity),
+                "weight": (("sex", "age"), self.weight),
+                "selectivity": (("gear", "sex", "age"), gear.selectivity),
+            },
+            {
+                "age": np.arange(len(self.maturity)),
+                "sex": ["female", "male"] if len(self.weight) == 2 else ["all"],
+                "gear": [", ".join(names) for names in fleets.values()],
+            },
+        )
+        return gear, np.column_stack([table[names].sum(axis=1) for names in fleets.values()])
+
+    def surveys(self, observation_count: int, year_count: int) -> Surveys:
+        """What each observation sees, with the padding of the observations and of the years."""
+        stock = self.assumptions.stock
+        table = stock.indices
+        assert table is not None
+        weight = np.zeros((observation_count, *self.weight.shape))
+        for (name, month, units), rows in table.groupby(["index", "month", "units"]):
+            if units == "spawning_output":
+                weight[rows.index, 0] = self.spawning_output
+            else:
+                both = self.selected(self.selectivity_path("index", name), (month - 1) / 12)
+                weight[rows.index] = both[units == "biomass"]
+        place = table.groupby("year").cumcount().to_numpy()
+        by_year = np.full((year_count + 1, table["index"].nunique()), -1)
+        by_year = np.pad(by_year, [(0, 0), (0, max(place.max() + 1 - by_year.shape[1], 0))], "edge")
+        by_year[table["year"] - stock.catch_by_fleet.index[0], place] = table.index
+        return Surveys(weight, by_year, np.pad(place, (0, observation_count - len(table))))

@@ -1,0 +1,1 @@
+"""The population models, one to a file."""

@@ -1,0 +1,148 @@
+"""Fitting a model to its indices: the target, the choice of sampler, and the draws that follow."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro.distributions as dist
+
+import inference
+from dlmodels.base import limits
+from dlmodels.base.errors import InputError, require_whole, suggestion
+from dlmodels.base.labels import SAMPLER_TITLES
+from dlmodels.methods.blocks import Values
+from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.stock_reduction import StockReduction
+from dlmodels.priors.densities import numpyro_prior
+from dlmodels.priors.distributions import Fixed, Prior
+from dlmodels.priors.parameters import Parameters
+from inference.checks import LEAST_ESS
+from inference.devices import require_float64
+
+if TYPE_CHECKING:
+    from inference import Posterior, Sampler, Target
+
+TRIED_BY_DEFAULT = ("ais", "smc")
+"""With no sampler named, the first of these that passes its checks gives the result."""
+
+
+class Run(NamedTuple):
+    """A sampler's result."""
+
+    name: str
+    sampler: "Sampler"
+    posterior: "Posterior"
+    passed_over: tuple[str, ...] = ()
+    """The samplers that were tried before it, and failed their checks."""
+
+
+def _log_likelihood(parameters: Parameters, data: tuple[StockReduction, Parameters]) -> jax.Array:
+    require_float64("The likelihood of a stock")
+    calculation, fixed = data
+    count = len(next(iter(parameters.values())))
+    filled = {name: jnp.full(count, value) for name, value in fixed.items()}
+    return calculation.log_likelihood(filled | parameters)
+
+
+def build_target(calculation: Any, priors: Mapping[str, Prior], shock_years: int) -> "Target":
+    """The priors that are not fixed, with `shock_years` catch shocks, and the index likelihood."""
+    fixed = {name: np.float64(p.value) for name, p in priors.items() if isinstance(p, Fixed)}
+    with jax.enable_x64(True):
+        free = {name: numpyro_prior(p) for name, p in priors.items() if not isinstance(p, Fixed)}
+        if shock_years:
+            free[CATCH_SHOCKS] = dist.Normal(np.zeros(shock_years), 1.0)
+    nuisance = (CATCH_SHOCKS,) if shock_years else ()
+    return inference.Target(
+        free, _log_likelihood, (calculation, fixed), batched=True, nuisance=nuisance
+    )
+
+
+def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[str, "Sampler"]:
+    """The sampler's name, which is "custom" for an object, and the sampler."""
+    if sampler is not None and not isinstance(sampler, str):
+        complete = all(hasattr(sampler, part) for part in ("run", "draws", "traceable"))
+        if not complete or isinstance(sampler, type) or draws is not None:
+            raise InputError(
+                "sampler: give a name, or an object such as inference.AIS(draws=5000) that "
+                "carries its own number of draws. It needs `run`, `draws` and `traceable`."
+            )
+        return "custom", sampler
+    name = (sampler or "ais").lower()
+    if name not in SAMPLER_TITLES:
+        raise InputError(f"There is no sampler '{sampler}'. {suggestion(name, SAMPLER_TITLES)}")
+    if name == "ais-published":
+        chosen = inference.AIS.published()
+    else:
+        chosen = getattr(inference, SAMPLER_TITLES[name])()
+    if draws is None:
+        return name, chosen
+    # Fewer could never pass the check on effective size, which the published settings lack.
+    least = 200 if name == "ais-published" else LEAST_ESS
+    require_whole("draws", draws, least, limits.POSTERIOR_DRAWS)
+    return name, replace(chosen, draws=int(draws))
+
+
+def choose_samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "Sampler"]:
+    """The samplers to try in turn, by name: the one that was asked for, or else the defaults."""
+    wanted = [sampler] if sampler else TRIED_BY_DEFAULT
+    return dict(choose_sampler(one, draws) for one in wanted)
+
+
+def sample_in_turn(target: "Target", samplers: Mapping[str, "Sampler"], seed: int) -> Run:
+    """The run of the first sampler that passes its checks, or else the last that found anything."""
+    runs: list[Run] = []
+    for name, sampler in samplers.items():
+        posterior = inference.sample(target, sampler, seed=seed)
+        runs.append(Run(name, sampler, posterior, tuple(run.name for run in runs)))
+        if posterior.converged:
+            break
+    useful = [run for run in runs if run.posterior.diagnostics.get("min_ess") != 0]
+    return (useful or runs)[-1]
+
+
+def interleaved(by_chain: np.ndarray) -> np.ndarray:
+    """[chain, draw, ...] as [draw, ...] with the chains taking turns, so a prefix has them all."""
+    return np.swapaxes(by_chain, 0, 1).reshape(-1, *by_chain.shape[2:])
+
+
+def posterior_parameters(posterior: "Posterior", priors: Mapping[str, Prior]) -> Values:
+    """The interleaved draws, with the fixed parameters put back."""
+    values = {name: interleaved(draws) for name, draws in posterior.draws.items()}
+    count = len(next(iter(values.values())))
+    fixed = {name: np.full(count, p.value) for name, p in priors.items() if isinstance(p, Fixed)}
+    return fixed | values
+
+
+def describe_run(run: Run) -> dict[str, Any]:
+    """The `diagnostics` of a summary. JSON has no infinity, so an undefined value is None."""
+
+    def plain(value: Any) -> float | int | None:
+        return np.asarray(value).item() if np.isfinite(value) else None
+
+    posterior = run.posterior
+    described: dict[str, Any] = {
+        "converged": bool(posterior.converged),
+        "checked": posterior.checked,
+        "min_ess": None,
+        **{key: plain(value) for key, value in posterior.diagnostics.items()},
+        "sampler": run.name,
+        "sampler_settings": repr(run.sampler),
+        "checks": [
+            {
+                "label": check.label,
+                "value": plain(check.value),
+                "bound": check.bound,
+                "threshold": check.threshold,
+                "passed": bool(check.passed),
+            }
+            for check in posterior.checks
+        ],
+    }
+    if run.passed_over:
+        described["passed_over"] = list(run.passed_over)
+    if not posterior.checked:
+        described["failure"] = "The run is unchecked. Do not use it for advice."
+    return described

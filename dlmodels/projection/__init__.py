@@ -1,1 +1,0 @@
-"""Stochastic projections of an age-based assessment, equivalent to AGEPRO's."""

@@ -1,0 +1,94 @@
+"""Draws reduced to the figures that a summary gives."""
+
+import platform
+from collections.abc import Mapping
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+
+from dlmodels.base.version import __version__
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict, cast
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUMMARY_FORMAT = 1
+QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
+
+
+class Statistics(TypedDict):
+    """The draws of one quantity, reduced."""
+
+    mean: float
+    sd: float
+    q025: float
+    q25: float
+    median: float
+    q75: float
+    q975: float
+
+
+class Verdict(TypedDict):
+    """What the `diagnostics` of every summary hold."""
+
+    converged: bool
+    failure: NotRequired[str]
+    """What to tell the user if it did not, in place of the usual sentence."""
+
+
+class BaseSummary(TypedDict):
+    """What every `summary.json` holds. Each verb's own summary adds to it."""
+
+    format: int
+    warnings: list[str]
+
+
+def statistics(draws: np.ndarray, levels: Mapping[str, float] = QUANTILES) -> dict[str, np.ndarray]:
+    """Mean, SD and quantiles over the first axis."""
+    # Sorting once is several times quicker than letting np.quantile partition five times.
+    ordered, last, quantiles = np.array(draws.T, float, order="C"), len(draws) - 1, {}
+    ordered.sort()
+    for name, level in levels.items():
+        below, weight = divmod(level * last, 1)
+        low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
+        quantiles[name] = low + weight * (high - low)
+    # Centring on a draw makes a fixed parameter come out exact. Working in place saves the time
+    # that large new arrays take.
+    least = ordered[..., 0].copy()
+    ordered -= least[..., None]
+    excess = ordered.mean(axis=-1)
+    ordered -= excess[..., None]
+    variance = np.square(ordered, out=ordered).sum(axis=-1) / max(last, 1)
+    return {"mean": least + excess, "sd": np.sqrt(variance), **quantiles}
+
+
+def records(table: "pd.DataFrame") -> list[Any]:
+    """The rows of a table as JSON can hold them: what is missing or infinite is None."""
+    finite = table.replace([np.inf, -np.inf], np.nan)
+    return finite.astype(object).where(finite.notna(), None).to_dict("records")
+
+
+def summarise(draws: Mapping[str, np.ndarray]) -> dict[str, Statistics]:
+    """The `quantities` of a summary."""
+    return {
+        name: cast(Statistics, {key: float(value) for key, value in statistics(values).items()})
+        for name, values in draws.items()
+    }
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {name: metadata.version(name) for name in ("jax", "jaxlib", "numpy", "numpyro")}
+
+
+def versions() -> dict[str, str]:
+    """What produced a result."""
+    import jax
+
+    return {
+        "dlmodels": __version__,
+        "python": platform.python_version(),
+        **_library_versions(),
+        "device": jax.default_backend(),
+    }

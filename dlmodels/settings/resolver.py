@@ -1,0 +1,121 @@
+"""Resolving a stock's settings for one method, with a record of every default that was used."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from dlmodels.base.errors import InputError
+from dlmodels.base.toml_values import toml_value
+from dlmodels.priors.distributions import Beta, Prior, rough_median
+from dlmodels.priors.evidence import EVIDENCE, expand
+from dlmodels.priors.parameters import FLATFISH_DEFAULTS, PARAMETERS
+from dlmodels.priors.specification import build_prior, default_keys
+from dlmodels.stock.catch_slips import catch_slips
+from dlmodels.stock.stock import Stock
+
+
+class MissingKeyError(InputError):
+    """A key that a method needs and the stock lacks."""
+
+    path: tuple[str, ...]
+    example: str
+
+
+class Assumptions:
+    """What a method asked of a stock. Keys are paths such as `("priors", "status", "year")`."""
+
+    def __init__(self, stock: Stock, method: str) -> None:
+        self.stock = stock
+        self.method = method
+        self.settings = stock.settings
+        self.defaults: list[str] = []
+        self.groups: dict[str, xr.Dataset] = {}
+        """What was derived from the settings, to be kept in the result."""
+        self.warnings: list[str] = [*stock.notes, *catch_slips(stock.tables.get("catch"))]
+
+    def given(self, *path: str) -> Any:
+        """The value that the user gave, or None."""
+        value: Any = self.settings
+        for key in path:
+            value = value.get(key) if isinstance(value, dict) else None
+        return value
+
+    def error(self, path: tuple[str, ...], problem: str) -> InputError:
+        """An error that names the stock file and the key."""
+        return self.stock.error(".".join(path), problem)
+
+    def was_default(self, *path: str) -> bool:
+        """Whether the user left this key out."""
+        return any(line.startswith(f"{'.'.join(path)} = ") for line in self.defaults)
+
+    def required(self, *path: str, example: str) -> Any:
+        """A value that has no default."""
+        value = self.given(*path)
+        if value is None:
+            section = ".".join(path[:-1])
+            remedy = f"Under [{section}] add {path[-1]} = {example}, with your stock's value."
+            error = MissingKeyError(str(self.error(path, f"{self.method} needs it. {remedy}")))
+            error.path, error.example = path, example
+            raise error
+        return value
+
+    def option(self, *path: str, default: Any) -> Any:
+        """The user's value, or else `default`, which is then recorded."""
+        value = self.given(*path)
+        if value is not None:
+            return value
+        self._store(path, default)
+        self.defaults.append(f"{'.'.join(path)} = {toml_value(default)}")
+        return default
+
+    def prior(self, *path: str, default: float | None = None) -> Prior:
+        """The prior at `path`, completed from the parameter's defaults or fixed at `default`."""
+        parameter = PARAMETERS[path[-1]]
+        if path[-1] in FLATFISH_DEFAULTS and self.given("biology", "flatfish"):
+            parameter = replace(parameter, default=parameter.default | FLATFISH_DEFAULTS[path[-1]])
+        self._expand_evidence(path)
+        given = {key: value for key, value in (self.given(*path) or {}).items() if key != "year"}
+        added = default_keys(given, parameter) if given or default is None else {"value": default}
+        try:
+            prior = build_prior(given | added, parameter)
+        except ValueError as error:
+            filled = f" (Filled in by default: {toml_value(added)}.)" if added else ""
+            raise self.error(path, f"{error}{filled}") from None
+        if isinstance(prior, Beta) and min(prior.shapes()) < 1:
+            self.warnings.append(
+                f"The prior {'.'.join(path)} is so wide for its mean of {prior.mean:g} that its "
+                f"peak is at a bound; its median is about {rough_median(prior):.2g}. If that is "
+                "not meant, lower its sd."
+            )
+        for key, value in added.items():
+            self._store((*path, key), value)
+        if added and not given:
+            self.defaults.append(f"{'.'.join(path)} = {toml_value(added.get('value', added))}")
+        elif added:
+            self.defaults += [f"{'.'.join(path)}.{key} = {toml_value(added[key])}" for key in added]
+        return prior
+
+    def resolved_stock(self) -> Stock:
+        """The stock with the defaults written in, so that it reruns the same if they change."""
+        return self.stock.replace(**self.settings)
+
+    def _expand_evidence(self, path: tuple[str, ...]) -> None:
+        """Replace a vulnerability or a maximum age by the prior that it implies."""
+        keys = self.given(*path) or {}
+        for name in EVIDENCE.keys() & keys.keys():
+            try:
+                implied, warnings = expand(name, keys)
+            except ValueError as error:
+                raise self.error(path, str(error)) from None
+            self._store(path, implied)
+            self.warnings += warnings
+            self.defaults.append(
+                f"{'.'.join(path)} = {toml_value(implied)}  # from {name} = {keys[name]:g}"
+            )
+
+    def _store(self, path: tuple[str, ...], value: Any) -> None:
+        section = self.settings
+        for key in path[:-1]:
+            section = section.setdefault(key, {})
+        section[path[-1]] = value

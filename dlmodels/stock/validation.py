@@ -1,0 +1,104 @@
+"""Checking a stock's keys, and saying in one sentence what is wrong."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import ValidationError
+
+from dlmodels.base.errors import InputError, suggestion
+from dlmodels.settings.biology import Biology, SexKeys
+from dlmodels.settings.forecast import AgeKeys, ForecastKeys, ForecastPriors
+from dlmodels.settings.prior_keys import PriorKeys
+from dlmodels.settings.ranges import RANGE_ERRORS, describe_range
+from dlmodels.settings.section import Section, UnknownKeyError
+from dlmodels.stock.keys import (
+    STOCK_FORMAT,
+    TABLE_KEYS,
+    Advice,
+    CatchError,
+    IndexKeys,
+    ModelOptions,
+    Priors,
+    Settings,
+)
+
+File = TypeVar("File", bound=Section)
+
+_TOP_LEVEL = [*Settings.model_fields, *TABLE_KEYS]
+_SECTIONS: dict[str, type[Section]] = {
+    "biology": Biology,
+    "priors": Priors,
+    "model": ModelOptions,
+    "advice": Advice,
+    "index.NAME": IndexKeys,
+    "biology.female": SexKeys,
+    "catch_error": CatchError,
+    "forecast.priors": ForecastPriors,
+    "forecast.age": AgeKeys,
+}
+
+
+def _where_it_belongs(key: str, found_in: type[Section], file: type[Section]) -> str:
+    if issubclass(found_in, PriorKeys) and key == "cv":
+        return "Give a lognormal's log_sd, which is sqrt(log(1 + cv^2)), or another prior's sd."
+    if file is not Settings:
+        return suggestion(key, found_in.model_fields)
+    for name, section in _SECTIONS.items():
+        if key in section.model_fields:
+            return f"Move it under [{name}]."
+    if key in _TOP_LEVEL:
+        return "Move it to the top of the file, above the first [section]."
+    if key in ForecastKeys.model_fields:
+        return "Move it under [forecast]."
+    return suggestion(key, _TOP_LEVEL if found_in is Settings else found_in.model_fields)
+
+
+def _plain(value: Any) -> Any:
+    """Python's own types in place of the NumPy scalars and tuples that scripts tend to pass."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def validate_settings(keys: Mapping[str, Any], source: str) -> Settings:
+    """Check the keys of a stock file."""
+    return validate_keys(Settings, STOCK_FORMAT, keys, source)
+
+
+def validate_keys(file: type[File], current: int, keys: Mapping[str, Any], source: str) -> File:
+    """Check `keys`, raising one InputError that names `source` and the first bad key."""
+    version = keys.get("format")
+    if isinstance(version, int) and version != current:
+        raise InputError(
+            f"{source}: this is format {version}, and this release reads format {current}. "
+            "Upgrade dlmodels."
+        )
+    try:
+        return file.model_validate(_plain(keys))
+    except ValidationError as failure:
+        # Of the errors for the alternatives of a union, the deepest is the one that was meant.
+        errors = failure.errors()
+        error = next((e for e in errors if not e["type"].endswith("_type")), errors[0])
+        place = ".".join(
+            str(part)
+            for part in error["loc"]
+            if part != "str" and not any(mark in str(part) for mark in ("[", "constrained-"))
+        )
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, UnknownKeyError):
+            remedy = _where_it_belongs(cause.key, cause.section, file)
+            problem = f"unknown key '{cause.key}'. {remedy}"
+        elif error["type"] == "value_error":
+            problem = str(cause)
+        elif error["type"] == "missing":
+            problem = "this key is needed. Add it."
+        elif error["type"] == "model_type":
+            problem = f"got {error['input']!r}, but this must be a [section] or {{ ... }} of keys."
+        elif error["type"] in RANGE_ERRORS and (wanted := describe_range(file, error["loc"])):
+            problem = f"got {error['input']!r}. Give {wanted}."
+        else:
+            problem = f"got {error['input']!r}. {error['msg'].replace('Input', 'It')}."
+        raise InputError(f"{source}{', ' + place if place else ''}: {problem}") from None
