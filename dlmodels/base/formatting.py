@@ -1,7 +1,7 @@
-"""Numbers in words, for the terminal and the report alike."""
+"""Numbers and lists in words, for messages, the terminal and the report alike."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 
 def significant(value: float) -> float:
@@ -38,3 +38,26 @@ def percent(share: float) -> str:
 def with_units(label: str, units: str) -> str:
     """A label followed by its units, if there are any."""
     return f"{label} ({units})" if units else label
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun, such as "1 year" or "1,200 years". Give any irregular plural."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
+
+
+def listed(items: Iterable[str], most: int | None = None) -> str:
+    """Items between commas. Any beyond the first `most` are only counted: "a, b and 3 more"."""
+    items = list(items)
+    if most is None or len(items) <= most:
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+
+
+def quoted(names: Iterable[str], most: int | None = 12) -> str:
+    """A user's names, listed in quotation marks. Each is cut to 60 characters."""
+    return listed((f"'{name:.60}'" for name in names), most)
+
+
+def sentences(*parts: str | None) -> str:
+    """Sentences run together, leaving out any that is empty or None."""
+    return " ".join(part for part in parts if part)

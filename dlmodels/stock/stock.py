@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
+from dlmodels.base.formatting import quoted
 from dlmodels.base.lognormal import index_variance
 from dlmodels.stock.keys import TABLE_KEYS
 from dlmodels.stock.validation import validate_settings
@@ -18,7 +19,6 @@ from dlmodels.tables.age_tables import (
     read_numbers_uncertainty,
 )
 from dlmodels.tables.catch import read_catch
-from dlmodels.tables.cells import quoted
 from dlmodels.tables.forecast_tables import read_assessments, read_covariates
 from dlmodels.tables.indices import read_indices
 from dlmodels.tables.remedies import naming_remedy

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from dlmodels.base.formatting import quoted
 from dlmodels.tables import patterns, vocabulary
 from dlmodels.tables.catch_overlaps import is_dead
-from dlmodels.tables.cells import quoted
 from dlmodels.tables.remedies import key_remedy, where_remedy
 from dlmodels.tables.roles import versions
 from dlmodels.tables.table import Table

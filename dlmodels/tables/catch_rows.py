@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import year_ranges
+from dlmodels.base.formatting import quoted
 from dlmodels.tables import vocabulary
 from dlmodels.tables.catch_levels import KEYS, holds_records, keep_or_add, of_fleets, of_parts
-from dlmodels.tables.cells import cell_text, quoted
+from dlmodels.tables.cells import cell_text
 from dlmodels.tables.gaps import Yearly, fill_gaps
 from dlmodels.tables.numbers import MISSING_CODES
 from dlmodels.tables.remedies import key_remedy

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 from numbers import Real
 
 import pandas as pd
@@ -84,12 +83,6 @@ def header_tokens(cell: Cell) -> list[str]:
     """Every word of a header, those in brackets and in camelCase too."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell_text(cell)[:_LONGEST_HEADER])
     return re.findall(r"[^\W\d_]+|\d+|%", text.lower())
-
-
-def quoted(names: Sequence[str], most: int = 12) -> str:
-    """Some of these names, for a message."""
-    shown = ", ".join(f"'{name:.60}'" for name in names[:most])
-    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def is_division(cell: Cell) -> bool:

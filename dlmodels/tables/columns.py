@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dlmodels.base.errors import InputError
-from dlmodels.tables.cells import UNCALCULATED, Cell, Row, cell_text, quoted
+from dlmodels.base.formatting import quoted
+from dlmodels.tables.cells import UNCALCULATED, Cell, Row, cell_text
 from dlmodels.tables.numbers import (
     MISSING_CODES,
     evident_decimal_mark,

@@ -4,9 +4,10 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 
+from dlmodels.base.formatting import quoted
 from dlmodels.tables.across import label_columns, padded
 from dlmodels.tables.catch_overlaps import fill_from_parts
-from dlmodels.tables.cells import Cell, Row, cell_text, is_calendar_year, quoted
+from dlmodels.tables.cells import Cell, Row, cell_text, is_calendar_year
 from dlmodels.tables.columns import Columns, Matched
 from dlmodels.tables.error_columns import ERRORS
 from dlmodels.tables.exports import EXPORTS, Export

@@ -7,7 +7,8 @@ import pandas as pd
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, suggestion, year_ranges
-from dlmodels.tables.cells import cell_text, header_tokens, quoted
+from dlmodels.base.formatting import quoted
+from dlmodels.tables.cells import cell_text, header_tokens
 from dlmodels.tables.error_columns import ERRORS
 from dlmodels.tables.headers import STOCK, YEAR, Layout
 from dlmodels.tables.index_columns import NAMES, choose_indices

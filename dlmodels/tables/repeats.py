@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Mapping
 
+from dlmodels.base.formatting import quoted
 from dlmodels.tables import vocabulary
-from dlmodels.tables.cells import cell_text, quoted
+from dlmodels.tables.cells import cell_text
 from dlmodels.tables.export_reading import fits, positions
 from dlmodels.tables.remedies import where_remedy
 from dlmodels.tables.table import Table

@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from dlmodels.base.errors import suggestion
+from dlmodels.base.formatting import quoted
 from dlmodels.tables import stock_rows, vocabulary
-from dlmodels.tables.cells import cell_text, header_word, quoted
+from dlmodels.tables.cells import cell_text, header_word
 from dlmodels.tables.columns import Columns
 from dlmodels.tables.export_reading import keep_rows, positions
 from dlmodels.tables.exports import Export

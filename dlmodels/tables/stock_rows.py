@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from dlmodels.base.errors import InputError, suggestion
+from dlmodels.base.formatting import quoted
 from dlmodels.tables import vocabulary
-from dlmodels.tables.cells import Cell, cell_text, quoted
+from dlmodels.tables.cells import Cell, cell_text
 from dlmodels.tables.columns import Columns
 from dlmodels.tables.error_columns import error_column
 from dlmodels.tables.numbers import is_missing, starts_as_number
