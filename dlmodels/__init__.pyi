@@ -18,12 +18,12 @@ from .base.errors import InputError as InputError
 from .batches.run import Batch as Batch
 from .batches.run import assess_batch as assess_batch
 from .execution.devices import devices as devices
-from .forecasting.hindcasting import Hindcast as Hindcast
-from .forecasting.hindcasting import hindcast as hindcast
+from .forecasting.hindcasting.result import Hindcast as Hindcast
+from .forecasting.hindcasting.run import hindcast as hindcast
 from .forecasting.result import Forecast as Forecast
 from .forecasting.result import load_forecast as load_forecast
 from .forecasting.run import forecast as forecast
-from .forecasting.updating import update_forecast as update_forecast
+from .forecasting.updating.run import update_forecast as update_forecast
 from .importing.run import Imported as Imported
 from .importing.run import import_stocks as import_stocks
 from .meta_analysis.against_full.run import FullComparison as FullComparison

@@ -17,7 +17,7 @@ from dlmodels.dynamics.special import exprel
 _LEAST_LINEAR_SURVIVAL = 0.2
 
 
-class Growth(NamedTuple):
+class ProductionTerms(NamedTuple):
     """The terms that depend on biomass."""
 
     q: Array
@@ -28,7 +28,7 @@ class Growth(NamedTuple):
     unfished_level: Array
 
 
-class Wander(NamedTuple):
+class LinearTransition(NamedTuple):
     """The linear terms. With x = level - centre, (x, slope)' = matrix (x, slope) + noise."""
 
     centre: Array
@@ -39,14 +39,14 @@ class Wander(NamedTuple):
     """In the long run."""
 
 
-def damped_trend(process_sd: Array, trend_sd: Array, trend_years: Array) -> Wander:
+def damped_trend(process_sd: Array, trend_sd: Array, trend_years: Array) -> LinearTransition:
     """A random walk, plus a slope of SD `trend_sd` that fades by 1/e in `trend_years`."""
     zero, damping = jnp.zeros_like(process_sd), jnp.exp(-1 / trend_years)
     noise = (process_sd**2, zero, trend_sd**2 * (1 - damping**2))
-    return Wander(zero, ((zero + 1, zero + 1), (zero, damping)), noise, trend_sd**2)
+    return LinearTransition(zero, ((zero + 1, zero + 1), (zero, damping)), noise, trend_sd**2)
 
 
-def matern(centre: Array, amplitude: Array, length_scale: Array) -> Wander:
+def matern(centre: Array, amplitude: Array, length_scale: Array) -> LinearTransition:
     """The Gaussian process of covariance amplitude^2 (1 + u) exp(-u), u = sqrt(3) lag / scale.
 
     With its derivative as the slope it is Markov, so the filter handles it exactly.
@@ -60,15 +60,15 @@ def matern(centre: Array, amplitude: Array, length_scale: Array) -> Wander:
         -level * keep * pull - slope * push * damping,
         slope * (1 - damping**2) - level * pull**2,
     )
-    return Wander(centre, ((keep, push), (pull, damping)), noise, slope)
+    return LinearTransition(centre, ((keep, push), (pull, damping)), noise, slope)
 
 
-def harvest_rate(growth: Growth, level: Array, catch: Array) -> Array:
+def harvest_rate(growth: ProductionTerms, level: Array, catch: Array) -> Array:
     """A catch as a share of the biomass at the start of its year."""
     return catch * growth.q * jnp.exp(-jnp.maximum(level, -300))
 
 
-def survival(growth: Growth, level: Array, harvest: Array) -> Array:
+def survival(growth: ProductionTerms, level: Array, harvest: Array) -> Array:
     """Next year's biomass over this year's, before noise.
 
     Production per unit of biomass is Pella and Tomlinson's r (1 - P^(m-1)) / (m - 1), for status P

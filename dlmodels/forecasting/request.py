@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import inference
 from dlmodels.base.errors import InputError, require_choice, require_whole
 from dlmodels.forecasting.ages.bias import revisions
-from dlmodels.forecasting.fitting import Fit, fit_models
-from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
-from dlmodels.forecasting.pooling import pool
-from dlmodels.forecasting.priors import assume
-from dlmodels.forecasting.record import (
-    Cut,
-    Record,
+from dlmodels.forecasting.data import (
+    Cutoff,
+    ForecastData,
     lacks_catch,
     model_words,
-    read_record,
+    read_data,
     uses_ages,
 )
+from dlmodels.forecasting.names import DEFAULT_MEMBERS, MODEL_TITLES, USES_CATCH
+from dlmodels.forecasting.state_space.fitting import Fit, fit_models
+from dlmodels.forecasting.state_space.pooling import pool
+from dlmodels.forecasting.state_space.priors import assume
 from dlmodels.methods.sampling import TRIED_BY_DEFAULT, choose_sampler
 from dlmodels.stock.file import forecast_inputs, read_stock
 from dlmodels.stock.stock import Stock
@@ -49,7 +49,7 @@ class Request:
     """By name. Each is used only if those before it fail their checks."""
     seed: int
 
-    def members(self, record: Record) -> list[str]:
+    def members(self, record: ForecastData) -> list[str]:
         """The models to fit. The default leaves out any that lack their catch."""
         problem = lacks_catch(record)
         if self.models is None:
@@ -59,12 +59,12 @@ class Request:
         return list(self.models)
 
     def _similar_fits(
-        self, models: list[str], cut: Cut | None, workers: int | None
+        self, models: list[str], cut: Cutoff | None, workers: int | None
     ) -> tuple[list[Fit], list[str]]:
         fits, notes = [], []
         for stock in self.similar:
             try:
-                record = read_record(_by_index(stock), cut)
+                record = read_data(_by_index(stock), cut)
             except InputError:
                 notes.append(f"The similar stock '{stock.name}' had too few years to be used.")
                 continue
@@ -78,7 +78,7 @@ class Request:
         return fits, notes
 
     def fit(
-        self, record: Record, cut: Cut | None = None, workers: int | None = None
+        self, record: ForecastData, cut: Cutoff | None = None, workers: int | None = None
     ) -> tuple[list[Fit], list[str]]:
         """Fit `record`, with the similar stocks as they were at `cut`. It needs float64."""
         models = self.members(record)
@@ -100,7 +100,7 @@ class Request:
             notes.append(f"The catch is not used. {problem}")
         return fit_models(record, assumed, self.samplers, self.seed, workers), notes
 
-    def revisions(self, cut: Cut | None = None) -> list[list[float]]:
+    def revisions(self, cut: Cutoff | None = None) -> list[list[float]]:
         """Those of each similar stock, for the age model."""
         return [revisions(stock, cut) for stock in self.similar]
 
@@ -150,7 +150,7 @@ def _check_similar(stock: Stock, others: list[Stock]) -> None:
     seen = [stock.tables.get(key)]
     for other in others:
         if not uses_ages(stock):
-            read_record(_by_index(other))
+            read_data(_by_index(other))
         elif not revisions(other, None):
             raise other.error(key, "to show revisions it needs two vintages or more. Add them.")
         if any(other.tables[key].equals(table) for table in seen):

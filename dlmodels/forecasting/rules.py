@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.data import ForecastData
 
 DEFAULTS = {"window": 5, "slope_gain": 0.75, "change_gain": 0.5}
 UNVERIFIED_GAINS = (
@@ -51,7 +51,7 @@ def smoothed_trend(index: pd.Series) -> tuple[pd.Series, float] | None:
     return None if slope is None else (smooth, slope)
 
 
-def current_surveys(record: Record) -> list[str]:
+def current_surveys(record: ForecastData) -> list[str]:
     """The surveys that reach the last 1 January, less any so short as to cut the others down."""
     counts = {
         name: column.count()
@@ -62,14 +62,14 @@ def current_surveys(record: Record) -> list[str]:
     return [str(name) for name, count in counts.items() if count >= enough]
 
 
-def _at_new_year(record: Record, names: list[str]) -> pd.DataFrame:
+def _at_new_year(record: ForecastData, names: list[str]) -> pd.DataFrame:
     """Each survey by the 1 January that it is nearest, so a fall survey joins next spring's."""
     rows = record.observations[record.observations["index"].isin(names)]
     rows = rows.assign(year=rows["year"] + (rows["month"] >= 7))
     return rows.pivot_table("value", "year", "index")
 
 
-def _average_index(record: Record, keys: dict[str, Any], notes: list[str]) -> pd.Series:
+def _average_index(record: ForecastData, keys: dict[str, Any], notes: list[str]) -> pd.Series:
     table = _at_new_year(record, current_surveys(record)).dropna()
     means = table.mean()
     unlike = bool(means.max() > _LIKE_SCALE * means.min())
@@ -87,7 +87,7 @@ def swept_biomass(kg_per_tow: Any, gear: dict[str, float]) -> Any:
     return kg_per_tow * gear["area_km2"] / tow_km2 / gear["efficiency"] / 1000
 
 
-def _swept_area(record: Record, keys: dict[str, Any], index: pd.Series) -> dict[str, Any]:
+def _swept_area(record: ForecastData, keys: dict[str, Any], index: pd.Series) -> dict[str, Any]:
     gears = {
         n: gear for n, gear in keys.get("swept_area", {}).items() if n in current_surveys(record)
     }
@@ -106,7 +106,7 @@ def _swept_area(record: Record, keys: dict[str, Any], index: pd.Series) -> dict[
     return {"catch": rate * float(index.iloc[-1]), **absolute}
 
 
-def _derivative_multiplier(record: Record, keys: dict[str, Any]) -> float | None:
+def _derivative_multiplier(record: ForecastData, keys: dict[str, Any]) -> float | None:
     """exp(Kp s(t) + Kd (s(t) - s(t-1))), for s the weighted mean of the surveys' log slopes."""
     slopes, weights = [], []
     for name in current_surveys(record):
@@ -121,7 +121,7 @@ def _derivative_multiplier(record: Record, keys: dict[str, Any]) -> float | None
     return float(np.exp(keys["slope_gain"] * now + keys["change_gain"] * (now - before)))
 
 
-def apply_rules(record: Record) -> tuple[dict[str, dict[str, Any]], list[str]]:
+def apply_rules(record: ForecastData) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """Each rule's `catch`, and its `multiplier` if it has one, or None where it gives none."""
     keys, notes = DEFAULTS | record.keys.get("rules", {}), list[str]()
     if "exploitation_rate" in keys and "swept_area" not in keys:

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 import jax
 
 from dlmodels.base.progress import progress_bar
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.ages.summarising import summarise_ages
-from dlmodels.forecasting.members import summarise_members
-from dlmodels.forecasting.options import AnyOutlook
-from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.record import read_record, uses_ages
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.data import read_data, uses_ages
 from dlmodels.forecasting.request import StockSource, make_request
 from dlmodels.forecasting.result import Forecast
 from dlmodels.forecasting.rules import apply_rules
 from dlmodels.forecasting.state import State
-from dlmodels.forecasting.summarising import threshold_units
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.summaries.ages import summarise_ages
+from dlmodels.forecasting.summaries.common import threshold_units
+from dlmodels.forecasting.summaries.members import summarise_members
+from dlmodels.forecasting.summaries.options import AnyOutlook
 from dlmodels.stock.stock import Stock
 from dlmodels.stock.validation import validate_settings
 
@@ -38,7 +38,7 @@ def with_advice(stock: Stock, **given: Any) -> Stock:
 def conclude(outlook: AnyOutlook, state: State, years: int) -> Forecast:
     """The result, with the units of any threshold written into its stock. It needs float64."""
     draws = None
-    if isinstance(outlook, AgeOutlook):
+    if isinstance(outlook, AgeForecast):
         summary, tables = summarise_ages(outlook)
         draws = {
             row["year"]: outlook.biomass(outlook.paths, row["year"]) for row in summary["biomass"]
@@ -91,14 +91,14 @@ def forecast(
     """
     request = make_request(stock, years, model, similar, sampler, draws, seed)
     stock = with_advice(request.stock, catches=catches, risk=risk, threshold=threshold)
-    record = read_record(stock)
+    record = read_data(stock)
     apply_rules(record)  # bad settings are refused before the slow part
     state = State(stock, record.series, [], request.similar_files(), request.flags())
     with progress_bar("Fitting", None, progress), jax.enable_x64(True):
         if uses_ages(stock):
             state = replace(state, revisions=request.revisions())
-            ages = AgeOutlook(record, request.years, request.seed, state.revisions)
+            ages = AgeForecast(record, request.years, request.seed, state.revisions)
             return conclude(ages, state, request.years)
         fits, notes = request.fit(record)
-        outlook = Outlook(record, fits, record.option_years(request.years), request.seed)
+        outlook = EnsembleForecast(record, fits, record.option_years(request.years), request.seed)
         return conclude(outlook, replace(state, fits=fits, notes=notes), request.years)

@@ -11,8 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.fitting import Fit
-from dlmodels.forecasting.priors import Assumed
+from dlmodels.forecasting.state_space.fitting import Fit
+from dlmodels.forecasting.state_space.priors import ModelPriors
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.manifest import verify_result
 from dlmodels.storage.netcdf import netcdf_bytes, read_netcdf
@@ -89,7 +89,7 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
 
 
 def _fit(tree: xr.DataTree, keys: dict[str, Any]) -> Fit:
-    assumed = Assumed(**keys["assumed"])
+    assumed = ModelPriors(**keys["assumed"])
     values = tree["posterior"][assumed.model]
     names = values[f"{assumed.model}_parameter"].to_numpy().tolist()
     draws = dict(zip(names, np.moveaxis(values.to_numpy(), -1, 0), strict=True))

@@ -10,15 +10,15 @@ from scipy import stats
 
 import dlmodels
 from dlmodels import InputError
-from dlmodels.forecasting.ages import outlook as age_outlook
-from dlmodels.forecasting.ages.assessed import read_assessed
+from dlmodels.forecasting.ages import forecast as age_outlook
+from dlmodels.forecasting.ages.base_assessment import read_base_assessment
 from dlmodels.forecasting.ages.bias import bias_prior, revisions
 from dlmodels.forecasting.ages.building import fit_recruits
 from dlmodels.forecasting.ages.calibration import error_covariance
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.ages.summarising import diagnostics
-from dlmodels.forecasting.record import Cut, read_record
-from dlmodels.forecasting.simulation import PATHS
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.data import Cutoff, read_data
+from dlmodels.forecasting.state_space.simulation import PATHS
+from dlmodels.forecasting.summaries.ages import diagnostics
 from tests.references.projections import (
     ASSESSED,
     CERTAIN,
@@ -39,7 +39,7 @@ YEARS = range(ASSESSED + 3, ASSESSED + 5)
 
 
 def outlook_of(stock, cut=None):
-    return AgeOutlook(read_record(stock, cut), YEARS, 0, cut=cut)
+    return AgeForecast(read_data(stock, cut), YEARS, 0, cut=cut)
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +64,7 @@ def test_with_nothing_uncertain_it_follows_the_truth():
 
 
 def test_the_reference_points_are_those_of_a_long_run():
-    assessed = read_assessed(assessed_stock(truth=true_stock(0)), None, [])
+    assessed = read_base_assessment(assessed_stock(truth=true_stock(0)), None, [])
     points, last = assessed.reference_points(), true_stock(0).tail(4)
 
     def settled(fishing):
@@ -185,9 +185,9 @@ def test_recruitment_has_its_autocorrelation_and_covariate():
     stock = dlmodels.Stock(
         numbers_at_age=table, covariates=covariates, forecast={"age": {"recruitment_years": 600}}
     )
-    record = read_record(stock)
+    record = read_data(stock)
     record = type(record)(**vars(record) | {"known_to": ASSESSED})
-    found = fit_recruits(record, read_assessed(stock, None, []))
+    found = fit_recruits(record, read_base_assessment(stock, None, []))
     effect, error = found.effects["covariate"]
     assert effect == pytest.approx(-0.4, abs=4 * error) and error < 0.02
     assert found.persistence == pytest.approx(0.6, abs=4 * 0.8 / 600**0.5)
@@ -212,11 +212,11 @@ def test_the_bias_prior_follows_its_evidence():
     ]
     other = assessed_stock(assessments=pd.DataFrame(rows, columns=["vintage", "year", "ssb"]))
     np.testing.assert_allclose(revisions(other, None), np.log([1.5, 1.5]))
-    np.testing.assert_allclose(revisions(other, Cut(2012)), np.log([1.25]))
+    np.testing.assert_allclose(revisions(other, Cutoff(2012)), np.log([1.25]))
 
     def prior(similar=(), **keys):
         stock = assessed_stock(age=keys)
-        return bias_prior(stock, read_assessed(stock, None, []), None, similar)
+        return bias_prior(stock, read_base_assessment(stock, None, []), None, similar)
 
     assert prior()[:4] == (0, 0.25, 0, 0)
     assert prior([[0.4, 0.4], [0.2]]).mean == pytest.approx(-0.2)
@@ -306,7 +306,7 @@ def test_uncertainty_as_draws_a_covariance_or_cvs():
         ({"numbers_at_age": with_cvs}, covariance),
     ):
         np.testing.assert_allclose(
-            read_assessed(assessed_stock(**keys), None, []).covariance, expected
+            read_base_assessment(assessed_stock(**keys), None, []).covariance, expected
         )
 
 
@@ -364,5 +364,5 @@ def test_real_rdat_files_give_asaps_spawning_biomass(shared, file, name):
     stock = dlmodels.Stock(numbers_at_age=folder / "as-found" / "asap" / f"{file}.RDAT")
     expected = pd.read_csv(folder / name / "asap_summary.csv")["ssb"]
     np.testing.assert_allclose(
-        read_assessed(stock, None, []).spawning_biomass(), expected, rtol=1e-5
+        read_base_assessment(stock, None, []).spawning_biomass(), expected, rtol=1e-5
     )

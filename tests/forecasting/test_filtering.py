@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dlmodels.dynamics.log_biomass import Growth, production_reference_points, survival
-from dlmodels.forecasting import filtering
-from dlmodels.forecasting.design import standardised
-from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.simulation import PATHS
-from dlmodels.forecasting.target import Posed
+from dlmodels.dynamics.log_biomass import ProductionTerms, production_reference_points, survival
+from dlmodels.forecasting.state_space import filtering
+from dlmodels.forecasting.state_space.design import standardised
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.state_space.model import StateSpaceModel
+from dlmodels.forecasting.state_space.simulation import PATHS
 from tests.references import state_space as slow
 from tests.references.state_space import FIRST, LAST, surveyed_stock
 
@@ -58,7 +58,7 @@ def assert_matches_dense(record, fit, rows, level_mean, covariance, values, log_
     joint = slow.joint_normal(rows, FIRST, level_mean, covariance, values)
     density, means, sds = slow.conditional(*joint, np.log(rows["value"].to_numpy()[:-1]))
     assert fit.log_likelihood.item() == pytest.approx(density, abs=1e-7)
-    outlook = Outlook(record, [fit], YEARS, seed=0)
+    outlook = EnsembleForecast(record, [fit], YEARS, seed=0)
     assert_normal(outlook.survey("fall", YEARS[-1], 10), means[0], sds[0])
     history = outlook.history()
     assert list(history) == list(range(FIRST, YEARS[-1] + 2))
@@ -137,7 +137,7 @@ def assert_near_particles(record, fit, found, log_q):
     """The filter takes each year's state to be normal, so it is near the truth and not on it."""
     total, levels = found
     assert fit.log_likelihood.item() == pytest.approx(total, abs=0.5)
-    ours = Outlook(record, [fit], YEARS, seed=0).paths.levels[1] - log_q
+    ours = EnsembleForecast(record, [fit], YEARS, seed=0).paths.levels[1] - log_q
     assert ours.mean() == pytest.approx(levels.mean(), abs=0.1 * levels.std())
     assert ours.std() == pytest.approx(levels.std(), rel=0.1)
 
@@ -154,7 +154,7 @@ def test_production_is_near_a_particle_filter_and_answers_to_catch(known_paramet
     found = slow.particle_filter(stock.indices, record.catch, start, schaefer, 0.12, density)
     assert_near_particles(record, fit, found, np.log(0.002))
 
-    outlook, catches = Outlook(record, [fit], YEARS, seed=0), [100.0, 300.0, 0.0]
+    outlook, catches = EnsembleForecast(record, [fit], YEARS, seed=0), [100.0, 300.0, 0.0]
     paths = outlook.under(catches)
     for year, catch in zip(YEARS, catches, strict=True):
         now, following = outlook.biomass(paths, year), outlook.biomass(paths, year + 1)
@@ -189,7 +189,7 @@ def test_zeros_and_heavy_tails_are_near_a_particle_filter(known_parameters):
 @pytest.mark.parametrize("shape", [0.6, 1.0, 1.2, 2.0])
 def test_reference_points_are_the_peak_of_production(shape):
     biomass = np.linspace(1, 1000, 200_000)
-    growth = Growth(1.0, 0.0, 0.3, np.float64(shape), np.log(1000))
+    growth = ProductionTerms(1.0, 0.0, 0.3, np.float64(shape), np.log(1000))
     production = biomass * (survival(growth, np.log(biomass), 0.0) - 1)
     points = production_reference_points(0.3, 1000, np.float64(shape))
     assert points["msy"] == pytest.approx(float(production.max()), rel=1e-8)
@@ -198,7 +198,7 @@ def test_reference_points_are_the_peak_of_production(shape):
 
 def test_gradients_match_finite_differences(known_parameters):
     record, fit = known_parameters(surveyed_stock(), "production", PRODUCTION)
-    posed = Posed(record, fit.assumed)
+    posed = StateSpaceModel(record, fit.assumed)
     free = {"catch_log_sd": 0.1, "availability_sd": 0.1, "trend_sd": 0.05, "drift": 0.01}
     smooth = {"amplitude": 0.5, "length_scale": 4.0, "mean_index": 7.0}
     vector = np.hstack([posed.vector(free, 1), posed.vector(free | smooth, 1)])

@@ -10,9 +10,9 @@ from scipy import stats
 
 import dlmodels
 from dlmodels import InputError
-from dlmodels.forecasting.combination import mix, weights_from
-from dlmodels.forecasting.pooling import predictive
-from dlmodels.forecasting.simulation import PATHS
+from dlmodels.forecasting.state_space.combination import mix, weights_from
+from dlmodels.forecasting.state_space.pooling import predictive
+from dlmodels.forecasting.state_space.simulation import PATHS
 from dlmodels.priors.distributions import Normal
 from tests.references import state_space as slow
 from tests.references.state_space import FIRST, LAST, surveyed_stock

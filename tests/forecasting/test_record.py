@@ -6,9 +6,9 @@ import pytest
 
 import dlmodels
 from dlmodels import InputError
-from dlmodels.forecasting.new_rows import add_rows
-from dlmodels.forecasting.priors import assume
-from dlmodels.forecasting.record import Cut, read_record
+from dlmodels.forecasting.data import Cutoff, read_data
+from dlmodels.forecasting.state_space.priors import assume
+from dlmodels.forecasting.updating.new_rows import add_rows
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.keys import TABLE_KEYS
 from tests.references.state_space import LAST, surveyed_stock
@@ -25,24 +25,24 @@ def test_a_cut_goes_by_time_and_not_by_row():
     stock = surveyed_stock(
         assessments=VINTAGES, covariates=WARMTH, forecast={"intervention": changes}
     )
-    record = read_record(stock, Cut(2005))  # there is no fall survey that year
+    record = read_data(stock, Cutoff(2005))  # there is no fall survey that year
     last = record.observations.groupby("index")["year"].max().to_dict()
     assert last == {"spring": 2005, "fall": 2004, "assessment": 2004}
     assert set(record.rows("assessment")["value"]) == {1005}
     assert (record.catch.index[-1], record.covariates["year"].max()) == (2005, 2005)
     assert [item["year"] for item in record.interventions] == [2005]
 
-    record = read_record(stock, Cut(2012, 4))
+    record = read_data(stock, Cutoff(2012, 4))
     assert (record.rows("spring")["year"].max(), record.rows("fall")["year"].max()) == (2012, 2011)
     assert (record.catch.index[-1], record.covariates["year"].max()) == (2011, 2011)
     assert set(record.rows("assessment")["value"]) == {1005}
-    assert set(read_record(stock).rows("assessment")["value"]) == {1012}
+    assert set(read_data(stock).rows("assessment")["value"]) == {1012}
 
 
 def test_an_assessment_of_no_known_date_is_not_in_a_hindcast():
     stock = surveyed_stock(assessments=VINTAGES[:2].drop(columns="vintage"))
-    assert "assessment" in read_record(stock).series
-    record = read_record(stock, Cut(2010))
+    assert "assessment" in read_data(stock).series
+    record = read_data(stock, Cutoff(2010))
     assert "assessment" not in record.series and "no vintage column" in record.notes[0]
 
 
@@ -52,7 +52,7 @@ def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
     table.loc[table["year"] == 1996, "log_se"] = np.nan
     other = table.copy()
     other.loc[other["year"] > 2010, ["value", "log_se"]] = 1e-3, 2.0
-    first, second = (read_record(surveyed_stock(indices=t), Cut(2010)) for t in (table, other))
+    first, second = (read_data(surveyed_stock(indices=t), Cutoff(2010)) for t in (table, other))
     pd.testing.assert_frame_equal(first.observations, second.observations)
     assert assume(first, "catch", {}) == assume(second, "catch", {})
     spring, known = (
@@ -66,7 +66,7 @@ def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
 
 def test_a_forecast_needs_no_catch_and_an_assessment_does(tmp_path):
     stock = surveyed_stock(catch=None, assessments=VINTAGES, covariates=WARMTH)
-    assert stock.catch is None and read_record(stock).last_year == LAST
+    assert stock.catch is None and read_data(stock).last_year == LAST
     for attempt in (dlmodels.assess, lambda s: dlmodels.forecast(s, model="production")):
         with pytest.raises(InputError, match="no catch table is named"):
             attempt(
@@ -75,8 +75,8 @@ def test_a_forecast_needs_no_catch_and_an_assessment_does(tmp_path):
     for name, text in stock_files(stock, TABLE_KEYS).items():
         (tmp_path / name).write_text(text)
     again = dlmodels.read_stock(tmp_path / "stock.toml")
-    pd.testing.assert_frame_equal(read_record(again).observations, read_record(stock).observations)
-    pd.testing.assert_frame_equal(read_record(again).covariates, read_record(stock).covariates)
+    pd.testing.assert_frame_equal(read_data(again).observations, read_data(stock).observations)
+    pd.testing.assert_frame_equal(read_data(again).covariates, read_data(stock).covariates)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dlmodels
-from dlmodels.forecasting import scores
-from dlmodels.forecasting.record import Cut, read_record
+from dlmodels.forecasting.data import Cutoff, read_data
+from dlmodels.forecasting.hindcasting import scores
 from dlmodels.forecasting.rules import apply_rules, loess, swept_biomass
 from tests.references.state_space import surveyed_stock
 
@@ -23,7 +23,7 @@ def rules_for(spring, fall, **keys):
         for name, value in (("spring", spring), ("fall", fall))
     )
     catch = pd.DataFrame({"year": YEARS, "catch": YEARS - 1920.0})
-    return apply_rules(read_record(dlmodels.Stock(catch, indices, forecast={"rules": keys})))
+    return apply_rules(read_data(dlmodels.Stock(catch, indices, forecast={"rules": keys})))
 
 
 @given(st.sets(st.integers(1990, 2018), max_size=10), st.floats(-0.01, 0.1))
@@ -71,7 +71,7 @@ def test_planb_matches_its_r_package(shared):
     for name, rows in reference.groupby("stock"):
         stock = real_stock(shared, name)
         for row in rows.itertuples():
-            found = apply_rules(read_record(stock, Cut(row.terminal_year)))[0]["planb"]
+            found = apply_rules(read_data(stock, Cutoff(row.terminal_year)))[0]["planb"]
             assert found["multiplier"] == pytest.approx(row.multiplier_direct, rel=1e-10)
             assert found["multiplier"] == pytest.approx(row.multiplier, abs=0.0036)
 
@@ -82,7 +82,7 @@ def test_baselines_match_the_reference_hindcast(shared):
     stock, names = real_stock(shared, "redfish"), {"smoothed_trend": "planb_trend"}
     for origin, rows in table.groupby("origin"):
         years = [origin + 1, origin + 2, origin + 3]
-        found = scores.baselines(read_record(stock, Cut(origin)), "nefsc_fall_kg", years)
+        found = scores.baselines(read_data(stock, Cutoff(origin)), "nefsc_fall_kg", years)
         for method, forecasts in found.items():
             expected = rows.loc[rows["method"] == names.get(method, method), "mean"]
             np.testing.assert_allclose(forecasts, expected, atol=1e-4)
@@ -110,6 +110,6 @@ def test_a_short_or_ended_survey_does_not_cut_the_others_down():
     spring = stock.indices.query("index == 'spring'")
     others = [spring[:-2].assign(index="ended"), spring[-4:].assign(index="new")]
     wider = stock.replace(indices=pd.concat([stock.indices, *others]))
-    assert apply_rules(read_record(wider)) == apply_rules(read_record(stock))
-    rules, notes = apply_rules(read_record(stock.replace(catch=stock.catch[:-5])))
+    assert apply_rules(read_data(wider)) == apply_rules(read_data(stock))
+    rules, notes = apply_rules(read_data(stock.replace(catch=stock.catch[:-5])))
     assert rules["planb"]["catch"] is None and "too old" in notes[0]

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import dlmodels
-from dlmodels.forecasting.record import read_record
+from dlmodels.forecasting.data import read_data
 from dlmodels.stock.catch_slips import catch_slips
 from tests.references.stocks import TOY_CATCH, fitted_stock
 
@@ -64,7 +64,7 @@ def test_every_command_gives_the_same_warning():
     assert "in 1990" in warning
     assert warning in dlmodels.assess(stock, "dbsra", draws=500).summary["warnings"]
     assert warning in dlmodels.check(stock).summary["warnings"]
-    assert warning in read_record(stock).notes
+    assert warning in read_data(stock).notes
 
 
 @pytest.mark.parametrize("opening", [[0.01, 20, 60], [2, 1, 0.005, 30], [0.02, 0.03, 40]])

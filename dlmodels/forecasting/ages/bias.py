@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlmodels.forecasting.ages.assessed import Assessed
-from dlmodels.forecasting.record import Cut
+from dlmodels.forecasting.ages.base_assessment import BaseAssessment
+from dlmodels.forecasting.data import Cutoff
 from dlmodels.stock.stock import Stock
 
 NO_EVIDENCE = "no evidence"
@@ -25,12 +25,12 @@ class Bias(NamedTuple):
     source: str
 
 
-def fading(assessed: Assessed, years: np.ndarray) -> np.ndarray:
+def fading(assessed: BaseAssessment, years: np.ndarray) -> np.ndarray:
     """The share of the last year's bias that earlier years have, since their cohorts are caught."""
     return np.exp((np.asarray(years) - assessed.year) / _FADING_YEARS)
 
 
-def revisions(stock: Stock, cut: Cut | None) -> list[float]:
+def revisions(stock: Stock, cut: Cutoff | None) -> list[float]:
     """For each vintage in a stock's assessments, the log of its last estimate over the latest's."""
     table = stock.tables.get("assessments")
     if table is None or "vintage" not in table:
@@ -42,7 +42,7 @@ def revisions(stock: Stock, cut: Cut | None) -> list[float]:
     return np.log(ratios.dropna()).tolist()
 
 
-def _from_pattern(rho: float, assessed: Assessed) -> Bias:
+def _from_pattern(rho: float, assessed: BaseAssessment) -> Bias:
     """A retrospective pattern is a sign of deaths that are left out, more than of wrong numbers.
 
     In simulations a rise in M leaves the last numbers too high, and unreported catch too low.
@@ -66,7 +66,7 @@ def _from_revisions(stocks: Sequence[Sequence[float]]) -> Bias:
 
 
 def bias_prior(
-    stock: Stock, assessed: Assessed, cut: Cut | None, similar: Sequence[Sequence[float]]
+    stock: Stock, assessed: BaseAssessment, cut: Cutoff | None, similar: Sequence[Sequence[float]]
 ) -> Bias:
     """From the user's keys, from Mohn's rho, or from this and the `similar` stocks' revisions."""
     keys = assessed.keys

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting.ages.assessed import Assessed
+from dlmodels.forecasting.ages.base_assessment import BaseAssessment
 from dlmodels.forecasting.ages.bias import Bias, fading
-from dlmodels.forecasting.ages.population import Calendar, Population
-from dlmodels.forecasting.design import lagged_covariates
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.ages.cohort_model import CohortModel, YearlySchedules
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.state_space.design import lagged_covariates
 
 _YEAR_BUCKET = 2
 _MOST_PERSISTENCE, _LEAST_RECRUITS_SD, _EFFECT_SD = 0.9, 0.2, 0.3
@@ -26,7 +26,7 @@ class Recruits(NamedTuple):
     """For one SD of each covariate: the mean and SD."""
 
 
-def _effect_prior(record: Record, name: str) -> tuple[float, float]:
+def _effect_prior(record: ForecastData, name: str) -> tuple[float, float]:
     keys = record.keys.get("covariate", {}).get(name, {}).get("effect", {})
     if keys.keys() - {"value", "mean", "sd", "dist"} or keys.get("dist", "normal") != "normal":
         raise record.stock.error(
@@ -37,7 +37,7 @@ def _effect_prior(record: Record, name: str) -> tuple[float, float]:
     return keys.get("mean", 0.0), max(keys.get("sd", _EFFECT_SD), 1e-6)
 
 
-def fit_recruits(record: Record, assessed: Assessed) -> Recruits:
+def fit_recruits(record: ForecastData, assessed: BaseAssessment) -> Recruits:
     """By regression on the assessment's recent recruits, with normal priors on the effects."""
     logs = np.log(assessed.recruits())
     years, values, keys = logs.index.to_numpy(), logs.to_numpy(), assessed.keys
@@ -64,7 +64,7 @@ def fit_recruits(record: Record, assessed: Assessed) -> Recruits:
 
 
 def _recruitment(
-    record: Record, assessed: Assessed, recruits: Recruits, years: np.ndarray
+    record: ForecastData, assessed: BaseAssessment, recruits: Recruits, years: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The median and the innovation's SD for the year after each of `years`."""
     effect, effect_sd = np.reshape(list(recruits.effects.values()), (-1, 2)).T
@@ -76,7 +76,9 @@ def _recruitment(
     return median, np.sqrt(recruits.sd**2 * (1 - recruits.persistence**2) + doubt)
 
 
-def _interventions(record: Record, assessed: Assessed, years: np.ndarray, notes: list[str]) -> Any:
+def _interventions(
+    record: ForecastData, assessed: BaseAssessment, years: np.ndarray, notes: list[str]
+) -> Any:
     jump, variance = np.zeros((2, len(years), len(assessed.ages)))
     for item in [item for item in record.interventions if "index" not in item]:
         age = item.get("age", assessed.ages[0])
@@ -95,13 +97,13 @@ def _interventions(record: Record, assessed: Assessed, years: np.ndarray, notes:
 
 
 def build_population(
-    record: Record,
-    assessed: Assessed,
+    record: ForecastData,
+    assessed: BaseAssessment,
     bias: Bias,
     recruits: Recruits,
     last_year: int,
     notes: list[str],
-) -> Population:
+) -> CohortModel:
     """To at least `last_year`. The assessment's last year keeps its own schedules and catch."""
     count = last_year + 1 - assessed.year
     years, keys = assessed.year + np.arange(count + -count % _YEAR_BUCKET), assessed.keys
@@ -118,7 +120,7 @@ def build_population(
     selectivity = fishing / fishing.max() if fishing.any() else assessed.selectivity()
     median, innovation = _recruitment(record, assessed, recruits, years)
     jump, jump_sd = _interventions(record, assessed, years, notes)
-    calendar = Calendar(
+    calendar = YearlySchedules(
         mortality=schedule("m"),
         spawning_weight=schedule("w_ssb") * schedule("maturity"),
         selectivity=by_year(selectivity, assessed.selectivity()),
@@ -140,7 +142,7 @@ def build_population(
         recruits.mean_sd,
         fading(assessed, assessed.recruits().index).mean(),
     )
-    return Population._make(
+    return CohortModel._make(
         [
             np.log(assessed.table("n").iloc[-1].to_numpy()),
             (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T,

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from dlmodels.forecasting.ages.assessed import LEAST_YEARS, Assessed
+from dlmodels.forecasting.ages.base_assessment import LEAST_YEARS, BaseAssessment
 from dlmodels.forecasting.ages.bias import fading
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.data import ForecastData
 
 TOTAL = -1
 """In place of an age, for a survey of all ages."""
@@ -20,7 +20,7 @@ TOTAL = -1
 _PERSISTENCE, _LEAST_EXTRA_SD = 0.5, 0.1
 
 
-class Series(NamedTuple):
+class SurveyCalibration(NamedTuple):
     """One survey's total, or one of its ages."""
 
     sees: np.ndarray
@@ -40,7 +40,7 @@ class Series(NamedTuple):
     """The shared error expected in the assessment's last year, which is no news when it lasts."""
 
 
-def _last_error(assessed: Assessed, residuals: pd.Series, shared: float, own: float) -> float:
+def _last_error(assessed: BaseAssessment, residuals: pd.Series, shared: float, own: float) -> float:
     """From residuals by year, whose own errors have this variance."""
     years = residuals.index.to_numpy(float)
     among = shared * _PERSISTENCE ** np.abs(years[:, None] - years) + own * np.eye(len(years))
@@ -48,12 +48,14 @@ def _last_error(assessed: Assessed, residuals: pd.Series, shared: float, own: fl
     return float(across @ np.linalg.solve(among, residuals.to_numpy()))
 
 
-def expected_log_q(series: Series, years_after: int) -> float:
+def expected_log_q(series: SurveyCalibration, years_after: int) -> float:
     """With what is left of the last error, this many years after the assessment's last."""
     return series.log_q + series.last_error * _PERSISTENCE**years_after
 
 
-def _window(record: Record, assessed: Assessed, name: str, rows: pd.DataFrame) -> pd.DataFrame:
+def _window(
+    record: ForecastData, assessed: BaseAssessment, name: str, rows: pd.DataFrame
+) -> pd.DataFrame:
     """The rows to calibrate on: recent, assessed, and since any change in catchability."""
     shifts = [item["year"] for item in record.shifts if item["index"] == name]
     first = max([assessed.rows["year"].min(), *(year for year in shifts if year <= assessed.year)])
@@ -61,14 +63,14 @@ def _window(record: Record, assessed: Assessed, name: str, rows: pd.DataFrame) -
     return rows[rows["year"].between(first, assessed.year) & (rows["value"] > 0)]
 
 
-def _alive(assessed: Assessed, rows: pd.DataFrame) -> np.ndarray:
+def _alive(assessed: BaseAssessment, rows: pd.DataFrame) -> np.ndarray:
     """[row, age], at the time of each observation."""
     numbers, fishing, mortality = (assessed.table(key).loc[rows["year"]] for key in "nfm")
     elapsed = (rows["month"].to_numpy()[:, None] - 1) / 12
     return (numbers * np.exp(-elapsed * (fishing + mortality))).to_numpy()
 
 
-def _selectivities(record: Record, assessed: Assessed, name: str) -> np.ndarray:
+def _selectivities(record: ForecastData, assessed: BaseAssessment, name: str) -> np.ndarray:
     """The one that was given, or logistic curves to choose from."""
     ages, keys = assessed.ages, record.stock.settings.get("index", {}).get(name, {})
     if "selectivity" not in keys:
@@ -83,7 +85,9 @@ def _selectivities(record: Record, assessed: Assessed, name: str) -> np.ndarray:
     return np.array([given], float)
 
 
-def _total(record: Record, assessed: Assessed, name: str, rows: pd.DataFrame) -> Series:
+def _total(
+    record: ForecastData, assessed: BaseAssessment, name: str, rows: pd.DataFrame
+) -> SurveyCalibration:
     table = record.stock.tables["indices"]
     units = table.loc[table["index"] == name, "units"].iloc[0]
     weights = {"numbers": [], "biomass": ["w_jan1"], "spawning_output": ["w_ssb", "maturity"]}[
@@ -103,10 +107,12 @@ def _total(record: Record, assessed: Assessed, name: str, rows: pd.DataFrame) ->
     log_q, error = residuals[best].mean(), (sampling + extra / 2) / count
     by_year = pd.Series(residuals[best] - log_q, rows["year"])
     last = _last_error(assessed, by_year, extra / 2, sampling + extra / 2)
-    return Series(sees, bool(weights), log_q, share, extra / 2, extra / 2, error, count, last)
+    return SurveyCalibration(
+        sees, bool(weights), log_q, share, extra / 2, extra / 2, error, count, last
+    )
 
 
-def _by_age(assessed: Assessed, rows: pd.DataFrame) -> dict[int, Series]:
+def _by_age(assessed: BaseAssessment, rows: pd.DataFrame) -> dict[int, SurveyCalibration]:
     place = np.searchsorted(assessed.ages, rows["age"])
     residual = np.log(rows["value"] / _alive(assessed, rows)[np.arange(len(rows)), place])
     rows = rows.assign(residual=residual)
@@ -123,13 +129,15 @@ def _by_age(assessed: Assessed, rows: pd.DataFrame) -> dict[int, Series]:
         own, count = max(column.var() - shared - sampling, _LEAST_EXTRA_SD**2), int(column.count())
         share = float(fading(assessed, column.dropna().index).mean())
         sees, error = (assessed.ages == age).astype(float), (own + sampling) / count
-        found[int(age)] = Series(sees, False, column.mean(), share, own, shared, error, count, last)
+        found[int(age)] = SurveyCalibration(
+            sees, False, column.mean(), share, own, shared, error, count, last
+        )
     return found
 
 
 def calibrate(
-    record: Record, assessed: Assessed, at_age: pd.DataFrame, notes: list[str]
-) -> dict[tuple[str, int], Series]:
+    record: ForecastData, assessed: BaseAssessment, at_age: pd.DataFrame, notes: list[str]
+) -> dict[tuple[str, int], SurveyCalibration]:
     """Each series that has enough years, by its survey and its age or `TOTAL`."""
     found = {}
     for name in record.surveys:
@@ -148,7 +156,7 @@ def calibrate(
 
 
 def error_covariance(
-    series: dict[tuple[str, int], Series], rows: pd.DataFrame, shifts: list[dict]
+    series: dict[tuple[str, int], SurveyCalibration], rows: pd.DataFrame, shifts: list[dict]
 ) -> np.ndarray:
     """Of the errors in the logs of observations, those of their catchabilities included.
 

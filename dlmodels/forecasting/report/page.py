@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from dlmodels.forecasting.priors import FORECAST_PARAMETERS
 from dlmodels.forecasting.report import figures, text
+from dlmodels.forecasting.state_space.priors import FORECAST_PARAMETERS
 from dlmodels.report import canvas
 from dlmodels.report.pages import render
 
 if TYPE_CHECKING:
-    from dlmodels.forecasting.hindcasting import Hindcast
+    from dlmodels.forecasting.hindcasting.result import Hindcast
     from dlmodels.forecasting.result import Forecast
 
 

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_whole
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.ages.replacing import add_assessment
-from dlmodels.forecasting.new_rows import add_rows
-from dlmodels.forecasting.outlook import Outlook, is_default
-from dlmodels.forecasting.record import lacks_catch, read_record, uses_ages
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.data import lacks_catch, read_data, uses_ages
 from dlmodels.forecasting.request import MOST_YEARS
 from dlmodels.forecasting.result import Forecast, load_forecast
-from dlmodels.forecasting.reweighing import as_fitted, reweigh, too_far
 from dlmodels.forecasting.run import Catches, conclude, with_advice
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast, is_default
+from dlmodels.forecasting.updating.new_assessment import add_assessment
+from dlmodels.forecasting.updating.new_rows import add_rows
+from dlmodels.forecasting.updating.reweighing import as_fitted, reweigh, too_far
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.sources import TableSource
 
@@ -58,7 +58,7 @@ def _score_rows(rows: list[dict[str, Any]], earlier: Forecast) -> list[str]:
 def _keeping_years(stock: Stock, earlier: Forecast) -> Stock:
     """The stock with its by-year catch options less the years that have since passed."""
     options = stock.settings.get("forecast", {}).get("catches")
-    passed = max(read_record(stock).last_year + 1 - earlier.summary["advice_year"], 0)
+    passed = max(read_data(stock).last_year + 1 - earlier.summary["advice_year"], 0)
     if not options:
         return stock
     kept = [one[min(passed, len(one) - 1) :] if isinstance(one, list) else one for one in options]
@@ -67,12 +67,12 @@ def _keeping_years(stock: Stock, earlier: Forecast) -> Stock:
 
 def _run(earlier: Forecast, stock: Stock, years: int, seed: int) -> tuple[Forecast, list[Any]]:
     """The new forecast, and each fitted model's checks."""
-    state, record = replace(earlier._state, stock=stock), read_record(stock)
+    state, record = replace(earlier._state, stock=stock), read_data(stock)
     if uses_ages(stock):
-        return conclude(AgeOutlook(record, years, seed, state.revisions), state, years), []
+        return conclude(AgeForecast(record, years, seed, state.revisions), state, years), []
     record = as_fitted(record, state)
     logs, checks = zip(*(reweigh(record, fit) for fit in state.fits), strict=True)
-    outlook = Outlook(record, state.fits, record.option_years(years), seed, logs)
+    outlook = EnsembleForecast(record, state.fits, record.option_years(years), seed, logs)
     result = conclude(outlook, state, years)
     result.summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
     if is_default(record) and not outlook.advisers and not lacks_catch(record):

@@ -1,7 +1,6 @@
 """Retrospective forecasting: what would have been forecast and advised, and what followed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,14 +8,15 @@ import pandas as pd
 
 from dlmodels.base.errors import InputError, require_choice, require_whole, year_ranges
 from dlmodels.base.progress import long_progress
-from dlmodels.forecasting import options, scores
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.ages.summarising import diagnostics, limits_by_year
-from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.record import Cut, Record, read_record, uses_ages
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.data import Cutoff, ForecastData, read_data, uses_ages
+from dlmodels.forecasting.hindcasting import scores
+from dlmodels.forecasting.hindcasting.result import Hindcast
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.rules import UNVERIFIED_GAINS, apply_rules
-from dlmodels.results.legacy import TabledResult
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.summaries import options
+from dlmodels.forecasting.summaries.ages import diagnostics, limits_by_year
 from dlmodels.results.summary import versions
 from dlmodels.stock.file import forecast_inputs
 from inference.devices import map_threads
@@ -29,28 +29,6 @@ _LEAST_TRAINING_YEARS = 8
 _MOST_FAILED_SHARE = 0.1
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Hindcast(TabledResult):
-    """What `hindcast` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: each tidy table by the name of its CSV file, such as `"scores"`.
-    """
-
-    _kind = "hindcast"
-
-    def _report(self) -> str:
-        from dlmodels.forecasting.report.page import hindcast_html  # Matplotlib is slow to import
-
-        return hindcast_html(self)
-
-    def __repr__(self) -> str:
-        table = self.tables["scores"].pivot_table("rmse", "method", "horizon", sort=False)
-        text = table.to_string(float_format="{:.3f}".format)
-        return f"{self.summary['name']}: RMSE of the log surveys\n{text}"
-
-
 class _Found(NamedTuple):
     """One refit."""
 
@@ -60,7 +38,7 @@ class _Found(NamedTuple):
     notes: list[str]
 
 
-def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[int]:
+def _origins(whole: ForecastData, origins: int | Sequence[int], years: int) -> list[int]:
     surveyed = whole.observations[whole.observations["index"].isin(whole.surveys)]
     seen = np.unique(surveyed.loc[surveyed["value"] > 0, "year"]).tolist()
     least = _LEAST_TRAINING_YEARS
@@ -92,27 +70,27 @@ def _origins(whole: Record, origins: int | Sequence[int], years: int) -> list[in
     return possible[-int(origins) :]  # type: ignore[arg-type]
 
 
-def _cuts(whole: Record, origins: list[int], by_survey: bool) -> dict[Cut, list[str]]:
+def _cuts(whole: ForecastData, origins: list[int], by_survey: bool) -> dict[Cutoff, list[str]]:
     """Each refit, and the surveys that it forecasts."""
-    cuts: dict[Cut, list[str]] = {}
+    cuts: dict[Cutoff, list[str]] = {}
     for origin in origins:
         for name in sorted(whole.surveys):
             rows = whole.rows(name)
             rows = rows[rows["year"] <= origin]
             if (rows["value"] > 0).any():
                 month = float(rows["month"].iloc[-1]) if by_survey else None
-                cuts.setdefault(Cut(origin, month), []).append(name)
+                cuts.setdefault(Cutoff(origin, month), []).append(name)
     return dict(sorted(cuts.items()))
 
 
 def _forecasts(
-    outlook: options.AnyOutlook, whole: Record, origin: int, name: str
+    outlook: options.AnyOutlook, whole: ForecastData, origin: int, name: str
 ) -> list[dict[str, Any]]:
     later = whole.rows(name)
     later = later[later["year"].isin(outlook.years)]
     simple = scores.baselines(outlook.record, name, later["year"].tolist())
     methods: dict[str, Any] = {outlook.model: outlook.paths}
-    if isinstance(outlook, Outlook):
+    if isinstance(outlook, EnsembleForecast):
         methods |= zip(
             (member.model for member in outlook.members), outlook.member_paths, strict=True
         )
@@ -129,14 +107,14 @@ def _forecasts(
 
 
 def _advice(
-    outlook: options.AnyOutlook, whole: Record, origin: int
+    outlook: options.AnyOutlook, whole: ForecastData, origin: int
 ) -> tuple[list[dict[str, Any]], list[str]]:
     if outlook.record.catch is None:
         return [], []
     rules, notes = apply_rules(outlook.record)
     row = {"origin": origin, "model": None} | {key: rule["catch"] for key, rule in rules.items()}
     risk = whole.keys.get("risk", options.DEFAULT_RISK)
-    if isinstance(outlook, AgeOutlook):
+    if isinstance(outlook, AgeForecast):
         row["model"] = limits_by_year(outlook, risk)[0]["catch"]
     elif outlook.advisers:
         row["model"] = options.catch_at_risk(outlook, "decline", risk)
@@ -144,15 +122,15 @@ def _advice(
     return [row], notes
 
 
-def _outlook(request: Request, cut: Cut) -> tuple[options.AnyOutlook, list[Any], list[str]]:
+def _outlook(request: Request, cut: Cutoff) -> tuple[options.AnyOutlook, list[Any], list[str]]:
     """The forecast at a cut, a row for each of its models, and notes."""
-    record = read_record(request.stock, cut)
+    record = read_data(request.stock, cut)
     years = range(cut.year + 1, cut.year + 1 + request.years)
     if uses_ages(request.stock):
-        ages = AgeOutlook(record, years, request.seed, request.revisions(cut), cut)
+        ages = AgeForecast(record, years, request.seed, request.revisions(cut), cut)
         return ages, [{"model": "age", "vintage": ages.assessed.vintage} | diagnostics(ages)], []
     fits, notes = request.fit(record, cut, workers=1)
-    outlook = Outlook(record, fits, years, request.seed)
+    outlook = EnsembleForecast(record, fits, years, request.seed)
     members = [
         {"model": fit.assumed.model, "weight": weight, "past_rmse": rmse}
         | {key: fit.diagnostics[key] for key in ("converged", "sampler", "min_ess")}
@@ -161,7 +139,9 @@ def _outlook(request: Request, cut: Cut) -> tuple[options.AnyOutlook, list[Any],
     return outlook, members, notes
 
 
-def _refit(request: Request, whole: Record, cut: Cut, names: list[str], advise: bool) -> _Found:
+def _refit(
+    request: Request, whole: ForecastData, cut: Cutoff, names: list[str], advise: bool
+) -> _Found:
     """`whole` gives only the times of later surveys, and the values to score against."""
     outlook, members, notes = _outlook(request, cut)
     advice, rule_notes = _advice(outlook, whole, cut.year) if advise else ([], [])
@@ -176,7 +156,7 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def _tables(found: list[_Found], whole: Record) -> dict[str, pd.DataFrame]:
+def _tables(found: list[_Found], whole: ForecastData) -> dict[str, pd.DataFrame]:
     forecasts, advice, members = (
         pd.DataFrame([row for one in found for row in one[part]]) for part in range(3)
     )
@@ -218,7 +198,7 @@ def hindcast(
         InputError: for bad input. A fit that fails its checks is scored, and reported.
     """
     request = make_request(stock, years, model, similar, sampler, draws, seed)
-    cut, whole = require_choice("cut", cut, ("year", "survey")), read_record(request.stock)
+    cut, whole = require_choice("cut", cut, ("year", "survey")), read_data(request.stock)
     apply_rules(whole)  # bad settings are refused before the slow part
     chosen = _origins(whole, origins, request.years)
     cuts = _cuts(whole, chosen, by_survey=cut == "survey")

@@ -10,7 +10,7 @@ import pandas as pd
 from dlmodels.advice.search import largest_allowed
 from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.dynamics.cohorts import Fished, Schedules, fish
-from dlmodels.forecasting.record import Cut
+from dlmodels.forecasting.data import Cutoff
 from dlmodels.stock.stock import Stock
 
 DEFAULTS = {
@@ -35,7 +35,7 @@ _YOUNGEST_CVS, _OLDER_CV = (0.6, 0.35), 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Assessed:
+class BaseAssessment:
     """One vintage. Numbers are thousands, weights kg, and biomass tonnes."""
 
     vintage: int
@@ -147,7 +147,7 @@ def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple
     return np.outer(spread, spread) * (shared + (1 - shared) * np.eye(len(ages))), source
 
 
-def read_assessed(stock: Stock, cut: Cut | None, notes: list[str]) -> Assessed:
+def read_base_assessment(stock: Stock, cut: Cutoff | None, notes: list[str]) -> BaseAssessment:
     """The latest vintage, or the latest that had been made by `cut`."""
     table = stock.tables.get("numbers_at_age")
     if table is None:
@@ -185,4 +185,4 @@ def read_assessed(stock: Stock, cut: Cut | None, notes: list[str]) -> Assessed:
             f"{_YOUNGEST_CVS[0]}, {_YOUNGEST_CVS[1]} and then {_OLDER_CV}."
         )
     vintage = int(last["vintage"].iloc[0])
-    return Assessed(vintage, rows, keys, covariance, source, float(np.nan_to_num(fraction)))
+    return BaseAssessment(vintage, rows, keys, covariance, source, float(np.nan_to_num(fraction)))

@@ -16,18 +16,18 @@ import numpyro.distributions as dist
 from jax import Array
 
 import inference
-from dlmodels.forecasting import filtering
-from dlmodels.forecasting.design import build_design, vector_names
-from dlmodels.forecasting.equations import SWITCHED_OFF, Design
-from dlmodels.forecasting.priors import Assumed, InverseGamma, distribution
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.state_space import filtering
+from dlmodels.forecasting.state_space.design import build_design, vector_names
+from dlmodels.forecasting.state_space.equations import SWITCHED_OFF, Design
+from dlmodels.forecasting.state_space.priors import InverseGamma, ModelPriors, distribution
 from dlmodels.priors.densities import numpyro_prior
 from dlmodels.priors.distributions import Fixed, LogNormal, Normal
 
 _STANDARD = "standard"
 
 
-class _Stretch(NamedTuple):
+class _NonCentred(NamedTuple):
     """How one standard normal becomes a parameter."""
 
     centre: float = 0.0
@@ -46,18 +46,18 @@ class Layout(NamedTuple):
     sources: np.ndarray
 
 
-def _stretch(prior: object) -> _Stretch | None:
+def _stretch(prior: object) -> _NonCentred | None:
     if isinstance(prior, InverseGamma):
         # A lognormal stands in, and the likelihood makes up the difference.
         centre = np.clip(math.sqrt(prior.scale / prior.shape), 0.02, 0.2)
-        return _Stretch(math.log(centre), 1.2, 1.0, prior.shape, prior.scale)
+        return _NonCentred(math.log(centre), 1.2, 1.0, prior.shape, prior.scale)
     normal = prior.logarithm() if isinstance(prior, LogNormal) else prior
     if isinstance(normal, Normal) and math.isinf(normal.lower) and math.isinf(normal.upper):
-        return _Stretch(normal.mean, normal.sd, float(isinstance(prior, LogNormal)))
+        return _NonCentred(normal.mean, normal.sd, float(isinstance(prior, LogNormal)))
     return None
 
 
-def stretched_count(assumed: Assumed) -> int:
+def stretched_count(assumed: ModelPriors) -> int:
     """How long a model's standard vector must be."""
     return sum(_stretch(distribution(*item)) is not None for item in assumed.priors.items())
 
@@ -75,10 +75,10 @@ def _log_likelihood(parameters: dict[str, Array], data: tuple[Layout, Design]) -
     return filtering.log_likelihood(vector, design) + jnp.where(shape > 0, gamma, 0).sum(axis=0)
 
 
-class Posed:
+class StateSpaceModel:
     """One model of one record, with a standard vector of at least `length`."""
 
-    def __init__(self, record: Record, assumed: Assumed, length: int = 1) -> None:
+    def __init__(self, record: ForecastData, assumed: ModelPriors, length: int = 1) -> None:
         priors = {name: distribution(name, keys) for name, keys in assumed.priors.items()}
         self._stretches = {n: one for n, p in priors.items() if (one := _stretch(p)) is not None}
         free = [name for name, prior in priors.items() if not isinstance(prior, Fixed)]
@@ -94,7 +94,7 @@ class Posed:
         spare = self._length - len(self._stretches)
         places = [*[""] * len(self._names), *self._stretches, *[""] * spare, *self._others]
         sources = [places.index(n) if n in places else i for i, n in enumerate(self._names)]
-        stretches = np.array([*self._stretches.values(), *[_Stretch()] * spare])
+        stretches = np.array([*self._stretches.values(), *[_NonCentred()] * spare])
         layout = Layout(self._fixed, stretches.T, np.array(sources))
         with jax.enable_x64(True):
             priors = {

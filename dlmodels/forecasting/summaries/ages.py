@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting import options
-from dlmodels.forecasting.ages.assessed import DEFAULTS
+from dlmodels.forecasting.ages.base_assessment import DEFAULTS
 from dlmodels.forecasting.ages.bias import NO_EVIDENCE
 from dlmodels.forecasting.ages.calibration import TOTAL
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.summarising import describe, summarise_outlook
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.summaries import options
+from dlmodels.forecasting.summaries.common import describe, summarise_outlook
 from inference.checks import LEAST_ESS
 
 _SURPRISING_SCORE, _IMPOSSIBLE_SCORE = 3.0, 5.0
 
 
-def limits_by_year(outlook: AgeOutlook, risk: float) -> list[dict[str, Any]]:
+def limits_by_year(outlook: AgeForecast, risk: float) -> list[dict[str, Any]]:
     """Each year's catch with this chance of overfishing, if those before it are taken."""
     catches: list[float] = []
     overfishing_limits = []
@@ -31,14 +31,14 @@ def limits_by_year(outlook: AgeOutlook, risk: float) -> list[dict[str, Any]]:
     ]
 
 
-def diagnostics(outlook: AgeOutlook) -> dict[str, Any]:
+def diagnostics(outlook: AgeForecast) -> dict[str, Any]:
     size = outlook.posterior.effective_size
     strain = float(np.abs(outlook.posterior.mode).max())
     converged = size >= LEAST_ESS and strain <= _IMPOSSIBLE_SCORE
     return {"converged": converged, "min_ess": size, "largest_shift": strain, "sampler": "kalman"}
 
 
-def _assumptions(outlook: AgeOutlook) -> dict[str, Any]:
+def _assumptions(outlook: AgeForecast) -> dict[str, Any]:
     assessed, recruits = outlook.assessed, outlook.recruits
     return {
         "vintage": assessed.vintage,
@@ -59,7 +59,7 @@ def _assumptions(outlook: AgeOutlook) -> dict[str, Any]:
     }
 
 
-def _warnings(outlook: AgeOutlook) -> list[str]:
+def _warnings(outlook: AgeForecast) -> list[str]:
     found, keys, warnings = outlook.posterior, outlook.record.keys, []
     if found.effective_size < LEAST_ESS:
         warnings.append(
@@ -85,7 +85,7 @@ def _warnings(outlook: AgeOutlook) -> list[str]:
     return warnings
 
 
-def summarise_ages(outlook: AgeOutlook) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+def summarise_ages(outlook: AgeForecast) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """All of the summary but how it was asked for, and its tables."""
     summary, tables = summarise_outlook(outlook)
     advice, paths, first = summary["advice"], outlook.paths, outlook.assessed.year

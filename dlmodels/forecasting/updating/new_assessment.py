@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_number
-from dlmodels.forecasting.ages.assessed import OF_ONE_ASSESSMENT
-from dlmodels.forecasting.new_rows import ROUNDING, whole_table
+from dlmodels.forecasting.ages.base_assessment import OF_ONE_ASSESSMENT
+from dlmodels.forecasting.updating.new_rows import ROUNDING, whole_table
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.age_tables import read_numbers_at_age
 from dlmodels.tables.sources import TableSource

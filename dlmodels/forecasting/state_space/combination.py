@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlmodels.forecasting.equations import OUTLIER_SCALE
-from dlmodels.forecasting.record import Record
-from dlmodels.forecasting.simulation import PATHS, Paths, Simulator
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.state_space.equations import OUTLIER_SCALE
+from dlmodels.forecasting.state_space.simulation import PATHS, Paths, Simulator
 
 
 def past_rmse(simulators: Sequence[Simulator]) -> np.ndarray:
@@ -40,7 +40,7 @@ def mix_paths(paths: Sequence[Paths], weights: np.ndarray) -> Paths:
 
 
 def survey_draws(
-    record: Record, paths: Paths, name: str, year: int, month: float, seed: int
+    record: ForecastData, paths: Paths, name: str, year: int, month: float, seed: int
 ) -> np.ndarray:
     """The log of a future observation, with the survey's recent sampling error."""
     row, series = year - record.last_observed, record.series.index(name)

@@ -9,12 +9,18 @@ import numpy as np
 from jax import Array
 
 from dlmodels.dynamics.log_biomass import harvest_rate, survival
-from dlmodels.forecasting.design import build_years, padded_years
-from dlmodels.forecasting.equations import Terms, Years, forcing, offsets_in, unpack
-from dlmodels.forecasting.filtering import END, ERRORS, SLOPE, START
-from dlmodels.forecasting.fitting import BLOCK, Fit, track
-from dlmodels.forecasting.record import Record
-from dlmodels.forecasting.target import Posed
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.state_space.design import build_years, padded_years
+from dlmodels.forecasting.state_space.equations import (
+    Forcing,
+    StateSpaceParameters,
+    forcing,
+    offsets_in,
+    unpack,
+)
+from dlmodels.forecasting.state_space.filtering import END, ERRORS, SLOPE, START
+from dlmodels.forecasting.state_space.fitting import BLOCK, Fit, track
+from dlmodels.forecasting.state_space.model import StateSpaceModel
 from inference import kalman
 from inference.resampling import systematic
 
@@ -40,7 +46,7 @@ _unpack = jax.jit(unpack)
 
 @jax.jit
 def _step(
-    terms: Terms, year: Years, state: Array, harvest: Array, normals: Array
+    terms: StateSpaceParameters, year: Forcing, state: Array, harvest: Array, normals: Array
 ) -> tuple[Array, Array, Array]:
     """The next year's state, its harvest rate and each series' offset, with no approximation."""
     ((keep, push), (pull, damping)), centre = terms.wander.matrix, terms.wander.centre
@@ -62,8 +68,8 @@ def _step(
     return jnp.concatenate([head, errors]), harvest, offsets
 
 
-def _row(years: Years, place: int) -> Years:
-    return Years(*(values[place] for values in years))
+def _row(years: Forcing, place: int) -> Forcing:
+    return Forcing(*(values[place] for values in years))
 
 
 class Simulator:
@@ -73,17 +79,17 @@ class Simulator:
     """
 
     def __init__(
-        self, record: Record, fit: Fit, seed: int, log_weights: np.ndarray | None = None
+        self, record: ForecastData, fit: Fit, seed: int, log_weights: np.ndarray | None = None
     ) -> None:
         self.record, self.fit, self.model, self._seed = record, fit, fit.assumed.model, seed
         logs = np.zeros(fit.log_likelihood.size) if log_weights is None else log_weights
         chosen = systematic(np.exp(logs - logs.max()), BLOCK)
         chosen = np.random.default_rng([seed, 0]).permutation(chosen)
         self.draws = {name: values.ravel()[chosen] for name, values in fit.draws.items()}
-        posed = Posed(record, fit.assumed)
+        posed = StateSpaceModel(record, fit.assumed)
         vector, self._design = posed.vector(self.draws, BLOCK), posed.design
         self._track = track(vector, self._design)
-        self.terms: Terms = jax.tree.map(np.asarray, _unpack(vector, self._design))
+        self.terms: StateSpaceParameters = jax.tree.map(np.asarray, _unpack(vector, self._design))
         self._many = jax.tree.map(lambda values: jnp.asarray(np.tile(values, REPEATS)), self.terms)
         mean, covariance = (np.asarray(values[-1]) for values in self._track.filtered)
         variances, axes = np.linalg.eigh(np.moveaxis(covariance, -1, 0))
@@ -145,7 +151,7 @@ class Simulator:
 class Future:
     """The years after the last observation."""
 
-    def __init__(self, simulator: Simulator, years: Years, normals: list[Array]) -> None:
+    def __init__(self, simulator: Simulator, years: Forcing, normals: list[Array]) -> None:
         self._simulator, self._years, self._normals = simulator, years, normals
 
     def run(self, catches: Sequence[float] = ()) -> Paths:

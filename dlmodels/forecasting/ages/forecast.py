@@ -11,21 +11,21 @@ import pandas as pd
 from jax import Array, lax
 from scipy.linalg import block_diag
 
-from dlmodels.forecasting.ages import record as known
-from dlmodels.forecasting.ages.assessed import read_assessed
+from dlmodels.forecasting.ages import later_data as known
+from dlmodels.forecasting.ages.base_assessment import read_base_assessment
 from dlmodels.forecasting.ages.bias import bias_prior, fading
 from dlmodels.forecasting.ages.building import build_population, fit_recruits
 from dlmodels.forecasting.ages.calibration import TOTAL, calibrate, error_covariance, expected_log_q
-from dlmodels.forecasting.ages.population import (
-    Course,
-    Looks,
-    Population,
+from dlmodels.forecasting.ages.cohort_model import (
+    CohortModel,
+    SurveyDesign,
+    Trajectory,
     expected_logs,
     past_bias,
     run_population,
 )
-from dlmodels.forecasting.record import Cut, Record
-from dlmodels.forecasting.simulation import PATHS
+from dlmodels.forecasting.data import Cutoff, ForecastData
+from dlmodels.forecasting.state_space.simulation import PATHS
 from inference.assimilation import assimilate
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import on_cpu
@@ -34,21 +34,21 @@ _CPU_BLOCK = 200
 _SUPPLY_SD = 0.1
 
 
-def _predictions(stock: Population, looks: Looks, scores: Array) -> Array:
+def _predictions(stock: CohortModel, looks: SurveyDesign, scores: Array) -> Array:
     """The log surveys, and then how much of each year's catch was supplied."""
     course = run_population(stock, scores)
     return jnp.concatenate([expected_logs(course, looks), course.log_supplied])
 
 
 @partial(jax.jit, compiler_options=COMPILER_OPTIONS)
-def _linearise(stock: Population, looks: Looks, point: Array) -> tuple[Array, Array]:
+def _linearise(stock: CohortModel, looks: SurveyDesign, point: Array) -> tuple[Array, Array]:
     copies, directions = jnp.tile(point[:, None], len(point)), jnp.eye(len(point))
     values, slopes = jax.jvp(partial(_predictions, stock, looks), (copies,), (directions,))
     return values[:, 0], slopes
 
 
 @partial(jax.jit, compiler_options=COMPILER_OPTIONS)
-def _run_blocks(stock: Population, blocks: Array) -> Course:
+def _run_blocks(stock: CohortModel, blocks: Array) -> Trajectory:
     """For scores as [block, dimension, path]. A block at a time stays in cache."""
     courses = lax.map(partial(run_population, stock), blocks)
     return jax.tree.map(lambda x: jnp.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1), courses)
@@ -62,7 +62,7 @@ def _in_blocks(scores: np.ndarray) -> Array:
     return jnp.asarray(scores.reshape(len(scores), -1, block).swapaxes(0, 1))
 
 
-class AgeOutlook:
+class AgeForecast:
     """It answers as `Outlook` does, with spawning biomass for biomass. It needs float64.
 
     `similar` holds the past revisions of other stocks.
@@ -72,14 +72,14 @@ class AgeOutlook:
 
     def __init__(
         self,
-        record: Record,
+        record: ForecastData,
         years: int | range,
         seed: int,
         similar: Sequence[Sequence[float]] = (),
-        cut: Cut | None = None,
+        cut: Cutoff | None = None,
     ) -> None:
         notes, self.seed = list(record.notes), seed
-        self.assessed = assessed = read_assessed(record.stock, cut, notes)
+        self.assessed = assessed = read_base_assessment(record.stock, cut, notes)
         at_age = known.surveys_at_age(record, assessed, cut, notes)
         record = known.with_assessment(record, assessed, at_age, notes)
         self.series = calibrate(record, assessed, at_age, notes)
@@ -96,7 +96,7 @@ class AgeOutlook:
         self._shifts = [item for item in record.shifts if item["year"] > assessed.year]
         self._update()
 
-    def _looks(self, rows: pd.DataFrame) -> Looks:
+    def _looks(self, rows: pd.DataFrame) -> SurveyDesign:
         """Padded to a power of two, so that a new survey seldom compiles anything."""
         series = [self.series[key] for key in zip(rows["index"], rows["age"], strict=True)]
         after = rows["year"].to_numpy(int) - self.assessed.year
@@ -113,7 +113,7 @@ class AgeOutlook:
             np.array([one.bias_share for one in series], float),
         )
         spare = (1 << max(len(rows) - 1, 0).bit_length()) - len(rows)
-        return Looks(*(np.pad(x, [(0, spare), *[(0, 0)] * (x.ndim - 1)]) for x in columns))
+        return SurveyDesign(*(np.pad(x, [(0, spare), *[(0, 0)] * (x.ndim - 1)]) for x in columns))
 
     def _update(self) -> None:
         stock, looks, count = self._stock, self._looks(self.seen), len(self.seen)
@@ -143,7 +143,7 @@ class AgeOutlook:
             observed[:count, None] - np.asarray(_expected_logs(self.paths, looks))[:count]
         )
 
-    def under(self, catches: Sequence[float]) -> Course:
+    def under(self, catches: Sequence[float]) -> Trajectory:
         """The paths with these catches in the first of `years`. After them the last F goes on."""
         if not len(catches):
             return self.paths
@@ -157,11 +157,11 @@ class AgeOutlook:
         """One year of a part of the paths."""
         return np.asarray(values)[year - self.assessed.year]
 
-    def biomass(self, paths: Course, year: int) -> np.ndarray:
+    def biomass(self, paths: Trajectory, year: int) -> np.ndarray:
         """Spawning biomass, at spawning time."""
         return self.in_year(paths.spawning_biomass, year)
 
-    def further_risks(self, paths: Course, year: int) -> dict[str, float]:
+    def further_risks(self, paths: Trajectory, year: int) -> dict[str, float]:
         """The chances of an F over Fmsy in `year`, and of reaching Bmsy in the next."""
         points = self.reference_points
         return {
@@ -171,7 +171,9 @@ class AgeOutlook:
             "probability_rebuilt": float(np.mean(self.biomass(paths, year + 1) >= points["bmsy"])),
         }
 
-    def survey(self, name: str, year: int, month: float, paths: Course | None = None) -> np.ndarray:
+    def survey(
+        self, name: str, year: int, month: float, paths: Trajectory | None = None
+    ) -> np.ndarray:
         """Draws of the log of a future total, given the errors that each path saw in the past."""
         coming = {"index": name, "year": year, "month": month, "age": TOTAL}
         coming = pd.DataFrame([coming | {"log_se": self.record.usual_log_se(name)}])

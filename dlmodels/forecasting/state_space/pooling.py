@@ -10,8 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dlmodels.forecasting.fitting import Fit
-from dlmodels.forecasting.priors import FORECAST_PARAMETERS, distribution
+from dlmodels.forecasting.state_space.fitting import Fit
+from dlmodels.forecasting.state_space.priors import FORECAST_PARAMETERS, distribution
 from dlmodels.priors.distributions import LogNormal, Normal
 from dlmodels.priors.specification import Keys
 

@@ -16,7 +16,7 @@ _CURRENT_YEARS, _RECENT_YEARS = 3, 10
 _COLUMNS = ["index", "year", "month", "value", "log_se"]
 
 
-class Cut(NamedTuple):
+class Cutoff(NamedTuple):
     """The end of a year or, with a `month`, the time of a survey within it."""
 
     year: int
@@ -34,7 +34,7 @@ class Cut(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class ForecastData:
     """The data of a forecast, and the stock for its settings."""
 
     stock: Stock
@@ -138,7 +138,7 @@ def chosen_surveys(stock: Stock) -> pd.DataFrame:
     return table.loc[table["index"].isin(names) & (table["year"] >= keys.get("first_year", 0))]
 
 
-def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
+def _surveys(stock: Stock, cut: Cutoff | None, notes: list[str]) -> pd.DataFrame:
     table = chosen_surveys(stock)[_COLUMNS]
     table = table[cut.keeps(table)] if cut else table
     empty = table.groupby("index")["value"].transform("max") == 0
@@ -161,7 +161,7 @@ def _surveys(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.DataFrame:
     return table.assign(log_se=table["log_se"].mask(unknown, usual).fillna(0.0))
 
 
-def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: list[str]) -> Any:
+def _assessment(stock: Stock, cut: Cutoff | None, surveys: pd.DataFrame, notes: list[str]) -> Any:
     """The latest vintage, as rows like a survey's, or None."""
     table, keys = stock.tables.get("assessments"), stock.settings.get("forecast", {})
     if table is None or uses_ages(stock):
@@ -189,7 +189,7 @@ def _assessment(stock: Stock, cut: Cut | None, surveys: pd.DataFrame, notes: lis
     return rows.rename(columns={"biomass": "value"})[_COLUMNS] if len(rows) else None
 
 
-def _covariates(stock: Stock, cut: Cut | None, last: int, notes: list[str]) -> pd.DataFrame:
+def _covariates(stock: Stock, cut: Cutoff | None, last: int, notes: list[str]) -> pd.DataFrame:
     table = stock.tables.get("covariates", pd.DataFrame(columns=["covariate", "year", "value"]))
     names = list(table["covariate"].unique())
     for name in stock.settings.get("forecast", {}).get("covariate", {}).keys() - set(names):
@@ -222,7 +222,7 @@ def _in_order(stock: Stock, observations: pd.DataFrame) -> list[str]:
     return sorted(rank, key=rank.__getitem__, reverse=True)
 
 
-def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
+def _catch(stock: Stock, cut: Cutoff | None, notes: list[str]) -> pd.Series | None:
     if "catch" not in stock.tables:
         return None
     by_fleet = stock.catch_by_fleet.loc[: cut.whole_year if cut else None]
@@ -231,7 +231,7 @@ def _catch(stock: Stock, cut: Cut | None, notes: list[str]) -> pd.Series | None:
     return catch if len(catch) else None
 
 
-def _assessed_years(stock: Stock, cut: Cut | None) -> list[int]:
+def _assessed_years(stock: Stock, cut: Cutoff | None) -> list[int]:
     """For the age model: the last year of each assessment made by then, after a 0 for none."""
     table = stock.tables.get("numbers_at_age")
     if table is None or not uses_ages(stock):
@@ -240,7 +240,7 @@ def _assessed_years(stock: Stock, cut: Cut | None) -> list[int]:
     return [0, *ends.loc[: cut.whole_year if cut else None]]
 
 
-def read_record(stock: Stock, cut: Cut | None = None) -> Record:
+def read_data(stock: Stock, cut: Cutoff | None = None) -> ForecastData:
     """The stock's data, or those that were to be had at `cut`."""
     notes: list[str] = []
     surveys = _surveys(stock, cut, notes)
@@ -259,7 +259,7 @@ def read_record(stock: Stock, cut: Cut | None = None) -> Record:
         if ("index" not in item or item["index"] in series or uses_ages(stock))
         and not (cut and item["year"] > cut.year)
     ]
-    return Record(
+    return ForecastData(
         stock,
         table,
         series,
@@ -270,7 +270,7 @@ def read_record(stock: Stock, cut: Cut | None = None) -> Record:
     )
 
 
-def lacks_catch(record: Record) -> InputError | None:
+def lacks_catch(record: ForecastData) -> InputError | None:
     """Why the models that use catch cannot run, if they cannot."""
     if record.catch is None:
         return record.stock._no_catch()

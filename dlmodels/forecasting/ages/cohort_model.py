@@ -17,7 +17,7 @@ _YEARS_OF_MISSED_DEATHS = 1.5
 _SINGLE_SCORES, _YEARLY_SCORES = 4, 4
 
 
-class Calendar(NamedTuple):
+class YearlySchedules(NamedTuple):
     """With years on the first axis, from the assessment's last."""
 
     mortality: Any
@@ -37,7 +37,7 @@ class Calendar(NamedTuple):
     """Interventions in the next January's log numbers, by age."""
 
 
-class Population(NamedTuple):
+class CohortModel(NamedTuple):
     """The constants of one stock."""
 
     log_numbers: Any
@@ -54,7 +54,7 @@ class Population(NamedTuple):
     recruits_persistence: Any
     recruits_mean_sd: Any
     recruits_bias_share: Any
-    calendar: Calendar
+    calendar: YearlySchedules
 
     @property
     def dimension(self) -> int:
@@ -62,7 +62,7 @@ class Population(NamedTuple):
         return ages + _SINGLE_SCORES + years * (2 * ages + _YEARLY_SCORES)
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     """What happens, with years on the first axis and paths on the last."""
 
     numbers: Any
@@ -83,7 +83,7 @@ def past_bias(share: Any, bias: Any, missing_mortality: Any) -> Any:
     return share * bias + (1 - share) * _YEARS_OF_MISSED_DEATHS * missing_mortality
 
 
-def run_population(stock: Population, scores: Array) -> Course:
+def run_population(stock: CohortModel, scores: Array) -> Trajectory:
     """For scores of shape [dimension, path]."""
     ages, count = len(stock.log_numbers), scores.shape[1]
     bias_score, mortality_score, missing_score, mean_score = scores[ages : ages + _SINGLE_SCORES]
@@ -95,7 +95,9 @@ def run_population(stock: Population, scores: Array) -> Course:
     )
     log_numbers = stock.log_numbers[:, None] + stock.root @ scores[:ages] + bias
 
-    def one_year(carry: tuple[Array, ...], inputs: tuple[Calendar, Array]) -> tuple[Any, Course]:
+    def one_year(
+        carry: tuple[Array, ...], inputs: tuple[YearlySchedules, Array]
+    ) -> tuple[Any, Trajectory]:
         (numbers, last_fishing, deviation, log_growth), (year, normals) = carry, inputs
         catch_score, recruit_score, growth_score, common = normals[:_YEARLY_SCORES]
         own, jumps = normals[_YEARLY_SCORES:].reshape(2, ages, count)
@@ -122,7 +124,7 @@ def run_population(stock: Population, scores: Array) -> Course:
         survivors = done.survivors * jnp.exp(stock.survival_sd * (common + own) / 2**0.5)
         following = grow_older(survivors, jnp.exp(year.log_recruits + shift + deviation))
         following = following * jnp.exp(year.jump[:, None] + year.jump_sd[:, None] * jumps)
-        course = Course(
+        course = Trajectory(
             *(numbers, done.total_mortality, log_growth, done.spawning_biomass),
             *(fishing[0], ofl, jnp.log(supplied), bias, missing),
         )
@@ -134,7 +136,7 @@ def run_population(stock: Population, scores: Array) -> Course:
     return lax.scan(one_year, start, (stock.calendar, yearly))[1]
 
 
-class Looks(NamedTuple):
+class SurveyDesign(NamedTuple):
     """Surveys, each in one row of the calendar."""
 
     row: Any
@@ -145,10 +147,10 @@ class Looks(NamedTuple):
     bias_share: Any
 
 
-def expected_logs(course: Course, looks: Looks) -> Array:
+def expected_logs(course: Trajectory, looks: SurveyDesign) -> Array:
     """[observation, path]. Catchability was judged against the assessment, and shares its bias."""
 
-    def one(look: Looks) -> Array:
+    def one(look: SurveyDesign) -> Array:
         alive = course.numbers[look.row] * jnp.exp(
             -look.fraction * course.total_mortality[look.row]
         )

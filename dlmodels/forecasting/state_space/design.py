@@ -3,10 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting.equations import SCALE_KINDS, SWITCHED_OFF, Design, Sightings, Years
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import ASSESSMENT, USES_CATCH
-from dlmodels.forecasting.priors import Assumed, shift_name
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.state_space.equations import (
+    SCALE_KINDS,
+    SWITCHED_OFF,
+    Design,
+    Forcing,
+    SurveyObservations,
+)
+from dlmodels.forecasting.state_space.priors import ModelPriors, shift_name
 
 DEFAULT_LAG = 1
 # Years are padded to a multiple of this, so that stocks and origins share compiled code.
@@ -30,7 +36,7 @@ def standardised(rows: pd.DataFrame, last: int, years: np.ndarray) -> tuple[np.n
     return weights @ scores.to_numpy(), np.maximum(signal - np.sum(weights * across, axis=1), 0)
 
 
-def lagged_covariates(record: Record, years: np.ndarray) -> np.ndarray:
+def lagged_covariates(record: ForecastData, years: np.ndarray) -> np.ndarray:
     """The mean and variance of each as it acts in these years, as [2, year, covariate]."""
     found = np.zeros((2, len(years), len(record.covariate_names)))
     for place, (name, rows) in enumerate(record.covariates.groupby("covariate")):
@@ -39,7 +45,7 @@ def lagged_covariates(record: Record, years: np.ndarray) -> np.ndarray:
     return found
 
 
-def build_years(record: Record, model: str, years: np.ndarray) -> Years:
+def build_years(record: ForecastData, model: str, years: np.ndarray) -> Forcing:
     """What acts on the stock in these years."""
     catch = np.zeros(len(years))
     if model in USES_CATCH and record.catch is not None:
@@ -53,10 +59,10 @@ def build_years(record: Record, model: str, years: np.ndarray) -> Years:
         shifted[years >= item["year"], record.series.index(item["index"]), place] = 1
     means, variances = lagged_covariates(record, years)
     known = ~np.isnan(catch)
-    return Years(np.nan_to_num(catch), known, means, variances, jump, jump_variance, shifted)
+    return Forcing(np.nan_to_num(catch), known, means, variances, jump, jump_variance, shifted)
 
 
-def _sightings(record: Record, first: int, years: np.ndarray) -> Sightings:
+def _sightings(record: ForecastData, first: int, years: np.ndarray) -> SurveyObservations:
     table = record.observations.sort_values(["year", "month", "index"])
     place = table.groupby("year").cumcount().to_numpy()
     columns = {
@@ -71,22 +77,22 @@ def _sightings(record: Record, first: int, years: np.ndarray) -> Sightings:
     for name, column in columns.items():
         arrays[name] = np.zeros((len(years), place.max() + 1), column.to_numpy().dtype)
         arrays[name][table["year"] - years[0], place] = column
-    return Sightings(**arrays)
+    return SurveyObservations(**arrays)
 
 
-def padded_years(record: Record) -> np.ndarray:
+def padded_years(record: ForecastData) -> np.ndarray:
     """The years of every model's arrays. They end with the last observation."""
     count = record.last_observed - min(record.first_year(True), record.first_year(False)) + 1
     count += -count % _YEAR_BUCKET
     return np.arange(1 - count, 1) + record.last_observed
 
 
-def _scale_name(assumed: Assumed, series: str) -> str | None:
+def _scale_name(assumed: ModelPriors, series: str) -> str | None:
     names = (f"q[{series}]", f"ratio[{series}]", "harvest_rate", "unfished_index")
     return next((name for name in names if name in assumed.priors), None)
 
 
-def vector_names(record: Record, assumed: Assumed) -> list[str | None]:
+def vector_names(record: ForecastData, assumed: ModelPriors) -> list[str | None]:
     """The name of each entry of the vector of parameters. None is a q that nothing needs."""
     return [
         *SWITCHED_OFF,
@@ -97,7 +103,7 @@ def vector_names(record: Record, assumed: Assumed) -> list[str | None]:
     ]
 
 
-def build_design(record: Record, assumed: Assumed) -> Design:
+def build_design(record: ForecastData, assumed: ModelPriors) -> Design:
     """One model of this record."""
     years, first = padded_years(record), record.first_year(assumed.model in USES_CATCH)
     kinds = [(_scale_name(assumed, name) or "q").split("[")[0] for name in record.series]

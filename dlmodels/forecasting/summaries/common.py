@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.formatting import number
-from dlmodels.forecasting import options
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import ABSOLUTE
-from dlmodels.forecasting.options import AnyOutlook
-from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.rules import DEFAULTS, UNVERIFIED_GAINS, apply_rules, current_surveys
+from dlmodels.forecasting.summaries import options
+from dlmodels.forecasting.summaries.options import AnyOutlook
 from dlmodels.results.summary import QUANTILES, statistics, versions
 
 FORECAST_FORMAT = 1
@@ -136,7 +136,7 @@ def threshold_units(outlook: AnyOutlook) -> str:
     return ABSOLUTE if outlook.absolute else outlook.record.series[0]
 
 
-def _rules(record: Record) -> tuple[dict[str, Any], list[str]]:
+def _rules(record: ForecastData) -> tuple[dict[str, Any], list[str]]:
     rules, notes = apply_rules(record)
     keys = record.keys.get("rules", {})
     rules["derivatives"] |= {key: keys.get(key, value) for key, value in DEFAULTS.items()}

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from dlmodels.dynamics.log_biomass import Growth, Wander, damped_trend, matern
+from dlmodels.dynamics.log_biomass import LinearTransition, ProductionTerms, damped_trend, matern
 
 SWITCHED_OFF = {
     "process_sd": 0.0,
@@ -44,7 +44,7 @@ OUTLIER_SCALE = 3.0
 _VAGUE_VARIANCE = 9.0
 
 
-class Years(NamedTuple):
+class Forcing(NamedTuple):
     """What acts on the stock, with years on the first axis."""
 
     catch: Values
@@ -58,7 +58,7 @@ class Years(NamedTuple):
     """[year, series, shift]: 1 once a shift in catchability applies."""
 
 
-class Sightings(NamedTuple):
+class SurveyObservations(NamedTuple):
     """The observations, as [year, place]."""
 
     seen: Values
@@ -78,8 +78,8 @@ class Design:
 
     active: Values
     """False in the years, at the start, that pad the arrays."""
-    years: Years
-    sightings: Sightings
+    years: Forcing
+    sightings: SurveyObservations
     scale_kinds: Values
     is_assessment: Values
     rough_first_level: Values
@@ -87,11 +87,11 @@ class Design:
     heavy_tails: bool = field(metadata={"static": True})
 
 
-class Terms(NamedTuple):
+class StateSpaceParameters(NamedTuple):
     """The parameters as the equations use them, with draws on the last axis."""
 
-    growth: Growth
-    wander: Wander
+    growth: ProductionTerms
+    wander: LinearTransition
     first_level: Array
     first_variance: Array
     drift: Array
@@ -105,7 +105,7 @@ class Terms(NamedTuple):
     log_shifts: Array
 
 
-def unpack(vector: Array, design: Design) -> Terms:
+def unpack(vector: Array, design: Design) -> StateSpaceParameters:
     """The terms for parameters of shape [parameter, draw]."""
     named = dict(zip(SWITCHED_OFF, vector, strict=False))
     kinds, covariates = design.scale_kinds, design.years.covariates.shape[1]
@@ -118,7 +118,7 @@ def unpack(vector: Array, design: Design) -> Terms:
     )
     relative = (kinds == SCALE_KINDS.index("ratio"))[:, None]
     offsets = jnp.log(jnp.where(relative, scales, scales / q)).at[0].set(0)
-    growth = Growth(
+    growth = ProductionTerms(
         q, q * named["catch_per_index"], named["r"], named["shape"], jnp.log(q * named["k"])
     )
     smooth, bounded = named["amplitude"] > 0, named["r"] > 0
@@ -128,7 +128,7 @@ def unpack(vector: Array, design: Design) -> Terms:
         damped_trend(named["process_sd"], named["trend_sd"], named["trend_years"]),
     )
     from_status = growth.unfished_level + jnp.log(named["initial_status"])
-    return Terms(
+    return StateSpaceParameters(
         growth,
         wander,
         jnp.where(smooth, wander.centre, jnp.where(bounded, from_status, design.rough_first_level)),
@@ -147,13 +147,13 @@ def unpack(vector: Array, design: Design) -> Terms:
     )
 
 
-def forcing(terms: Terms, year: Years) -> tuple[Array, Array]:
+def forcing(terms: StateSpaceParameters, year: Forcing) -> tuple[Array, Array]:
     """The mean and variance that drift, covariates and interventions add to a year's change."""
     mean = jnp.sum(year.covariates[:, None] * terms.effects, axis=0)
     variance = jnp.sum(year.covariate_variances[:, None] * terms.effects**2, axis=0)
     return terms.drift + year.jump + mean, year.jump_variance + variance
 
 
-def offsets_in(terms: Terms, year: Years) -> Array:
+def offsets_in(terms: StateSpaceParameters, year: Forcing) -> Array:
     """Each series' expected log value less the level, as [series, draw]."""
     return terms.offsets + jnp.sum(year.shifted[:, :, None] * terms.log_shifts, axis=1)

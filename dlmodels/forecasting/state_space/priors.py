@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import ASSESSMENT, USES_CATCH
-from dlmodels.forecasting.record import Record
 from dlmodels.priors.distributions import Prior
 from dlmodels.priors.parameters import PARAMETERS, Parameter
 from dlmodels.priors.specification import Keys, build_prior, default_keys
@@ -73,7 +73,7 @@ class InverseGamma:
 
 
 @dataclass(frozen=True)
-class Assumed:
+class ModelPriors:
     """What is settled before a fit, and stays so through its updates."""
 
     model: str
@@ -100,7 +100,7 @@ def distribution(name: str, keys: Keys) -> Prior | InverseGamma:
 
 
 class _Builder:
-    def __init__(self, record: Record, pooled: Mapping[str, Keys]) -> None:
+    def __init__(self, record: ForecastData, pooled: Mapping[str, Keys]) -> None:
         self.record, self.pooled, self.settings = record, pooled, record.stock.settings
         self.priors: dict[str, Keys] = {}
         self.sources: dict[str, str] = {}
@@ -131,24 +131,24 @@ class _Builder:
         self.sources[name] = "given" if given else "pooled" if pooled else "default"
 
 
-def _by_year(record: Record, name: str) -> pd.Series:
+def _by_year(record: ForecastData, name: str) -> pd.Series:
     return record.rows(name).groupby("year")["log_value"].mean()
 
 
-def _log_ratio(record: Record, name: str) -> tuple[float, float]:
+def _log_ratio(record: ForecastData, name: str) -> tuple[float, float]:
     """A centre for a series' log q less the reference's, and an SD wide enough not to matter."""
     own, reference = _by_year(record, name), _by_year(record, record.series[0])
     shared = (own - reference).dropna()
     return (shared.mean(), 1.0) if len(shared) >= 3 else (own.mean() - reference.mean(), 2.0)
 
 
-def _rough_levels(record: Record) -> pd.Series:
+def _rough_levels(record: ForecastData) -> pd.Series:
     """The log of all the series on the reference's scale, by year, a little smoothed."""
     parts = [_by_year(record, name) - _log_ratio(record, name)[0] for name in record.series]
     return pd.concat(parts).groupby(level=0).mean().rolling(3, center=True, min_periods=1).mean()
 
 
-def has_absolute_scale(record: Record) -> bool:
+def has_absolute_scale(record: ForecastData) -> bool:
     """Whether an assessment or a prior on q says how much biomass a survey stands for."""
     own = record.stock.settings.get("index", {}).get(record.series[0], {})
     return ASSESSMENT in record.series or "q" in own
@@ -195,7 +195,7 @@ def _add_errors(builder: _Builder) -> None:
         builder.add("outlier_share")
 
 
-def assume(record: Record, model: str, pooled: Mapping[str, Keys]) -> Assumed:
+def assume(record: ForecastData, model: str, pooled: Mapping[str, Keys]) -> ModelPriors:
     """The priors of one model. `pooled` replaces defaults, by parameter."""
     builder, levels = _Builder(record, pooled), _rough_levels(record)
     first = record.first_year(model in USES_CATCH)
@@ -220,4 +220,4 @@ def assume(record: Record, model: str, pooled: Mapping[str, Keys]) -> Assumed:
         keys = {"dist": "lognormal", "median": item["multiplier"], "log_sd": item["log_sd"]}
         builder.add(shift_name(item), keys if item["log_sd"] else {"value": item["multiplier"]})
         builder.sources[shift_name(item)] = "given"
-    return Assumed(model, builder.priors, builder.sources, float(levels.loc[first:].iloc[0]))
+    return ModelPriors(model, builder.priors, builder.sources, float(levels.loc[first:].iloc[0]))

@@ -8,12 +8,12 @@ import jax
 import numpy as np
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.equations import Design
-from dlmodels.forecasting.filtering import Track, run_filter
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import MODEL_TITLES
-from dlmodels.forecasting.priors import Assumed
-from dlmodels.forecasting.record import Record
-from dlmodels.forecasting.target import Posed, stretched_count
+from dlmodels.forecasting.state_space.equations import Design
+from dlmodels.forecasting.state_space.filtering import FilterOutput, run_filter
+from dlmodels.forecasting.state_space.model import StateSpaceModel, stretched_count
+from dlmodels.forecasting.state_space.priors import ModelPriors
 from dlmodels.methods.sampling import describe_run, sample_in_turn
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
@@ -32,7 +32,7 @@ _filter = jax.jit(run_filter, compiler_options=COMPILER_OPTIONS)
 class Fit:
     """One model's draws. Updates reweigh them and never change them."""
 
-    assumed: Assumed
+    assumed: ModelPriors
     draws: dict[str, np.ndarray]
     """The free parameters, each [chain, draw]."""
     log_likelihood: np.ndarray
@@ -41,12 +41,12 @@ class Fit:
     warnings: list[str]
 
 
-def track(vector: np.ndarray, design: Design) -> Track:
+def track(vector: np.ndarray, design: Design) -> FilterOutput:
     """The filter's record for one block of draws, in NumPy. It needs float64."""
     return jax.tree.map(np.asarray, _filter(vector, design))
 
 
-def log_likelihoods(posed: Posed, draws: dict[str, np.ndarray], count: int) -> np.ndarray:
+def log_likelihoods(posed: StateSpaceModel, draws: dict[str, np.ndarray], count: int) -> np.ndarray:
     """Of `count` draws, flattened."""
     vector = posed.vector({name: values.ravel() for name, values in draws.items()}, count)
     blocks = np.resize(np.arange(count), (-(-count // BLOCK), BLOCK))
@@ -55,7 +55,7 @@ def log_likelihoods(posed: Posed, draws: dict[str, np.ndarray], count: int) -> n
 
 
 def _fit(
-    posed: Posed, assumed: Assumed, samplers: Mapping[str, "Sampler"], seed: int
+    posed: StateSpaceModel, assumed: ModelPriors, samplers: Mapping[str, "Sampler"], seed: int
 ) -> Fit | None:
     try:
         run = sample_in_turn(posed.target(), samplers, seed)
@@ -75,8 +75,8 @@ def _fit(
 
 
 def fit_models(
-    record: Record,
-    models: Sequence[Assumed],
+    record: ForecastData,
+    models: Sequence[ModelPriors],
     samplers: Mapping[str, "Sampler"],
     seed: int,
     workers: int | None = None,
@@ -84,8 +84,8 @@ def fit_models(
     """Fit each model, by the first of `samplers` that passes its checks or else by the last."""
     length = max([1, *map(stretched_count, models)])
 
-    def fit(assumed: Assumed) -> Fit:
-        found = _fit(Posed(record, assumed, length), assumed, samplers, seed)
+    def fit(assumed: ModelPriors) -> Fit:
+        found = _fit(StateSpaceModel(record, assumed, length), assumed, samplers, seed)
         if found is None:
             raise InputError(
                 f"{record.stock.source}: the {assumed.model} model cannot produce these data. "

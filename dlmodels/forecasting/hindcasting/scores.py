@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting.record import Record
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.rules import smoothed_trend
 
 CASE = ["origin", "index", "year", "month"]
@@ -22,7 +22,7 @@ def score_draws(draws: np.ndarray, observed: float) -> dict[str, float]:
     return dict(zip(_LEVELS, quantiles, strict=True)) | {"crps": crps(draws, observed)}
 
 
-def baselines(record: Record, name: str, years: list[int]) -> dict[str, list[float]]:
+def baselines(record: ForecastData, name: str, years: list[int]) -> dict[str, list[float]]:
     """Each simple rule's forecasts of one survey, from its own values. A zero is half its limit.
 
     Where the smooth gives no trend, the last value stands in.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
-from dlmodels.forecasting.record import uses_ages
+from dlmodels.forecasting.data import uses_ages
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.age_tables import read_indices_at_age
 from dlmodels.tables.catch import read_catch_rows

@@ -4,26 +4,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlmodels.forecasting.combination import mix, mix_paths, past_rmse, survey_draws, weights_from
-from dlmodels.forecasting.fitting import Fit
+from dlmodels.forecasting.data import ForecastData, model_words
 from dlmodels.forecasting.names import USES_CATCH
-from dlmodels.forecasting.priors import has_absolute_scale
-from dlmodels.forecasting.record import Record, model_words
-from dlmodels.forecasting.simulation import Paths, Simulator
+from dlmodels.forecasting.state_space.combination import (
+    mix,
+    mix_paths,
+    past_rmse,
+    survey_draws,
+    weights_from,
+)
+from dlmodels.forecasting.state_space.fitting import Fit
+from dlmodels.forecasting.state_space.priors import has_absolute_scale
+from dlmodels.forecasting.state_space.simulation import Paths, Simulator
 from inference.devices import map_threads
 
 
-def is_default(record: Record) -> bool:
+def is_default(record: ForecastData) -> bool:
     """Whether the user left the choice of models to the package."""
     return "combination" in map(str.lower, model_words(record.stock))
 
 
-class Outlook:
+class EnsembleForecast:
     """Forecasts to the end of `years`, in which the catch is to be chosen. It needs float64."""
 
     def __init__(
         self,
-        record: Record,
+        record: ForecastData,
         fits: Sequence[Fit],
         years: range,
         seed: int,

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import year_ranges
-from dlmodels.forecasting.ages.assessed import LEAST_YEARS, Assessed
-from dlmodels.forecasting.ages.calibration import TOTAL, Series
-from dlmodels.forecasting.record import Cut, Record
+from dlmodels.forecasting.ages.base_assessment import LEAST_YEARS, BaseAssessment
+from dlmodels.forecasting.ages.calibration import TOTAL, SurveyCalibration
+from dlmodels.forecasting.data import Cutoff, ForecastData
 
 COLUMNS = ["index", "year", "month", "age", "value", "log_se"]
 _UNLIKE, _OTHER_UNITS = 1.5, 20
 
 
 def surveys_at_age(
-    record: Record, assessed: Assessed, cut: Cut | None, notes: list[str]
+    record: ForecastData, assessed: BaseAssessment, cut: Cutoff | None, notes: list[str]
 ) -> pd.DataFrame:
     """At the assessment's ages, with older ones summed into its plus group."""
     table = record.stock.tables.get("indices_at_age")
@@ -44,7 +44,7 @@ def surveys_at_age(
     return table.assign(log_se=table["log_se"].fillna(usual).fillna(0.0))[COLUMNS]
 
 
-def _check_catch(record: Record, implied: pd.Series, notes: list[str]) -> None:
+def _check_catch(record: ForecastData, implied: pd.Series, notes: list[str]) -> None:
     """Against the assessment's in its last five years and its last, or else in the nearest."""
     if record.catch is None or record.catch.index[-1] < implied.index[-5]:
         return
@@ -66,8 +66,8 @@ def _check_catch(record: Record, implied: pd.Series, notes: list[str]) -> None:
 
 
 def with_assessment(
-    record: Record, assessed: Assessed, at_age: pd.DataFrame, notes: list[str]
-) -> Record:
+    record: ForecastData, assessed: BaseAssessment, at_age: pd.DataFrame, notes: list[str]
+) -> ForecastData:
     """The record, with a catch for all the assessment's years and an end no earlier than its."""
     implied, stock = assessed.catch(), record.stock
     catch = implied if record.catch is None else record.catch.combine_first(implied)
@@ -81,10 +81,10 @@ def with_assessment(
 
 
 def later_surveys(
-    record: Record,
-    assessed: Assessed,
+    record: ForecastData,
+    assessed: BaseAssessment,
     at_age: pd.DataFrame,
-    series: dict[tuple[str, int], Series],
+    series: dict[tuple[str, int], SurveyCalibration],
     notes: list[str],
 ) -> pd.DataFrame:
     """Those that the assessment has not seen. A total is passed over where its ages are given.

@@ -12,12 +12,12 @@ import jax
 import numpy as np
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.fitting import Fit, log_likelihoods
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import MODEL_TITLES
-from dlmodels.forecasting.priors import assume
-from dlmodels.forecasting.record import Record
 from dlmodels.forecasting.state import State
-from dlmodels.forecasting.target import Posed
+from dlmodels.forecasting.state_space.fitting import Fit, log_likelihoods
+from dlmodels.forecasting.state_space.model import StateSpaceModel
+from dlmodels.forecasting.state_space.priors import assume
 from inference import weights as weighting
 from inference.checks import MOST_PARETO_K
 
@@ -30,7 +30,7 @@ _MOST_SHIFT = 0.4
 _pareto_k = jax.jit(weighting.pareto_k)
 
 
-def as_fitted(record: Record, state: State) -> Record:
+def as_fitted(record: ForecastData, state: State) -> ForecastData:
     """The record with its series in the order of the fit."""
     effects = {f"effect[{name}]" for name in record.covariate_names}
     fitted = {name for name in state.fits[0].assumed.priors if name.startswith("effect[")}
@@ -42,7 +42,7 @@ def as_fitted(record: Record, state: State) -> Record:
     return replace(record, series=state.series)
 
 
-def _moved_priors(record: Record, fit: Fit) -> list[str]:
+def _moved_priors(record: ForecastData, fit: Fit) -> list[str]:
     """The priors that the data centre, and that a new fit would centre elsewhere."""
     fresh, moved = assume(record, fit.assumed.model, {}).priors, []
     for name, keys in fit.assumed.priors.items():
@@ -53,10 +53,10 @@ def _moved_priors(record: Record, fit: Fit) -> list[str]:
     return moved
 
 
-def reweigh(record: Record, fit: Fit) -> tuple[np.ndarray, dict[str, Any]]:
+def reweigh(record: ForecastData, fit: Fit) -> tuple[np.ndarray, dict[str, Any]]:
     """Log weights for the fit's draws, and how far to trust them. It needs float64."""
     before = fit.log_likelihood.ravel()
-    logs = log_likelihoods(Posed(record, fit.assumed), fit.draws, len(before)) - before
+    logs = log_likelihoods(StateSpaceModel(record, fit.assumed), fit.draws, len(before)) - before
     logs = np.where(np.isfinite(logs), logs, -np.inf)
     if not np.isfinite(logs).any():
         raise InputError(

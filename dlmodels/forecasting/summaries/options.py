@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from dlmodels.advice.search import largest_allowed
-from dlmodels.forecasting.ages.outlook import AgeOutlook
-from dlmodels.forecasting.outlook import Outlook
+from dlmodels.forecasting.ages.forecast import AgeForecast
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
 
-AnyOutlook: TypeAlias = Outlook | AgeOutlook
+AnyOutlook: TypeAlias = EnsembleForecast | AgeForecast
 
 DEFAULT_RISK = 0.5
 _USUAL_SHARES = (0, 0.5, 1, 1.5, 2)

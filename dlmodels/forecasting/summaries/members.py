@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.dynamics.log_biomass import production_reference_points
-from dlmodels.forecasting.outlook import Outlook
-from dlmodels.forecasting.priors import distribution
-from dlmodels.forecasting.simulation import BLOCK, Paths, Simulator
-from dlmodels.forecasting.summarising import summarise_outlook
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.state_space.priors import distribution
+from dlmodels.forecasting.state_space.simulation import BLOCK, Paths, Simulator
+from dlmodels.forecasting.summaries.common import summarise_outlook
 from dlmodels.results.summary import summarise
 
 _LITTLE_LEARNT = 0.5
 _SCALES = {"catch": "harvest_rate", "production": "k"}
 
 
-def _production_draws(member: Simulator, paths: Paths, outlook: Outlook) -> dict[str, np.ndarray]:
+def _production_draws(
+    member: Simulator, paths: Paths, outlook: EnsembleForecast
+) -> dict[str, np.ndarray]:
     """Reference points; status when the options begin; and both ratios in the last catch's year."""
     record, growth = member.record, member.terms.growth
     assert record.catch is not None
@@ -36,7 +38,7 @@ def _production_draws(member: Simulator, paths: Paths, outlook: Outlook) -> dict
     }
 
 
-def _member(outlook: Outlook, place: int) -> dict[str, Any]:
+def _member(outlook: EnsembleForecast, place: int) -> dict[str, Any]:
     member, rmse = outlook.members[place], float(outlook.rmse[place])
     assumed, draws = member.fit.assumed, dict(member.draws)
     if member.model == "production":
@@ -54,7 +56,7 @@ def _member(outlook: Outlook, place: int) -> dict[str, Any]:
     }
 
 
-def _warnings(outlook: Outlook) -> list[str]:
+def _warnings(outlook: EnsembleForecast) -> list[str]:
     record, warnings = outlook.record, []
     if outlook.advisers and (first := record.first_year(True)) > record.first_year(False):
         warnings.append(f"The models that use catch start with it, in {first}.")
@@ -73,7 +75,7 @@ def _warnings(outlook: Outlook) -> list[str]:
     return warnings
 
 
-def summarise_members(outlook: Outlook) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+def summarise_members(outlook: EnsembleForecast) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """All of the summary but how it was asked for, and its tables."""
     summary, tables = summarise_outlook(outlook)
     members = [_member(outlook, place) for place in range(len(outlook.members))]

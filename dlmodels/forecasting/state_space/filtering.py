@@ -12,12 +12,12 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from dlmodels.dynamics.log_biomass import harvest_rate, survival
-from dlmodels.forecasting.equations import (
+from dlmodels.forecasting.state_space.equations import (
     OUTLIER_SCALE,
     Design,
-    Sightings,
-    Terms,
-    Years,
+    Forcing,
+    StateSpaceParameters,
+    SurveyObservations,
     forcing,
     offsets_in,
     unpack,
@@ -28,7 +28,7 @@ from inference.kalman import Gaussian
 START, END, SLOPE, ERRORS = 0, 1, 2, 3
 
 
-class Track(NamedTuple):
+class FilterOutput(NamedTuple):
     """The filter's record, with years on the first axis and draws on the last."""
 
     predicted: Gaussian
@@ -38,7 +38,7 @@ class Track(NamedTuple):
     log_likelihood: Array
 
 
-def _first_belief(terms: Terms) -> Gaussian:
+def _first_belief(terms: StateSpaceParameters) -> Gaussian:
     """The year before the first, of which only the end matters."""
     zero, errors = jnp.zeros_like(terms.drift), len(terms.offsets)
     variances = [zero, terms.first_variance, terms.wander.slope_variance, *[zero + 1] * errors]
@@ -47,7 +47,7 @@ def _first_belief(terms: Terms) -> Gaussian:
 
 
 def _linearised(
-    terms: Terms, belief: Gaussian, year: Years, last_harvest: Array
+    terms: StateSpaceParameters, belief: Gaussian, year: Forcing, last_harvest: Array
 ) -> tuple[Array, Array, Array]:
     """The regression of log survival on the level: its mean, slope and residual variance.
 
@@ -65,7 +65,7 @@ def _linearised(
 
 
 def _advance(
-    terms: Terms, belief: Gaussian, year: Years, last_harvest: Array
+    terms: StateSpaceParameters, belief: Gaussian, year: Forcing, last_harvest: Array
 ) -> tuple[Gaussian, Array]:
     """The next year's state, and its covariance with this one."""
     change, response, misfit = _linearised(terms, belief, year, last_harvest)
@@ -93,7 +93,11 @@ def _advance(
 
 
 def _observe(
-    terms: Terms, design: Design, offsets: Array, belief: Gaussian, one: Sightings
+    terms: StateSpaceParameters,
+    design: Design,
+    offsets: Array,
+    belief: Gaussian,
+    one: SurveyObservations,
 ) -> tuple[Gaussian, Array]:
     # An assessment's own error lasts for years, where a survey's is new each time.
     is_assessment = design.is_assessment[one.series]
@@ -122,15 +126,15 @@ def _observe(
     return kalman.condition(belief, cross, evidence), evidence.log_probability
 
 
-def run_filter(vector: Array, design: Design) -> Track:
+def run_filter(vector: Array, design: Design) -> FilterOutput:
     """Filter the data for parameters of shape [parameter, draw]."""
     design = jax.tree.map(jnp.asarray, design)
     terms = unpack(vector, design)
     first = _first_belief(terms)
 
     def one_year(
-        carry: tuple[Gaussian, Array], inputs: tuple[Array, Years, Sightings]
-    ) -> tuple[tuple[Gaussian, Array], Track]:
+        carry: tuple[Gaussian, Array], inputs: tuple[Array, Forcing, SurveyObservations]
+    ) -> tuple[tuple[Gaussian, Array], FilterOutput]:
         (belief, harvest), (active, year, sightings) = carry, inputs
         predicted, lagged = _advance(terms, belief, year, harvest)
         offsets = offsets_in(terms, year)
@@ -140,7 +144,7 @@ def run_filter(vector: Array, design: Design) -> Track:
         belief = jax.tree.map(lambda new, old: jnp.where(active, new, old), belief, first)
         latest = harvest_rate(terms.growth, belief.mean[START], year.catch)
         harvest = jnp.where(year.catch_known, latest, harvest)
-        return (belief, harvest), Track(predicted, belief, lagged, harvest, logs.sum(axis=0))
+        return (belief, harvest), FilterOutput(predicted, belief, lagged, harvest, logs.sum(axis=0))
 
     inputs = (design.active, design.years, design.sightings)
     return lax.scan(one_year, (first, jnp.zeros_like(terms.drift)), inputs)[1]

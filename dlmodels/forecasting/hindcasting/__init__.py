@@ -1,0 +1,1 @@
+"""Retrospective forecasts, and their scores."""

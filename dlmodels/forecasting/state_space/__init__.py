@@ -1,0 +1,1 @@
+"""State-space models of surveys and catch: their priors, filter, fit and combination."""

@@ -1,0 +1,1 @@
+"""A projected forecast, reduced to its summary and tidy tables."""

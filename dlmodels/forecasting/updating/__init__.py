@@ -1,0 +1,1 @@
+"""Bringing a forecast up to date without fitting it again."""
