@@ -9,7 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import print_result, resumable, run_analysis
+from dlmodels.cli.output import print_result, resumable, run_verb
 from dlmodels.cli.sources import TableFlags, is_stock_file
 from dlmodels.importing.names import TOOLS
 
@@ -49,7 +49,7 @@ def check_command(
         raise InputError(f"{flag} goes with a bare catch table. Set it in the stock file instead.")
     else:
         stock = dlmodels.read_stock(source) if source else dlmodels.example(str(example))
-    run_analysis(partial(dlmodels.check, stock), "check", out, force, as_json)
+    run_verb(partial(dlmodels.check, stock), "check", out, force, as_json)
 
 
 def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
@@ -106,7 +106,7 @@ def import_command(
         age_at_maturity=age_at_maturity,
         gaps=gaps,
     )
-    run_analysis(analysis, "import", out, force, as_json)
+    run_verb(analysis, "import", out, force, as_json)
 
 
 def batch_command(

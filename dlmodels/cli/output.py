@@ -113,16 +113,35 @@ def print_result(result: Any, folder: Path, as_json: bool) -> None:
         raise typer.Exit(NOT_CONVERGED)
 
 
-def run_analysis(
-    analysis: Callable[[], Any],
+def run_verb(
+    verb: Callable[[], Any],
     kind: str,
     out: Path | None,
     force: bool,
     as_json: bool,
+    *,
+    name: str | None = None,
+    files: Iterable[str] = (),
 ) -> None:
-    """Run it, save its result and print that."""
-    with Destination(out, force, kind) as destination:
+    """The route of a command: hold the folder, call the public API, save the result and print it.
+
+    Args:
+        kind: of the result, as in `KINDS`.
+        name: for a folder under results/, in place of the `name` in the summary.
+        files: any that it will write beyond those that `KINDS` lists.
+    """
+    with Destination(out, force, kind, files) as destination:
         enable_compilation_cache()
-        result = analysis()
-        folder = destination.save(result, result.summary["name"])
+        result = verb()
+        folder = destination.save(result, name or result.summary["name"])
     print_result(result, folder, as_json)
+
+
+def run_resumable(verb: Callable[[], Any], as_json: bool) -> None:
+    """The route of a command whose verb keeps checkpoints, and so saves in its own `folder`."""
+    with resumable():
+        result = verb()
+    print_result(result, result.folder, as_json)
+
+
+run_analysis = run_verb

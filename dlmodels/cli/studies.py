@@ -9,7 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import run_analysis
+from dlmodels.cli.output import run_verb
 from dlmodels.mse.names import RISKS
 
 StockFile = Annotated[Path | None, Argument(metavar="[STOCK]", help="A stock file (.toml).")]
@@ -37,7 +37,7 @@ def sensitivity_command(
     analysis = partial(
         dlmodels.sensitivity, stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    run_analysis(analysis, "sensitivity", out, force, as_json)
+    run_verb(analysis, "sensitivity", out, force, as_json)
 
 
 def diagnose_command(
@@ -64,7 +64,7 @@ def diagnose_command(
         seed=seed,
         progress=True,
     )
-    run_analysis(analysis, "diagnostics", out, force, as_json)
+    run_verb(analysis, "diagnostics", out, force, as_json)
 
 
 def tune_command(
@@ -101,4 +101,4 @@ def tune_command(
         seed=seed,
         progress=True,
     )
-    run_analysis(analysis, "tuning", out, force, as_json)
+    run_verb(analysis, "tuning", out, force, as_json)
