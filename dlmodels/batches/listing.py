@@ -14,12 +14,12 @@ from dlmodels.base import limits
 from dlmodels.base.errors import InputError
 from dlmodels.stock.file import locate_table, read_stock
 from dlmodels.stock.stock import Stock
-from dlmodels.tables.catch import CATCH
-from dlmodels.tables.cells import Cell, cell_text
-from dlmodels.tables.grids import read_grids
-from dlmodels.tables.headers import STOCK, YEAR, Layout
-from dlmodels.tables.indices import INDICES
-from dlmodels.tables.numbers import is_missing
+from dlmodels.tables.catch.read import CATCH
+from dlmodels.tables.cells.cell import Cell, cell_text
+from dlmodels.tables.cells.numbers import is_missing
+from dlmodels.tables.grids.grid import read_grids
+from dlmodels.tables.indices.read import INDICES
+from dlmodels.tables.layout.layout import STOCK, YEAR, Layout
 from dlmodels.tables.reader import read_rows
 from dlmodels.tables.sources import Request, TableSource, as_request
 from dlmodels.tables.table import Table

@@ -53,7 +53,7 @@ def check_command(
 
 
 def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
-    from dlmodels.tables.stock_rows import NoStockError
+    from dlmodels.tables.layout.stock_rows import NoStockError
 
     read = partial(dlmodels.Stock._from_source, str(catch))
     name = reading.stock or catch.stem

@@ -12,10 +12,11 @@ from dlmodels.base import limits
 from dlmodels.base.errors import InputError, year_ranges
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.options import Options, shown
-from dlmodels.tables.cells import Cell, cell_text, header_word
-from dlmodels.tables.grids import read_grids
-from dlmodels.tables.headers import YEAR, Header, Layout, find_header
-from dlmodels.tables.numbers import is_missing, parse_number
+from dlmodels.tables.cells.cell import Cell, cell_text, header_word
+from dlmodels.tables.cells.numbers import is_missing, parse_number
+from dlmodels.tables.grids.grid import read_grids
+from dlmodels.tables.layout.header import Header, find_header
+from dlmodels.tables.layout.layout import YEAR, Layout
 from dlmodels.tables.reader import read_rows
 from dlmodels.tables.sources import Request
 from dlmodels.tables.table import Table

@@ -9,9 +9,9 @@ import numpy as np
 from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import Draft
 from dlmodels.importing.options import Options
-from dlmodels.tables.cells import Row, cell_text
-from dlmodels.tables.grids import Grid, read_grids
-from dlmodels.tables.numbers import evident_decimal_mark, is_missing
+from dlmodels.tables.cells.cell import Row, cell_text
+from dlmodels.tables.cells.numbers import evident_decimal_mark, is_missing
+from dlmodels.tables.grids.grid import Grid, read_grids
 from dlmodels.tables.sources import Request
 from dlmodels.tables.table import Table
 

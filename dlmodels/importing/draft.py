@@ -14,8 +14,8 @@ from dlmodels.base.toml_values import toml_value
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.keys import STOCK_FORMAT
 from dlmodels.stock.stock import Stock
-from dlmodels.tables.catch import read_catch
-from dlmodels.tables.cells import Cell, as_cell
+from dlmodels.tables.catch.read import read_catch
+from dlmodels.tables.cells.cell import Cell, as_cell
 from dlmodels.tables.csv_writer import csv_text
 from dlmodels.tables.table import Table
 
@@ -138,7 +138,7 @@ class Draft:
     def finish(self, gaps: str | None = None) -> Stock:
         """The stock, checked as any other is. `gaps` says how to fill missing years of catch."""
         catch = replace(self._catch_table(), gaps=gaps)
-        frame, _ = read_catch(catch)
+        frame = read_catch(catch).frame
         indices = self._index_table(frame.index[0], frame.index[-1] + 1)
         for section, names in (("index", self.index_names), ("fleet", list(frame))):
             own = self.keys.get(section, {})

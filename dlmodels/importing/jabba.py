@@ -10,15 +10,17 @@ import pandas as pd
 from dlmodels.base.errors import InputError
 from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
 from dlmodels.importing.jabba_roles import assign_roles
-from dlmodels.tables import patterns
-from dlmodels.tables.cells import cell_text, is_calendar_year, is_unnamed
-from dlmodels.tables.grids import read_grids
-from dlmodels.tables.headers import YEAR, Header, Layout, Wide, find_header, match_columns
-from dlmodels.tables.numbers import is_missing, starts_as_number
+from dlmodels.tables.cells.cell import cell_text, is_calendar_year, is_unnamed
+from dlmodels.tables.cells.meanings import is_total
+from dlmodels.tables.cells.numbers import is_missing, starts_as_number
+from dlmodels.tables.columns import patterns
+from dlmodels.tables.columns.roles import versions
+from dlmodels.tables.columns.wide import Wide
+from dlmodels.tables.grids.grid import read_grids
+from dlmodels.tables.layout.header import Header, find_header
+from dlmodels.tables.layout.layout import YEAR, Layout, match_columns
 from dlmodels.tables.reader import read_rows
-from dlmodels.tables.roles import versions
 from dlmodels.tables.sources import Request
-from dlmodels.tables.vocabulary import is_total
 
 _LAYOUT = Layout(
     "series",

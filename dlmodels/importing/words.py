@@ -7,7 +7,7 @@ import numpy as np
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
-from dlmodels.tables.numbers import PLAIN_NUMBER
+from dlmodels.tables.cells.numbers import PLAIN_NUMBER
 from dlmodels.tables.text import read_text
 
 

@@ -13,18 +13,18 @@ from dlmodels.base.formatting import quoted
 from dlmodels.base.lognormal import index_variance
 from dlmodels.stock.keys import TABLE_KEYS
 from dlmodels.stock.validation import validate_settings
-from dlmodels.tables.age_tables import (
+from dlmodels.tables.catch.read import read_catch
+from dlmodels.tables.cells.units import unit_of
+from dlmodels.tables.forecasts.at_age import (
     read_indices_at_age,
     read_numbers_at_age,
     read_numbers_uncertainty,
 )
-from dlmodels.tables.catch import read_catch
-from dlmodels.tables.forecast_tables import read_assessments, read_covariates
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.forecasts.yearly import read_assessments, read_covariates
+from dlmodels.tables.indices.read import read_indices
 from dlmodels.tables.remedies import naming_remedy
 from dlmodels.tables.sources import TableSource, as_request, source_name
 from dlmodels.tables.table import Table
-from dlmodels.tables.units import unit_of
 
 _READERS = {
     "catch": read_catch,
@@ -103,14 +103,13 @@ class Stock:
         """Replace or remove the tables that `keys` name, leaving those of any copy as they were."""
         self.tables = {key: table for key, table in self.tables.items() if key not in keys}
         for key in [key for key in TABLE_KEYS if keys.get(key) is not None]:
-            table, notes = _READERS[key](keys[key])
+            reading = _READERS[key](keys[key])
+            self.tables[key], self.notes = reading.frame, self.notes + reading.notes
             if key == "indices":
-                self._index_refusal = table.attrs["refusal"]
-                self.index_units_given = "units" in table.attrs["columns"]
+                self._index_refusal = reading.refusal
+                self.index_units_given = "units" in reading.given
             if key == "catch":
-                notes = notes + self._take_unit(table.attrs["unit"])
-            table.attrs = {}
-            self.tables[key], self.notes = table, self.notes + notes
+                self.notes += self._take_unit(reading.unit)
         if not self.tables.keys() & {"catch", "indices", "numbers_at_age"}:
             raise self._no_catch()
         self._check_names()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from dlmodels.tables.cells import SPECIAL_STARTS
+from dlmodels.tables.cells.cell import SPECIAL_STARTS
 
 _ROWS_IN_A_PIECE = 20_000
 

@@ -2,21 +2,23 @@
 
 from dataclasses import replace
 
-from dlmodels.tables.across import first_year_column, melt, padded, turn
-from dlmodels.tables.cells import Cell, Row, is_calendar_year, is_unnamed
-from dlmodels.tables.columns import Choice, Columns, Matched
-from dlmodels.tables.error_columns import ERRORS
-from dlmodels.tables.export_reading import as_across, columns_of, match_export, positions
-from dlmodels.tables.grids import read_grids
-from dlmodels.tables.headers import Header, Layout, find_header, match_columns
-from dlmodels.tables.numbers import is_missing
+from dlmodels.tables.cells.cell import Cell, Row, is_calendar_year, is_unnamed
+from dlmodels.tables.cells.meanings import is_total, meaning, without_totals
+from dlmodels.tables.cells.numbers import is_missing
+from dlmodels.tables.cells.vocabulary import LABELS, Meaning
+from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.errors import ERRORS
+from dlmodels.tables.columns.wide import Long, Wide, lengthen
+from dlmodels.tables.grids.grid import read_grids
+from dlmodels.tables.layout.across import first_year_column, melt, padded, turn
+from dlmodels.tables.layout.export_reading import as_across, columns_of, match_export, positions
+from dlmodels.tables.layout.header import Header, find_header
+from dlmodels.tables.layout.layout import Layout, match_columns
+from dlmodels.tables.layout.rows import data_rows
+from dlmodels.tables.layout.selection import Selection, Stocks, position_of
 from dlmodels.tables.repeats import divides_catch
-from dlmodels.tables.rows import data_rows
-from dlmodels.tables.selection import Selection, Stocks, position_of
 from dlmodels.tables.sources import TableSource, as_request, source_name
 from dlmodels.tables.table import Table
-from dlmodels.tables.vocabulary import LABELS, Meaning, is_total, meaning, without_totals
-from dlmodels.tables.wide import Long, Wide, lengthen
 
 
 def _columns(table: Table, header: Header, cells: list[Cell], rows: list[Row]) -> Columns:

@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Mapping
 
 from dlmodels.base.formatting import quoted
-from dlmodels.tables import vocabulary
-from dlmodels.tables.cells import cell_text
-from dlmodels.tables.export_reading import fits, positions
+from dlmodels.tables.cells.cell import cell_text
+from dlmodels.tables.cells.meanings import is_total, meaning, words
+from dlmodels.tables.cells.vocabulary import ALTERNATIVES, MONTHS, PARTS, REMOVALS, WEIGHTS, Meaning
+from dlmodels.tables.layout.export_reading import fits, positions
 from dlmodels.tables.remedies import where_remedy
 from dlmodels.tables.table import Table
-from dlmodels.tables.vocabulary import REMOVALS, Meaning, meaning, words
 
 _OF_CATCH = REMOVALS | {Meaning.FLEET, Meaning.SURVIVORS}
 
@@ -30,7 +30,7 @@ def holds_versions(table: Table, header: str) -> bool:
         return False
     if table.export:
         return fits(header, table.export.one_of)
-    return not vocabulary.ALTERNATIVES.isdisjoint(words(header))
+    return not ALTERNATIVES.isdisjoint(words(header))
 
 
 def divides_catch(table: Table, header: str) -> bool:
@@ -39,12 +39,12 @@ def divides_catch(table: Table, header: str) -> bool:
         return True
     if holds_versions(table, header):
         return False
-    if (table.export and table.export.records) or vocabulary.PARTS.intersection(words(header)):
+    if (table.export and table.export.records) or PARTS.intersection(words(header)):
         return True
     if {meaning(word) for word in words(header)} >= {Meaning.LANDINGS, Meaning.DISCARDS}:
         return True
-    names = [name for name in levels(table, header) if not vocabulary.is_total(name)]
-    known = (meaning(name) in _OF_CATCH or name.lower() in vocabulary.MONTHS for name in names)
+    names = [name for name in levels(table, header) if not is_total(name)]
+    known = (meaning(name) in _OF_CATCH or name.lower() in MONTHS for name in names)
     return len(names) > 1 and all(known)
 
 
@@ -78,4 +78,4 @@ def _likeliest(names: list[str]) -> str:
     """The level to give as an example: the latest, or one in weight."""
     if all(name.isdigit() for name in names):
         return max(names, key=int)
-    return next((name for name in names if vocabulary.WEIGHTS.intersection(words(name))), names[0])
+    return next((name for name in names if WEIGHTS.intersection(words(name))), names[0])

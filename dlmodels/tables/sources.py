@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_choice, suggestion
-from dlmodels.tables.cells import as_cell, cell_text
+from dlmodels.tables.cells.cell import as_cell, cell_text
 
 GAPS = ("interpolate", "zero")
 

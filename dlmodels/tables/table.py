@@ -10,9 +10,9 @@ import pandas as pd
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
-from dlmodels.tables.cells import Cell, as_cell, as_year, cell_text, dressed_year
-from dlmodels.tables.exports import Export
-from dlmodels.tables.numbers import (
+from dlmodels.tables.cells.cell import Cell, as_cell, as_year, cell_text, dressed_year
+from dlmodels.tables.cells.meanings import letters
+from dlmodels.tables.cells.numbers import (
     evident_decimal_mark,
     has_footnote_mark,
     is_ambiguous,
@@ -20,8 +20,8 @@ from dlmodels.tables.numbers import (
     parse_number,
     without_footnote_mark,
 )
-from dlmodels.tables.times import time_reader
-from dlmodels.tables.vocabulary import letters
+from dlmodels.tables.cells.times import time_reader
+from dlmodels.tables.layout.exports import Export
 
 
 @dataclass

@@ -5,8 +5,8 @@ import io
 
 import numpy as np
 
-from dlmodels.tables.catch import read_catch
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.catch.read import read_catch
+from dlmodels.tables.indices.read import read_indices
 
 YEARS = np.arange(2001, 2009)
 FIRST = np.array([412.3, 388.1, 501.7, 455.0, 297.4, 340.9, 276.2, 318.6])
@@ -41,11 +41,12 @@ def source(folder, content, **keys):
 
 def catch_of(folder, content, **keys):
     """The whole catch by year, and the notes as one text."""
-    catch, notes = read_catch(source(folder, content, **keys))
+    reading = read_catch(source(folder, content, **keys))
+    catch, notes = reading.frame, reading.notes
     return catch.sum(axis=1), " ".join(notes)
 
 
 def indices_of(folder, content, **keys):
     """Each index's rows by its name."""
-    frame, _ = read_indices(source(folder, content, **keys))
+    frame = read_indices(source(folder, content, **keys)).frame
     return dict(iter(frame.groupby("index")))

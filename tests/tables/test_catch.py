@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dlmodels import InputError, Stock
-from dlmodels.tables.catch import read_catch
+from dlmodels.tables.catch.read import read_catch
 from tests.references.stocks import catch_frame
 
 CLEAN = "year,catch\n2001,0\n2002,1234.5\n2003,7.25\n"
@@ -36,13 +36,15 @@ def read(tmp_path, content):
     ],
 )
 def test_ordinary_variants_read_as_the_clean_file(tmp_path, content):
-    catch, _ = read(tmp_path, content)
+    catch = read(tmp_path, content).frame
     assert catch["all"].to_dict() == {2001: 0, 2002: 1234.5, 2003: 7.25}
 
 
 def test_a_workbook_reads_as_the_clean_file(tmp_path):
     catch_frame([0, 1234.5, 7.25], 2001).to_excel(tmp_path / "catch.xlsx", startrow=2, index=False)
-    pd.testing.assert_frame_equal(read_catch(tmp_path / "catch.xlsx")[0], read(tmp_path, CLEAN)[0])
+    pd.testing.assert_frame_equal(
+        read_catch(tmp_path / "catch.xlsx").frame, read(tmp_path, CLEAN).frame
+    )
 
 
 @pytest.mark.parametrize(
@@ -72,7 +74,8 @@ def test_bad_tables_name_the_file_and_place(tmp_path, content, message):
 
 
 def test_a_fleet_is_zero_outside_its_years_with_a_note(tmp_path):
-    catch, notes = read(tmp_path, "year,fleet,catch\n2001,trawl,1\n2002,trawl,2\n2002,line,4\n")
+    reading = read(tmp_path, "year,fleet,catch\n2001,trawl,1\n2002,trawl,2\n2002,line,4\n")
+    catch, notes = reading.frame, reading.notes
     assert catch.to_dict("list") == {"line": [0, 4], "trawl": [1, 2]}
     assert "fleet 'line' has no catch for 2001" in notes[0]
 
@@ -95,7 +98,8 @@ def test_names_that_differ_by_a_slip_are_refused(tmp_path, other):
 def test_a_row_of_units_is_left_out_with_a_note(tmp_path):
     path = tmp_path / "catch.csv"
     path.write_text("year,catch\n,(t)\n2001,1\n2002,2\n")
-    catch, notes = read_catch(path)
+    reading = read_catch(path)
+    catch, notes = reading.frame, reading.notes
     assert catch["all"].to_dict() == {2001: 1, 2002: 2}
     assert "units" in notes[0]
 
@@ -106,10 +110,10 @@ def test_dots_that_could_group_thousands_are_refused_beside_larger_whole_numbers
     with pytest.raises(InputError, match=r"line 3.*thousands separator"):
         read_catch(path)
     path.write_text("year\tcatch\n2001\t212\n2002\t93.511\n2003\t606.084\n")
-    assert list(read_catch(path)[0]["all"]) == [212, 93.511, 606.084]
+    assert list(read_catch(path).frame["all"]) == [212, 93.511, 606.084]
 
 
 def test_a_last_row_with_a_remark_is_data(tmp_path):
     path = tmp_path / "catch.csv"
     path.write_text("remark,year,catch\n,2001,1\nNote: preliminary,2002,12\n")
-    assert read_catch(path)[0]["all"].to_dict() == {2001: 1, 2002: 12}
+    assert read_catch(path).frame["all"].to_dict() == {2001: 1, 2002: 12}

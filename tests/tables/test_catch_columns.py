@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from dlmodels import InputError, Stock
 from dlmodels.cli.sources import TableFlags
-from dlmodels.tables.catch import read_catch
+from dlmodels.tables.catch.read import read_catch
 from tests.references.tables import (
     BIOMASS,
     CPUE,
@@ -89,7 +89,7 @@ def test_random_fleets_are_never_taken_for_anything_else(seed, fleets, years, de
     walk = rng.normal(0, 0.3, (years, fleets)).cumsum(axis=0)
     values = (rng.uniform(30, 3000, fleets) * np.exp(walk)).round(decimals)
     frame = pd.DataFrame(values, columns=[f"Flota {name}" for name in "ABCDEFGHJ"[:fleets]])
-    catch, _ = read_catch(frame.assign(year=np.arange(1980, 1980 + years)))
+    catch = read_catch(frame.assign(year=np.arange(1980, 1980 + years))).frame
     np.testing.assert_array_equal(catch, values)
 
 
@@ -229,7 +229,7 @@ def test_two_readings_stop_and_the_flag_that_is_given_settles_it(tmp_path, heade
         read_catch(keys)
     typed = re.search(r"(--column .*?), or \{", str(stop.value))[1]
     named = shlex.split(typed)[1::2]
-    catch, _ = read_catch(TableFlags(None, named, None, None, None, None).keys(keys["file"]))
+    catch = read_catch(TableFlags(None, named, None, None, None, None).keys(keys["file"])).frame
     chosen = [series[headers.split(",").index(one.partition("=")[2]) - 1] for one in named]
     np.testing.assert_allclose(catch.sum(axis=1), np.sum(chosen, axis=0))
 
@@ -267,7 +267,7 @@ def test_no_column_is_both_catch_and_an_index(tmp_path):
 )
 def test_a_header_of_several_rows(tmp_path, headers, fleets):
     series = (FIRST, SECOND, THIRD, EFFORT)
-    catch, _ = read_catch(source(tmp_path, wide(headers, *series)))
+    catch = read_catch(source(tmp_path, wide(headers, *series))).frame
     np.testing.assert_allclose(catch.sum(axis=1), sum(series))
     assert (catch.shape[1], catch.columns[0]) == (4, fleets)
 
@@ -292,4 +292,4 @@ def test_a_joined_header_can_be_named_and_a_dataframe_can_have_one(tmp_path):
     np.testing.assert_allclose(catch, THIRD)
     levels = pd.MultiIndex.from_product([["Inshore", "Offshore"], ["Landings"]])
     frame = pd.DataFrame(np.c_[FIRST, THIRD], pd.Index(YEARS, name="year"), levels)
-    assert list(read_catch(frame)[0]) == ["Inshore Landings", "Offshore Landings"]
+    assert list(read_catch(frame).frame) == ["Inshore Landings", "Offshore Landings"]

@@ -9,7 +9,7 @@ import pytest
 
 import dlmodels
 from dlmodels import InputError, Stock, read_stock
-from dlmodels.tables.catch import read_catch, read_catch_rows
+from dlmodels.tables.catch.read import read_catch, read_catch_rows
 from tests.references.tables import (
     BIOMASS,
     CPUE,
@@ -64,9 +64,9 @@ def test_fleets_stay_apart_while_their_months_are_added(tmp_path):
     content = long(
         "year,gear,month,catch", ("Net", 3, FIRST), ("Net", 9, SECOND), ("Pot", 3, THIRD)
     )
-    catch, _ = read_catch(source(tmp_path, content))
+    catch = read_catch(source(tmp_path, content)).frame
     np.testing.assert_allclose(catch, np.c_[FIRST + SECOND, THIRD])
-    rows, _ = read_catch_rows(source(tmp_path, content))
+    rows = read_catch_rows(source(tmp_path, content)).frame
     assert rows["catch"].sum() == pytest.approx(WHOLE.sum())
     content = long("year,month,Net,Pot", (3, 1.5, FIRST), (9, 2.5, SECOND))
     np.testing.assert_allclose(catch_of(tmp_path, content)[0], FIRST + SECOND + 4)

@@ -7,7 +7,7 @@ import pytest
 
 from dlmodels import InputError, Stock
 from dlmodels.batches.listing import list_stocks
-from dlmodels.tables.exports import EXPORTS
+from dlmodels.tables.layout.exports import EXPORTS
 from tests.references.tables import (
     BIOMASS,
     CPUE,

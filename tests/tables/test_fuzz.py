@@ -15,9 +15,9 @@ from dlmodels.batches.listing import list_stocks
 from dlmodels.importing import run
 from dlmodels.meta_analysis.tables import psa as psa_table
 from dlmodels.meta_analysis.tables import steepness as steepness_tables
-from dlmodels.tables import age_tables, forecast_tables
-from dlmodels.tables.catch import read_catch
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.catch.read import read_catch
+from dlmodels.tables.forecasts import at_age, yearly
+from dlmodels.tables.indices.read import read_indices
 from tests.references import other_tools as tools
 
 TRIALS = int(os.environ.get("DLMODELS_FUZZ", 100))
@@ -60,11 +60,11 @@ TABLES = [
     (read_catch, "Fleet 2001 2002 2003\na 1 2 3\nb 4 5 6\n"),
     (read_indices, "index,year,value,se,month\na,2001,500,0.2,Jul\na,2002,600,0.2,7\n"),
     (read_indices, "Year,a,a cv,b,cv_b\n2001,1,0.1,NA,NA\n2002,2,0.1,3,0.2\n"),
-    (forecast_tables.read_assessments, "year,ssb,cv,vintage\n2001,5,0.1,2003\n2002,6,0.1,2003\n"),
-    (forecast_tables.read_covariates, "year,warmth,wind\n2001,-1,2\n2002,0,1\n"),
-    (age_tables.read_numbers_at_age, "year,age,n,f,m,maturity,w_ssb\n" + AGES),
-    (age_tables.read_numbers_uncertainty, "age,other_age,covariance\n1,1,0.1\n1,2,0\n2,2,0.1\n"),
-    (age_tables.read_indices_at_age, "year,age1,age2,3+\n2001,1,2,3\n2002,1,0,3\n"),
+    (yearly.read_assessments, "year,ssb,cv,vintage\n2001,5,0.1,2003\n2002,6,0.1,2003\n"),
+    (yearly.read_covariates, "year,warmth,wind\n2001,-1,2\n2002,0,1\n"),
+    (at_age.read_numbers_at_age, "year,age,n,f,m,maturity,w_ssb\n" + AGES),
+    (at_age.read_numbers_uncertainty, "age,other_age,covariance\n1,1,0.1\n1,2,0\n2,2,0.1\n"),
+    (at_age.read_indices_at_age, "year,age1,age2,3+\n2001,1,2,3\n2002,1,0,3\n"),
     (psa_table.read_scores, "axis,attribute,score\nproductivity,a,2\nsusceptibility,b,1\n"),
     (lambda path: steepness_tables.read_profiles(path, None), PROFILES),
     (

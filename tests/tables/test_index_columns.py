@@ -5,7 +5,7 @@ import pytest
 
 from dlmodels import InputError
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.tables.forecast_tables import read_covariates
+from dlmodels.tables.forecasts.yearly import read_covariates
 from tests.references.tables import (
     BIOMASS,
     CPUE,
@@ -194,5 +194,7 @@ def test_each_season_is_an_index_unless_the_table_names_one(tmp_path):
 
 
 def test_a_covariate_may_be_any_quantity(tmp_path):
-    frame, _ = read_covariates(source(tmp_path, wide("year,temperature,index,id", CV, CPUE, SCORE)))
+    frame = read_covariates(
+        source(tmp_path, wide("year,temperature,index,id", CV, CPUE, SCORE))
+    ).frame
     assert set(frame["covariate"]) == {"temperature", "index"}

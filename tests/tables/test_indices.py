@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from dlmodels import InputError, Model
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.indices.read import read_indices
 from tests.references.stocks import toy_stock
 
 
@@ -14,7 +14,9 @@ def read(tmp_path, text):
 
 
 def test_a_cv_becomes_a_log_se_and_a_season_a_month(tmp_path):
-    frame, _ = read(tmp_path, "index,year,value,cv,season\nb,2001,2,0.5,Fall\na,2002,3,0,spring\n")
+    frame = read(
+        tmp_path, "index,year,value,cv,season\nb,2001,2,0.5,Fall\na,2002,3,0,spring\n"
+    ).frame
     assert frame.to_dict("list") == {
         "index": ["a", "b"],
         "year": [2002, 2001],
@@ -26,7 +28,8 @@ def test_a_cv_becomes_a_log_se_and_a_season_a_month(tmp_path):
 
 
 def test_a_blank_value_is_a_gap_with_a_note(tmp_path):
-    frame, notes = read(tmp_path, "index,year,value,log_se\na,2001,2,0.1\na,2002,NA,NA\na,2003,1,1")
+    reading = read(tmp_path, "index,year,value,log_se\na,2001,2,0.1\na,2002,NA,NA\na,2003,1,1")
+    frame, notes = reading.frame, reading.notes
     assert frame["year"].tolist() == [2001, 2003]
     assert "no value in 2002" in notes[0]
 
@@ -61,7 +64,8 @@ def test_an_assessment_refuses_what_only_a_forecast_can_take(tmp_path, row, mess
 def test_units_say_what_an_index_measures_and_recruits_are_left_out():
     units = ["fish/hour", "Spawning output", "lb per set", "recruitment_deviation", None]
     table = pd.DataFrame({"index": list("abcde"), "value": [1, 1, 1, -0.3, 1], "units": units})
-    frame, notes = read_indices(table.assign(year=2000, cv=0.2))
+    reading = read_indices(table.assign(year=2000, cv=0.2))
+    frame, notes = reading.frame, reading.notes
     assert list(frame["units"]) == ["numbers", "spawning_output", "biomass", "biomass"]
     assert [note.split("'")[1] for note in notes if "index '" in note] == ["c", "d"]
     with pytest.raises(InputError, match="Use one unit"):

@@ -9,12 +9,12 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 from dlmodels import InputError, Stock, read_stock
-from dlmodels.tables.catch import read_catch
-from dlmodels.tables.forecast_tables import read_covariates
-from dlmodels.tables.headers import Layout
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.catch.read import read_catch
+from dlmodels.tables.forecasts.yearly import read_covariates
+from dlmodels.tables.grids.workbook import _cell as workbook_cell
+from dlmodels.tables.indices.read import read_indices
+from dlmodels.tables.layout.layout import Layout
 from dlmodels.tables.reader import read_table
-from dlmodels.tables.workbook import _cell as workbook_cell
 
 ONE = {"all": {2001: 0, 2002: 1234.5, 2003: 7.25}}
 TWO = {"Line": {2001: 0, 2002: 4, 2003: 6.5}, "Trawl": {2001: 10, 2002: 20.5, 2003: 30}}
@@ -63,7 +63,8 @@ def with_column(header, *cells):
     ],
 )
 def test_one_series_of_catch(saved, content, note):
-    catch, notes = read_catch(saved(content))
+    reading = read_catch(saved(content))
+    catch, notes = reading.frame, reading.notes
     assert catch.to_dict() == ONE and note in " ".join(notes)
 
 
@@ -88,28 +89,32 @@ def test_one_series_of_catch(saved, content, note):
     ],
 )
 def test_fleets_as_columns_or_rows(saved, content, note):
-    catch, notes = read_catch(saved(content))
+    reading = read_catch(saved(content))
+    catch, notes = reading.frame, reading.notes
     assert catch.to_dict() == TWO and note in " ".join(notes)
 
 
 def test_a_dataframe_may_keep_its_years_in_its_index():
-    assert read_catch(pd.DataFrame(TWO))[0].to_dict() == TWO
-    assert read_catch(pd.Series(ONE["all"]))[0].to_dict() == ONE
+    assert read_catch(pd.DataFrame(TWO)).frame.to_dict() == TWO
+    assert read_catch(pd.Series(ONE["all"])).frame.to_dict() == ONE
 
 
 def test_a_sum_is_found_under_any_name_and_discards_join_landings(saved):
     rows = "".join(f"{2000 + i},{i},{i * i},{i + i * i}\n" for i in range(1, 6))
-    assert list(read_catch(saved("year,a,b,both\n" + rows))[0]) == ["a", "b"]
-    catch, notes = read_catch(saved("year,landings,discards\n2001,5,1\n"))
+    assert list(read_catch(saved("year,a,b,both\n" + rows)).frame) == ["a", "b"]
+    reading = read_catch(saved("year,landings,discards\n2001,5,1\n"))
+    catch, notes = reading.frame, reading.notes
     assert catch.sum(axis=1).item() == 6 and "added them up" in notes[0]
 
 
 def test_fixed_shares_are_no_total_and_a_subtotal_is_left_out(saved):
     rows = "".join(f"{2000 + i},{5 * i},{3 * i},{2 * i}\n" for i in range(1, 6))
-    catch, notes = read_catch(saved("year,a,b,c\n" + rows))
+    reading = read_catch(saved("year,a,b,c\n" + rows))
+    catch, notes = reading.frame, reading.notes
     assert (list(catch), len(notes)) == (["a", "b", "c"], 1)
     rows = "".join(f"{2000 + i},{i},{i * i},{i + i * i},{7 * i % 5}\n" for i in range(1, 6))
-    catch, notes = read_catch(saved("year,a,b,both,c\n" + rows))
+    reading = read_catch(saved("year,a,b,both,c\n" + rows))
+    catch, notes = reading.frame, reading.notes
     assert list(catch) == ["a", "b", "c"] and "'both', the sum of 'a', 'b'" in notes[0]
 
 
@@ -122,7 +127,8 @@ def test_what_a_header_says_of_units_is_kept(saved):
 
 
 def test_three_decimals_after_a_semicolon_are_decimals(saved):
-    catch, notes = read_catch(saved("year;catch\n2001;93,510\n2002;212,444\n"))
+    reading = read_catch(saved("year;catch\n2001;93,510\n2002;212,444\n"))
+    catch, notes = reading.frame, reading.notes
     assert list(catch["all"]) == [93.51, 212.444] and "decimal mark" in notes[0]
 
 
@@ -169,7 +175,9 @@ LONG = "index,year,value,cv\nFall,2001,2,0.2\nFall,2003,4,0.3\nSpring,2002,700,0
     ],
 )
 def test_forms_of_indices(saved, content):
-    pd.testing.assert_frame_equal(read_indices(saved(content))[0], read_indices(saved(LONG))[0])
+    pd.testing.assert_frame_equal(
+        read_indices(saved(content)).frame, read_indices(saved(LONG)).frame
+    )
 
 
 @pytest.mark.parametrize(
@@ -181,18 +189,19 @@ def test_forms_of_indices(saved, content):
     ],
 )
 def test_the_scale_of_a_plain_se_is_settled_with_a_note(saved, header, rows, log_se):
-    frame, notes = read_indices(saved(f"{header}\n{rows}\n"))
+    reading = read_indices(saved(f"{header}\n{rows}\n"))
+    frame, notes = reading.frame, reading.notes
     assert list(frame["log_se"]) == pytest.approx([log_se] * len(frame))
     assert set(frame["index"]) == {"index"} and "took the SE" in " ".join(notes)
 
 
 def test_a_column_of_values_called_survey_is_not_a_column_of_names(saved):
-    frame, _ = read_indices(saved("year,cpue,survey\n2001,1,500\n2002,2,600\n2003,3,450\n"))
+    frame = read_indices(saved("year,cpue,survey\n2001,1,500\n2002,2,600\n2003,3,450\n")).frame
     assert frame.groupby("index")["value"].sum().to_dict() == {"cpue": 6, "survey": 1550}
 
 
 def test_other_tables_may_be_wide_or_have_row_names(saved):
-    frame, _ = read_covariates(saved("year,warmth,wind\n2001,-1,2\n"))
+    frame = read_covariates(saved("year,warmth,wind\n2001,-1,2\n")).frame
     assert frame.set_index("covariate")["value"].to_dict() == {"warmth": -1, "wind": 2}
     table = read_table(saved('"","status"\n"cod",0.2\n'), Layout("", STOCK_STATUS, [*STOCK_STATUS]))
     assert table.texts("stock") == ["cod"]
@@ -251,7 +260,7 @@ def test_one_workbook_serves_both_tables(tmp_path):
 
 def test_merged_names_and_formulas_in_a_workbook(tmp_path):
     rows = [["fleet", "year", "catch"], ["a", 2001, 1], [None, 2002, 2]]
-    catch, _ = read_catch(workbook(tmp_path / "a.xlsx", merged=rows))
+    catch = read_catch(workbook(tmp_path / "a.xlsx", merged=rows)).frame
     assert catch.to_dict() == {"a": {2001: 1, 2002: 2}}
     with pytest.raises(InputError, match=r"row 4.*formula with no stored value"):
         read_catch(workbook(tmp_path / "b.xlsx", merged=[*rows, ["a", 2003, "=C2+C3"]]))

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from dlmodels.base.errors import InputError, suggestion, year_ranges
-from dlmodels.tables.numbers import PLAIN_NUMBER
+from dlmodels.tables.cells.numbers import PLAIN_NUMBER
 from dlmodels.tables.text import decode, read_bytes
 
 # In the order in which AGEPRO looks for them in a line.

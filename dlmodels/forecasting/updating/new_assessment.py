@@ -9,7 +9,7 @@ from dlmodels.base.errors import InputError, require_number
 from dlmodels.forecasting.ages.base_assessment import OF_ONE_ASSESSMENT
 from dlmodels.forecasting.updating.new_rows import ROUNDING, whole_table
 from dlmodels.stock.stock import Stock
-from dlmodels.tables.age_tables import read_numbers_at_age
+from dlmodels.tables.forecasts.at_age import read_numbers_at_age
 from dlmodels.tables.sources import TableSource
 
 _UNLIKE, _OTHER_STOCK = 2, 10
@@ -43,7 +43,8 @@ def add_assessment(
     )
     keys, rows, notes = dict(stock.settings.get("forecast", {}).get("age", {})), [], list[str]()
     if numbers is not None:
-        old, (new, notes) = stock.tables["numbers_at_age"], read_numbers_at_age(numbers)
+        reading = read_numbers_at_age(numbers)
+        old, new, notes = stock.tables["numbers_at_age"], reading.frame, reading.notes
         if new["year"].max() < old["year"].max():
             raise InputError(
                 f"numbers_at_age: these end in {new['year'].max()}, before the forecast's "

@@ -9,10 +9,11 @@ import pandas as pd
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.forecasting.data import uses_ages
 from dlmodels.stock.stock import Stock
-from dlmodels.tables.age_tables import read_indices_at_age
-from dlmodels.tables.catch import read_catch_rows
-from dlmodels.tables.forecast_tables import read_assessments, read_covariates
-from dlmodels.tables.indices import read_indices
+from dlmodels.tables.catch.read import read_catch_rows
+from dlmodels.tables.forecasts.at_age import read_indices_at_age
+from dlmodels.tables.forecasts.yearly import read_assessments, read_covariates
+from dlmodels.tables.indices.read import read_indices
+from dlmodels.tables.reading import Reading
 from dlmodels.tables.sources import TableSource, source_name
 
 _READERS = {
@@ -33,10 +34,10 @@ _COLUMNS = {
 ROUNDING = 1e-9
 
 
-def _with_names(new: pd.DataFrame, old: pd.DataFrame, column: str, source: str) -> pd.DataFrame:
-    """`new` with only names that `old` has. A lone series need not be named."""
-    known = list(old[column].unique())
-    if column not in new.attrs["columns"]:
+def _with_names(reading: Reading, old: pd.DataFrame, column: str, source: str) -> pd.DataFrame:
+    """The new rows, with only names that `old` has. A lone series need not be named."""
+    new, known = reading.frame, list(old[column].unique())
+    if column not in reading.given:
         if len(known) > 1:
             raise InputError(f"{source}: add a column '{column}', with one of: {', '.join(known)}.")
         return new.assign(**{column: known[0]})
@@ -48,10 +49,12 @@ def _with_names(new: pd.DataFrame, old: pd.DataFrame, column: str, source: str) 
     return new
 
 
-def _like_earlier_surveys(new: pd.DataFrame, old: pd.DataFrame, source: str) -> pd.DataFrame:
+def _like_earlier_surveys(
+    new: pd.DataFrame, reading: Reading, old: pd.DataFrame, source: str
+) -> pd.DataFrame:
     """New surveys with the timing, errors and units that they left out."""
-    last, given = old.groupby("index").last(), new.attrs["columns"]
-    timed = pd.Series(new.attrs.get("timed", bool(given & {"month", "season"})), new.index)
+    last, given = old.groupby("index").last(), reading.given
+    timed = pd.Series(reading.timed, new.index)
     stored = old.drop_duplicates(["index", "year"]).set_index(["index", "year"])["month"]
     usual = stored.reindex(pd.MultiIndex.from_frame(new[["index", "year"]])).to_numpy()
     usual = pd.Series(usual, new.index).fillna(new["index"].map(last["month"]))
@@ -59,7 +62,7 @@ def _like_earlier_surveys(new: pd.DataFrame, old: pd.DataFrame, source: str) -> 
     if "age" not in old:
         for name in new.loc[~timed & new["index"].isin(_often(old)), "index"]:
             raise InputError(f"{source}: '{name}' is surveyed more than once a year. Add a month.")
-        for name, year in new.attrs["blanks"]:
+        for name, year in reading.blanks:
             if (name, year) in stored.index and name not in _often(old):
                 raise InputError(
                     f"{source}: '{name}' is blank in {year}, but an update cannot remove a value. "
@@ -161,16 +164,17 @@ def add_rows(
                 f"{source}: the forecast was made with no {kind}. Add the table to the stock file "
                 "and run dlmodels forecast."
             )
-        new, read = _READERS[kind](given)
-        notes += [note for note in read if "no log_se or cv" not in note]
+        reading = _READERS[kind](given)
+        new = reading.frame
+        notes += [note for note in reading.notes if "no log_se or cv" not in note]
         if kind != "assessments":
-            new = _with_names(new, old, _COLUMNS[kind][0], source)
+            new = _with_names(reading, old, _COLUMNS[kind][0], source)
         elif ("vintage" in new) != ("vintage" in old):
             verb = "Add a" if "vintage" in old else "Remove the"
             raise InputError(f"{source}: it differs from the forecast's. {verb} vintage column.")
         if kind.startswith("indices"):
-            new = _like_earlier_surveys(new, old, source)
-        if kind == "covariates" and "se" not in new.attrs["columns"]:
+            new = _like_earlier_surveys(new, reading, old, source)
+        if kind == "covariates" and "se" not in reading.given:
             new = new.assign(se=np.nan)
         tables[kind], joined = _join(kind, old, new)
         if kind == "indices":

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.tables.headers import Layout
+from dlmodels.tables.layout.layout import Layout
 from dlmodels.tables.reader import read_table
 from dlmodels.tables.sources import TableSource
 

@@ -8,7 +8,7 @@ import pandas as pd
 from dlmodels.base.errors import InputError
 from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.priors.evidence import MOST_VULNERABILITY
-from dlmodels.tables.headers import Layout
+from dlmodels.tables.layout.layout import Layout
 from dlmodels.tables.reader import read_table
 from dlmodels.tables.sources import TableSource
 from dlmodels.tables.table import Table

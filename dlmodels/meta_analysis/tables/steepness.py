@@ -8,7 +8,7 @@ import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.meta_analysis.tables.status import STOCK_SPELLINGS, WEIGHT_SPELLINGS
-from dlmodels.tables.headers import Layout
+from dlmodels.tables.layout.layout import Layout
 from dlmodels.tables.reader import read_table
 from dlmodels.tables.sources import TableSource
 from dlmodels.tables.table import Table

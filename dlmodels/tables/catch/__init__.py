@@ -1,0 +1,1 @@
+"""The catch table: which columns and rows add up to the catch, counting nothing twice."""

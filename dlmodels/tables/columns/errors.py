@@ -1,0 +1,172 @@
+"""Which columns are errors or intervals, and of which series."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from dlmodels.tables.cells.meanings import squashed, words
+from dlmodels.tables.cells.vocabulary import ENDS
+from dlmodels.tables.columns.columns import Columns, Matched
+
+ERRORS = {
+    "log_se": ("se_log", "logse", "log_sd", "sd_log", "selog", "se_ln", "ln_se"),
+    "cv": ("c_v", "coefficient_of_variation"),
+    "natural_se": (),
+    "se": ("sd", "stderr", "std_error", "std_err", "standard_error", "s_e"),
+}
+UNUSED = "unused"
+"""The kind of a variance, or of another measure of spread that no layout takes."""
+
+_KINDS = {
+    **dict.fromkeys(("cv", "cvs"), "cv"),
+    **dict.fromkeys(
+        ("se", "sd", "stderr", "stdev", "stddev", "sem", "error", "err", "ecart", "desvio"), "se"
+    ),
+    **dict.fromkeys(("logse", "logsd", "selog", "sdlog"), "log_se"),
+    **dict.fromkeys(
+        ("var", "variance", "pse", "rse", "sigma", "deviation", "varianza", "stdevfac"), UNUSED
+    ),
+}
+_COULD_BE_NAMES = {"se", "sd", "sem", "var"}
+"""The southeast, a subdivision, Portuguese for "without", and a French coast."""
+_JOINING = {"type", "log", "ln", "of", "for", "%", "std", "standard"}
+_JOINED = re.compile("(?P<before>logse|cv|se|sd)?(?P<name>.+?)(?P<after>logse|cv|se|sd)?")
+
+
+class ErrorColumn(NamedTuple):
+    """What a header says of an error."""
+
+    kind: str
+    rest: tuple[str, ...]
+    """Its other words."""
+    owner: int | None
+    """The column that those words name."""
+
+
+def _owner(columns: Columns, rest: Collection[str], position: int) -> int | None:
+    """The other column whose header is these words, or else alone begins or ends with them."""
+    name, size = tuple(rest), len(rest)
+    others = {at: words(columns.headers[at]) for at in columns if at != position and name}
+    others = {
+        at: own for at, own in others.items() if not {*own} & (_KINDS.keys() | ENDS) - {*name}
+    }
+    for part in (slice(None), slice(size), slice(-size, None)):
+        found = [at for at, own in others.items() if own[part] == name]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _joined(columns: Columns, position: int) -> ErrorColumn | None:
+    """An error that is run together with its series' name, as in CVWinter or wintercv."""
+    parts = _JOINED.fullmatch(squashed(columns.headers[position]))
+    if parts is None or not (parts["before"] or parts["after"]):
+        return None
+    letters = parts[0]
+    splits = [(parts["before"], letters.removeprefix(parts["before"] or ""))]
+    splits.append((parts["after"], letters.removesuffix(parts["after"] or "")))
+    for word, name in [split for split in splits if split[0]]:
+        named = [at for at in columns if squashed(columns.headers[at]) == name]
+        if named or (word == "cv" and len(name) > 2):
+            owner = named[0] if named else _owner(columns, [name], position)
+            return ErrorColumn(_KINDS[word], (name,), owner)
+    return None
+
+
+def error_column(columns: Columns, position: int) -> ErrorColumn | None:
+    """The error that this column holds, if its header says that it holds one."""
+    own = words(columns.headers[position])
+    if squashed(columns.headers[position]) in ("cv", "se", "sd"):  # such as C.V.
+        own = (squashed(columns.headers[position]),)
+    # In "SE CV" the first is a name.
+    word = "cv" if "cv" in own else next((word for word in own if word in _KINDS), None)
+    if word is None:
+        return _joined(columns, position)
+    rest = tuple(one for one in own if one != word and one not in _JOINING)
+    logged = not {"log", "ln"}.isdisjoint(own)
+    owner = _owner(columns, rest, position)
+    if word in _COULD_BE_NAMES and rest and owner is None and not logged:
+        repeated = rest[0].isdigit() and word in map(squashed, columns.headers)
+        if not repeated and not _is_of_values(rest):
+            return None
+    return ErrorColumn("log_se" if logged and _KINDS[word] == "se" else _KINDS[word], rest, owner)
+
+
+def _is_of_values(rest: tuple[str, ...]) -> bool:
+    """Whether these words are a unit or a plain quantity, as in SD_mt or catch_se."""
+    plain = {"mt", "t", "kg", "catch", "index", "value", "mean", "estimate", "obs", "natural"}
+    return set(rest) <= plain
+
+
+def is_interval_end(columns: Columns, position: int) -> bool:
+    """Whether a header is "lower" or the like, alone or with another column's name."""
+    own = words(columns.headers[position])
+    if own in (("25",), ("x", "25")):  # an age or an area, and not 2.5%
+        return False
+    if re.fullmatch(
+        r"(q|p|l|u|ll|ul|lo|hi)(0?25|975|90|95|0?5)|(x)?(25|975)%?|ll|ul", "".join(own)
+    ):
+        ends = [at for at in columns if len(words(columns.headers[at])) == len(own)]
+        return own != ("ll",) or any(squashed(columns.headers[at]) == "ul" for at in ends)
+    rest = [one for one in own if one not in ENDS and one not in ("limit", "80", "90", "95")]
+    return (
+        len(rest) < len(own)
+        and not ENDS.isdisjoint(own)
+        and (not rest or _owner(columns, rest, position) is not None)
+    )
+
+
+def with_own_errors(columns: Columns) -> set[int]:
+    """The columns that another names as its own, as CPUE_CV names CPUE."""
+    found = (error_column(columns, position) for position in columns)
+    return {one.owner for one in found if one and one.owner is not None and one.kind != UNUSED}
+
+
+def pair_errors(
+    columns: Columns, series: list[int], matched: Matched, kinds: Collection[str]
+) -> dict[str, dict[int, int]]:
+    """For each kind of error, the position of each series' column of it.
+
+    Those that are `matched` go with the series in order. Others, of these `kinds`, go by name.
+    """
+    found: dict[str, dict[int, int]] = {}
+    bare = {kind: matched[kind] for kind in ERRORS if kind in matched}
+    loose: dict[str, list[int]] = {}
+    for position in columns:
+        error = error_column(columns, position)
+        if error is None or error.kind not in kinds or position in series:
+            continue
+        if error.owner in series:
+            found.setdefault(error.kind, {})[error.owner] = position
+            bare = {kind: [at for at in own if at != position] for kind, own in bare.items()}
+        elif "".join(error.rest).isdigit():  # R and pandas number a repeated header
+            bare[error.kind] = sorted({*bare.get(error.kind, ()), position})
+        elif error.owner is None and columns.is_numeric(position):
+            loose.setdefault(error.kind, []).append(position)
+    if not found and not any(bare.values()) and loose:
+        # Under another spelling, or a shortened name, an error still follows its series.
+        kind = next(kind for kind in ERRORS if kind in loose)
+        if len(series) == len(loose[kind]) == 1 or loose[kind] == [at + 1 for at in series]:
+            bare = {kind: loose[kind]}
+        elif len(series) > 1:
+            raise _unpaired(columns, series, kind)
+    for kind, positions in [pair for pair in bare.items() if pair[1]]:
+        lacking = [at for at in series if at not in found.get(kind, ())]
+        if lacking != series and positions == [at + 1 for at in lacking]:
+            found[kind] |= dict(zip(lacking, positions, strict=True))
+            continue
+        if len(positions) not in (1, len(series)) or (lacking and lacking != series):
+            raise _unpaired(columns, series, kind)
+        if len(positions) < len(series):
+            columns.note(f"applied {columns.quoted(positions)} to every series.")
+        found[kind] = dict(zip(series, positions * len(series), strict=False)) | found.get(kind, {})
+    if len({frozenset(own) for own in found.values()}) > 1:
+        raise columns.error("the series have errors of different kinds. Use one.")
+    return found
+
+
+def _unpaired(columns: Columns, series: list[int], kind: str) -> Exception:
+    return columns.error(
+        f"it is not clear which of {columns.quoted(series)} each {kind} goes with. Name them as in "
+        f"'{columns.label(series[0])} {kind}'."
+    )
