@@ -11,7 +11,7 @@ from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import print_result, resumable, run_verb
 from dlmodels.cli.sources import TableFlags, is_stock_file
-from dlmodels.importing.names import TOOLS
+from dlmodels.importing.catalogue import TOOLS
 
 if TYPE_CHECKING:
     from dlmodels.stock.stock import Stock

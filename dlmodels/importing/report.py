@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from dlmodels.assessment.checking.report import readiness
-from dlmodels.importing.names import TOOLS
+from dlmodels.importing.catalogue import TOOLS
 from dlmodels.report.items import ReportTable
 from dlmodels.report.quantities import Summary
 

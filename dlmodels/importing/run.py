@@ -18,14 +18,16 @@ from dlmodels.base.errors import (
     require_whole,
     suggestion,
 )
-from dlmodels.importing import asap, cmsy, dlmtool
-from dlmodels.importing.asap_file import TEST_VALUE
-from dlmodels.importing.dlmtool_fields import find_grid
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.jabba import read_jabba
-from dlmodels.importing.names import TOOLS
-from dlmodels.importing.synthesis.files import is_data_file
+from dlmodels.importing.asap import importer as asap
+from dlmodels.importing.asap.input_file import TEST_VALUE
+from dlmodels.importing.catalogue import TOOLS
+from dlmodels.importing.cmsy import importer as cmsy
+from dlmodels.importing.dlmtool import importer as dlmtool
+from dlmodels.importing.dlmtool.fields import find_grid
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.jabba.importer import read_jabba
 from dlmodels.importing.synthesis.model import read_synthesis
+from dlmodels.importing.synthesis.reading.files import is_data_file
 from dlmodels.results.summary import versions
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.folder import folder_names

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import dlmodels
-from dlmodels.importing.jabba_roles import assign_roles
+from dlmodels.importing.jabba.roles import assign_roles
 from tests.references.other_tools import catch_of, imported
 
 pytestmark = pytest.mark.usefixtures("no_method_trials")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.forecast import Forecast, Rule
-from dlmodels.importing.synthesis.options import Reason, dismiss_all
+from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.forecast import Forecast, Rule
+from dlmodels.importing.synthesis.reading.source import Reason, dismiss_all
 from dlmodels.importing.synthesis.trial import run_trial
 
 _SPR, _MSY, _BIOMASS_TARGET = 1, 2, 3

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dlmodels.dynamics.growth import linf_through
-from dlmodels.importing.draft import Draft, age_at_length, rounded
-from dlmodels.importing.synthesis.control import Control
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.options import Reason, dismiss_all, take_all
-from dlmodels.importing.synthesis.parameters import Parameter
+from dlmodels.importing.drafting.draft import Draft, age_at_length, rounded
 from dlmodels.importing.synthesis.patterns import midpoints
+from dlmodels.importing.synthesis.reading.control import Control
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.parameters import Parameter
+from dlmodels.importing.synthesis.reading.source import Reason, dismiss_all, take_all
 
 _FECUNDITY = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
 _AS_IN_3_24, _NO_OLDER_FISH = -999, -998

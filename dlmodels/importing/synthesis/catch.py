@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.synthesis.control import Control
-from dlmodels.importing.synthesis.data import EQUILIBRIUM_YEAR, Data
-from dlmodels.importing.synthesis.report import Report
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.synthesis.reading.control import Control
+from dlmodels.importing.synthesis.reading.data import EQUILIBRIUM_YEAR, Data
+from dlmodels.importing.synthesis.reading.report import Report
 
 
 def _by_year(data: Data, series: Any) -> pd.Series:

@@ -3,13 +3,13 @@
 import math
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.synthesis.control import Control
-from dlmodels.importing.synthesis.files import Files
-from dlmodels.importing.synthesis.options import Reason, listing
-from dlmodels.importing.synthesis.parameters import Parameter
-from dlmodels.importing.synthesis.report import Report, read_par
-from dlmodels.importing.synthesis.starter import Starter
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.synthesis.reading.control import Control
+from dlmodels.importing.synthesis.reading.files import Files
+from dlmodels.importing.synthesis.reading.parameters import Parameter
+from dlmodels.importing.synthesis.reading.report import Report, read_par
+from dlmodels.importing.synthesis.reading.source import Reason, listing
+from dlmodels.importing.synthesis.reading.starter import Starter
 
 Blocks = dict[str, list[Parameter]]
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from dlmodels.base.errors import year_ranges
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.synthesis.control_fleets import (
+from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.synthesis.reading.control_fleets import (
     DEPLETION,
     MIRROR,
     POWER,
@@ -17,8 +17,8 @@ from dlmodels.importing.synthesis.control_fleets import (
     Setup,
     Setups,
 )
-from dlmodels.importing.synthesis.data import SPAWNING, Data, Fleet
-from dlmodels.importing.synthesis.options import Ledger, Reason
+from dlmodels.importing.synthesis.reading.data import SPAWNING, Data, Fleet
+from dlmodels.importing.synthesis.reading.source import Ledger, Reason
 from dlmodels.importing.synthesis.timing import index_months, name_timing
 
 _ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}

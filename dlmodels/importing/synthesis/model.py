@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dlmodels.importing.draft import Draft, rounded
+from dlmodels.importing.drafting.draft import Draft, rounded
 from dlmodels.importing.synthesis import biology, catch, indices
 from dlmodels.importing.synthesis.advice import add_advice
-from dlmodels.importing.synthesis.control import Control
-from dlmodels.importing.synthesis.control_file import read_control
-from dlmodels.importing.synthesis.data import SPAWNING, Data, read_data
 from dlmodels.importing.synthesis.estimates import take_estimates
-from dlmodels.importing.synthesis.files import find_files
-from dlmodels.importing.synthesis.forecast import read_forecast
 from dlmodels.importing.synthesis.indices import Survey
-from dlmodels.importing.synthesis.options import Ledger, Reason
-from dlmodels.importing.synthesis.parameters import Parameter
-from dlmodels.importing.synthesis.report import Report, read_report
+from dlmodels.importing.synthesis.reading.control import Control
+from dlmodels.importing.synthesis.reading.control_file import read_control
+from dlmodels.importing.synthesis.reading.data import SPAWNING, Data, read_data
+from dlmodels.importing.synthesis.reading.files import find_files
+from dlmodels.importing.synthesis.reading.forecast import read_forecast
+from dlmodels.importing.synthesis.reading.parameters import Parameter
+from dlmodels.importing.synthesis.reading.report import Report, read_report
+from dlmodels.importing.synthesis.reading.source import Ledger, Reason
+from dlmodels.importing.synthesis.reading.starter import read_starter
 from dlmodels.importing.synthesis.selectivity import Selectivities, add_selectivities
-from dlmodels.importing.synthesis.starter import read_starter
 from dlmodels.importing.synthesis.trial import run_trial
 from dlmodels.priors.parameters import PARAMETERS
 

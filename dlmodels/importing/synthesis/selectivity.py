@@ -5,12 +5,12 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from dlmodels.importing.draft import Draft, rounded
+from dlmodels.importing.drafting.draft import Draft, rounded
 from dlmodels.importing.synthesis import patterns
-from dlmodels.importing.synthesis.control_fleets import Curve, Setups
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.options import Ledger, Reason, dismiss_all, take_all
-from dlmodels.importing.synthesis.report import Report
+from dlmodels.importing.synthesis.reading.control_fleets import Curve, Setups
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.report import Report
+from dlmodels.importing.synthesis.reading.source import Ledger, Reason, dismiss_all, take_all
 
 _WITH_FIRST_AGE = (12, 14, 16, 20, 26, 27)
 

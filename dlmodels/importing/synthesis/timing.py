@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.synthesis.data import SPAWNING, Data, Fleet
-from dlmodels.importing.synthesis.options import listing
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.synthesis.reading.data import SPAWNING, Data, Fleet
+from dlmodels.importing.synthesis.reading.source import listing
 
 
 def _season(data: Data, month: pd.Series) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ import copy
 
 from dlmodels.assessment.run import assess
 from dlmodels.base.errors import InputError
-from dlmodels.importing.draft import Draft
+from dlmodels.importing.drafting.draft import Draft
 
 
 def run_trial(

@@ -10,8 +10,8 @@ import pandas as pd
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, year_ranges
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.options import Options, shown
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.options import Options, shown
 from dlmodels.tables.cells.cell import Cell, cell_text, header_word
 from dlmodels.tables.cells.numbers import is_missing, parse_number
 from dlmodels.tables.grids.grid import read_grids

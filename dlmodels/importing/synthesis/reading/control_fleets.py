@@ -5,9 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.options import Line, Option, Reason, Source
-from dlmodels.importing.synthesis.parameters import LONG, SHORT, Change, Parameter, enter_parameter
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.parameters import (
+    LONG,
+    SHORT,
+    Change,
+    Parameter,
+    enter_parameter,
+)
+from dlmodels.importing.synthesis.reading.source import Line, Option, Reason, Source
 
 DEPLETION = 34
 SIMPLE, MIRROR, POWER = 1, 2, 3

@@ -6,10 +6,16 @@ them are known by their width, because releases differ in how many there are.
 
 import numpy as np
 
-from dlmodels.importing.synthesis.control import Control, Sex
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.options import Reason, Source
-from dlmodels.importing.synthesis.parameters import LONG, SHORT, Change, Parameter, enter_parameter
+from dlmodels.importing.synthesis.reading.control import Control, Sex
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.parameters import (
+    LONG,
+    SHORT,
+    Change,
+    Parameter,
+    enter_parameter,
+)
+from dlmodels.importing.synthesis.reading.source import Reason, Source
 
 _GROWTH_MODELS = {2: "Richards growth", 8: "growth cessation"}
 _EMPIRICAL = "empirical weights at age (wtatage.ss)"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels.importing.synthesis.data import Data
-from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.source import Ledger, Option, Reason, Source
 
 _FIRST_YEAR, _LIST_OF_YEARS = -999, -12345
 _RELATIVE_F = 11

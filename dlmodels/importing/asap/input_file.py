@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dlmodels.base import limits
-from dlmodels.importing.options import Options
-from dlmodels.importing.words import Words, as_number
+from dlmodels.importing.drafting.options import Options
+from dlmodels.importing.drafting.words import Words, as_number
 
 TEST_VALUE = "-23456"
 RECENT_YEARS = 5

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dlmodels.base.errors import year_ranges
-from dlmodels.importing.draft import Draft
+from dlmodels.importing.drafting.draft import Draft
 
 # An age counts as seen if it is selected at least this much, relative to the best selected one.
 _SEEN = 0.05

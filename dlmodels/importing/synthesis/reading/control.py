@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlmodels.importing.synthesis.control_fleets import Setups
-from dlmodels.importing.synthesis.options import Option
-from dlmodels.importing.synthesis.parameters import Parameter
+from dlmodels.importing.synthesis.reading.control_fleets import Setups
+from dlmodels.importing.synthesis.reading.parameters import Parameter
+from dlmodels.importing.synthesis.reading.source import Option
 
 
 class Sex(NamedTuple):

@@ -7,8 +7,12 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base import limits
-from dlmodels.importing.synthesis.compositions import Compositions, enter_rows, read_compositions
-from dlmodels.importing.synthesis.options import Ledger, Option, Reason, Source, take_all
+from dlmodels.importing.synthesis.reading.compositions import (
+    Compositions,
+    enter_rows,
+    read_compositions,
+)
+from dlmodels.importing.synthesis.reading.source import Ledger, Option, Reason, Source, take_all
 
 EQUILIBRIUM_YEAR = -999
 SPAWNING = 30

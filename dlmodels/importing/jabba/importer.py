@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.draft import ESTIMATED_EXTRA_SD, Draft
-from dlmodels.importing.jabba_roles import assign_roles
+from dlmodels.importing.drafting.draft import ESTIMATED_EXTRA_SD, Draft
+from dlmodels.importing.jabba.roles import assign_roles
 from dlmodels.tables.cells.cell import cell_text, is_calendar_year, is_unnamed
 from dlmodels.tables.cells.meanings import is_total
 from dlmodels.tables.cells.numbers import is_missing, starts_as_number

@@ -11,8 +11,8 @@ import numpy as np
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
-from dlmodels.importing.synthesis.parameters import Parameter
-from dlmodels.importing.words import as_number
+from dlmodels.importing.drafting.words import as_number
+from dlmodels.importing.synthesis.reading.parameters import Parameter
 from dlmodels.tables.text import read_text
 
 _LONGEST_LINE = 2**20

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dlmodels.importing.draft import Draft
+from dlmodels.importing.drafting.draft import Draft
 
 _LONGEST_TEXT = 40
 _MOST_NAMED = 100

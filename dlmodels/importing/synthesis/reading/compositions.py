@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dlmodels.importing.synthesis.options import Option, Reason, Source
+from dlmodels.importing.synthesis.reading.source import Option, Reason, Source
 
 
 @dataclass

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.words import Words, as_number
+from dlmodels.importing.drafting.words import Words, as_number
 
 
 class Files(NamedTuple):

@@ -6,10 +6,10 @@ import numpy as np
 
 from dlmodels.base.errors import year_ranges
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.asap_file import AsapFile, Selectivity, selectivity
-from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.index_ages import ages_seen, follows_stock
-from dlmodels.importing.options import Options
+from dlmodels.importing.asap.input_file import AsapFile, Selectivity, selectivity
+from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.drafting.index_ages import ages_seen, follows_stock
+from dlmodels.importing.drafting.options import Options
 
 _CV_FILL = 100.0
 _YEAR_END = 12.999

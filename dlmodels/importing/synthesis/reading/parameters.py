@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from dlmodels.importing.synthesis.options import Line, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.source import Line, Option, Reason, Source
 
 LONG, SHORT = 14, 7
 _PROFILE_PHASE = -9999

@@ -9,9 +9,9 @@ import numpy as np
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.dlmtool_fields import Fields, find_grid
-from dlmodels.importing.dlmtool_indices import add_indices
-from dlmodels.importing.draft import Draft, age_at_length, rounded
+from dlmodels.importing.dlmtool.fields import Fields, find_grid
+from dlmodels.importing.dlmtool.indices import add_indices
+from dlmodels.importing.drafting.draft import Draft, age_at_length, rounded
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.stock.validation import validate_settings
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.dlmtool_fields import Fields
-from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.index_ages import follows_stock
+from dlmodels.importing.dlmtool.fields import Fields
+from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.drafting.index_ages import follows_stock
 
 _MAIN = {
     "Abundance index": "total",

@@ -17,7 +17,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.words import EarlyEndError, Words, as_number
+from dlmodels.importing.drafting.words import EarlyEndError, Words, as_number
 
 T = TypeVar("T")
 _MOST_NAMES = 8

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.draft import Draft
-from dlmodels.importing.options import Options
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.options import Options
 from dlmodels.tables.cells.cell import Row, cell_text
 from dlmodels.tables.cells.numbers import evident_decimal_mark, is_missing
 from dlmodels.tables.grids.grid import Grid, read_grids

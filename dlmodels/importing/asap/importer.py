@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from dlmodels.base.errors import year_ranges
-from dlmodels.importing.asap_file import RECENT_YEARS, AsapFile, read_file, recent
-from dlmodels.importing.asap_indices import add_indices, filled_cv, fleet_curve
-from dlmodels.importing.draft import Draft, rounded
-from dlmodels.importing.options import Options, shown
+from dlmodels.importing.asap.indices import add_indices, filled_cv, fleet_curve
+from dlmodels.importing.asap.input_file import RECENT_YEARS, AsapFile, read_file, recent
+from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.drafting.options import Options, shown
 
 
 def _note_change(draft: Draft, what: str, matrix: np.ndarray) -> None:

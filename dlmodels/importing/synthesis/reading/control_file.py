@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dlmodels.importing.synthesis.control import Control
-from dlmodels.importing.synthesis.control_biology import read_biology
-from dlmodels.importing.synthesis.control_fleets import DEPLETION, read_setups
-from dlmodels.importing.synthesis.data import EQUILIBRIUM_YEAR, Data
-from dlmodels.importing.synthesis.options import Ledger, Reason, Source
-from dlmodels.importing.synthesis.parameters import LONG, SHORT, enter_parameter
-from dlmodels.importing.synthesis.starter import Starter
+from dlmodels.importing.synthesis.reading.control import Control
+from dlmodels.importing.synthesis.reading.control_biology import read_biology
+from dlmodels.importing.synthesis.reading.control_fleets import DEPLETION, read_setups
+from dlmodels.importing.synthesis.reading.data import EQUILIBRIUM_YEAR, Data
+from dlmodels.importing.synthesis.reading.parameters import LONG, SHORT, enter_parameter
+from dlmodels.importing.synthesis.reading.source import Ledger, Reason, Source
+from dlmodels.importing.synthesis.reading.starter import Starter
 
 _CLOSE_CATCH_SE = 0.02
 

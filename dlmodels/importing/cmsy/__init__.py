@@ -1,0 +1,1 @@
+"""The catch and ID files of CMSY and CMSY++."""

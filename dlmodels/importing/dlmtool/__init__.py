@@ -1,0 +1,1 @@
+"""The data file of DLMtool and openMSE."""

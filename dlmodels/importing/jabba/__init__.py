@@ -1,0 +1,1 @@
+"""JABBA's tables of catch, CPUE and SE."""
