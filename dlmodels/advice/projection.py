@@ -19,7 +19,7 @@ STATES = {"low": (0.0, 0.25), "middle": (0.25, 0.75), "high": (0.75, 1.0)}
 Row = dict[str, Any]
 
 
-class Plan(NamedTuple):
+class HarvestPolicy(NamedTuple):
     """How limits are set, and what is reported."""
 
     first_year: int
@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     """A status fixed at a threshold is met only to about this, and is not below it."""
 
 
-class Outlook(Protocol):
+class ProjectionState(Protocol):
     """Draws of a stock at the start of one year."""
 
     @property
@@ -49,11 +49,13 @@ class Outlook(Protocol):
     def catch_at(self, intensity: float) -> np.ndarray:
         """This year's catch at `intensity` times the fishing that defines the OFL."""
 
-    def after(self, catch: float) -> tuple["Outlook", np.ndarray]:
+    def after(self, catch: float) -> tuple["ProjectionState", np.ndarray]:
         """A year later, and the draws that could not supply all of `catch`."""
 
 
-def project(plan: Plan, start: Outlook, posterior: Mapping[str, np.ndarray]) -> dict[str, Any]:
+def project(
+    plan: HarvestPolicy, start: ProjectionState, posterior: Mapping[str, np.ndarray]
+) -> dict[str, Any]:
     """The `advice` of a summary. `start` holds the first draws of `posterior`, or all of them."""
     count = len(start.status)
     b0, msy = posterior["b0"][:count], posterior["msy"][:count]
@@ -113,8 +115,8 @@ def _share(condition: np.ndarray) -> float:
 
 
 def _limits(
-    plan: Plan,
-    outlook: Outlook,
+    plan: HarvestPolicy,
+    outlook: ProjectionState,
     year: int,
     own_sigma: float,
     ofl: np.ndarray,
@@ -147,7 +149,9 @@ def _limits(
     }
 
 
-def _risks(plan: Plan, catch: float, ofl: np.ndarray, status: np.ndarray, short: np.ndarray) -> Row:
+def _risks(
+    plan: HarvestPolicy, catch: float, ofl: np.ndarray, status: np.ndarray, short: np.ndarray
+) -> Row:
     return {
         "probability_overfishing": _share(catch > ofl * (1 + plan.tolerance)),
         "probability_below_target": _share(status < plan.target_status - plan.tolerance),

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from dlmodels.dynamics.age_structured import AgeDynamics, Vitals
+from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
 from inference.batching import map_chunks
 from inference.implicit import with_implicit_derivative
 from inference.roots import Search, find_roots
@@ -24,7 +24,7 @@ class Equilibrium(NamedTuple):
 
 
 class _Problem(NamedTuple):
-    vitals: Vitals
+    vitals: VitalRates
     shares: Array
     seeks_msy: Array
 
@@ -53,7 +53,7 @@ def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: Arra
 
 
 def reference_points(
-    dynamics: AgeDynamics, vitals: Vitals, shares: Array, spr_target: Array, lanes: int
+    dynamics: AgeDynamics, vitals: VitalRates, shares: Array, spr_target: Array, chunk_size: int
 ) -> tuple[Equilibrium, Equilibrium]:
     """The equilibria at MSY and at the SPR target, implicitly differentiable.
 
@@ -77,13 +77,13 @@ def reference_points(
         lambda some, level: (_miss(*fixed, some, level), jnp.full_like(level, jnp.inf)),
         problems,
         search,
-        lanes,
+        chunk_size,
     )
 
     def misses(inputs: tuple[AgeDynamics, Array, _Problem], level: Array) -> Array:
-        return map_chunks(lambda chunk: _miss(*inputs[:2], *chunk), (inputs[2], level), lanes)
+        return map_chunks(lambda chunk: _miss(*inputs[:2], *chunk), (inputs[2], level), chunk_size)
 
     fishing = with_implicit_derivative(misses, (dynamics, spr_target, problems), roots)
-    ratio, catch = map_chunks(lambda c: _per_recruit(dynamics, *c), (problems, fishing), lanes)
+    ratio, catch = map_chunks(lambda c: _per_recruit(dynamics, *c), (problems, fishing), chunk_size)
     both = Equilibrium(fishing, ratio, *dynamics.equilibrium(problems.vitals, ratio, catch))
     return Equilibrium(*(v[:count] for v in both)), Equilibrium(*(v[count:] for v in both))

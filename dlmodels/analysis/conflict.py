@@ -4,8 +4,8 @@ import pandas as pd
 
 from dlmodels.analysis.fit import Fit
 from dlmodels.methods import prior_checks
-from dlmodels.methods.blocks import Values
 from dlmodels.priors.distributions import Fixed
+from dlmodels.priors.parameters import Values
 
 
 def uncertain_draws(fit: Fit) -> Values:

@@ -11,10 +11,11 @@ from dlmodels.base import limits
 from dlmodels.base.errors import require_whole
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.methods import checks
-from dlmodels.methods.blocks import Values, run_blocks, split_blocks
+from dlmodels.methods.blocks import run_blocks, split_blocks
 from dlmodels.methods.evaluation import DrawCode, Evaluation
 from dlmodels.methods.model import Model
 from dlmodels.methods.predictions import catchabilities, index_predictions
+from dlmodels.priors.parameters import Values
 
 if TYPE_CHECKING:
     from dlmodels.methods.sampling import Run

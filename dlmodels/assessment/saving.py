@@ -10,10 +10,10 @@ import xarray as xr
 from dlmodels.assessment.groups import flatten
 from dlmodels.assessment.report.ahead import Drawing, draw_here
 from dlmodels.base.errors import InputError
+from dlmodels.methods.catalogue import method_name
 from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.model import _default_method
 from dlmodels.stock.file import stock_files
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_saved
 from dlmodels.storage.folder import json_text, write_folder
 from dlmodels.storage.kinds import assessment_files, kind_title
 from dlmodels.storage.manifest import read_manifest, verify_result
@@ -72,7 +72,7 @@ def _netcdf(result: "Assessment") -> bytes:
 
 def expected_files(stock: Stock, method: str | None, whole: bool = True) -> list[str]:
     """The names of `result_files` and the manifest, before the stock has been assessed."""
-    method = (method or _default_method(stock)).lower().replace("-", "")
+    method = method_name(stock, method)
     return assessment_files(method, stock.indices is not None, whole)
 
 
@@ -139,4 +139,4 @@ def read_result(path: Path) -> tuple[Stock, dict[str, Any], xr.DataTree]:
             "the inputs folder beside it."
         ) from error
     tree.attrs = {}
-    return Stock._from_saved(str(path), keys), summary, tree
+    return stock_from_saved(str(path), keys), summary, tree

@@ -12,13 +12,14 @@ from dlmodels.advice.projection import project
 from dlmodels.assessment import groups
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods import checks, fit_checks, prior_checks
-from dlmodels.methods.blocks import CPU_BLOCK, Values, run_blocks, split_blocks
+from dlmodels.methods.blocks import CPU_BLOCK, run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
 from dlmodels.methods.model import Model
 from dlmodels.methods.outlooks import CURVE_STATUS, start_outlook
 from dlmodels.methods.precision import check_precision
 from dlmodels.methods.predictions import catchabilities, index_predictions
+from dlmodels.priors.parameters import Values
 
 if TYPE_CHECKING:
     from inference import Sampler

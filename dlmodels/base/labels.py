@@ -1,20 +1,44 @@
 """The methods, and the words that results use for their quantities."""
 
-METHOD_TITLES = {
-    "dcac": "DCAC",
-    "dbsra": "DB-SRA",
-    "xdbsra": "XDB-SRA",
-    "sss": "SSS",
-    "xsss": "XSSS",
-}
+from typing import NamedTuple
 
-METHOD_NAMES = {
-    "dcac": "Depletion-Corrected Average Catch",
-    "dbsra": "Depletion-Based Stock Reduction Analysis",
-    "xdbsra": "Extended Depletion-Based Stock Reduction Analysis",
-    "sss": "Simple Stock Synthesis",
-    "xsss": "Extended Simple Stock Synthesis",
+
+class Method(NamedTuple):
+    """What is known of a method without loading it."""
+
+    title: str
+    name: str
+    family: str
+    """Its key in `methods.catalogue`. Methods of one family differ only in `fits_data`."""
+    fits_data: bool = False
+    has_trajectory: bool = True
+    """Whether it runs a population, and so has a status, a projection and a control rule."""
+    has_ages: bool = False
+    """Whether that population has numbers at age, and its biomass is spawning output."""
+
+
+METHODS = {
+    "dcac": Method("DCAC", "Depletion-Corrected Average Catch", "dcac", has_trajectory=False),
+    "dbsra": Method("DB-SRA", "Depletion-Based Stock Reduction Analysis", "delay_difference"),
+    "xdbsra": Method(
+        "XDB-SRA",
+        "Extended Depletion-Based Stock Reduction Analysis",
+        "delay_difference",
+        fits_data=True,
+    ),
+    "sss": Method("SSS", "Simple Stock Synthesis", "age_structured", has_ages=True),
+    "xsss": Method(
+        "XSSS", "Extended Simple Stock Synthesis", "age_structured", fits_data=True, has_ages=True
+    ),
 }
+METHOD_TITLES = {key: method.title for key, method in METHODS.items()}
+
+
+def family_method(family: str, *, fits_data: bool) -> str:
+    """The method of this family that fits data, or the one that uses catch alone."""
+    wanted = (family, fits_data)
+    return next(key for key, one in METHODS.items() if (one.family, one.fits_data) == wanted)
+
 
 SAMPLER_TITLES = {
     "ais": "AIS",

@@ -13,7 +13,7 @@ import pandas as pd
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
 from dlmodels.stock.file import locate_table, read_stock
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_keys
 from dlmodels.tables.catch.read import CATCH
 from dlmodels.tables.cells.cell import Cell, cell_text
 from dlmodels.tables.cells.numbers import is_missing
@@ -137,7 +137,7 @@ def _of_row(label: str, rows: Table, shared: dict[str, dict[str, Table]], base: 
         return _named_by_file(path, label).replace(**keys)
     if "catch" not in keys:
         raise InputError(f"{source}: the catch table has no stock '{label}'. Spell it as there.")
-    return Stock._from_source(source, {"name": label} | keys)
+    return stock_from_keys(source, {"name": label} | keys)
 
 
 def _by_stock(source: TableSource, layout: Layout, notes: list[str]) -> dict[str, Table]:

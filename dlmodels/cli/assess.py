@@ -103,7 +103,9 @@ def _flag(key: str) -> str:
 def _stock_from_flags(
     catch: Path, flags: dict[str, Any], reading: TableFlags, method: str | None
 ) -> "Stock":
-    stock = dlmodels.Stock._from_source(
+    from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
+
+    stock = stock_from_keys(
         f"the flags for {catch}",
         {
             "catch": reading.keys(catch),

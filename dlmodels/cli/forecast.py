@@ -59,7 +59,9 @@ def _stock(source: Path | None, example: str | None) -> "Stock":
         return dlmodels.example(str(example))
     if is_stock_file(source):
         return dlmodels.read_stock(source)
-    return dlmodels.Stock._from_source(str(source), {"indices": source, "name": source.stem})
+    from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
+
+    return stock_from_keys(str(source), {"indices": source, "name": source.stem})
 
 
 def forecast_command(

@@ -11,13 +11,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from dlmodels.dynamics.catch_equations import CatchEquation, Gear, Mortality
+from dlmodels.dynamics.catch_equations import CatchEquation, Fleets, Mortality
 from dlmodels.dynamics.recruitment import Recruitment
 
 _YEARS_IN_BLOCK = 4
 
 
-class Vitals(NamedTuple):
+class VitalRates(NamedTuple):
     """What differs between draws."""
 
     mortality: Mortality
@@ -40,18 +40,18 @@ class AgeDynamics(NamedTuple):
 
     spawning_output: Any
     """[age], for each fish of the first sex."""
-    gear: Gear
+    gear: Fleets
     equation: CatchEquation
     recruitment: Recruitment
     spawning_offset: Any = 0.0
     """Added to spawning output in the recruitment curve. Stock Synthesis adds 0.1."""
 
-    def vitals(self, mortality: Array, steepness: Array) -> Vitals:
+    def vitals(self, mortality: Array, steepness: Array) -> VitalRates:
         """From natural mortality per year, as [sex, 1, draw] or [sex, age, draw]."""
         rates = Mortality(mortality, jnp.exp(-mortality))
         # At exactly 0.2 the equilibria are undefined.
         steepness = jnp.maximum(steepness, 0.2 + 1e-9)
-        return Vitals(rates, steepness, self.output(self.per_recruit(rates.survival)))
+        return VitalRates(rates, steepness, self.output(self.per_recruit(rates.survival)))
 
     def per_recruit(self, survival: Array) -> Array:
         """Equilibrium numbers for each recruit, under a constant survival at age."""
@@ -68,12 +68,12 @@ class AgeDynamics(NamedTuple):
         """Spawning output."""
         return self.spawning_output @ numbers[0]
 
-    def catch_per_fish(self, vitals: Vitals, fishing: Array) -> Array:
+    def catch_per_fish(self, vitals: VitalRates, fishing: Array) -> Array:
         """The weight that all fleets catch for each fish alive on 1 January."""
         exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
         return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
 
-    def catch(self, vitals: Vitals, numbers: Array, fishing: Array) -> Array:
+    def catch(self, vitals: VitalRates, numbers: Array, fishing: Array) -> Array:
         """The weight that all fleets catch in a year that starts with these numbers."""
         return jnp.sum(numbers * self.catch_per_fish(vitals, fishing), axis=(0, 1))
 
@@ -85,12 +85,12 @@ class AgeDynamics(NamedTuple):
         """The multiple of `shares`, [fleet, draw], at which some age meets the equation's limit."""
         return self.equation.limit / jnp.max(self.gear.pressure(shares), axis=(0, 1))
 
-    def yield_per_recruit(self, vitals: Vitals, fishing: Array) -> tuple[Array, Array]:
+    def yield_per_recruit(self, vitals: VitalRates, fishing: Array) -> tuple[Array, Array]:
         """The spawning potential ratio (SPR) and the catch per recruit under constant fishing."""
         numbers = self.per_recruit(self.survival(vitals, fishing))
         return self.output(numbers) / vitals.unfished_output, self.catch(vitals, numbers, fishing)
 
-    def equilibrium(self, vitals: Vitals, ratio: Array, catch: Array) -> tuple[Array, Array]:
+    def equilibrium(self, vitals: VitalRates, ratio: Array, catch: Array) -> tuple[Array, Array]:
         """The status, and the catch per unfished recruit, to which `yield_per_recruit` leads.
 
         Both are zero if the stock cannot replace itself.
@@ -100,7 +100,7 @@ class AgeDynamics(NamedTuple):
         status = jnp.where(surplus > 0, status, 0.0)
         return status, catch * status / ratio
 
-    def survival(self, vitals: Vitals, fishing: Array, fraction: Array | None = None) -> Array:
+    def survival(self, vitals: VitalRates, fishing: Array, fraction: Array | None = None) -> Array:
         """The share that lives through the year, or through `fraction` of it."""
         natural = vitals.mortality.survival
         if fraction is not None:
@@ -109,7 +109,7 @@ class AgeDynamics(NamedTuple):
 
     def advance(
         self,
-        vitals: Vitals,
+        vitals: VitalRates,
         numbers: Array,
         fishing: Array,
         inverse_r0: Array,
@@ -140,7 +140,7 @@ class Simulation(NamedTuple):
 
 def simulate(
     dynamics: AgeDynamics,
-    vitals: Vitals,
+    vitals: VitalRates,
     inverse_r0: Array,
     catch_of: Callable[[Array], Array],
     years: tuple[Array, int],

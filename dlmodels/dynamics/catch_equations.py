@@ -25,7 +25,7 @@ class Mortality(NamedTuple):
     """exp(-rate), kept so that a loop over years does not compute it again."""
 
 
-class Gear(NamedTuple):
+class Fleets(NamedTuple):
     """The fleets. Arrays are [fleet, sex, age], with a last axis if they differ between draws."""
 
     selectivity: Any
@@ -38,13 +38,13 @@ class Gear(NamedTuple):
         """[sex, age, draw], from fishing as [fleet, draw]."""
         return _combine(_by_draw(self.selectivity), fishing)
 
-    def blended(self, shares: Array) -> "Gear":
+    def blended(self, shares: Array) -> "Fleets":
         """One fleet that does what these do with fishing in the ratio `shares`, [fleet, draw]."""
         if len(self.selectivity) == 1:
             return self
-        return Gear(self.pressure(shares)[None], _combine(_by_draw(self.weight), shares)[None])
+        return Fleets(self.pressure(shares)[None], _combine(_by_draw(self.weight), shares)[None])
 
-    def pooled(self) -> "Gear":
+    def pooled(self) -> "Fleets":
         """The same gear, quicker under Baranov if there is one fleet and M does not vary with age.
 
         The share of an age that is caught is then a smooth function of its selectivity alone.
@@ -110,7 +110,7 @@ class Pope(NamedTuple):
         return jnp.sqrt(mortality.survival)
 
     def solve(
-        self, gear: Gear, mortality: Mortality, numbers: Array, catch: Array
+        self, gear: Fleets, mortality: Mortality, numbers: Array, catch: Array
     ) -> tuple[Array, Array]:
         """Fishing as [fleet, draw], and the strain: above 1 the catch was not all taken."""
         if gear.weight.ndim == 3 and mortality.survival.shape[1] == 1:
@@ -134,7 +134,7 @@ class Baranov(NamedTuple):
         return (1 - mortality.survival * decay(pressure)) / (mortality.rate + pressure)
 
     def solve(
-        self, gear: Gear, mortality: Mortality, numbers: Array, catch: Array
+        self, gear: Fleets, mortality: Mortality, numbers: Array, catch: Array
     ) -> tuple[Array, Array]:
         """As `Pope.solve`, by a fixed number of Newton steps, which keeps it differentiable."""
         selectivity, selected = gear.classes(numbers)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from dlmodels.dynamics.catch_equations import Baranov, Gear, Mortality
+from dlmodels.dynamics.catch_equations import Baranov, Fleets, Mortality
 
 MOST_FISHING = 4.0
 """Per year, on any age. A catch that needs more is not all taken."""
@@ -29,7 +29,7 @@ class Schedules(NamedTuple):
     mortality_before_spawning: Array
 
 
-class Fished(NamedTuple):
+class FishingOutcome(NamedTuple):
     """What a year's fishing does. Biomass is in the units of numbers times weight."""
 
     total_mortality: Array
@@ -40,9 +40,9 @@ class Fished(NamedTuple):
     """[fleet, draw]"""
 
 
-def _gear(schedules: Schedules) -> Gear:
+def _gear(schedules: Schedules) -> Fleets:
     selectivity = schedules.selectivity[:, None]
-    return Gear(selectivity, selectivity * schedules.catch_weight[:, None])
+    return Fleets(selectivity, selectivity * schedules.catch_weight[:, None])
 
 
 def fishing_for(schedules: Schedules, numbers: Array, catch: Array) -> tuple[Array, Array]:
@@ -53,7 +53,7 @@ def fishing_for(schedules: Schedules, numbers: Array, catch: Array) -> tuple[Arr
     return fishing, strain > 1
 
 
-def fish(schedules: Schedules, numbers: Array, fishing: Array) -> Fished:
+def fish(schedules: Schedules, numbers: Array, fishing: Array) -> FishingOutcome:
     """A year at these F, [fleet, draw]. NumPy arrays stay NumPy arrays, and compile nothing."""
     pressure = _gear(schedules).pressure(fishing)[0]
     total = schedules.mortality + pressure
@@ -66,7 +66,7 @@ def fish(schedules: Schedules, numbers: Array, fishing: Array) -> Fished:
     )
     spawning = arrays.sum(numbers * arrays.exp(-before) * schedules.spawning_weight, axis=0)
     selected = arrays.sum(schedules.selectivity * schedules.catch_weight * mean_numbers, axis=1)
-    return Fished(total, survivors, mean_numbers, spawning, fishing * selected)
+    return FishingOutcome(total, survivors, mean_numbers, spawning, fishing * selected)
 
 
 def grow_older(survivors: Array, recruits: Array) -> Array:

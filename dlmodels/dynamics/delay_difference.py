@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from dlmodels.dynamics.production import ProductionCurve, production
+from dlmodels.dynamics.production import ProductionCurve, surplus_production
 
 
 class DelayRates(NamedTuple):
@@ -24,7 +24,12 @@ def next_biomass(rates: DelayRates, biomass: Array, lagged: Array, removal: Arra
 
     This is Eq. 2 of Wetzel & Punt (2015), and with no turnover Eq. 1 of Dick & MacCall (2011).
     """
-    return biomass + production(rates.curve, lagged) + rates.turnover * (lagged - biomass) - removal
+    return (
+        biomass
+        + surplus_production(rates.curve, lagged)
+        + rates.turnover * (lagged - biomass)
+        - removal
+    )
 
 
 def simulate_biomass(

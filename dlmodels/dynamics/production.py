@@ -67,7 +67,7 @@ def production_curve(bmsy_over_b0: Array, umsy: Array) -> ProductionCurve:
     return ProductionCurve(decline, exponent - 1, join, -decline * join ** (exponent - 2))
 
 
-def production(curve: ProductionCurve, biomass: Array) -> Array:
+def surplus_production(curve: ProductionCurve, biomass: Array) -> Array:
     """A year's latent production (Eqs. A.5 and A.7): negative above B0, and zero below zero."""
     biomass = jnp.where(biomass > 0, biomass, 0.0)
     upper_part = jnp.where(biomass > curve.join, biomass, curve.join)

@@ -13,7 +13,7 @@ import xarray as xr
 from dlmodels.base.errors import InputError
 from dlmodels.forecasting.state_space.fitting import Fit
 from dlmodels.forecasting.state_space.priors import ModelPriors
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_saved
 from dlmodels.storage.manifest import verify_result
 from dlmodels.storage.netcdf import netcdf_bytes, read_netcdf
 
@@ -117,7 +117,7 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
             {name: pd.DataFrame(columns) for name, columns in content[key].items()}
             for key in ("data", "tables")
         )
-        stock = Stock._from_saved(str(path), content["settings"] | data)
+        stock = stock_from_saved(str(path), content["settings"] | data)
         stock.notes = []  # they would be about the stored copy, and the state has the user's
         fits = [_fit(tree, keys) for keys in content["fits"]]
         kept = {

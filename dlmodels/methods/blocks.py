@@ -6,12 +6,10 @@ from functools import partial
 import jax
 import numpy as np
 
-from dlmodels.methods.evaluation import Calculation, DrawCode, Evaluation
-from dlmodels.priors.parameters import Parameters
+from dlmodels.methods.evaluation import DrawCode, Evaluation, ForwardModel
+from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads, memory_bytes, on_cpu, working_devices
-
-Values = dict[str, np.ndarray]
 
 CPU_BLOCK = 2560
 _BYTES_FOR_A_DRAW = 2**16
@@ -38,21 +36,21 @@ def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:
         yield {name: values[start : start + size] for name, values in parameters.items()}
 
 
-@partial(jax.jit, static_argnames="lanes", compiler_options=COMPILER_OPTIONS)
+@partial(jax.jit, static_argnames="chunk_size", compiler_options=COMPILER_OPTIONS)
 def evaluate_block(
-    calculation: Calculation, parameters: Parameters, lanes: int | None
+    calculation: ForwardModel, parameters: Parameters, chunk_size: int | None
 ) -> Evaluation:
     """One compiled call, for as many draws as there are. It needs float64."""
-    return calculation.evaluate(parameters, lanes)
+    return calculation.evaluate(parameters, chunk_size)
 
 
 def run_blocks(
-    calculation: Calculation,
+    calculation: ForwardModel,
     blocks: Iterable[Values],
     year_count: int,
     *,
     series_limit: int | None = None,
-    lanes: int | None = None,
+    chunk_size: int | None = None,
     workers: int | None = None,
     advance: Callable[[int], None] = lambda _: None,
 ) -> Evaluation:
@@ -71,7 +69,7 @@ def run_blocks(
         # Repeating the block's own draws keeps the padding as quick to solve as the rest.
         full = {name: np.resize(v, (size, *v.shape[1:])) for name, v in block.items()}
         result = jax.tree.map(
-            lambda v: np.asarray(v)[:count], evaluate_block(calculation, full, lanes)
+            lambda v: np.asarray(v)[:count], evaluate_block(calculation, full, chunk_size)
         )
         return result._replace(series={k: v[:, : year_count + 1] for k, v in result.series.items()})
 

@@ -16,7 +16,7 @@ class AverageCatch(NamedTuple):
     window: Any
     """[year]: 1 for the years that are averaged, and 0 for the others."""
 
-    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
+    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> Evaluation:
         """Sustainable yield, in catch units a year: Eq. 1 of Wetzel & Punt (2015).
 
         The fall in biomass over the window was a windfall that cannot be taken again. It counts

@@ -45,8 +45,8 @@ class Evaluation(NamedTuple):
     `ofl_fishing` is [draw, gear], and `spr` is the ratio that `spr_fishing` attains."""
 
 
-class Calculation(Protocol):
+class ForwardModel(Protocol):
     """A method together with one stock's data, as a pytree of arrays."""
 
-    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
-        """The outcome of each draw. `lanes` affects only speed."""
+    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> Evaluation:
+        """The outcome of each draw. `chunk_size` affects only speed."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import year_ranges
-from dlmodels.methods.blocks import Values
+from dlmodels.priors.parameters import Values
 from dlmodels.stock.stock import Stock
 
 LEAST_FOR_RUNS = 8

@@ -10,29 +10,22 @@ import numpy as np
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.base.random import random_stream
-from dlmodels.methods.blocks import Values, run_blocks, split_blocks
+from dlmodels.methods.blocks import run_blocks, split_blocks
 from dlmodels.methods.building.indices import integrates_out
-from dlmodels.methods.catalogue import BUILDERS
+from dlmodels.methods.catalogue import BUILDERS, method_name
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import Evaluation
-from dlmodels.methods.policy import build_plan
+from dlmodels.methods.policy import build_policy
 from dlmodels.methods.populations.age_structured import DEVIATIONS, AgePopulation
 from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.distributions import Fixed
-from dlmodels.priors.parameters import PARAMETERS
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.priors.parameters import PARAMETERS, Values
+from dlmodels.settings.resolver import Resolver
 from dlmodels.stock.stock import Stock
 from inference.devices import require_float64
 
 if TYPE_CHECKING:
     from inference import Target
-
-
-def _default_method(stock: Stock) -> str:
-    biology = stock.settings.get("biology", {})
-    ages_only = "female" in biology and "age_at_maturity" not in biology
-    fitting = "" if stock.indices is None else "x"
-    return stock.sections.method or fitting + ("sss" if ages_only else "dbsra")
 
 
 class Model:
@@ -47,12 +40,9 @@ class Model:
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        self.method = _default_method(stock) if method is None else str(method)
-        self.method = self.method.lower().replace("-", "")
-        if self.method not in BUILDERS:
-            raise InputError(f"There is no method '{method}'. {suggestion(self.method, BUILDERS)}")
-        assumptions = Assumptions(stock, METHOD_TITLES[self.method])
-        self._priors, self._calculation = BUILDERS[self.method](assumptions)
+        self.method = method_name(stock, method)
+        resolver = Resolver(stock, METHOD_TITLES[self.method])
+        self._priors, self._calculation = BUILDERS[self.method](resolver)
         observations = getattr(self._calculation, "observations", None)
         self._fits_indices = observations is not None
         self._index_names: tuple[str, ...] = () if observations is None else observations.names
@@ -60,27 +50,25 @@ class Model:
             name: prior for name, prior in self._priors.items() if not integrates_out(name, prior)
         }
         if stock.indices is not None and not self._fits_indices:
-            assumptions.warnings.append(
-                f"{assumptions.method} uses catch alone, so the indices were not fitted."
+            resolver.warnings.append(
+                f"{resolver.method} uses catch alone, so the indices were not fitted."
             )
         self._population = getattr(self._calculation, "population", None)
-        self._in_float32 = assumptions.given("model", "precision") == "float32"
+        self._in_float32 = resolver.given("model", "precision") == "float32"
         if self._in_float32 and isinstance(self._calculation, StockReduction):
             self._calculation = self._calculation._replace(in_float32=np.True_)
         elif self._in_float32:
-            assumptions.warnings.append(
-                f"{assumptions.method} is one formula, so it ran in float64."
-            )
+            resolver.warnings.append(f"{resolver.method} is one formula, so it ran in float64.")
             self._in_float32 = False
         self._plan = None
         if self._population is not None:
-            self._plan = build_plan(assumptions, self._priors, self._fits_indices)
+            self._plan = build_policy(resolver, self._priors, self._fits_indices)
             self._plan = self._plan._replace(tolerance=1e-4) if self._in_float32 else self._plan
-        self.stock = assumptions.resolved_stock()
-        self._defaults, self._warnings = assumptions.defaults, assumptions.warnings
-        self._groups = assumptions.groups
+        self.stock = resolver.resolved_stock()
+        self._defaults, self._warnings = resolver.defaults, resolver.warnings
+        self._groups = resolver.groups
         self._year_count = len(stock.catch_by_fleet)
-        self._uncertain_catch = assumptions.given("catch_error") is not None
+        self._uncertain_catch = resolver.given("catch_error") is not None
 
     def draw_priors(self, draws: int, seed: int = 0) -> Values:
         """Draws of every parameter by name; those that `assess` makes with the same seed.
@@ -156,7 +144,7 @@ class Model:
         blocks = split_blocks(values)
         return self._without_padding(
             run_blocks(
-                self._calculation, blocks, self._year_count, lanes=chunk_size, workers=workers
+                self._calculation, blocks, self._year_count, chunk_size=chunk_size, workers=workers
             )
         )
 

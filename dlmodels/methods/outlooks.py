@@ -13,9 +13,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from dlmodels.dynamics.age_structured import AgeDynamics, Vitals
+from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
 from dlmodels.dynamics.delay_difference import next_biomass
-from dlmodels.dynamics.production import msy_exploitation_rate, production
+from dlmodels.dynamics.production import msy_exploitation_rate, surplus_production
 from dlmodels.methods.evaluation import Evaluation
 from dlmodels.methods.populations.age_structured import AgePopulation
 from dlmodels.methods.populations.delay_difference import DelayPopulation
@@ -50,12 +50,12 @@ def _delay_step(rates: Any, status: Array, lagged: Array, removal: Array) -> tup
 
 def _delay_curves(rates: Any, b0: Array) -> Array:
     curve = jax.tree.map(lambda leaf: leaf[:_CURVE_DRAWS], rates.dynamics.curve)
-    return (production(curve, jnp.asarray(CURVE_STATUS)[:, None]) * b0[:_CURVE_DRAWS]).T
+    return (surplus_production(curve, jnp.asarray(CURVE_STATUS)[:, None]) * b0[:_CURVE_DRAWS]).T
 
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class DelayOutlook:
+class DelayProjection:
     """A delay-difference stock. One that cannot supply a catch is gone for good."""
 
     count: int = field(metadata={"static": True})
@@ -74,7 +74,7 @@ class DelayOutlook:
         rate = _plain(_call(msy_exploitation_rate, self.mortality, fishing))
         return (rate * self.recent[-1] * self.b0)[: self.count]
 
-    def after(self, catch: float) -> tuple["DelayOutlook", np.ndarray]:
+    def after(self, catch: float) -> tuple["DelayProjection", np.ndarray]:
         step = _call(_delay_step, self.rates, self.recent[-1], self.recent[0], catch / self.b0)
         status, short = map(_plain, step)
         return replace(self, recent=(*self.recent[1:], status)), short[: self.count]
@@ -85,14 +85,14 @@ class DelayOutlook:
 
 
 def _age_step(
-    dynamics: AgeDynamics, vitals: Vitals, numbers: Array, mix: Array, r0: Array, catch: Array
+    dynamics: AgeDynamics, vitals: VitalRates, numbers: Array, mix: Array, r0: Array, catch: Array
 ) -> tuple[Array, Array, Array]:
     one = dynamics.as_one_fleet(mix)
     fishing, strain = one.equation.solve(one.gear, vitals.mortality, numbers, (catch / r0)[None])
     return *one.advance(vitals, numbers, fishing, 1 / r0), strain > 1
 
 
-def _age_curves(dynamics: AgeDynamics, vitals: Vitals, mix: Array) -> tuple[Array, Array]:
+def _age_curves(dynamics: AgeDynamics, vitals: VitalRates, mix: Array) -> tuple[Array, Array]:
     vitals, mix = jax.tree.map(lambda leaf: leaf[..., :_CURVE_DRAWS], (vitals, mix))
     most = mix * dynamics.most_fishing(mix)
 
@@ -104,12 +104,12 @@ def _age_curves(dynamics: AgeDynamics, vitals: Vitals, mix: Array) -> tuple[Arra
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class AgeOutlook:
+class AgeProjection:
     """An age-structured stock. One that cannot supply a catch is fished at the limit."""
 
     status: np.ndarray
     dynamics: AgeDynamics
-    vitals: Vitals
+    vitals: VitalRates
     r0: np.ndarray
     ofl_fishing: np.ndarray
     numbers: Array
@@ -119,7 +119,7 @@ class AgeOutlook:
         catch = _call(AgeDynamics.catch, self.dynamics, self.vitals, self.numbers, fishing)
         return (self.r0 * _plain(catch))[: len(self.status)]
 
-    def after(self, catch: float) -> tuple["AgeOutlook", np.ndarray]:
+    def after(self, catch: float) -> tuple["AgeProjection", np.ndarray]:
         arguments = (self.numbers, self.ofl_fishing, self.r0, _plain(1.0 * catch))
         numbers, *rest = _call(_age_step, self.dynamics, self.vitals, *arguments)
         status, short = (_plain(values)[: len(self.status)] for values in rest)
@@ -139,7 +139,7 @@ class AgeOutlook:
 
 def start_outlook(
     population: Population, draws: Mapping[str, np.ndarray], outcome: Evaluation, block: int
-) -> DelayOutlook | AgeOutlook:
+) -> DelayProjection | AgeProjection:
     """The advice year of the draws that have series in `outcome`. Needs float64."""
     status, padded = outcome.series["status"], partial(_padded, block=block)
     values = {name: padded(array[: len(status)]) for name, array in draws.items()}
@@ -147,10 +147,12 @@ def start_outlook(
     if isinstance(population, DelayPopulation):
         rows = np.maximum(status.shape[1] - np.arange(population.age_at_maturity, 0, -1), 0)
         recent = tuple(padded(status[:, row]) for row in rows)
-        return DelayOutlook(len(status), rates, values["natural_mortality"], values["b0"], recent)
+        return DelayProjection(
+            len(status), rates, values["natural_mortality"], values["b0"], recent
+        )
     assert isinstance(population, AgePopulation)
     r0, state = values["r0"], {name: padded(array) for name, array in outcome.state.items()}
     numbers = jnp.asarray(state["numbers"] / r0)
-    return AgeOutlook(
+    return AgeProjection(
         status[:, -1], population.dynamics, rates.vitals, r0, state["ofl_fishing"], numbers
     )

@@ -6,44 +6,44 @@ from collections.abc import Mapping
 
 from dlmodels.advice.buffers import CATEGORY_SIGMAS, Buffer, FixedBuffer, SigmaBuffer
 from dlmodels.advice.control_rules import NO_RULE, ControlRule, Points, Ramp
-from dlmodels.advice.projection import RULE_STREAM, Plan
+from dlmodels.advice.projection import RULE_STREAM, HarvestPolicy
 from dlmodels.base.errors import suggestion
 from dlmodels.priors.distributions import Fixed, Prior, rough_median
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
 _DEFAULT_STATES = "current_biomass"
 
 
-def build_plan(assumptions: Assumptions, priors: Mapping[str, Prior], fitted: bool) -> Plan:
+def build_policy(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> HarvestPolicy:
     """The plan, with the Pacific Fishery Management Council's conventions as defaults."""
-    flatfish = assumptions.given("biology", "flatfish")
-    target = assumptions.option("advice", "target_status", default=0.25 if flatfish else 0.4)
-    limit = assumptions.option("advice", "overfished_status", default=0.125 if flatfish else 0.25)
+    flatfish = resolver.given("biology", "flatfish")
+    target = resolver.option("advice", "target_status", default=0.25 if flatfish else 0.4)
+    limit = resolver.option("advice", "overfished_status", default=0.125 if flatfish else 0.25)
     if limit > target:
-        raise assumptions.error(
+        raise resolver.error(
             ("advice", "overfished_status"), f"{limit:g} is above the target, {target:g}. Lower it."
         )
-    years = assumptions.option("advice", "projection_years", default=10)
-    return Plan(
-        first_year=assumptions.stock.advice_year,
+    years = resolver.option("advice", "projection_years", default=10)
+    return HarvestPolicy(
+        first_year=resolver.stock.advice_year,
         years=years,
-        rule=control_rule(assumptions, "25-5" if flatfish else "40-10"),
-        buffer=_buffer(assumptions, priors, fitted),
-        rule_on_fishing=assumptions.given("advice", "rule_applies_to") == "fishing",
-        buffer_on_fishing=assumptions.given("advice", "buffer_applies_to") == "fishing",
-        cap_ofl_at_msy=assumptions.given("advice", "cap_ofl_at_msy"),
+        rule=control_rule(resolver, "25-5" if flatfish else "40-10"),
+        buffer=_buffer(resolver, priors, fitted),
+        rule_on_fishing=resolver.given("advice", "rule_applies_to") == "fishing",
+        buffer_on_fishing=resolver.given("advice", "buffer_applies_to") == "fishing",
+        cap_ofl_at_msy=resolver.given("advice", "cap_ofl_at_msy"),
         target_status=target,
         overfished_status=limit,
-        fixed_catches=_fixed_catches(assumptions, years),
-        streams=_streams(assumptions, years),
-        states_of_nature=_states_of_nature(assumptions, priors),
+        fixed_catches=_fixed_catches(resolver, years),
+        streams=_streams(resolver, years),
+        states_of_nature=_states_of_nature(resolver, priors),
     )
 
 
-def control_rule(assumptions: Assumptions, default: str) -> ControlRule:
+def control_rule(resolver: Resolver, default: str) -> ControlRule:
     """The rule that advice.control_rule names or lists."""
     path = ("advice", "control_rule")
-    rule = assumptions.option(*path, default=default)
+    rule = resolver.option(*path, default=default)
     if rule == "none":
         return NO_RULE
     if isinstance(rule, str):
@@ -54,46 +54,46 @@ def control_rule(assumptions: Assumptions, default: str) -> ControlRule:
         status, share = zip(*rule, strict=True)
         if list(status) == sorted(set(status)) and max(*status, *share) <= 1:
             return Points(status, share)
-    raise assumptions.error(
+    raise resolver.error(
         path,
         'give two percentages of B0, the larger first, such as "40-10"; or "none"; or points '
         "[status, share of the ABC] from 0 to 1 in order of status, such as [[0.1, 0], [0.4, 1]].",
     )
 
 
-def _buffer(assumptions: Assumptions, priors: Mapping[str, Prior], fitted: bool) -> Buffer:
-    if (number := assumptions.given("advice", "buffer")) is not None:
+def _buffer(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> Buffer:
+    if (number := resolver.given("advice", "buffer")) is not None:
         for key in ("category", "p_star", "sigma", "assessment_year"):
-            if assumptions.given("advice", key) is not None:
-                raise assumptions.error(
+            if resolver.given("advice", key) is not None:
+                raise resolver.error(
                     ("advice", "buffer"), f"a number replaces the rule that uses {key}. Remove one."
                 )
         return FixedBuffer(number)
-    first = assumptions.stock.advice_year
-    year = assumptions.given("advice", "assessment_year")
+    first = resolver.stock.advice_year
+    year = resolver.given("advice", "assessment_year")
     if year is not None and abs(year - first) > 20:
-        raise assumptions.error(
+        raise resolver.error(
             ("advice", "assessment_year"), f"{year} is over 20 years from {first}. Check it."
         )
-    category = assumptions.option("advice", "category", default=2 if fitted else 3)
+    category = resolver.option("advice", "category", default=2 if fitted else 3)
     by_sex = [rough_median(p) for name, p in priors.items() if name.startswith("natural_mortality")]
-    sigma = assumptions.given("advice", "sigma")
+    sigma = resolver.given("advice", "sigma")
     return SigmaBuffer(
         sigma=sigma or CATEGORY_SIGMAS[category],
         is_floor=sigma is None,
-        p_star=assumptions.option("advice", "p_star", default=0.45),
+        p_star=resolver.option("advice", "p_star", default=0.45),
         grows=category < 3,
         mortality=math.prod(by_sex) ** (1 / len(by_sex)),
         assessment_year=year or first,
     )
 
 
-def _fixed_catches(assumptions: Assumptions, years: int) -> tuple[float, ...]:
-    path, first = ("advice", "fixed_catches"), assumptions.stock.advice_year
-    given = assumptions.given(*path) or {}
+def _fixed_catches(resolver: Resolver, years: int) -> tuple[float, ...]:
+    path, first = ("advice", "fixed_catches"), resolver.stock.advice_year
+    given = resolver.given(*path) or {}
     wanted = [str(first + offset) for offset in range(len(given))]
     if set(given) != set(wanted) or len(given) > years:
-        raise assumptions.error(
+        raise resolver.error(
             path,
             f"give a catch for each year from {first}, the year after the last catch, with no gap "
             f"and for at most the {years} projection_years: {{ {first} = 100, {first + 1} = 90 }}.",
@@ -101,37 +101,37 @@ def _fixed_catches(assumptions: Assumptions, years: int) -> tuple[float, ...]:
     return tuple(float(given[year]) for year in wanted)
 
 
-def _streams(assumptions: Assumptions, years: int) -> dict[str, tuple[float, ...]]:
+def _streams(resolver: Resolver, years: int) -> dict[str, tuple[float, ...]]:
     path = ("advice", "catch_streams")
-    recent = float(f"{assumptions.stock.catch_by_fleet.sum(axis=1).tail(3).mean():.3g}")
-    given = assumptions.option(*path, default={"recent_average": recent, "no_catch": 0})
+    recent = float(f"{resolver.stock.catch_by_fleet.sum(axis=1).tail(3).mean():.3g}")
+    given = resolver.option(*path, default={"recent_average": recent, "no_catch": 0})
     streams = {}
     for name, catch in given.items():
         if name == RULE_STREAM:
-            raise assumptions.error((*path, name), "the table has this stream already. Rename it.")
+            raise resolver.error((*path, name), "the table has this stream already. Rename it.")
         if isinstance(catch, list) and len(catch) != years:
-            raise assumptions.error(
+            raise resolver.error(
                 (*path, name), f"give one number, or one for each of the {years} projection_years."
             )
         streams[name] = tuple(map(float, catch if isinstance(catch, list) else [catch] * years))
     return streams
 
 
-def _states_of_nature(assumptions: Assumptions, priors: Mapping[str, Prior]) -> str:
+def _states_of_nature(resolver: Resolver, priors: Mapping[str, Prior]) -> str:
     path = ("advice", "states_of_nature")
-    name = assumptions.given(*path) or _DEFAULT_STATES
+    name = resolver.given(*path) or _DEFAULT_STATES
     varying = [key for key, prior in priors.items() if not isinstance(prior, Fixed)]
     choices = [_DEFAULT_STATES, "b0", "ofl", *varying]
-    status_year = assumptions.given("priors", "status", "year")
-    if "status" in varying or status_year != assumptions.stock.advice_year:
+    status_year = resolver.given("priors", "status", "year")
+    if "status" in varying or status_year != resolver.stock.advice_year:
         choices.append("current_status")
     if name in choices:
         return name
     if name not in priors and name != "current_status":
-        raise assumptions.error(
+        raise resolver.error(
             path, f"'{name}' is not a quantity that varies here. {suggestion(name, choices)}"
         )
-    assumptions.warnings.append(
+    resolver.warnings.append(
         f"advice.states_of_nature is {name}, which does not vary in this run, so the decision "
         f"table's states are the default ones, of {_DEFAULT_STATES}. For states of {name}, give "
         "a prior in place of the fixed value."

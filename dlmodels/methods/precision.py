@@ -5,8 +5,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from dlmodels.methods.blocks import Values, evaluate_block, run_blocks
+from dlmodels.methods.blocks import evaluate_block, run_blocks
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.priors.parameters import Values
 
 _DRAWS = 512
 _QUANTITIES = ("ofl", "b0", "current_status")

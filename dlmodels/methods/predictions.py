@@ -3,8 +3,8 @@
 import numpy as np
 
 from dlmodels.base.random import random_stream
-from dlmodels.methods.blocks import Values
 from dlmodels.methods.model import Model
+from dlmodels.priors.parameters import Values
 
 
 def catchabilities(model: Model, fit: Values, seed: int) -> Values:

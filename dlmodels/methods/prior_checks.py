@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dlmodels.methods.blocks import Values
 from dlmodels.priors.distributions import Beta, Fixed, LogNormal, Normal, Prior, Uniform
+from dlmodels.priors.parameters import Values
 
 CONFLICT = 2.0
 PLAIN_CONFLICT = 3.0

@@ -13,12 +13,11 @@ import inference
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import SAMPLER_TITLES
-from dlmodels.methods.blocks import Values
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.densities import numpyro_prior
 from dlmodels.priors.distributions import Fixed, Prior
-from dlmodels.priors.parameters import Parameters
+from dlmodels.priors.parameters import Parameters, Values
 from inference.checks import LEAST_ESS
 from inference.devices import require_float64
 

@@ -14,7 +14,7 @@ from jax import Array, lax
 
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import DrawCode, Evaluation
-from dlmodels.observations.index import Observations
+from dlmodels.observations.index import Index
 from dlmodels.priors.parameters import Parameters
 from inference.batching import map_chunks
 from inference.devices import on_cpu
@@ -69,13 +69,13 @@ class Population(Protocol):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: Array,
-        observations: Observations | None,
-        lanes: int,
+        observations: Index | None,
+        chunk_size: int,
     ) -> Run:
-        """Everything that is reported, computed `lanes` draws at a time."""
+        """Everything that is reported, computed `chunk_size` draws at a time."""
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
     ) -> Array:
         """The abundance that each observation measures, as [observation, draw]."""
 
@@ -110,7 +110,7 @@ class StockReduction(NamedTuple):
     status_row: Any
     """The status year, counted from the first catch year."""
     cap_ofl_at_msy: Any
-    observations: Observations | None = None
+    observations: Index | None = None
     in_float32: Any = None
     """Anything but None runs the population in float32. The likelihood and results are float64."""
 
@@ -120,7 +120,7 @@ class StockReduction(NamedTuple):
             (self, parameters) if self.in_float32 is None else _cast((self, parameters), "float32")
         )
 
-    def solve(self, draws: Draws, lanes: int) -> tuple[Array, Array]:
+    def solve(self, draws: Draws, chunk_size: int) -> tuple[Array, Array]:
         """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
 
         Where several scales give the status and survive, this is the largest of them.
@@ -135,19 +135,21 @@ class StockReduction(NamedTuple):
             return status[fixed.status_row] - some.status, slack
 
         search = fixed.population.search(fixed_draws, fixed.history, fixed.status_row)
-        roots, code = find_roots(probe, fixed_draws, search, lanes)
+        roots, code = find_roots(probe, fixed_draws, search, chunk_size)
         # A rejected draw runs as a lightly fished stock, so that it puts no NaN in a gradient.
         roots = jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper)
-        return with_implicit_derivative(functools.partial(_miss, lanes), (self, draws), roots), code
+        return with_implicit_derivative(
+            functools.partial(_miss, chunk_size), (self, draws), roots
+        ), code
 
-    def _prepare(self, parameters: Parameters, lanes: int | None) -> tuple[Draws, int]:
+    def _prepare(self, parameters: Parameters, chunk_size: int | None) -> tuple[Draws, int]:
         status = parameters["status"]
         draws = Draws(
             self.population.prepare(parameters), status, self.history.multipliers(parameters)
         )
-        # With few draws for each lane, most lanes would idle while the slowest draw finishes.
+        # With few draws for each lane, most chunk_size would idle while the slowest draw finishes.
         on_core = min(self.population.cpu_lanes(), max(len(status) // 8, 32))
-        return draws, lanes or (on_core if on_cpu() else len(status))
+        return draws, chunk_size or (on_core if on_cpu() else len(status))
 
     @_in_full_precision
     def log_likelihood(self, parameters: Parameters) -> Array:
@@ -155,24 +157,24 @@ class StockReduction(NamedTuple):
         working, narrowed = self._working(parameters)
         population, history, seen = working.population, working.history, working.observations
         assert self.observations is not None and seen is not None
-        draws, lanes = working._prepare(narrowed, None)
-        inverse_scale, code = working.solve(draws, lanes)
+        draws, chunk_size = working._prepare(narrowed, None)
+        inverse_scale, code = working.solve(draws, chunk_size)
         abundance = map_chunks(
             lambda chunk: population.observe(chunk[0], history, chunk[1], seen),
             (draws, inverse_scale),
-            lanes,
+            chunk_size,
         )
         by_index = self.observations.fit(parameters, abundance.astype(float))["log_likelihood"]
         return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
 
     @_in_full_precision
-    def evaluate(self, parameters: Parameters, lanes: int | None = None) -> Evaluation:
-        """Solve and run every draw. `lanes` affects only speed."""
+    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> Evaluation:
+        """Solve and run every draw. `chunk_size` affects only speed."""
         working, narrowed = self._working(parameters)
-        draws, lanes = working._prepare(narrowed, lanes)
-        inverse_scale, code = working.solve(draws, lanes)
+        draws, chunk_size = working._prepare(narrowed, chunk_size)
+        inverse_scale, code = working.solve(draws, chunk_size)
         run = working.population.run(
-            draws, working.history, inverse_scale, working.observations, lanes
+            draws, working.history, inverse_scale, working.observations, chunk_size
         )
         quantities, series, state, abundance = _cast(run, float)
         fit = {}
@@ -193,7 +195,7 @@ class StockReduction(NamedTuple):
         return Evaluation(code, *masked)
 
 
-def _miss(lanes: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array) -> Array:
+def _miss(chunk_size: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array) -> Array:
     """How far each draw's status is above its own, by a loop that reverse mode can follow."""
     (population, history, status_row, *_), draws = inputs
 
@@ -201,4 +203,4 @@ def _miss(lanes: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array
         status, _ = population.deplete(chunk[0], history, chunk[1], history.catch.shape[0])
         return status[status_row] - chunk[0].status
 
-    return map_chunks(miss, (draws, inverse_scale), lanes)
+    return map_chunks(miss, (draws, inverse_scale), chunk_size)

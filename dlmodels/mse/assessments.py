@@ -9,20 +9,20 @@ import numpy as np
 
 import inference
 from dlmodels.advice.buffers import SigmaBuffer
-from dlmodels.advice.projection import Plan, project
+from dlmodels.advice.projection import HarvestPolicy, project
 from dlmodels.assessment.run import assess
 from dlmodels.base.errors import InputError
 from dlmodels.methods.blocks import evaluate_block
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.model import Model
 from dlmodels.methods.outlooks import start_outlook
-from dlmodels.methods.policy import build_plan
+from dlmodels.methods.policy import build_policy
 from dlmodels.methods.sampling import posterior_parameters
 from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.procedures import Decision, ManagerData
 from dlmodels.mse.timeline import Timeline, as_of
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 from dlmodels.stock.stock import Stock
 
 _USUAL_INTERVAL = 4
@@ -39,7 +39,7 @@ SAMPLER = inference.AIS(
 _RUNS_FROM_PRIOR, _CONTINUATIONS = 2, 3
 
 
-def _dated(plan: Plan, year: int) -> Plan:
+def _dated(plan: HarvestPolicy, year: int) -> HarvestPolicy:
     buffer = plan.buffer
     buffer = buffer._replace(assessment_year=year) if isinstance(buffer, SigmaBuffer) else buffer
     return plan._replace(first_year=year, buffer=buffer, streams={})
@@ -69,7 +69,7 @@ class CatchOnly:
         self.interval, self._seed, self._fleets = interval, case.seed, timeline.catch
         self._stock = stock.replace(advice={"projection_years": interval})
         self.model = Model(self._stock, method)
-        self.plan = build_plan(Assumptions(self._stock, method), self.model._priors, fitted=False)
+        self.plan = build_policy(Resolver(self._stock, method), self.model._priors, fitted=False)
         self.status_year = stock.settings["priors"]["status"]["year"]
         self._assess = lru_cache(maxsize=4)(self._run)
 

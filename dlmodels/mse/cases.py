@@ -13,7 +13,7 @@ from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.mse.keys import StockChanges
 from dlmodels.mse.names import PERFECT
 from dlmodels.mse.study_file import Keys, StudyFile
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_keys
 
 Names = str | Sequence[str] | None
 
@@ -153,7 +153,7 @@ def _base_stock(
     for name in ("catch", "indices"):
         if isinstance(keys.get(name), str):
             keys[name] = study.contents[keys[name]]
-    return Stock._from_source(f"{source}, stock", keys, notes), draws
+    return stock_from_keys(f"{source}, stock", keys, notes), draws
 
 
 def _method(study: StudyFile, layers: list[Keys], name: str, source: str) -> Method:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from dlmodels.advice.projection import Plan
+from dlmodels.advice.projection import HarvestPolicy
 
 EARLY_YEARS = 5
 _LEVELS = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "q975": 0.975}
@@ -60,7 +60,7 @@ def _variability(series: Series, years: int | None) -> np.ndarray:
     return 100 * _ratio(np.sum(np.abs(np.diff(limits)) * fished[:, 1:], axis=1), limits.sum(axis=1))
 
 
-def by_replicate(series: Series, msy: np.ndarray, plan: Plan) -> pd.DataFrame:
+def by_replicate(series: Series, msy: np.ndarray, plan: HarvestPolicy) -> pd.DataFrame:
     """Each measure in each replicate. A probability is the mean of its column."""
     final, catch = series["status"][:, -1], series["catch"]
     return pd.DataFrame(

@@ -12,14 +12,14 @@ import numpy as np
 from jax import Array
 
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
-from dlmodels.methods.blocks import Values, evaluate_block
+from dlmodels.methods.blocks import evaluate_block
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.model import Model
 from dlmodels.methods.populations.age_structured import DEVIATIONS, AgePopulation
 from dlmodels.mse.cases import Case
 from dlmodels.mse.deviates import Luck, draw_luck, replicate_stream
 from dlmodels.mse.timeline import Timeline, as_of, build_timeline
-from dlmodels.priors.parameters import Parameters
+from dlmodels.priors.parameters import Parameters, Values
 
 _MOST_ATTEMPTS = 200
 

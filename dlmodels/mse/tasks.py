@@ -16,7 +16,7 @@ from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel
 from dlmodels.mse.procedures import Perfect, Procedure, UserProcedure
 from dlmodels.results.summary import versions
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
 Managers = list[Procedure | Perfect]
 
@@ -29,7 +29,7 @@ def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | P
     if method.perfect_buffer is not None:
         stock = case.changed(f"method.{method.name}", method.changes)
         own = any("control_rule" in change["advice"] for change in method.changes)
-        rule = control_rule(Assumptions(stock, method.name), "none") if own else model.plan.rule
+        rule = control_rule(Resolver(stock, method.name), "none") if own else model.plan.rule
         return Perfect(float(method.perfect_buffer), rule)
     if method.function is not None:
         return UserProcedure(method.function, method.interval or 1)

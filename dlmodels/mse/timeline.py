@@ -61,7 +61,7 @@ def build_timeline(case: Case) -> Timeline:
 
 
 def _schedule(case: Case, coming: pd.RangeIndex) -> pd.DataFrame:
-    keys, own = case.process.get("survey"), case.stock._lognormal_indices()
+    keys, own = case.process.get("survey"), case.stock.table_to_fit("indices")
     if own is None:
         return (
             pd.DataFrame(columns=[*_COLUMNS, "real"]) if keys is None else _new(case, keys, coming)

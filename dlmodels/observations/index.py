@@ -15,7 +15,7 @@ from dlmodels.priors.parameters import Parameters
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class Observations:
+class Index:
     """Every index of one stock. Padding observations belong to no index."""
 
     row: Any
@@ -35,7 +35,7 @@ class Observations:
     """Whether the extra SD is added to `log_se`, as in Stock Synthesis, rather than in squares."""
     names: tuple[str, ...] = field(metadata={"static": True})
 
-    def only(self, kept: np.ndarray) -> "Observations":
+    def only(self, kept: np.ndarray) -> "Index":
         """The same arrays, in which only the observations marked in `kept` count.
 
         An index that is left with none has a likelihood of one, and no q worth the name.

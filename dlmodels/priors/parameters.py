@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import numpy as np
     from jax import Array
 
 Parameters = dict[str, "Array"]
 """An array of values for each parameter by name, with draws on the first axis."""
+Values = dict[str, "np.ndarray"]
+"""The same on the host, for parameters or for what follows from them."""
 
 
 @dataclass(frozen=True)

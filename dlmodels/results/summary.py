@@ -4,11 +4,11 @@ import platform
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict, cast
 
 import numpy as np
 
 from dlmodels.base.version import __version__
-from typing import TYPE_CHECKING, Any, NotRequired, TypedDict, cast
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -22,7 +22,7 @@ class MissingKeyError(InputError):
     example: str
 
 
-class Assumptions:
+class Resolver:
     """What a method asked of a stock. Keys are paths such as `("priors", "status", "year")`."""
 
     def __init__(self, stock: Stock, method: str) -> None:

@@ -13,7 +13,7 @@ import tomli_w
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.stock.keys import TABLE_KEYS
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_keys
 from dlmodels.tables.csv_writer import csv_text
 from dlmodels.tables.sources import as_request
 from dlmodels.tables.text import read_text
@@ -30,7 +30,7 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     keys = parse_toml(text, path)
     for key in [key for key in TABLE_KEYS if key in keys]:
         keys[key] = locate_table(keys[key], key, path)
-    return Stock._from_source(str(path), keys, notes)
+    return stock_from_keys(str(path), keys, notes)
 
 
 def locate_table(given: Any, key: str, path: Path) -> dict[str, Any]:

@@ -73,23 +73,6 @@ class Stock:
     ) -> None:
         self._read("Stock(...)", {"catch": catch, "indices": indices, **settings}, [])
 
-    @classmethod
-    def _from_source(
-        cls, source: str, keys: Mapping[str, Any], notes: list[str] | None = None
-    ) -> "Stock":
-        """A stock whose errors name `source`."""
-        stock = cls.__new__(cls)
-        stock._read(source, keys, notes or [])
-        return stock
-
-    @classmethod
-    def _from_saved(cls, source: str, keys: Mapping[str, Any]) -> "Stock":
-        """The stock of a saved result. Its columns are not judged again, so that none is lost."""
-        saved = {
-            key: Table.of_saved(keys[key], source) for key in ("catch", "indices") if key in keys
-        }
-        return cls._from_source(source, {**keys, **saved})
-
     def _read(self, source: str, keys: Mapping[str, Any], notes: list[str]) -> None:
         self.source, self.notes = source, notes
         settings = {key: value for key, value in keys.items() if key not in TABLE_KEYS}
@@ -158,11 +141,11 @@ class Stock:
     def _indices(self) -> pd.DataFrame | None:
         return self.tables.get("indices")
 
-    def _lognormal_indices(self) -> pd.DataFrame | None:
-        """`indices`, for whatever cannot take a zero or an unknown error."""
-        if self._indices is not None and self._index_refusal:
+    def table_to_fit(self, key: str) -> pd.DataFrame | None:
+        """A table for an assessment, which cannot take an index of zero or an unknown error."""
+        if key == "indices" and key in self.tables and self._index_refusal:
             raise InputError(self._index_refusal)
-        return self.indices
+        return self.tables.get(key)
 
     def _check_names(self) -> None:
         names = [] if self._indices is None else list(self._indices["index"].unique())
@@ -240,3 +223,16 @@ class Stock:
         if "catch" not in self.tables:
             return f"<Stock {self.name!r}: no catch>"
         return f"<Stock {self.name!r}: catch {self.catch_by_fleet.index[0]}-{self.advice_year - 1}>"
+
+
+def stock_from_keys(source: str, keys: Mapping[str, Any], notes: list[str] | None = None) -> Stock:
+    """A stock whose errors name `source`."""
+    stock = Stock.__new__(Stock)
+    stock._read(source, keys, notes or [])
+    return stock
+
+
+def stock_from_saved(source: str, keys: Mapping[str, Any]) -> Stock:
+    """The stock of a saved result. Its columns are not judged again, so that none is lost."""
+    saved = {key: Table.of_saved(keys[key], source) for key in ("catch", "indices") if key in keys}
+    return stock_from_keys(source, {**keys, **saved})

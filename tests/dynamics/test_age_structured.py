@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dlmodels.dynamics.catch_equations import Baranov, Gear, Mortality, Pope
+from dlmodels.dynamics.catch_equations import Baranov, Fleets, Mortality, Pope
 from dlmodels.dynamics.curves import DoubleNormal, Fecundity, LogisticInLength, PowerOfLength
 from dlmodels.dynamics.growth import Growth, age_length_key
 from dlmodels.dynamics.life_history import LifeHistory, Sex
@@ -36,7 +36,7 @@ def test_fishing_is_recovered_from_its_catch_and_too_much_is_flagged(equation, c
 
     found, found_strain = jax.jit(
         lambda gear: equation.solve(gear.pooled(), Mortality(m, np.exp(-m)), numbers, catch)
-    )(Gear(selectivity, weight))
+    )(Fleets(selectivity, weight))
     np.testing.assert_array_equal(found_strain > 1, strain > 1)
     np.testing.assert_allclose(found[:, strain < 1], fishing[:, strain < 1], rtol=1e-8)
 

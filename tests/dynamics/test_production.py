@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from dlmodels.dynamics.production import (
     msy_exploitation_rate,
     pella_tomlinson_exponent,
-    production,
     production_curve,
+    surplus_production,
 )
 from tests.references import dbsra
 from tests.references.comparisons import central_difference
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("float64")
 
 @jax.jit
 def curve(peak, biomass):
-    return production(production_curve(peak, 0.1), biomass)
+    return surplus_production(production_curve(peak, 0.1), biomass)
 
 
 @given(st.floats(0.02, 0.95))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import dlmodels
 from dlmodels import InputError, Stock, read_stock
+from dlmodels.stock.stock import stock_from_saved
 from dlmodels.tables.catch.read import read_catch, read_catch_rows
 from tests.references.tables import (
     BIOMASS,
@@ -110,8 +110,8 @@ def test_levels_that_overlap_count_once(tmp_path):
     ]:
         content = long(f"year,{header},catch", (first, FIRST), (inner, SECOND), (second, THIRD))
         np.testing.assert_allclose(catch_of(tmp_path, content)[0], FIRST + THIRD)
-    with pytest.raises(InputError, match=r"fleet 'Quota' looks like a limit.*--where Gear=Net"):
-        catch_of(tmp_path, long("year,Gear,catch", ("Net", FIRST), ("Quota", BIOMASS)))
+    with pytest.raises(InputError, match=r"fleet 'Quota' looks like a limit.*--where Fleets=Net"):
+        catch_of(tmp_path, long("year,Fleets,catch", ("Net", FIRST), ("Quota", BIOMASS)))
 
 
 @pytest.mark.parametrize("flag", ["S", "Symbol", "", "{} Flag", "S [{}]"])
@@ -297,9 +297,7 @@ def test_a_saved_result_keeps_a_fleet_that_would_now_be_left_out():
     catch = pd.DataFrame(series, pd.Index(YEARS, name="year")).melt(
         None, None, "fleet", "catch", ignore_index=False
     )
-    assert set(dlmodels.Stock._from_saved("", {"catch": catch.reset_index()}).catch["fleet"]) == {
-        *series
-    }
+    assert set(stock_from_saved("", {"catch": catch.reset_index()}).catch["fleet"]) == {*series}
 
 
 def test_an_import_and_a_batch_fill_gaps_too(command):

@@ -12,8 +12,8 @@ import pandas as pd
 from dlmodels.analysis.fit import Fit, from_run, run_draws
 from dlmodels.analysis.refits import known_in, refit_runs
 from dlmodels.base.errors import InputError
-from dlmodels.methods.blocks import Values
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.priors.parameters import Values
 
 HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
 

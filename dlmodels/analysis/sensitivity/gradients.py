@@ -10,9 +10,8 @@ from jax import Array
 
 from dlmodels.analysis.fit import Fit
 from dlmodels.analysis.sensitivity.life_inputs import Direction
-from dlmodels.methods.blocks import Values
 from dlmodels.methods.populations.age_structured import AgePopulation
-from dlmodels.priors.parameters import Parameters
+from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
 

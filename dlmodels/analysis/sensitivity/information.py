@@ -18,7 +18,7 @@ from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.model import Model
 from dlmodels.methods.predictions import catchabilities
-from dlmodels.observations.index import Observations
+from dlmodels.observations.index import Index
 from dlmodels.priors.distributions import Fixed
 
 MORTALITY_LOG_SE = 0.1
@@ -95,7 +95,7 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
 
 
 @jax.jit
-def _log_likelihood(observations: Observations, parameters: Any, abundance: Any) -> Any:
+def _log_likelihood(observations: Index, parameters: Any, abundance: Any) -> Any:
     return observations.fit(parameters, abundance)["log_likelihood"].sum(axis=0)
 
 
@@ -127,7 +127,7 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
     by_index = table.groupby("index")
     going_on = by_index["year"].transform("max") > fit.model.stock.advice_year
     new = (going_on & (by_index.cumcount(ascending=False) < SURVEY_YEARS)).to_numpy()
-    observations: Observations = future._calculation.observations  # type: ignore[attr-defined]
+    observations: Index = future._calculation.observations  # type: ignore[attr-defined]
     padding = len(observations.row) - len(table)
     padded = np.pad(abundance.T, [(0, padding), (0, 0)], constant_values=1)
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.analysis.fit import Fit
-from dlmodels.methods.blocks import Values
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Prior, Uniform
+from dlmodels.priors.parameters import Values
 from dlmodels.results.summary import QUANTILES
 
 Scores = dict[str, tuple[float, np.ndarray]]

@@ -12,8 +12,8 @@ from dlmodels.analysis.conflict import normal_scores
 from dlmodels.analysis.fit import Fit
 from dlmodels.analysis.sensitivity.gradients import Gradients
 from dlmodels.analysis.sensitivity.prior_effects import covariance, varying_outputs
-from dlmodels.methods.blocks import Values
 from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.priors.parameters import Values
 
 CATCH_ERROR = "catch_error"
 INDEX_ERROR = "index_error"

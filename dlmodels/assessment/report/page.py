@@ -14,7 +14,7 @@ from dlmodels.assessment.report import (
     stock_figures,
 )
 from dlmodels.base.formatting import scale_of
-from dlmodels.base.labels import METHOD_NAMES, METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.base.labels import METHOD_TITLES, METHODS, SAMPLER_TITLES
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 from dlmodels.report import canvas
 from dlmodels.report.pages import load_template, render
@@ -67,7 +67,7 @@ def report_html(result: "Assessment", series: pd.DataFrame, command: str) -> str
         settings=result.stock.settings,
         catch=result.stock.catch_by_fleet,
         method_title=METHOD_TITLES[summary["method"]],
-        method_name=METHOD_NAMES[summary["method"]],
+        method_name=METHODS[summary["method"]].name,
         reasons={name: REJECTION_REASONS[DrawCode[name.upper()]] for name in summary["rejected"]},
         figures=_figures(result, series),
         command=command,

@@ -13,7 +13,7 @@ from dlmodels.base.errors import InputError, year_ranges
 from dlmodels.base.toml_values import toml_value
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.keys import STOCK_FORMAT
-from dlmodels.stock.stock import Stock
+from dlmodels.stock.stock import Stock, stock_from_keys
 from dlmodels.tables.catch.read import read_catch
 from dlmodels.tables.cells.cell import Cell, as_cell
 from dlmodels.tables.csv_writer import csv_text
@@ -144,7 +144,7 @@ class Draft:
             own = self.keys.get(section, {})
             self.keys[section] = {name: keys for name, keys in own.items() if name in names}
         keys = self.keys | {"name": self.name or "Stock", "catch": catch, "indices": indices}
-        stock = Stock._from_source(self.source, keys)
+        stock = stock_from_keys(self.source, keys)
         self.assumed, stock.notes = self.assumed + stock.notes, []
         return stock
 

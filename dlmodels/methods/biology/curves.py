@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dlmodels.dynamics import curves
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
 _FORMS = {
     "length50": ("length95", "slope"),
@@ -26,11 +26,11 @@ class Grid(NamedTuple):
     """None if the stock has no growth curve."""
 
 
-def vector_at_age(assumptions: Assumptions, path: tuple[str, ...], max_age: int) -> np.ndarray:
+def vector_at_age(resolver: Resolver, path: tuple[str, ...], max_age: int) -> np.ndarray:
     """The list at `path`, which must have a value for every age."""
-    values = assumptions.given(*path)
+    values = resolver.given(*path)
     if len(values) != max_age + 1:
-        raise assumptions.error(
+        raise resolver.error(
             path,
             f"there are {len(values)} values, but ages 0 to {max_age} need {max_age + 1}. Start "
             "at age 0, and end at biology.max_age.",
@@ -38,75 +38,75 @@ def vector_at_age(assumptions: Assumptions, path: tuple[str, ...], max_age: int)
     return np.array(values, dtype=float)
 
 
-def form_of(assumptions: Assumptions, path: tuple[str, ...]) -> str:
+def form_of(resolver: Resolver, path: tuple[str, ...]) -> str:
     """Which kind of curve the keys at `path` describe."""
-    keys = assumptions.given(*path)
+    keys = resolver.given(*path)
     form = next((name for name in _FORMS if name in keys), None)
     if form is None:
-        raise assumptions.error(
+        raise resolver.error(
             path, "give a curve, such as { length50 = 36, length95 = 44 } or { at_age = [...] }."
         )
     spreads = [key for key in keys if key in _FORMS[form]]
     allowed = [form, *spreads[:1]] if form == "same_as" else [form, *spreads[:1], "times_at_age"]
     if (key := next((key for key in keys if key not in allowed), None)) is not None:
         other = spreads[0] if key in spreads else form
-        raise assumptions.error(path, f"'{key}' does not go with '{other}'. Remove one.")
+        raise resolver.error(path, f"'{key}' does not go with '{other}'. Remove one.")
     return form
 
 
-def build_curve(assumptions: Assumptions, path: tuple[str, ...], grid: Grid) -> curves.Curve:
+def build_curve(resolver: Resolver, path: tuple[str, ...], grid: Grid) -> curves.Curve:
     """The curve at `path`."""
-    curve, factor = _plain_curve(assumptions, path, grid), (*path, "times_at_age")
-    if assumptions.given(*factor) is None:
+    curve, factor = _plain_curve(resolver, path, grid), (*path, "times_at_age")
+    if resolver.given(*factor) is None:
         return curve
-    return curves.Product(curve, curves.AtAge(vector_at_age(assumptions, factor, grid.max_age)))
+    return curves.Product(curve, curves.AtAge(vector_at_age(resolver, factor, grid.max_age)))
 
 
-def _plain_curve(assumptions: Assumptions, path: tuple[str, ...], grid: Grid) -> curves.Curve:
-    form, keys = form_of(assumptions, path), assumptions.given(*path)
+def _plain_curve(resolver: Resolver, path: tuple[str, ...], grid: Grid) -> curves.Curve:
+    form, keys = form_of(resolver, path), resolver.given(*path)
     if form == "at_age":
-        return curves.AtAge(vector_at_age(assumptions, (*path, form), grid.max_age))
+        return curves.AtAge(vector_at_age(resolver, (*path, form), grid.max_age))
     if form == "age50":
-        return curves.LogisticInAge(*_logistic(assumptions, path, "age", keys))
+        return curves.LogisticInAge(*_logistic(resolver, path, "age", keys))
     if grid.edges is None:
-        raise assumptions.error(
+        raise resolver.error(
             path,
             "a curve in length needs growth. Under [biology.female] add linf, t0 and "
             "growth_rate, or give this curve in age.",
         )
     if form == "length50":
-        return curves.LogisticInLength(*_logistic(assumptions, path, "length", keys))
+        return curves.LogisticInLength(*_logistic(resolver, path, "length", keys))
     if form == "double_normal":
         peak, _, rise, fall, *_ = keys[form]
         if not grid.edges[1] < peak < grid.edges[-2] or max(abs(rise), abs(fall)) > 20:
-            raise assumptions.error(
+            raise resolver.error(
                 path,
                 f"the peak must lie between {grid.edges[1]:g} and {grid.edges[-2]:g}, within the "
                 "length bins, and the third and fourth values are logs of widths, from -20 to 20.",
             )
         return curves.DoubleNormal(*map(float, keys[form]))
-    if len(keys[form]) != len(grid.edges) or assumptions.was_default("biology", "length_bins"):
-        raise assumptions.error(
+    if len(keys[form]) != len(grid.edges) or resolver.was_default("biology", "length_bins"):
+        raise resolver.error(
             path, f"give biology.length_bins, and one value for each bin; got {len(keys[form])}."
         )
     return curves.AtLength(np.array(keys[form], dtype=float))
 
 
 def _logistic(
-    assumptions: Assumptions, path: tuple[str, ...], axis: str, keys: dict[str, Any]
+    resolver: Resolver, path: tuple[str, ...], axis: str, keys: dict[str, Any]
 ) -> tuple[float, float]:
     """The midpoint and the slope."""
     middle, upper = float(keys[f"{axis}50"]), f"{axis}95"
     if "slope" in keys:
         if keys["slope"] >= 0:
-            raise assumptions.error(
+            raise resolver.error(
                 path,
                 f"the curve is 1 / (1 + exp(slope ({axis} - {axis}50))), so it rises only if the "
                 f"slope is negative. Change its sign, or give {upper} in its place.",
             )
         return middle, float(keys["slope"])
     default = middle + 1 if axis == "age" else float(f"{1.15 * middle:.3g}")
-    width = assumptions.option(*path, upper, default=default) - middle
+    width = resolver.option(*path, upper, default=default) - middle
     if width <= 0:
-        raise assumptions.error(path, f"{upper} must be greater than {axis}50.")
+        raise resolver.error(path, f"{upper} must be greater than {axis}50.")
     return middle, -math.log(19) / width

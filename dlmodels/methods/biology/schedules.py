@@ -6,14 +6,14 @@ import xarray as xr
 from jax import Array
 
 from dlmodels.base.errors import suggestion
-from dlmodels.dynamics.catch_equations import Gear
+from dlmodels.dynamics.catch_equations import Fleets
 from dlmodels.dynamics.curves import Curve
 from dlmodels.dynamics.life_history import LifeHistory
 from dlmodels.methods.biology.curves import Grid, build_curve, form_of, vector_at_age
 from dlmodels.methods.biology.life_history import build_life_history
 from dlmodels.methods.populations.age_structured import Surveys
 from dlmodels.priors.distributions import Prior, rough_median
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
 _MATURITY = ("biology", "maturity")
 
@@ -29,9 +29,9 @@ def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
 class Schedules:
     """One stock's vectors at age. Sexes that are alike in every way run as one, twice as fast."""
 
-    def __init__(self, assumptions: Assumptions, priors: dict[str, Prior]) -> None:
-        self.assumptions = assumptions
-        life, grid = build_life_history(assumptions, rough_median(priors["natural_mortality"]))
+    def __init__(self, resolver: Resolver, priors: dict[str, Prior]) -> None:
+        self.resolver = resolver
+        life, grid = build_life_history(resolver, rough_median(priors["natural_mortality"]))
         if "natural_mortality_male" in priors and len(life.sexes) == 1:
             life = life._replace(sexes=life.sexes * 2)
         self.life: LifeHistory = life
@@ -39,74 +39,74 @@ class Schedules:
         output, self.weight, self.maturity = map(np.asarray, _at_age(life))
         self._check_reach(_MATURITY, self.maturity, "mature")
         source: tuple[str, ...] = ("biology", "spawning_output_at_age")
-        if assumptions.given(*source) is None:
-            source = ("biology", "fecundity") if assumptions.given("biology", "fecundity") else ()
+        if resolver.given(*source) is None:
+            source = ("biology", "fecundity") if resolver.given("biology", "fecundity") else ()
         else:
-            output = vector_at_age(assumptions, source, grid.max_age)
+            output = vector_at_age(resolver, source, grid.max_age)
             output[: int(life.first_mature_age)] = 0
         if not (np.isfinite(output).all() and output.max() > 0 and output.min() >= 0):
-            raise assumptions.error(
+            raise resolver.error(
                 source or ("biology",),
                 "spawning output must be positive at some age and negative at none. Check the "
                 "fecundity, weight and first_mature_age.",
             )
-        female_share = len(life.sexes) / assumptions.given("biology", "sexes")
+        female_share = len(life.sexes) / resolver.given("biology", "sexes")
         self.spawning_output = female_share * output
 
     def _check_reach(self, path: tuple[str, ...], shares: np.ndarray, verb: str) -> None:
         if not shares.max() > 0.01:
-            raise self.assumptions.error(
+            raise self.resolver.error(
                 path,
                 f"under 1% of the fish are {verb} at every age. Check that lengths are in one "
                 "unit throughout, and that ages are within max_age.",
             )
         if shares.max() < 0.5:
-            self.assumptions.warnings.append(
+            self.resolver.warnings.append(
                 f"By {'.'.join(path)}, at most {shares.max():.0%} of any age is {verb} (under "
                 "50%). Check the curve against the growth."
             )
 
     def selectivity_path(self, *owner: str) -> tuple[str, ...]:
         """Where the curve of a fleet or index is, after following every `same_as`."""
-        assumptions, visited = self.assumptions, []
-        fleets = list(assumptions.stock.catch_by_fleet.columns)
+        resolver, visited = self.resolver, []
+        fleets = list(resolver.stock.catch_by_fleet.columns)
         path = (*owner, "selectivity")
         while path not in visited:
             visited.append(path)
-            if assumptions.given(*path) is None:
+            if resolver.given(*path) is None:
                 path = ("model", "selectivity")
-                assumptions.option(*path, default={"same_as": "maturity"})
-            elif form_of(assumptions, path) != "same_as":
+                resolver.option(*path, default={"same_as": "maturity"})
+            elif form_of(resolver, path) != "same_as":
                 return path
-            elif (name := assumptions.given(*path, "same_as")) == "maturity":
+            elif (name := resolver.given(*path, "same_as")) == "maturity":
                 return _MATURITY
             elif name in fleets:
                 path = ("fleet", name, "selectivity")
             else:
                 choices = suggestion(name, ["maturity", *fleets])
-                raise assumptions.error(path, f"there is no fleet '{name}'. {choices}")
-        raise assumptions.error(path, "same_as leads in a circle. Give one of these a curve.")
+                raise resolver.error(path, f"there is no fleet '{name}'. {choices}")
+        raise resolver.error(path, "same_as leads in a circle. Give one of these a curve.")
 
     def selected(self, path: tuple[str, ...], fraction: float) -> tuple[np.ndarray, np.ndarray]:
         """The numbers and weight that the curve at `path` selects, as [sex, age]."""
-        curve: Curve = build_curve(self.assumptions, path, self.grid)
+        curve: Curve = build_curve(self.resolver, path, self.grid)
         numbers, weight = map(np.asarray, _selected(self.life, curve, fraction))
         if path != _MATURITY and fraction == 0.5:
             self._check_reach(path, numbers, "selected")
         if not weight.max() > 0:
-            raise self.assumptions.error(path, "it selects no fish that has a weight. Check both.")
+            raise self.resolver.error(path, "it selects no fish that has a weight. Check both.")
         return numbers, weight
 
-    def gear(self) -> tuple[Gear, np.ndarray]:
+    def gear(self) -> tuple[Fleets, np.ndarray]:
         """The gears and their catch, as [year, gear]. Fleets that share a curve are one gear."""
-        table = self.assumptions.stock.catch_by_fleet
+        table = self.resolver.stock.catch_by_fleet
         fleets: dict[tuple[str, ...], list[str]] = {}
         for fleet in table.columns[table.any()]:
             fleets.setdefault(self.selectivity_path("fleet", fleet), []).append(fleet)
-        gear = Gear(
+        gear = Fleets(
             *map(np.stack, zip(*(self.selected(path, 0.5) for path in fleets), strict=True))
         )
-        self.assumptions.groups["at_age"] = xr.Dataset(
+        self.resolver.groups["at_age"] = xr.Dataset(
             {
                 "maturity": ("age", self.maturity),
                 "weight": (("sex", "age"), self.weight),
@@ -122,7 +122,7 @@ class Schedules:
 
     def surveys(self, observation_count: int, year_count: int) -> Surveys:
         """What each observation sees, with the padding of the observations and of the years."""
-        stock = self.assumptions.stock
+        stock = self.resolver.stock
         table = stock.indices
         assert table is not None
         weight = np.zeros((observation_count, *self.weight.shape))

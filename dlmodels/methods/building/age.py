@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from dlmodels.dynamics.age_structured import AgeDynamics
-from dlmodels.dynamics.catch_equations import Baranov, CatchEquation, Gear, Pope
+from dlmodels.dynamics.catch_equations import Baranov, CatchEquation, Fleets, Pope
 from dlmodels.dynamics.recruitment import BevertonHolt, Recruitment, Ricker, Shepherd
 from dlmodels.methods import inputs as common
 from dlmodels.methods.biology.schedules import Schedules
@@ -14,78 +14,78 @@ from dlmodels.methods.building.indices import build_observations
 from dlmodels.methods.populations.age_structured import AgePopulation
 from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.priors.distributions import Prior
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
-_pooled = jax.jit(Gear.pooled)
+_pooled = jax.jit(Fleets.pooled)
 
 
-def _priors(assumptions: Assumptions) -> dict[str, Prior]:
-    priors = {"natural_mortality": common.mortality_prior(assumptions)}
-    if assumptions.given("priors", "natural_mortality_male") is not None:
-        if assumptions.given("biology", "sexes") == 1:
-            raise assumptions.error(
+def _priors(resolver: Resolver) -> dict[str, Prior]:
+    priors = {"natural_mortality": common.mortality_prior(resolver)}
+    if resolver.given("priors", "natural_mortality_male") is not None:
+        if resolver.given("biology", "sexes") == 1:
+            raise resolver.error(
                 ("priors", "natural_mortality_male"), "biology.sexes is 1. Remove one or the other."
             )
         priors["natural_mortality_male"] = common.mortality_prior(
-            assumptions, "natural_mortality_male"
+            resolver, "natural_mortality_male"
         )
-    if assumptions.given("priors", "initial_status") not in (None, {"value": 1}):
-        raise assumptions.error(
+    if resolver.given("priors", "initial_status") not in (None, {"value": 1}):
+        raise resolver.error(
             ("priors", "initial_status"),
-            f"{assumptions.method} starts from an unfished stock. Remove this key and extend the "
+            f"{resolver.method} starts from an unfished stock. Remove this key and extend the "
             "catch back to the start of the fishery, or use DB-SRA.",
         )
-    common.check_unfished_start(assumptions, "use DB-SRA with priors.initial_status")
-    assumptions.option("biology", "flatfish", default=False)
-    return priors | {name: assumptions.prior("priors", name) for name in ("steepness", "status")}
+    common.check_unfished_start(resolver, "use DB-SRA with priors.initial_status")
+    resolver.option("biology", "flatfish", default=False)
+    return priors | {name: resolver.prior("priors", name) for name in ("steepness", "status")}
 
 
-def _catch_equation(assumptions: Assumptions) -> CatchEquation:
-    if assumptions.option("model", "catch_equation", default="baranov") == "pope":
-        return Pope(np.float64(assumptions.option("model", "max_harvest_rate", default=0.9)))
-    return Baranov(np.float64(assumptions.option("model", "max_fishing_mortality", default=2.9)))
+def _catch_equation(resolver: Resolver) -> CatchEquation:
+    if resolver.option("model", "catch_equation", default="baranov") == "pope":
+        return Pope(np.float64(resolver.option("model", "max_harvest_rate", default=0.9)))
+    return Baranov(np.float64(resolver.option("model", "max_fishing_mortality", default=2.9)))
 
 
-def _recruitment(assumptions: Assumptions) -> Recruitment:
-    form = assumptions.option("model", "recruitment", default="beverton_holt")
+def _recruitment(resolver: Resolver) -> Recruitment:
+    form = resolver.option("model", "recruitment", default="beverton_holt")
     if form == "shepherd":
-        return Shepherd(np.float64(assumptions.required("model", "shepherd_shape", example="1.5")))
-    if assumptions.given("model", "shepherd_shape") is not None:
-        raise assumptions.error(
+        return Shepherd(np.float64(resolver.required("model", "shepherd_shape", example="1.5")))
+    if resolver.given("model", "shepherd_shape") is not None:
+        raise resolver.error(
             ("model", "shepherd_shape"),
             'it needs recruitment = "shepherd". Add that, or remove it.',
         )
     return Ricker() if form == "ricker" else BevertonHolt()
 
 
-def _build(assumptions: Assumptions, fitted: bool) -> tuple[dict[str, Prior], StockReduction]:
-    stock, priors = assumptions.stock, _priors(assumptions)
+def _build(resolver: Resolver, fitted: bool) -> tuple[dict[str, Prior], StockReduction]:
+    stock, priors = resolver.stock, _priors(resolver)
     if re.search(r"\b(fish|numbers?|individuals)\b", stock.units, re.IGNORECASE):
         raise stock.error(
-            "units", f"{assumptions.method} needs the catch in weight. Convert it, or use DB-SRA."
+            "units", f"{resolver.method} needs the catch in weight. Convert it, or use DB-SRA."
         )
-    status_year = common.read_status_year(assumptions, default=stock.advice_year)
-    schedules = Schedules(assumptions, priors)
+    status_year = common.read_status_year(resolver, default=stock.advice_year)
+    schedules = Schedules(resolver, priors)
     gear, catch = schedules.gear()
-    history, equation = common.catch_history(assumptions, catch), _catch_equation(assumptions)
+    history, equation = common.catch_history(resolver, catch), _catch_equation(resolver)
     observations = surveys = None
     if fitted:
-        index_priors, observations = build_observations(assumptions)
+        index_priors, observations = build_observations(resolver)
         priors |= index_priors
         surveys = schedules.surveys(len(observations.row), len(history.catch))
     dynamics = AgeDynamics(
         schedules.spawning_output,
         jax.tree.map(np.asarray, _pooled(gear)) if isinstance(equation, Baranov) else gear,
         equation,
-        _recruitment(assumptions),
-        np.float64(assumptions.given("model", "spawning_offset") or 0),
+        _recruitment(resolver),
+        np.float64(resolver.given("model", "spawning_offset") or 0),
     )
-    usual_target = 0.3 if assumptions.given("biology", "flatfish") else 0.5
+    usual_target = 0.3 if resolver.given("biology", "flatfish") else 0.5
     population = AgePopulation(
         dynamics,
         schedules.weight,
-        spr_target=np.float64(assumptions.option("advice", "spr_target", default=usual_target)),
-        ofl_at_msy=np.bool_(assumptions.option("advice", "ofl_basis", default="spr") == "msy"),
+        spr_target=np.float64(resolver.option("advice", "spr_target", default=usual_target)),
+        ofl_at_msy=np.bool_(resolver.option("advice", "ofl_basis", default="spr") == "msy"),
         last_fished_row=np.flatnonzero(catch.any(axis=1))[-1],
         surveys=surveys,
     )
@@ -93,18 +93,18 @@ def _build(assumptions: Assumptions, fitted: bool) -> tuple[dict[str, Prior], St
         population,
         history,
         status_row=np.int64(status_year - stock.catch_by_fleet.index[0]),
-        cap_ofl_at_msy=np.bool_(assumptions.option("advice", "cap_ofl_at_msy", default=False)),
+        cap_ofl_at_msy=np.bool_(resolver.option("advice", "cap_ofl_at_msy", default=False)),
         observations=observations,
     )
 
 
-def build_sss(assumptions: Assumptions) -> tuple[dict[str, Prior], StockReduction]:
+def build_sss(resolver: Resolver) -> tuple[dict[str, Prior], StockReduction]:
     """The stock-reduction engine with age-structured dynamics."""
     with jax.enable_x64(True):
-        return _build(assumptions, fitted=False)
+        return _build(resolver, fitted=False)
 
 
-def build_xsss(assumptions: Assumptions) -> tuple[dict[str, Prior], StockReduction]:
+def build_xsss(resolver: Resolver) -> tuple[dict[str, Prior], StockReduction]:
     """SSS with the likelihood of the indices."""
     with jax.enable_x64(True):
-        return _build(assumptions, fitted=True)
+        return _build(resolver, fitted=True)

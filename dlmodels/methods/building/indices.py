@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import year_ranges
-from dlmodels.observations.index import Observations
+from dlmodels.observations.index import Index
 from dlmodels.priors.distributions import Fixed, LogNormal, Prior
-from dlmodels.settings.resolver import Assumptions
+from dlmodels.settings.resolver import Resolver
 
 # Observations are padded to a multiple of this, so that stocks share compiled code.
 _OBSERVATION_BUCKET = 48
@@ -20,13 +20,13 @@ def integrates_out(name: str, prior: Prior) -> bool:
     return name.startswith("q[") and uncut
 
 
-def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Observations]:
+def build_observations(resolver: Resolver) -> tuple[dict[str, Prior], Index]:
     """The priors `extra_sd[NAME]` and any `q[NAME]`, and the observations."""
-    stock, table = assumptions.stock, assumptions.stock._lognormal_indices()
+    stock, table = resolver.stock, resolver.stock.table_to_fit("indices")
     if table is None:
         raise stock.error(
             "indices",
-            f'{assumptions.method} fits abundance indices. Add indices = "indices.csv" at the top, '
+            f'{resolver.method} fits abundance indices. Add indices = "indices.csv" at the top, '
             "or choose a method that uses catch alone.",
         )
     priors: dict[str, Prior] = {}
@@ -35,11 +35,11 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
     shared = None
     for position, name in enumerate(names):
         rows = table[table["index"] == name]
-        _check_years(assumptions, name, rows)
-        if assumptions.given("index", name, "extra_sd") is not None:
-            extra_sd = assumptions.prior("index", name, "extra_sd")
+        _check_years(resolver, name, rows)
+        if resolver.given("index", name, "extra_sd") is not None:
+            extra_sd = resolver.prior("index", name, "extra_sd")
         else:
-            extra_sd = shared = shared or assumptions.prior("priors", "extra_sd", default=0.0)
+            extra_sd = shared = shared or resolver.prior("priors", "extra_sd", default=0.0)
         priors[f"extra_sd[{name}]"] = extra_sd
         exact = set(rows["year"][rows["log_se"] == 0])
         if extra_sd == Fixed(0.0) and exact:
@@ -49,12 +49,12 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
                 "or estimate one: under [priors] add "
                 'extra_sd = { dist = "uniform", lower = 0.01, upper = 1 }.',
             )
-        if assumptions.given("index", name, "q") is not None:
-            q = priors[f"q[{name}]"] = assumptions.prior("index", name, "q")
+        if resolver.given("index", name, "q") is not None:
+            q = priors[f"q[{name}]"] = resolver.prior("index", name, "q")
             if isinstance(q, LogNormal) and integrates_out(f"q[{name}]", q):
                 normal_priors[position] = math.log(q.median), q.log_sd
         elif len(rows) == 1:
-            assumptions.warnings.append(
+            resolver.warnings.append(
                 f"Index '{name}' has one observation and no prior on q, so it says nothing. If it "
                 f'measures absolute biomass, give q a prior under [index."{name}"].'
             )
@@ -63,7 +63,7 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         padding = -len(values) % _OBSERVATION_BUCKET
         return np.pad(values.to_numpy(), (0, padding), constant_values=filler)
 
-    return priors, Observations(
+    return priors, Index(
         row=padded(table["year"] - stock.catch_by_fleet.index[0]),
         fraction=padded((table["month"] - 1) / 12),
         log_value=padded(np.log(table["value"])),
@@ -72,13 +72,13 @@ def build_observations(assumptions: Assumptions) -> tuple[dict[str, Prior], Obse
         flat_q=np.array([f"q[{name}]" not in priors for name in names]),
         log_q_mean=normal_priors[:, 0],
         log_q_sd=normal_priors[:, 1],
-        added_to_se=np.bool_(assumptions.given("model", "extra_sd_added_to") == "se"),
+        added_to_se=np.bool_(resolver.given("model", "extra_sd_added_to") == "se"),
         names=names,
     )
 
 
-def _check_years(assumptions: Assumptions, name: str, rows: pd.DataFrame) -> None:
-    stock = assumptions.stock
+def _check_years(resolver: Resolver, name: str, rows: pd.DataFrame) -> None:
+    stock = resolver.stock
     first = int(stock.catch_by_fleet.index[0])
     early = rows["year"][rows["year"] < first]
     late = rows["year"][rows["year"] + (rows["month"] - 1) / 12 > stock.advice_year]

@@ -8,10 +8,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from dlmodels.advice.reference_points import reference_points
-from dlmodels.dynamics.age_structured import AgeDynamics, Simulation, Vitals, Year, simulate
+from dlmodels.dynamics.age_structured import AgeDynamics, Simulation, VitalRates, Year, simulate
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.stock_reduction import Draws, Run
-from dlmodels.observations.index import Observations
+from dlmodels.observations.index import Index
 from dlmodels.priors.parameters import Parameters
 from inference.batching import map_chunks
 from inference.roots import Search
@@ -23,7 +23,7 @@ _DOMED_GRID_STEPS = 32
 
 
 class _Rates(NamedTuple):
-    vitals: Vitals
+    vitals: VitalRates
     deviations: Array | None
 
 
@@ -129,7 +129,7 @@ class AgePopulation(NamedTuple):
         )
 
     def _fleet_shares(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, lanes: int
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, chunk_size: int
     ) -> Array:
         if history.catch.shape[1] == 1:
             return jnp.ones_like(inverse_scale)[None]
@@ -138,7 +138,7 @@ class AgePopulation(NamedTuple):
             done = self._simulate(chunk[0], history, chunk[1], lambda year: year.fishing)
             return done.records[self.last_fished_row]
 
-        fishing = map_chunks(last_fishing, (draws, inverse_scale), lanes)
+        fishing = map_chunks(last_fishing, (draws, inverse_scale), chunk_size)
         return fishing / jnp.sum(fishing, axis=0)
 
     def run(
@@ -146,18 +146,18 @@ class AgePopulation(NamedTuple):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: Array,
-        observations: Observations | None,
-        lanes: int,
+        observations: Index | None,
+        chunk_size: int,
     ) -> Run:
         """Biomass, in `b0` and the like, is spawning output."""
         vitals, r0 = draws.rates.vitals, 1 / inverse_scale
-        shares = self._fleet_shares(draws, history, inverse_scale, lanes)
-        msy, proxy = reference_points(self.dynamics, vitals, shares, self.spr_target, lanes)
+        shares = self._fleet_shares(draws, history, inverse_scale, chunk_size)
+        msy, proxy = reference_points(self.dynamics, vitals, shares, self.spr_target, chunk_size)
         ofl_fishing = shares * jnp.where(self.ofl_at_msy, msy.fishing, proxy.fishing)
         series, numbers, abundance = map_chunks(
             lambda chunk: self._series(history, observations, *chunk),
             (draws, inverse_scale, ofl_fishing),
-            lanes,
+            chunk_size,
         )
         b0 = r0 * vitals.unfished_output
         quantities = {
@@ -177,7 +177,7 @@ class AgePopulation(NamedTuple):
     def _series(
         self,
         history: CatchHistory,
-        observations: Observations | None,
+        observations: Index | None,
         draws: Draws,
         inverse_scale: Array,
         ofl_fishing: Array,
@@ -208,14 +208,14 @@ class AgePopulation(NamedTuple):
         return series, done.numbers, abundance / inverse_scale
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
     ) -> Array:
         """What each index selects of the fish that are still alive at its time of year."""
         record = partial(self._measure, draws, observations)
         done = self._simulate(draws, history, inverse_scale, record)
         return self._collect(history, observations, done.records, done.numbers) / inverse_scale
 
-    def _measure(self, draws: Draws, observations: Observations, year: Year) -> Array:
+    def _measure(self, draws: Draws, observations: Index, year: Year) -> Array:
         """One year's observations, as [place, draw]."""
         surveys = self.surveys
         assert surveys is not None
@@ -231,7 +231,7 @@ class AgePopulation(NamedTuple):
         )
 
     def _collect(
-        self, history: CatchHistory, observations: Observations, measured: Array, last: Array
+        self, history: CatchHistory, observations: Index, measured: Array, last: Array
     ) -> Array:
         """[observation, draw], including any of the numbers `last`, after the last catch."""
         assert self.surveys is not None

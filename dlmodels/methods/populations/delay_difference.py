@@ -10,7 +10,7 @@ from dlmodels.dynamics.delay_difference import DelayRates, oscillation_index, si
 from dlmodels.dynamics.production import msy_exploitation_rate, production_curve
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.stock_reduction import Draws, Run
-from dlmodels.observations.index import Observations
+from dlmodels.observations.index import Index
 from dlmodels.priors.parameters import Parameters
 from inference.batching import map_chunks
 from inference.roots import Search
@@ -95,15 +95,15 @@ class DelayPopulation(NamedTuple):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: Array,
-        observations: Observations | None,
-        lanes: int,
+        observations: Index | None,
+        chunk_size: int,
     ) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
         rates = draws.rates
         status = map_chunks(
             lambda chunk: self.deplete(chunk[0], history, chunk[1], history.catch.shape[0])[0],
             (draws, inverse_scale),
-            lanes,
+            chunk_size,
         )
         b0 = 1 / inverse_scale
         bmsy = rates.bmsy_over_b0 * b0
@@ -115,13 +115,13 @@ class DelayPopulation(NamedTuple):
         )
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Observations
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
     ) -> Array:
         status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
         return _seen(status, observations) / inverse_scale
 
 
-def _seen(status: Array, observations: Observations) -> Array:
+def _seen(status: Array, observations: Index) -> Array:
     """Status on a straight line from the start of each observation's year to that of the next."""
     before = status[observations.row]
     after = status[jnp.minimum(observations.row + 1, len(status) - 1)]
