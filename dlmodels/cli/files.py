@@ -53,9 +53,10 @@ def check_command(
 
 
 def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
+    from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
     from dlmodels.tables.layout.stock_rows import NoStockError
 
-    read = partial(dlmodels.Stock._from_source, str(catch))
+    read = partial(stock_from_keys, str(catch))
     name = reading.stock or catch.stem
     if indices is None:
         return read({"name": name, "catch": reading.keys(catch)})

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dlmodels.advice.search import largest_allowed
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.dynamics.cohorts import Fished, Schedules, fish
+from dlmodels.dynamics.cohorts import FishingOutcome, Schedules, fish
 from dlmodels.forecasting.data import Cutoff
 from dlmodels.stock.stock import Stock
 
@@ -76,7 +76,7 @@ class BaseAssessment:
         return (recent / recent.max()).to_numpy()
 
     @cached_property
-    def _history(self) -> Fished:
+    def _history(self) -> FishingOutcome:
         """Every year at once: years take the place of draws, and F at age that of selectivity."""
         at_age = {name: table.to_numpy().T for name, table in self._wide.items()}
         fraction = np.asarray(self.spawning_fraction)
