@@ -68,6 +68,12 @@ Details = Callable[[], Iterable[Item | None]]
 """Items for the page alone, made only when it is. Figures come from these, and load Matplotlib."""
 
 
+class TextOnly(NamedTuple):
+    """For the terminal and `repr` alone: the short form of something that the page gives whole."""
+
+    item: TextItem
+
+
 def plain_text(item: TextItem) -> str:
     """An item without styles; a table in columns."""
     if isinstance(item, str):

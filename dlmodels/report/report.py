@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dlmodels.report.items import Details, Item, TextItem, plain_text
+from dlmodels.report.items import Details, Item, TextItem, TextOnly, plain_text
 from dlmodels.report.quantities import Summary
 
 _FAILURE = "The run failed its convergence checks. Do not use it for advice."
 
-Parts = Sequence[Item | Details | None]
+Parts = Sequence[Item | Details | TextOnly | None]
 """In the order of the page. None is passed over."""
 
 
@@ -34,7 +34,9 @@ class Report:
 
     def digest(self) -> list[TextItem]:
         """What the terminal shows on standard output."""
-        return [part for part in (*self.lead, *self.body) if isinstance(part, TextItem)]
+        parts = (*self.lead, *self.body)
+        items = [part.item if isinstance(part, TextOnly) else part for part in parts]
+        return [item for item in items if isinstance(item, TextItem)]
 
     def text(self) -> str:
         """The digest, the warnings and any failure, as plain text."""
@@ -55,4 +57,5 @@ class Report:
 
 def _expanded(parts: Parts) -> Iterator[Item]:
     for part in parts:
-        yield from filter(None, part() if callable(part) else [part])
+        if not isinstance(part, TextOnly):
+            yield from filter(None, part() if callable(part) else [part])
