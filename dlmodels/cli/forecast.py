@@ -1,5 +1,6 @@
 """`dlmodels forecast`, `update` and `hindcast`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,9 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.forecast_terminal import print_forecast, print_hindcast
-from dlmodels.cli.output import Destination, print_outcome
+from dlmodels.cli.output import run_verb
 from dlmodels.cli.sources import is_stock_file
 from dlmodels.forecasting.names import MODEL_TITLES
 
@@ -82,23 +81,21 @@ def forecast_command(
 ) -> None:
     """Forecast a stock's surveys and biomass, with the risks of catch options."""
     stock = _stock(source, example)
-    with Destination(out, force, "forecast") as destination:
-        enable_compilation_cache()
-        result = dlmodels.forecast(
-            stock,
-            years,
-            model=models,
-            catches=catches or None,
-            risk=risk,
-            threshold=threshold,
-            similar=similar or (),
-            sampler=sampler,
-            draws=draws,
-            seed=seed,
-            progress=True,
-        )
-        folder = destination.save(result, stock.name)
-    print_outcome(result.summary, folder, None if as_json else print_forecast)
+    verb = partial(
+        dlmodels.forecast,
+        stock,
+        years,
+        model=models,
+        catches=catches or None,
+        risk=risk,
+        threshold=threshold,
+        similar=similar or (),
+        sampler=sampler,
+        draws=draws,
+        seed=seed,
+        progress=True,
+    )
+    run_verb(verb, "forecast", out, force, as_json)
 
 
 def update_command(
@@ -132,26 +129,24 @@ def update_command(
 
     if out is not None:
         refuse_source(out, (earlier.parent if earlier.suffix == ".nc" else earlier,))
-    with Destination(out, force, "update") as destination:
-        enable_compilation_cache()
-        result = dlmodels.update_forecast(
-            earlier,
-            indices=indices,
-            catch=catch,
-            assessments=assessments,
-            covariates=covariates,
-            indices_at_age=indices_at_age,
-            numbers_at_age=numbers_at_age,
-            numbers_uncertainty=numbers_uncertainty,
-            mohns_rho=mohns_rho,
-            years=years,
-            catches=catches or None,
-            risk=risk,
-            threshold=threshold,
-            seed=seed,
-        )
-        folder = destination.save(result, result.stock.name)
-    print_outcome(result.summary, folder, None if as_json else print_forecast)
+    verb = partial(
+        dlmodels.update_forecast,
+        earlier,
+        indices=indices,
+        catch=catch,
+        assessments=assessments,
+        covariates=covariates,
+        indices_at_age=indices_at_age,
+        numbers_at_age=numbers_at_age,
+        numbers_uncertainty=numbers_uncertainty,
+        mohns_rho=mohns_rho,
+        years=years,
+        catches=catches or None,
+        risk=risk,
+        threshold=threshold,
+        seed=seed,
+    )
+    run_verb(verb, "update", out, force, as_json)
 
 
 def hindcast_command(
@@ -180,19 +175,17 @@ def hindcast_command(
     if chosen and origins is not None:
         raise InputError("Give --origins or --origin, not both.")
     stock = _stock(source, example)
-    with Destination(out, force, "hindcast") as destination:
-        enable_compilation_cache()
-        result = dlmodels.hindcast(
-            stock,
-            years,
-            origins=chosen or (15 if origins is None else origins),
-            cut=cut,
-            model=models,
-            similar=similar or (),
-            sampler=sampler,
-            draws=draws,
-            seed=seed,
-            progress=True,
-        )
-        folder = destination.save(result, stock.name)
-    print_outcome(result.summary, folder, None if as_json else print_hindcast)
+    verb = partial(
+        dlmodels.hindcast,
+        stock,
+        years,
+        origins=chosen or (15 if origins is None else origins),
+        cut=cut,
+        model=models,
+        similar=similar or (),
+        sampler=sampler,
+        draws=draws,
+        seed=seed,
+        progress=True,
+    )
+    run_verb(verb, "hindcast", out, force, as_json)

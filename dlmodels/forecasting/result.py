@@ -3,19 +3,23 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
 from dlmodels.base.errors import InputError
+from dlmodels.forecasting.report.build import forecast_report
 from dlmodels.forecasting.state import STATE_FILE, State, read_state, state_bytes
-from dlmodels.results.legacy import write_output
+from dlmodels.forecasting.state_space.priors import FORECAST_PARAMETERS
+from dlmodels.forecasting.summary import ForecastSummary
+from dlmodels.report.report import Report
+from dlmodels.results.result import Result
 from dlmodels.stock.file import forecast_inputs
 from dlmodels.stock.stock import Stock
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result[ForecastSummary]):
     """What `forecast` and `update_forecast` return.
 
     Attributes:
@@ -23,7 +27,7 @@ class Forecast:
         tables: each tidy table by the name of its CSV file, such as `"indices"`.
     """
 
-    summary: dict[str, Any]
+    summary: ForecastSummary
     tables: dict[str, pd.DataFrame]
     _state: State
     _kept_folders: tuple[Path, ...] = field(default=())
@@ -35,25 +39,27 @@ class Forecast:
         """The data and settings, with the rows of every update."""
         return self._state.stock
 
+    @property
+    def _kind(self) -> str:
+        return "update" if self.summary["update"] else "forecast"
+
+    def report(self) -> Report:
+        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
+        labels = {name: parameter.label for name, parameter in FORECAST_PARAMETERS.items()}
+        return forecast_report(self.summary, self.tables, labels)
+
+    def _other_files(self) -> dict[str, bytes]:
+        texts = forecast_inputs(self.stock) | self._state.similar_files
+        files = {name: text.encode() for name, text in texts.items()}
+        return files | {STATE_FILE: state_bytes(self._state, dict(self.summary), self.tables)}
+
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, tables, report, inputs and state, and return the folder.
 
         `force` replaces an earlier result of the same kind, but never the one that was updated.
         """
-        from dlmodels.forecasting.report.page import forecast_html  # Matplotlib is slow to import
-
         refuse_source(Path(folder), self._kept_folders)
-        texts = forecast_inputs(self.stock) | self._state.similar_files
-        files = {name: text.encode() for name, text in texts.items()}
-        files[STATE_FILE] = state_bytes(self._state, self.summary, self.tables)
-        kind, report = "update" if self.summary["update"] else "forecast", forecast_html(self)
-        return write_output(Path(folder), kind, force, self.summary, report, self.tables, files)
-
-    def __repr__(self) -> str:
-        table = self.tables["indices"].set_index(["index", "year"])[["median", "q10", "q90"]]
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        text = table.to_string(float_format="{:.4g}".format)
-        return "\n".join([self.summary["name"], text, *warnings])
+        return super().save(folder, force=force)
 
 
 def refuse_source(folder: Path, sources: tuple[Path, ...]) -> None:
@@ -74,4 +80,4 @@ def load_forecast(path: str | os.PathLike[str]) -> Forecast:
     """
     file = Path(path) / STATE_FILE if os.path.isdir(path) else Path(path)  # noqa: PTH112
     state, summary, tables = read_state(file)
-    return Forecast(summary, tables, state, _folder=file.parent.resolve())
+    return Forecast(cast(ForecastSummary, summary), tables, state, _folder=file.parent.resolve())

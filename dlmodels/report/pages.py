@@ -49,11 +49,21 @@ def _fragment(item: Fragment, summary: Summary) -> Markup:
 
 
 def render_page(
-    title: str, summary: Summary, failure: str | None, lead: Sequence[Item], body: Sequence[Item]
+    title: str,
+    summary: Summary,
+    failure: str | None,
+    lead: Sequence[Item],
+    body: Sequence[Item],
+    command_purpose: str,
 ) -> str:
     """The page of a report."""
     return load_template().render(
-        title=title, summary=summary, failure=failure, lead=lead, body=body
+        title=title,
+        summary=summary,
+        failure=failure,
+        lead=lead,
+        body=body,
+        command_purpose=command_purpose,
     )
 
 

@@ -23,6 +23,8 @@ class Report:
     """What stands above the warnings on the page."""
     body: Parts = ()
     usual_failure: str = _FAILURE
+    command_purpose: str = "repeat this"
+    """What the summary's `command` is for, to follow the word "To"."""
 
     @property
     def failure(self) -> str | None:
@@ -52,7 +54,7 @@ class Report:
 
         with report_style():
             lead, body = list(_expanded(self.lead)), list(_expanded(self.body))
-        return render_page(self.title, self.summary, self.failure, lead, body)
+        return render_page(self.title, self.summary, self.failure, lead, body, self.command_purpose)
 
 
 def _expanded(parts: Parts) -> Iterator[Item]:

@@ -1,12 +1,17 @@
 """The result of a hindcast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from dlmodels.results.legacy import TabledResult
+import pandas as pd
+
+from dlmodels.forecasting.hindcasting.report import hindcast_report
+from dlmodels.forecasting.hindcasting.summary import HindcastSummary
+from dlmodels.report.report import Report
+from dlmodels.results.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hindcast(TabledResult):
+class Hindcast(Result[HindcastSummary]):
     """What `hindcast` returns.
 
     Attributes:
@@ -14,14 +19,15 @@ class Hindcast(TabledResult):
         tables: each tidy table by the name of its CSV file, such as `"scores"`.
     """
 
+    summary: HindcastSummary
+    tables: dict[str, pd.DataFrame]
+    _inputs: dict[str, bytes] = field(default_factory=dict)
+
     _kind = "hindcast"
 
-    def _report(self) -> str:
-        from dlmodels.forecasting.report.page import hindcast_html  # Matplotlib is slow to import
+    def report(self) -> Report:
+        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
+        return hindcast_report(self.summary, self.tables)
 
-        return hindcast_html(self)
-
-    def __repr__(self) -> str:
-        table = self.tables["scores"].pivot_table("rmse", "method", "horizon", sort=False)
-        text = table.to_string(float_format="{:.3f}".format)
-        return f"{self.summary['name']}: RMSE of the log surveys\n{text}"
+    def _other_files(self) -> dict[str, bytes]:
+        return self._inputs

@@ -1,1 +1,1 @@
-"""The reports of a forecast and of a hindcast."""
+"""The report of a forecast."""

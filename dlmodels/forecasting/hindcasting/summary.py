@@ -1,0 +1,56 @@
+"""What the `summary.json` of a hindcast holds."""
+
+from typing import TypedDict
+
+from dlmodels.results.summary import BaseSummary, Verdict
+
+
+class Score(TypedDict):
+    """How one method forecast the log surveys at one horizon. A simple rule has no coverage."""
+
+    horizon: int
+    method: str
+    forecasts: int
+    rmse: float
+    mase: float | None
+    crps: float
+    bias: float
+    coverage80: float | None
+    coverage95: float | None
+
+
+class OriginAdvice(TypedDict):
+    """The catch that the model and each rule would have advised, and the one that followed."""
+
+    origin: int
+    model: float | None
+    planb: float | None
+    swept_area: float | None
+    derivatives: float | None
+    next_catch: float | None
+
+
+class HindcastDiagnostics(Verdict):
+    """How many of the refits failed their checks."""
+
+    fits: int
+    failed_fits: int
+
+
+class HindcastSummary(BaseSummary):
+    """The whole summary."""
+
+    name: str
+    units: str
+    model: str
+    years: int
+    origins: list[int]
+    cut: str
+    seed: int
+    scores: list[Score]
+    risk: float
+    advice: list[OriginAdvice]
+    rules_note: str
+    diagnostics: HindcastDiagnostics
+    versions: dict[str, str]
+    command: str
