@@ -1,11 +1,11 @@
 # The public API. `__init__.py` reads this list, as type checkers do.
 from .agepro.run import Projection as Projection
 from .agepro.run import project as project
-from .analysis.diagnosis.run import Diagnosis as Diagnosis
+from .analysis.diagnosis.result import Diagnosis as Diagnosis
 from .analysis.diagnosis.run import diagnose as diagnose
-from .analysis.samplers.run import SamplerComparison as SamplerComparison
+from .analysis.samplers.result import SamplerComparison as SamplerComparison
 from .analysis.samplers.run import compare_samplers as compare_samplers
-from .analysis.sensitivity.run import Sensitivity as Sensitivity
+from .analysis.sensitivity.result import Sensitivity as Sensitivity
 from .analysis.sensitivity.run import sensitivity as sensitivity
 from .assessment.checking.run import StockCheck as StockCheck
 from .assessment.checking.run import check as check
@@ -38,7 +38,7 @@ from .methods.model import Model as Model
 from .mse.procedures import ManagerData as ManagerData
 from .mse.result import MSEResult as MSEResult
 from .mse.run import run_mse as run_mse
-from .mse.tuning.run import Tuning as Tuning
+from .mse.tuning.result import Tuning as Tuning
 from .mse.tuning.run import tune as tune
 from .stock.file import example as example
 from .stock.file import read_stock as read_stock

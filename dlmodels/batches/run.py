@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from dlmodels.advice.years import decided_row
-from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_choice, require_whole
 from dlmodels.base.labels import METHOD_TITLES, SAMPLER_TITLES
@@ -20,6 +19,7 @@ from dlmodels.batches.store import Store, refuse_other_stocks
 from dlmodels.batches.tasks import Task
 from dlmodels.execution.checkpoints import checkpointed
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
+from dlmodels.results.legacy import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.results.summary import versions
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.kinds import KINDS

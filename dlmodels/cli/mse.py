@@ -2,8 +2,7 @@
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import print_outcome, resumable
-from dlmodels.cli.terminal import print_mse
+from dlmodels.cli.output import print_result, resumable
 
 
 def mse_command(
@@ -40,4 +39,4 @@ def mse_command(
             progress=True,
         )
     assert result.folder is not None
-    print_outcome(result.summary, result.folder, None if as_json else print_mse)
+    print_result(result, result.folder, as_json)

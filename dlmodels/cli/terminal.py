@@ -9,7 +9,6 @@ from dlmodels.assessment.comparison.report import changed_data
 from dlmodels.assessment.headline import headline, leading_ofl
 from dlmodels.base.formatting import number, percent, with_units
 from dlmodels.base.labels import HEADLINE_QUANTITIES, SAMPLER_TITLES
-from dlmodels.mse.text import measure_text, method_title
 from dlmodels.report.items import Bullets, Code, ReportTable, TextItem
 from dlmodels.report.quantities import quantity_label
 
@@ -17,14 +16,6 @@ _PRIOR_COLUMNS = (
     *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
     *("status", "mean", "sd", "status_mean", "status_sd"),
 )
-_MSE_COLUMNS = {
-    "final_status": "Status",
-    "probability_overfishing": "Over OFL",
-    "probability_overfished": "Overfished",
-    "probability_extinct": "Extinct",
-    "ofl_share": "Of OFL",
-    "aav": "AAV",
-}
 
 
 def printable(text: str) -> str:
@@ -137,24 +128,3 @@ def print_prior(summary: Mapping[str, Any]) -> None:
     if summary["diagnostics"]["converged"]:
         advice, line = paste_advice(summary)
         print(f"{advice}\n\n{line}\n")
-
-
-def print_mse(summary: Mapping[str, Any]) -> None:
-    """A table of the main measures for each case."""
-    rows = summary["results"] + [
-        row for row in summary["reference"] if row not in summary["results"]
-    ]
-    names, headings = list(_MSE_COLUMNS), list(_MSE_COLUMNS.values())
-    for case in summary["cases"]:
-        labels = case["life_history"], case["scenario"]
-        cells = [
-            [
-                method_title(row["method"]),
-                *(measure_text(name, row[name]["estimate"]) for name in names),
-            ]
-            for row in rows
-            if (row["life_history"], row["scenario"]) == labels
-        ]
-        print_table(f"{', '.join(labels)}: {summary['replicates']} replicates", headings, cells)
-    print("Status is the median at the end. The rest are percentages: of years over the OFL, of")
-    print("replicates, and of the true OFL that was caught. The report gives their errors.")

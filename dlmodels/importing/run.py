@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.assessment.checking.run import method_needs
 from dlmodels.base import limits
 from dlmodels.base.errors import (
@@ -28,6 +27,7 @@ from dlmodels.importing.drafting.draft import Draft
 from dlmodels.importing.jabba.importer import read_jabba
 from dlmodels.importing.synthesis.model import read_synthesis
 from dlmodels.importing.synthesis.reading.files import is_data_file
+from dlmodels.results.legacy import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.results.summary import versions
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.folder import folder_names

@@ -13,6 +13,7 @@ from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.mse.keys import StockChanges
 from dlmodels.mse.names import PERFECT
 from dlmodels.mse.study_file import Keys, StudyFile
+from dlmodels.mse.summary import CaseLabels
 from dlmodels.stock.stock import Stock, stock_from_keys
 
 Names = str | Sequence[str] | None
@@ -65,7 +66,7 @@ class Case:
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     """By this, a process that is sent the case many times builds it once."""
 
-    def labels(self) -> dict[str, str]:
+    def labels(self) -> CaseLabels:
         """How tables name the case."""
         return {"life_history": self.life_history, "scenario": self.scenario}
 

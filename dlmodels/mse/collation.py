@@ -1,8 +1,8 @@
 """From the outcomes of the batches to the summary and tables of a study."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,16 @@ from dlmodels.mse import measures
 from dlmodels.mse.cases import Case
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.operating_model import OperatingModel
+from dlmodels.mse.summary import (
+    CaseSettings,
+    Estimate,
+    Failures,
+    MethodLabels,
+    MethodSettings,
+    Performance,
+)
 from dlmodels.mse.tasks import Task, prepare
+from dlmodels.results.summary import Verdict
 
 TABLES = ("measures", "by_year", "relative_errors", "replicates", "trajectories", "assessments")
 _MOST_FAILED = 0.1
@@ -20,7 +29,7 @@ _MOST_FAILED = 0.1
 class Collated(NamedTuple):
     """A row for each case and method, and tidy tables that begin with the same three labels."""
 
-    rows: list[dict[str, Any]]
+    rows: list[Performance]
     tables: dict[str, pd.DataFrame]
 
 
@@ -43,8 +52,8 @@ def joined_series(outcomes: list[Outcome]) -> dict[str, np.ndarray]:
 
 
 def _collate_one(
-    model: OperatingModel, outcomes: list[Outcome]
-) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    labels: MethodLabels, model: OperatingModel, outcomes: list[Outcome]
+) -> tuple[Performance, dict[str, pd.DataFrame]]:
     """One method in one case."""
     replicates, assessments = (
         pd.DataFrame([row for outcome in outcomes for row in outcome[name]])
@@ -60,7 +69,9 @@ def _collate_one(
         [replicates["replicate"], years[history:-1]], names=["replicate", "year"]
     )
     tables = {
-        "measures": pd.DataFrame([{"measure": name} | row for name, row in estimates.items()]),
+        "measures": pd.DataFrame(list(estimates.values()), list(estimates)).reset_index(
+            names="measure"
+        ),
         "by_year": _by_year(years, status, series),
         "replicates": replicates.join(scores),
         "trajectories": pd.DataFrame(
@@ -68,7 +79,7 @@ def _collate_one(
         ).reset_index(),
     }
     failures: Counter[str] = Counter()
-    errors: dict[str, Any] = {}
+    errors: dict[str, Estimate] = {}
     if not assessments.empty:
         assessments = assessments.sort_values(["replicate", "year"], ignore_index=True)
         leading = ["replicate", "year", "failure"]
@@ -77,7 +88,8 @@ def _collate_one(
         errors, tables["relative_errors"] = measures.summarise_errors(
             measures.relative_errors(assessments)
         )
-    row = {
+    row: Performance = {
+        **labels,
         "replicates": len(replicates),
         "assessments": len(assessments),
         "failed": failures.total(),
@@ -88,6 +100,18 @@ def _collate_one(
     return row, tables
 
 
+def stacked(
+    parts: Iterable[tuple[MethodLabels, Mapping[str, pd.DataFrame]]],
+) -> dict[str, pd.DataFrame]:
+    """The tables of each name joined into one, whose rows begin with their labels."""
+    found: dict[str, list[pd.DataFrame]] = {}
+    for labels, tables in parts:
+        for name, table in tables.items():
+            if len(table):
+                found.setdefault(name, []).append(pd.DataFrame(labels, table.index).join(table))
+    return {name: pd.concat(each, ignore_index=True) for name, each in found.items()}
+
+
 def collate(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> Collated:
     """Join each method's batches, in the order of the cases and methods."""
     grouped: dict[tuple[Case, int], list[Outcome]] = {}
@@ -95,28 +119,20 @@ def collate(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> Collated:
         grouped.setdefault((task.case, task.method), []).append(outcomes[task.name])
     rows, parts = [], []
     for (case, method), batches in grouped.items():
-        labels = case.labels() | {"method": case.methods[method].name}
-        row, tables = _collate_one(prepare(case)[0], batches)
-        rows.append(labels | row)
-        parts.append(
-            {
-                name: pd.DataFrame(labels, table.index).join(table)
-                for name, table in tables.items()
-                if len(table)
-            }
-        )
-    found = {name: [part[name] for part in parts if name in part] for name in TABLES}
-    return Collated(
-        rows, {name: pd.concat(each, ignore_index=True) for name, each in found.items() if each}
-    )
+        labels: MethodLabels = {**case.labels(), "method": case.methods[method].name}
+        row, tables = _collate_one(labels, prepare(case)[0], batches)
+        rows.append(row)
+        parts.append((labels, tables))
+    tables = stacked(parts)
+    return Collated(rows, {name: tables[name] for name in TABLES if name in tables})
 
 
-def describe_case(case: Case, replicates: pd.DataFrame) -> dict[str, Any]:
+def describe_case(case: Case, replicates: pd.DataFrame) -> CaseSettings:
     """What was true in a case, and what was assumed. `replicates` may hold other cases too."""
     model, managers = prepare(case)
     own = replicates[(replicates[list(case.labels())] == pd.Series(case.labels())).all(axis=1)]
     own = own.drop_duplicates("replicate")
-    methods = {}
+    methods: dict[str, MethodSettings] = {}
     for method, manager in zip(case.methods, managers, strict=True):
         built = getattr(manager, "model", None)
         methods[method.name] = {
@@ -128,7 +144,8 @@ def describe_case(case: Case, replicates: pd.DataFrame) -> dict[str, Any]:
             else {},
             "advice": built.stock.settings.get("advice", {}) if built else {},
         }
-    return case.labels() | {
+    return {
+        **case.labels(),
         "units": case.stock.units,
         "first_year": case.stock.advice_year,
         "target_status": model.plan.target_status,
@@ -142,13 +159,17 @@ def describe_case(case: Case, replicates: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def failure_warnings(rows: list[dict[str, Any]]) -> tuple[list[str], bool]:
-    """A warning for each method and case with a failed assessment, and whether they are few."""
-    warnings = [
+def failure_warnings(rows: list[Performance]) -> list[str]:
+    """A warning for each method and case with a failed assessment."""
+    return [
         f"{row['method']} ({row['life_history']}, {row['scenario']}): {row['failed']} of "
         f"{row['assessments']} assessments failed, and the last limit was kept. The commonest "
         f"cause: {next(iter(row['failures']))}"
         for row in rows
         if row["failed"]
     ]
-    return warnings, all(row["failed"] <= _MOST_FAILED * row["assessments"] for row in rows)
+
+
+def verdict(rows: Iterable[Failures]) -> Verdict:
+    """A study passes if few of the assessments failed, for every method in every case."""
+    return {"converged": all(row["failed"] <= _MOST_FAILED * row["assessments"] for row in rows)}

@@ -13,13 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from dlmodels.base.formatting import with_units
-from dlmodels.mse.measures import EARLY_YEARS
-from dlmodels.mse.text import method_title
+from dlmodels.mse.names import method_title
+from dlmodels.mse.summary import EARLY_YEARS, CaseSettings
 from dlmodels.report import canvas
 from dlmodels.report.canvas import GREY, INK
 from dlmodels.report.items import ReportFigure
 
-Case = Mapping[str, Any]
 _MARKERS = "os^Dv<>p"
 _ESTIMATED = {
     "natural_mortality": "M",
@@ -32,7 +31,7 @@ _ESTIMATED = {
 }
 
 
-def _styles(cases: Sequence[Case]) -> dict[str, dict[str, Any]]:
+def _styles(cases: Sequence[CaseSettings]) -> dict[str, dict[str, Any]]:
     """A colour and marker for each method, with the perfect managers in grey."""
     methods = {name: keys for case in cases for name, keys in case["methods"].items()}
     return {
@@ -47,8 +46,8 @@ def _styles(cases: Sequence[Case]) -> dict[str, dict[str, Any]]:
 
 
 def _by_scenario(
-    table: pd.DataFrame, cases: Sequence[Case]
-) -> tuple[Figure, Iterator[tuple[Axes, Case, pd.DataFrame, dict[str, Any]]]]:
+    table: pd.DataFrame, cases: Sequence[CaseSettings]
+) -> tuple[Figure, Iterator[tuple[Axes, CaseSettings, pd.DataFrame, dict[str, Any]]]]:
     """A panel for each scenario under one legend; and each method's panel, rows and style."""
     figure, panels = canvas.panels(len(cases), top=0.4)
     styles = _styles(cases)
@@ -64,7 +63,7 @@ def _by_scenario(
     )
 
 
-def status_figure(by_year: pd.DataFrame, cases: Sequence[Case]) -> ReportFigure:
+def _status_figure(by_year: pd.DataFrame, cases: Sequence[CaseSettings]) -> ReportFigure:
     """Figs. 2 and 7."""
     styles = _styles(cases)
     perfect = [name for name, keys in cases[0]["methods"].items() if keys["perfect_buffer"]]
@@ -94,7 +93,7 @@ def status_figure(by_year: pd.DataFrame, cases: Sequence[Case]) -> ReportFigure:
     return canvas.finish(figure, "Status", caption)
 
 
-def overfishing_figure(by_year: pd.DataFrame, cases: Sequence[Case]) -> ReportFigure:
+def _overfishing_figure(by_year: pd.DataFrame, cases: Sequence[CaseSettings]) -> ReportFigure:
     """Figs. 3 and 8."""
     figure, parts = _by_scenario(by_year.dropna(subset="probability_overfishing"), cases)
     for axes, _, rows, style in parts:
@@ -130,7 +129,7 @@ def _numbers(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.set_index("measure")[["estimate", "se", "q05", "q95"]].astype(float)
 
 
-def variability_figure(measures: pd.DataFrame, cases: Sequence[Case]) -> ReportFigure:
+def _variability_figure(measures: pd.DataFrame, cases: Sequence[CaseSettings]) -> ReportFigure:
     """Figs. 4 and 9."""
     figure, parts = _by_scenario(measures, cases)
     for axes, case, rows, style in parts:
@@ -147,7 +146,7 @@ def variability_figure(measures: pd.DataFrame, cases: Sequence[Case]) -> ReportF
     return canvas.finish(figure, "Catch and its variation", caption)
 
 
-def trade_off_figure(measures: pd.DataFrame, cases: Sequence[Case]) -> ReportFigure:
+def _trade_off_figure(measures: pd.DataFrame, cases: Sequence[CaseSettings]) -> ReportFigure:
     """Yield against risk."""
     figure, parts = _by_scenario(measures, cases)
     for axes, _, rows, style in parts:
@@ -162,7 +161,7 @@ def trade_off_figure(measures: pd.DataFrame, cases: Sequence[Case]) -> ReportFig
     return canvas.finish(figure, "The trade-off", caption)
 
 
-def error_figure(errors: pd.DataFrame, method: str) -> ReportFigure:
+def _error_figure(errors: pd.DataFrame, method: str) -> ReportFigure:
     """Figs. 5, 6, 10 and 11, from one method's rows."""
     names = [name for name in _ESTIMATED if name in set(errors["quantity"])]
     scenarios = list(errors["scenario"].unique())
@@ -185,3 +184,21 @@ def error_figure(errors: pd.DataFrame, method: str) -> ReportFigure:
         "Parameters are posterior means, and current status and the OFL are medians."
     )
     return canvas.finish(figure, f"Relative errors of {method_title(method)}", caption)
+
+
+def life_history_figures(
+    tables: Mapping[str, pd.DataFrame], cases: Sequence[CaseSettings]
+) -> Iterator[ReportFigure]:
+    """All the figures of the life history that these cases share."""
+
+    def own(name: str) -> pd.DataFrame:
+        return tables[name][tables[name]["life_history"] == cases[0]["life_history"]]
+
+    yield _trade_off_figure(own("measures"), cases)
+    yield _status_figure(own("by_year"), cases)
+    yield _overfishing_figure(own("by_year"), cases)
+    yield _variability_figure(own("measures"), cases)
+    if "relative_errors" in tables:
+        for method, errors in own("relative_errors").groupby("method", sort=False):
+            if errors["year"].nunique() > 1:
+                yield _error_figure(errors, str(method))

@@ -1,15 +1,15 @@
 """Performance measures (Wetzel & Punt 2015, section 2.6), each with its Monte Carlo error."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
 from dlmodels.advice.projection import HarvestPolicy
+from dlmodels.mse.summary import EARLY_YEARS, Estimate, Measures
 
-EARLY_YEARS = 5
 _LEVELS = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "q975": 0.975}
 # A value that is set exactly at a threshold meets it only to rounding.
 _SLACK = 1 + 1e-8
@@ -22,13 +22,13 @@ def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def mean_of(values: np.ndarray) -> dict[str, float | None]:
+def mean_of(values: np.ndarray) -> Estimate:
     """The mean over replicates, and its standard error."""
     error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
     return {"estimate": float(np.mean(values)), "se": _finite(error)}
 
 
-def median_of(values: np.ndarray) -> dict[str, float | None]:
+def median_of(values: np.ndarray) -> Estimate:
     """The median over replicates, its standard error (Maritz & Jarrett 1978), and quantiles.
 
     A figure that is infinite is None.
@@ -41,7 +41,7 @@ def median_of(values: np.ndarray) -> dict[str, float | None]:
         # NumPy's quantile gives NaN next to an infinity, even where that has no weight.
         levels = np.interp(np.array([0.5, *_LEVELS.values()]) * (count - 1), range(count), ordered)
     figures = {"estimate": levels[0], "se": error} | dict(zip(_LEVELS, levels[1:], strict=True))
-    return {name: _finite(value) for name, value in figures.items()}
+    return cast(Estimate, {name: _finite(value) for name, value in figures.items()})
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -81,14 +81,13 @@ def by_replicate(series: Series, msy: np.ndarray, plan: HarvestPolicy) -> pd.Dat
     )
 
 
-def over_replicates(measures: pd.DataFrame) -> dict[str, dict[str, float | None]]:
+def over_replicates(measures: pd.DataFrame) -> Measures:
     """Means of the probabilities, and medians of the rest."""
-    return {
-        str(name): (mean_of if str(name).startswith("probability") else median_of)(
-            values.to_numpy()
-        )
-        for name, values in measures.items()
-    }
+    estimates = {}
+    for name, values in measures.items():
+        estimator = mean_of if name.startswith("probability") else median_of
+        estimates[name] = estimator(values.to_numpy())
+    return cast(Measures, estimates)
 
 
 def relative_errors(assessments: pd.DataFrame) -> pd.DataFrame:
@@ -101,12 +100,12 @@ def relative_errors(assessments: pd.DataFrame) -> pd.DataFrame:
     return errors.melt(["replicate", "year"], var_name="quantity", value_name="error").dropna()
 
 
-def summarise_errors(errors: pd.DataFrame) -> tuple[dict[str, Any], pd.DataFrame]:
+def summarise_errors(errors: pd.DataFrame) -> tuple[dict[str, Estimate], pd.DataFrame]:
     """Medians over replicates: of each one's mean error, and of its error in each year."""
     means = errors.groupby(["quantity", "replicate"], sort=False)["error"].mean()
     overall = {str(name): median_of(rows.to_numpy()) for name, rows in means.groupby("quantity")}
     rows = [
-        {"quantity": name, "year": year, "replicates": len(rows)} | median_of(rows.to_numpy())
+        {"quantity": name, "year": year, "replicates": len(rows), **median_of(rows.to_numpy())}
         for (name, year), rows in errors.groupby(["quantity", "year"])["error"]
     ]
     return overall, pd.DataFrame(rows)

@@ -1,5 +1,7 @@
 """Names that help text needs, so nothing heavy is imported."""
 
+from dlmodels.base.labels import METHOD_TITLES
+
 PRESETS = ("wetzel-punt-2015",)
 PERFECT = "perfect"
 
@@ -14,3 +16,8 @@ RISKS = {
     "extinct": "chance of collapse",
 }
 """What tuning can hold to a limit."""
+
+
+def method_title(name: str) -> str:
+    """How a method of a study is shown: a built-in one by its title, and any other as named."""
+    return METHOD_TITLES.get(name, name)

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from dlmodels.results.legacy import TabledResult
-
-MSE_FORMAT = 1
+from dlmodels.mse.report import mse_report
+from dlmodels.mse.summary import MSESummary
+from dlmodels.report.report import Report
+from dlmodels.results.result import ResultWithInputs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MSEResult(TabledResult):
+class MSEResult(ResultWithInputs[MSESummary]):
     """What `run_mse` returns.
 
     Attributes:
@@ -21,17 +22,5 @@ class MSEResult(TabledResult):
     folder: Path | None = None
     _kind = "mse"
 
-    def _report(self) -> str:
-        from dlmodels.mse.report import mse_html  # Matplotlib is slow to import
-
-        return mse_html(self)
-
-    def __repr__(self) -> str:
-        shown = ["final_status", "probability_overfishing", "probability_overfished", "ofl_share"]
-        labels = ["life_history", "scenario", "method"]
-        table = self.tables["measures"].pivot_table(
-            "estimate", labels, "measure", sort=False, dropna=False
-        )
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        text = table[shown].dropna(how="all").to_string(float_format="{:.2f}".format)
-        return "\n".join([self.summary["name"], text, *warnings])
+    def report(self) -> Report:
+        return mse_report(self.summary, self.tables)

@@ -14,10 +14,12 @@ from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.procedures import ManagerData
-from dlmodels.mse.result import MSE_FORMAT, MSEResult
+from dlmodels.mse.result import MSEResult
 from dlmodels.mse.study_file import StudyFile, StudySource, read_study
+from dlmodels.mse.summary import MSESummary
 from dlmodels.mse.tasks import Task, list_tasks, prepare
-from dlmodels.results.summary import versions
+from dlmodels.results.result import write_result
+from dlmodels.results.summary import SUMMARY_FORMAT, versions
 from dlmodels.storage.kinds import STANDARD_FILES
 
 
@@ -70,7 +72,7 @@ def run_mse(
     for case in cases:
         prepare(case)
     tasks = list_tasks(cases, file.keys["replicates"])
-    inputs = {f"inputs/{name}": content for name, content in file.inputs().items()}
+    inputs = file.inputs()
 
     settings = _settings(file, cases, functions)
     names = [*STANDARD_FILES, *(f"{name}.csv" for name in collation.TABLES), *inputs]
@@ -86,7 +88,7 @@ def run_mse(
             return MSEResult(summary, collated.tables, inputs)
         summary["warnings"] += checkpoints.warnings
         result = MSEResult(summary, collated.tables, inputs, checkpoints.out)
-        result._write(checkpoints.out, force, checkpoints.resumed)
+        write_result(result, checkpoints.out, force, resumed=checkpoints.resumed)
     return result
 
 
@@ -126,12 +128,10 @@ def _summary(
     cases: list[Case],
     collated: collation.Collated,
     subset: Mapping[str, list[str]],
-) -> dict[str, Any]:
+) -> MSESummary:
     perfect = {method.name for method in cases[0].methods if method.perfect_buffer is not None}
-    listed = [
-        row["method"] not in perfect or row["method"] in subset["method"] for row in collated.rows
-    ]
-    warnings, reliable = collation.failure_warnings(collated.rows)
+    unlisted = perfect - set(subset["method"])
+    warnings = collation.failure_warnings(collated.rows)
     described = [collation.describe_case(case, collated.tables["replicates"]) for case in cases]
     for case in described:
         if case["redrawn_histories"] > file.keys["replicates"] / 4:
@@ -142,15 +142,15 @@ def _summary(
             )
     flags = subset_flags(subset)
     return {
-        "format": MSE_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": file.keys["name"],
         "description": file.keys.get("description"),
         "years": file.keys["years"],
         "replicates": file.keys["replicates"],
-        "results": [row for row, shown in zip(collated.rows, listed, strict=True) if shown],
+        "results": [row for row in collated.rows if row["method"] not in unlisted],
         "reference": [row for row in collated.rows if row["method"] in perfect],
         "cases": described,
-        "diagnostics": {"converged": reliable},
+        "diagnostics": collation.verdict(collated.rows),
         "warnings": warnings + _setting_warnings(cases),
         "command": " ".join(["dlmodels mse inputs/study.toml", f"--seed {cases[0].seed}", *flags]),
         "seed": cases[0].seed,

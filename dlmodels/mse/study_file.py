@@ -38,8 +38,9 @@ class StudyFile:
     """By the same names: a `Stock`, a table's path, a result's stock and draws, or a function."""
 
     def inputs(self) -> dict[str, bytes]:
-        """The files from which the study runs again."""
-        return {"study.toml": tomli_w.dumps(self.keys).encode()} | self.files
+        """The files from which the study runs again, by their paths in a result's folder."""
+        files = {"study.toml": tomli_w.dumps(self.keys).encode()} | self.files
+        return {f"inputs/{name}": content for name, content in files.items()}
 
     def identity(self) -> Keys:
         """What must stay the same for a checkpoint to belong to this study."""

@@ -1,12 +1,15 @@
 """The older base of results, which `results/result.py` replaces."""
 
+import importlib
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from dlmodels.report.items import Bullets
+from dlmodels.report.report import Report
 from dlmodels.storage.folder import json_text, write_folder
 from dlmodels.storage.manifest import Manifest
 from dlmodels.storage.staging import Content
@@ -64,3 +67,35 @@ class TabledResult(ABC):
         `force` replaces an earlier result of the same kind. Other files are left alone.
         """
         return self._write(Path(folder), force)
+
+
+ANALYSIS_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AnalysisResult(TabledResult):
+    """A result whose report is a run of sentences, tables and figures."""
+
+    _layout: ClassVar[str]
+    """The module of `dlmodels.report.layouts` that arranges it."""
+
+    def _arranged(self) -> Any:
+        return importlib.import_module(f"dlmodels.{self._layout}.report")
+
+    @property
+    def _kind(self) -> str:
+        return str(self._arranged().KIND)
+
+    def report(self) -> Report:
+        layout, summary = self._arranged(), self.summary
+        defaults = (
+            Bullets("Defaults used", summary["defaults"]) if summary.get("defaults") else None
+        )
+        body = [lambda: [*layout.details(summary, self.tables), defaults]]
+        return Report(f"{summary['name']}: {layout.KIND}", summary, layout.digest(summary), body)
+
+    def _report(self) -> str:
+        return self.report().html()
+
+    def __repr__(self) -> str:
+        return self.report().text()

@@ -3,6 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -59,6 +60,18 @@ class Result(ABC, Generic[SummaryType]):
 
     def __repr__(self) -> str:
         return self.report().text()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResultWithInputs(Result[SummaryType]):
+    """A result that is a summary and tables, and is saved with the files that repeat its run."""
+
+    summary: SummaryType
+    tables: dict[str, pd.DataFrame]
+    _inputs: dict[str, bytes] = field(default_factory=dict)
+
+    def _other_files(self) -> Mapping[str, Content]:
+        return self._inputs
 
 
 def write_result(

@@ -8,11 +8,11 @@ import pandas as pd
 
 from dlmodels.analysis.diagnosis.peels import mase
 from dlmodels.analysis.diagnosis.profiles import OTHER_PRIORS, TOTAL
+from dlmodels.analysis.diagnosis.summary import FAIL, NOT_TESTED, PASS
 from dlmodels.analysis.fit import Fit
 from dlmodels.methods.fit_checks import LEAST_FOR_RUNS, runs_test
 from dlmodels.methods.prior_checks import CONFLICT
 
-PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
 _SHORT_LIVED = 0.4
 _LEAST_HINDCASTS = 3
 _HALF_CHI_SQUARE = 1.92

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
+from dlmodels.analysis.diagnosis.summary import DiagnosisSummary
+from dlmodels.base.labels import METHODS
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, COLOURS, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
-from dlmodels.report.quantities import Summary, biomass_label, quantity_label
+from dlmodels.report.quantities import biomass_label, quantity_label
 
 _MOST_INDICES = 12
 _MOST_LOSS = 10
@@ -42,9 +44,10 @@ def indices(residuals: pd.DataFrame, hindcasts: pd.DataFrame) -> ReportFigure:
     return canvas.finish(figure, "Fit and hindcasts", caption)
 
 
-def retrospective(summary: Summary, paths: pd.DataFrame) -> ReportFigure:
+def retrospective(summary: DiagnosisSummary, paths: pd.DataFrame) -> ReportFigure:
     """The median trajectories of the whole fit and of each peel."""
-    fishing = "Fishing mortality" if summary["method"] == "xsss" else "Catch over biomass"
+    has_ages = METHODS[summary["method"]].has_ages
+    fishing = "Fishing mortality" if has_ages else "Catch over biomass"
     titles = {"biomass": biomass_label(summary), "status": "Status, B/B0", "fishing": fishing}
     groups = paths.groupby("quantity", sort=False)
     figure, panels = canvas.panels(len(groups), height=2.7)
@@ -66,7 +69,7 @@ def retrospective(summary: Summary, paths: pd.DataFrame) -> ReportFigure:
     return canvas.finish(figure, "Retrospective peels", caption)
 
 
-def profiles(summary: Summary, table: pd.DataFrame) -> ReportFigure:
+def profiles(summary: DiagnosisSummary, table: pd.DataFrame) -> ReportFigure:
     """For each parameter, the components and, beside them, the OFL."""
     groups = table.groupby("parameter", sort=False)
     figure, panels = canvas.panels(2 * len(groups), height=2.5, top=0.4)
@@ -78,7 +81,7 @@ def profiles(summary: Summary, table: pd.DataFrame) -> ReportFigure:
                 own["loss"],
                 linestyle="-" if total else ["-", "--", ":"][place // 5 % 3],
                 color=INK if total else COLOURS[place % 5],
-                linewidth=1.2 + total,
+                linewidth=2.2 if total else 1.2,
                 label=canvas.shorten(component, 20),
             )
         left.axhline(1.92, color=GREY, linestyle="--", linewidth=1)

@@ -1,17 +1,17 @@
 """The checklist of a fit, and what stands behind it."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
+import pandas as pd
+
+from dlmodels.analysis.diagnosis.summary import FAIL, PASS, ChecklistRow, DiagnosisSummary
 from dlmodels.assessment.headline import headline
 from dlmodels.base.formatting import number, optional
-from dlmodels.report.items import ReportTable
-from dlmodels.report.quantities import Summary, quantity_label
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-KIND = "diagnostics"
+from dlmodels.report.items import Bullets, Item, ReportTable
+from dlmodels.report.quantities import quantity_label
+from dlmodels.report.report import Report
+from dlmodels.results.summary import Statistics
 
 
 def _figure(value: float) -> str:
@@ -19,39 +19,38 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0:.3g}"
 
 
-def _threshold(row: Mapping[str, Any]) -> str:
-    lower, upper = (optional(row[key], _figure) for key in ("lower", "upper"))
+def _threshold(row: ChecklistRow) -> str:
+    lower, upper = optional(row["lower"], _figure), optional(row["upper"], _figure)
     if row["lower"] is None:
         return "-" if row["upper"] is None else f"at most {upper}"
     return f"at least {lower}" if row["upper"] is None else f"{lower} to {upper}"
 
 
-def digest(summary: Summary) -> list[str | ReportTable]:
-    """The checklist, and the notes on its lines."""
-    items = summary["checklist"]
+def _checklist(items: list[ChecklistRow]) -> ReportTable:
     rows = [
         [row["check"], optional(row["value"], _figure), _threshold(row), row["verdict"]]
         for row in items
     ]
-    failed = tuple(place for place, row in enumerate(items) if row["verdict"] == "fail")
-    passed = sum(row["verdict"] == "pass" for row in items)
+    failed = tuple(place for place, row in enumerate(items) if row["verdict"] == FAIL)
+    passed = sum(row["verdict"] == PASS for row in items)
     title = (
         f"Checklist: {passed} passed, {len(failed)} failed, "
         f"{len(items) - passed - len(failed)} not tested"
     )
+    return ReportTable(title, ["Value", "Threshold", "Verdict"], rows, failed)
+
+
+def _notes(items: list[ChecklistRow]) -> list[str]:
+    """Each note once, after the checks that it belongs to."""
     by_note: dict[str, list[str]] = {}
     for row in items:
         if row["note"]:
             by_note.setdefault(f"{row['verdict']}. {row['note']}", []).append(row["check"])
-    return [
-        headline(summary),
-        ReportTable(title, ["Value", "Threshold", "Verdict"], rows, failed),
-        *(f"{'; '.join(checks)}: {note}" for note, checks in by_note.items()),
-    ]
+    return [f"{'; '.join(checks)}: {note}" for note, checks in by_note.items()]
 
 
-def _without(summary: Summary, table: "pd.DataFrame") -> ReportTable:
-    def cell(row: Mapping[str, float]) -> str:
+def _without(summary: DiagnosisSummary, table: pd.DataFrame) -> ReportTable:
+    def cell(row: Statistics) -> str:
         return f"{number(row['median'])} ({number(row['q025'])} to {number(row['q975'])})"
 
     shown = ["ofl", "current_status"]
@@ -63,7 +62,7 @@ def _without(summary: Summary, table: "pd.DataFrame") -> ReportTable:
     return ReportTable("Leaving out each index: medians and 95% intervals", headings, rows)
 
 
-def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[Any]:
+def _details(summary: DiagnosisSummary, tables: Mapping[str, pd.DataFrame]) -> Iterator[Item]:
     """A figure or table for each kind of check."""
     from dlmodels.analysis.diagnosis import figures  # Matplotlib is slow to import
 
@@ -72,3 +71,13 @@ def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[
         yield figures.retrospective(summary, tables["trajectories"])
         yield _without(summary, tables["without_index"])
     yield figures.profiles(summary, tables["profiles"])
+    if summary["defaults"]:
+        yield Bullets("Defaults used", summary["defaults"])
+
+
+def diagnosis_report(summary: DiagnosisSummary, tables: Mapping[str, pd.DataFrame]) -> Report:
+    """The checklist, and the notes on its lines."""
+    lead: list[Item] = [headline(summary), _checklist(summary["checklist"])]
+    lead += _notes(summary["checklist"])
+    details = partial(_details, summary, tables)
+    return Report(f"{summary['name']}: diagnostics", summary, lead, [details])

@@ -1,19 +1,20 @@
 """One call from a stock to a checklist of its fit."""
 
 import os
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from dlmodels.analysis.conflict import conflicts
+from dlmodels.analysis.describing import describe_fit
 from dlmodels.analysis.diagnosis import checklist, peels
 from dlmodels.analysis.diagnosis.checklist import Item
 from dlmodels.analysis.diagnosis.profiles import profiles
 from dlmodels.analysis.diagnosis.residuals import residual_table
+from dlmodels.analysis.diagnosis.result import Diagnosis
+from dlmodels.analysis.diagnosis.summary import FAIL, DiagnosisSummary
 from dlmodels.analysis.fit import Fit, fit_model, sample_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
-from dlmodels.analysis.result import AnalysisResult, describe_fit
 from dlmodels.base.errors import require_whole, year_ranges
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods.model import Model
@@ -25,19 +26,6 @@ if TYPE_CHECKING:
     from inference import Sampler
 
 _NEED_PEELS = {"Retrospective": "Mohn's rho", "Prediction": "Hindcast MASE"}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Diagnosis(AnalysisResult):
-    """What `diagnose` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"checklist"`, `"profiles"` and `"conflicts"`; where indices are fitted, also
-            `"residuals"`, `"without_index"`, `"trajectories"`, `"peels"` and `"hindcasts"`.
-    """
-
-    _layout = "analysis.diagnosis"
 
 
 def _of_indices(
@@ -116,9 +104,10 @@ def diagnose(
     with progress_bar("Fitting", None, progress):
         fit = fit_model(model, sampler, draws, seed)
     tables, warnings = _diagnosis(fit, int(peels), progress)
-    summary = describe_fit(fit, f"diagnose --peels {peels}", sampler, draws)
-    verdicts = tables["checklist"]["verdict"]
-    summary["checklist"] = records(tables["checklist"].replace({"note": {"": None}}))
-    summary["failed"] = int((verdicts == checklist.FAIL).sum())
+    summary: DiagnosisSummary = {
+        **describe_fit(fit, f"diagnose --peels {peels}", sampler, draws),
+        "checklist": records(tables["checklist"].replace({"note": {"": None}})),
+        "failed": int((tables["checklist"]["verdict"] == FAIL).sum()),
+    }
     summary["warnings"] += warnings
     return Diagnosis(summary, tables, saved_inputs(model.stock))

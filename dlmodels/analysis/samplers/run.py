@@ -3,14 +3,15 @@
 import os
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import inference
-from dlmodels.analysis.result import AnalysisResult, describe
+from dlmodels.analysis.describing import describe
+from dlmodels.analysis.samplers.result import SamplerComparison
+from dlmodels.analysis.samplers.summary import SamplersSummary
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.base.labels import SAMPLER_TITLES
 from dlmodels.base.progress import progress_bar
@@ -19,7 +20,7 @@ from dlmodels.methods.blocks import run_blocks, split_blocks
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.model import Model
 from dlmodels.priors.distributions import Fixed
-from dlmodels.results.summary import records, statistics
+from dlmodels.results.summary import SUMMARY_FORMAT, records, summarise
 from dlmodels.stock.file import as_stock, saved_inputs
 from dlmodels.stock.stock import Stock
 from inference.starting import NoFeasiblePoint
@@ -27,18 +28,6 @@ from inference.starting import NoFeasiblePoint
 _REFERENCE = inference.AIS(draws=200_000, round_draws=10_000, proposals_per_draw=5)
 _DERIVED = ("ofl", "b0", "current_status")
 _SCORES = ["effective_draws", "evaluations", "error", "mean_error", "coverage", "ofl_error"]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SamplerComparison(AnalysisResult):
-    """What `compare_samplers` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"samplers"` has a row for each sampler, and `"runs"` one for each of its seeds.
-    """
-
-    _layout = "analysis.samplers"
 
 
 def _values(model: Model, posterior: inference.Posterior) -> dict[str, np.ndarray] | None:
@@ -179,13 +168,15 @@ def compare_samplers(
             f"The reference is worth {size:,.0f} independent draws, under twice the best run, so "
             "part of each error is its own. Give a longer reference."
         )
-    summary = describe(model, seed) | {
+    summary: SamplersSummary = {
+        "format": SUMMARY_FORMAT,
+        **describe(model, seed),
         "samplers": records(table),
         "settings": {name: repr(sampler) for name, sampler in chosen.items()},
         "reference": {
             "sampler": repr(long),
             "effective_draws": size,
-            "ofl": {key: float(value) for key, value in statistics(values["ofl"]).items()},
+            "ofl": summarise({"ofl": values["ofl"]})["ofl"],
         },
         "diagnostics": {"converged": bool(truth.converged)},
         "warnings": warnings + model._warnings,

@@ -1,21 +1,22 @@
 """One call from a stock to all its sensitivities."""
 
 import os
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.analysis.conflict import conflicts, uncertain_draws
+from dlmodels.analysis.describing import describe_fit
 from dlmodels.analysis.fit import Fit, fit_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
-from dlmodels.analysis.result import AnalysisResult, describe_fit
 from dlmodels.analysis.sensitivity import influence, information, prior_effects
 from dlmodels.analysis.sensitivity.elasticities import catch_elasticities, input_elasticities
 from dlmodels.analysis.sensitivity.gradients import gradients_of
 from dlmodels.analysis.sensitivity.life_inputs import life_history_directions
+from dlmodels.analysis.sensitivity.result import Sensitivity
 from dlmodels.analysis.sensitivity.shares import uncertainty_shares
+from dlmodels.analysis.sensitivity.summary import Output, SensitivitySummary
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods.model import Model
 from dlmodels.methods.populations.age_structured import AgePopulation
@@ -32,22 +33,8 @@ _LEAST_EFFECTIVE = 30
 _MOST_LOST = 0.01
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity(AnalysisResult):
-    """What `sensitivity` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"elasticities"`, `"catch_elasticities"`, `"prior_derivatives"`, `"shares"`,
-            `"conflicts"` and `"information"`; where indices are fitted, also `"index_influence"`
-            and `"observation_influence"`.
-    """
-
-    _layout = "analysis.sensitivity"
-
-
-def _means(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
-    means: dict[str, dict[str, Any]] = {}
+def _means(tables: dict[str, pd.DataFrame]) -> dict[Output, dict[str, Any]]:
+    means: dict[Output, dict[str, Any]] = {}
     for row in tables["elasticities"].itertuples():
         if row.kind != "catch":
             means.setdefault(row.quantity, {})[row.input] = row.mean
@@ -56,7 +43,7 @@ def _means(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
     return means
 
 
-def _reweighed(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+def _reweighed(table: pd.DataFrame) -> dict[Output, dict[str, float]]:
     groups = table.dropna(subset="reweighed").groupby("quantity", sort=False)
     return {name: dict(zip(own["input"], own["reweighed"], strict=True)) for name, own in groups}
 
@@ -93,10 +80,12 @@ def _warnings(tables: dict[str, pd.DataFrame], used: int, rejected: float) -> li
         )
     if "observation_influence" in tables:
         doubtful = int(np.sum(~tables["observation_influence"]["reliable"]))
-        warnings += [
-            f"The influence of {doubtful} observations is unreliable (Pareto k over "
-            f"{influence.RELIABLE_K}). The table marks them. Check the fit and the indices' errors."
-        ] * (doubtful > 0)
+        if doubtful:
+            warnings.append(
+                f"The influence of {doubtful} observations is unreliable (Pareto k over "
+                f"{influence.RELIABLE_K}). The table marks them. Check the fit and the indices' "
+                "errors."
+            )
     return warnings
 
 
@@ -143,7 +132,8 @@ def sensitivity(
         if without:
             tables["index_influence"] = influence.index_influence(fit, without)
             tables["observation_influence"] = influence.observation_influence(fit)
-    summary: dict[str, Any] = describe_fit(fit, "sensitivity", sampler, draws) | {
+    summary: SensitivitySummary = {
+        **describe_fit(fit, "sensitivity", sampler, draws),
         "elasticity": _means(tables),
         "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.samplers else {},
         "gradient_draws": used,

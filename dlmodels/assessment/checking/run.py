@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.base.errors import InputError
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.methods.model import Model
+from dlmodels.results.legacy import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.results.summary import records, versions
 from dlmodels.settings.resolver import MissingKeyError
 from dlmodels.stock.catch_slips import catch_slips

@@ -1,40 +1,28 @@
 """One call from a study to the tuned settings of each method in each case."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
 import pandas as pd
 
-from dlmodels.analysis.result import ANALYSIS_FORMAT, AnalysisResult
 from dlmodels.base.errors import InputError, require_choice, require_number, require_whole
 from dlmodels.base.progress import long_progress
+from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Method, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.names import PERFECT, RISKS
 from dlmodels.mse.study_file import StudySource, read_study
+from dlmodels.mse.summary import MethodLabels
 from dlmodels.mse.tasks import prepare
 from dlmodels.mse.tuning import search
 from dlmodels.mse.tuning.ascent import ascend
+from dlmodels.mse.tuning.result import Tuning
 from dlmodels.mse.tuning.smooth_loop import build_smooth_loop, obstacle
+from dlmodels.mse.tuning.summary import Tuned, TuningSummary
 from dlmodels.mse.tuning.trials import Settings, Trial, run_trial, with_settings
-from dlmodels.results.summary import versions
+from dlmodels.results.summary import SUMMARY_FORMAT, versions
 
 _SEARCHED_RULES = ("none", "25-5", "40-10", "60-20")
 _MOST_REPLICATES = 100_000
-_MOST_FAILED = 0.1
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Tuning(AnalysisResult):
-    """What `tune` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"tuned"` has a row for each case and method; `"trials"` has every run of the real
-            loop, and `"steps"` every step of an ascent.
-    """
-
-    _layout = "mse.tuning"
 
 
 class _Goal(NamedTuple):
@@ -77,7 +65,7 @@ def _tune_one(case: Case, method: Method, goal: _Goal) -> dict[str, pd.DataFrame
     return {"tuned": pd.DataFrame([row], dtype=object), "trials": tried, "steps": steps}
 
 
-def _warnings(row: dict[str, Any], goal: _Goal) -> list[str]:
+def _warnings(row: Tuned, goal: _Goal) -> list[str]:
     label, found = "{method} ({life_history}, {scenario})".format(**row), []
     if not row["attainable"]:
         found.append(
@@ -160,33 +148,29 @@ def tune(
     jobs = [(case, method) for case in cases for method in _tunable(case, subset["method"])]
     for case in cases:
         prepare(case)
-    parts: dict[str, list[pd.DataFrame]] = {}
+    parts = []
     with long_progress("tunings", 0, len(jobs), progress) as step:
         for case, method in jobs:
-            labels = case.labels() | {"method": method.name}
-            for name, table in _tune_one(case, method, goal).items():
-                if len(table):
-                    parts.setdefault(name, []).append(pd.DataFrame(labels, table.index).join(table))
+            labels: MethodLabels = {**case.labels(), "method": method.name}
+            parts.append((labels, _tune_one(case, method, goal)))
             step()
-    tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
-    rows = tables["tuned"].to_dict("records")
+    tables = collation.stacked(parts)
+    rows: list[Tuned] = tables["tuned"].to_dict("records")
     flags = [f"--risk {goal.risk} --limit {goal.limit:g} --seed {seed}", *subset_flags(subset)]
-    summary = {
-        "format": ANALYSIS_FORMAT,
+    if goal.with_rule:
+        flags.append("--control-rule")
+    summary: TuningSummary = {
+        "format": SUMMARY_FORMAT,
         "name": file.keys["name"],
         "risk": goal.risk,
         "limit": goal.limit,
         "replicates": goal.replicates,
         "results": rows,
-        "diagnostics": {
-            "converged": all(row["failed"] <= _MOST_FAILED * row["assessments"] for row in rows)
-        },
+        "diagnostics": collation.verdict(rows),
         "warnings": [warning for row in rows for warning in _warnings(row, goal)],
-        "command": " ".join(
-            ["dlmodels tune inputs/study.toml", *flags, *["--control-rule"] * goal.with_rule]
-        ),
+        "command": " ".join(["dlmodels tune inputs/study.toml", *flags]),
         "seed": int(seed),
         "versions": versions(),
     }
     tables["tuned"] = tables["tuned"].infer_objects()
-    return Tuning(summary, tables, {f"inputs/{name}": data for name, data in file.inputs().items()})
+    return Tuning(summary, tables, file.inputs())

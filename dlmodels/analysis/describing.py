@@ -1,0 +1,42 @@
+"""The keys with which the summary of an analysis begins."""
+
+from typing import cast
+
+from dlmodels.analysis.fit import Fit
+from dlmodels.analysis.summary import FitSummary, Subject
+from dlmodels.methods.model import Model
+from dlmodels.methods.summary import FitDiagnostics
+from dlmodels.results.summary import SUMMARY_FORMAT, summarise, versions
+
+
+def describe(model: Model, seed: int) -> Subject:
+    """The stock, the method and the seed."""
+    return {
+        "method": model.method,
+        "name": model.stock.name,
+        "units": model.stock.units,
+        "biomass": model._biomass(),
+        "advice_year": model.stock.advice_year,
+        "seed": int(seed),
+        "versions": versions(),
+    }
+
+
+def describe_fit(fit: Fit, command: str, sampler: object, draws: int | None) -> FitSummary:
+    """`describe`, with the fit's results and the command that repeats it, if one can."""
+    model = fit.model
+    flags = {"method": model.method, "sampler": sampler, "draws": draws, "seed": fit.seed}
+    words = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
+    summary: FitSummary = {
+        "format": SUMMARY_FORMAT,
+        **describe(model, fit.seed),
+        "command": " ".join([f"dlmodels {command} inputs/stock.toml", *words]),
+        "draws": fit.size,
+        "quantities": summarise({name: fit.outcome.quantities[name] for name in fit.outputs}),
+        "diagnostics": cast(FitDiagnostics, fit.diagnostics),
+        "defaults": model._defaults,
+        "warnings": fit.warnings + model._warnings,
+    }
+    if not isinstance(sampler, str | None):
+        del summary["command"]
+    return summary

@@ -1,0 +1,26 @@
+"""The `summary.json` of the diagnostics of a fit."""
+
+from typing import TypedDict
+
+from dlmodels.analysis.summary import FitSummary
+
+PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
+
+
+class ChecklistRow(TypedDict):
+    """One check. A value that could not be found, or a limit that it lacks, is None."""
+
+    topic: str
+    check: str
+    value: float | None
+    lower: float | None
+    upper: float | None
+    verdict: str
+    note: str | None
+
+
+class DiagnosisSummary(FitSummary):
+    """The whole file."""
+
+    checklist: list[ChecklistRow]
+    failed: int
