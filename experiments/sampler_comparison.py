@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 import dlmodels
 import inference
 from experiments import real_indices
-from experiments.calibration import rank_pvalues, simulated_ranks
+from experiments.calibration import rank_pvalues, ranks_of, simulated_fits
 from experiments.reference_data import reference_path
 from experiments.timing import machine
 
@@ -107,8 +107,9 @@ def calibrate(out: Path) -> pd.DataFrame:
                 continue
             if not path.exists():
                 jax.clear_caches()
-                ranks, failed = simulated_ranks(simulated(method, 0.2, 1), count, method, sampler)
-                ranks.assign(failed=failed).to_csv(path, index=False)
+                fits = simulated_fits(simulated(method, 0.2, 1), count, sampler, method)
+                failed = sum(not fit.converged for fit in fits)
+                ranks_of(fits).assign(failed=failed).to_csv(path, index=False)
             ranks = pd.read_csv(path)
             row = {"method": TITLES[method], "sampler": name, "failed": ranks.pop("failed")[0]}
             row["inside_95"] = ((ranks - 0.5).abs() <= 0.475).to_numpy().mean()

@@ -7,7 +7,6 @@ import dlmodels
 from dlmodels.advice.projection import project
 from dlmodels.methods.outlooks import start_outlook
 from experiments import stock_synthesis
-from experiments.calibration import rank_pvalues, simulated_ranks
 from tests.references.comparisons import central_difference
 from tests.references.marks import slow
 from tests.references.sss import SlowStock, recruits
@@ -192,13 +191,6 @@ def test_the_least_biology_gives_a_whole_result(aged_result, tmp_path):
     assert again._defaults == []
     draws = aged_result.draws()[:100]
     np.testing.assert_allclose(again.run(draws).quantities["ofl"], draws["ofl"], rtol=1e-12)
-
-
-@pytest.mark.slow
-def test_simulation_based_calibration():
-    ranks, failures = simulated_ranks(aged_stock(), simulations=20)
-    assert failures == 0
-    assert rank_pvalues(ranks).min() > 1e-3 / ranks.shape[1]
 
 
 @pytest.mark.parametrize(

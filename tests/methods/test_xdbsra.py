@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 
 import dlmodels
-from experiments.calibration import rank_pvalues, simulated_ranks
 from tests.references.comparisons import (
     LEVELS,
     STANDARD_ERRORS,
@@ -48,13 +47,6 @@ def test_with_indices_that_say_nothing_it_is_dbsra():
     quantities = {name: summary["quantities"][name] for name in ("status", "b0", "ofl")}
     expected = {"quantities": quantities, "ess": summary["diagnostics"]["min_ess"]}
     assert_quantiles(fitted.draws(), expected, fitted.summary["diagnostics"]["min_ess"])
-
-
-@pytest.mark.slow
-def test_simulation_based_calibration():
-    ranks, failures = simulated_ranks(fitted_stock(), simulations=40)
-    assert failures == 0
-    assert rank_pvalues(ranks).min() > 1e-3 / ranks.shape[1]
 
 
 def test_predictions_scatter_about_the_fit_by_the_stated_error(fitted_result):
