@@ -38,6 +38,13 @@ def advice_of(stock):
     return result.summary["quantities"]["b0"]["median"], result.advice()
 
 
+def test_the_quickest_model_gives_the_programs_b0_status_and_ofl(imported):
+    model = dlmodels.Model(imported(CARRIED["Pope"])[0], "sss")
+    found = model.run(model.draw_priors(1)).quantities
+    ours = [found[name][0] for name in ("b0", "current_status", "ofl")]
+    np.testing.assert_allclose(ours, RUNS.loc["Pope", ["b0", "status", "ofl"]], rtol=1e-4)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CARRIED)
 def test_an_option_that_is_carried_over_gives_the_programs_numbers(imported, name):
