@@ -1,20 +1,19 @@
 """The advice of an assessment in one sentence."""
 
-from collections.abc import Mapping
-
-from dlmodels.advice.years import decided_row, fixed_year_count
+from dlmodels.advice.summary import Interval
+from dlmodels.advice.years import decided_row, fixed_year_count, ofl_interval
 from dlmodels.base.errors import year_ranges
 from dlmodels.base.formatting import number
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.report.quantities import Summary
 
 
-def leading_ofl(summary: Summary) -> tuple[int, Mapping[str, float]]:
+def leading_ofl(summary: Summary) -> tuple[int, Interval]:
     """The first year that is being decided, and the median and 95% interval of its OFL."""
     if "advice" not in summary or not fixed_year_count(summary["advice"]):
         return summary["advice_year"], summary["quantities"]["ofl"]
     row = decided_row(summary["advice"])
-    return row["year"], {"median": row["ofl"], "q025": row["ofl_q025"], "q975": row["ofl_q975"]}
+    return row["year"], ofl_interval(row)
 
 
 def fixed_catch_note(summary: Summary) -> str:

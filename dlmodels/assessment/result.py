@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from dlmodels.assessment import saving as result_folder
 from dlmodels.assessment.groups import flatten
-from dlmodels.assessment.headline import headline
+from dlmodels.assessment.report.build import assessment_report
+from dlmodels.assessment.report.inputs import PageInputs
+from dlmodels.assessment.rerun import run_record
+from dlmodels.assessment.saving import input_files, posterior_file, read_result
+from dlmodels.assessment.summary import AssessmentSummary
+from dlmodels.methods.evaluation import DrawCode
+from dlmodels.report.report import Report
+from dlmodels.results.result import Result
 from dlmodels.results.summary import QUANTILES, statistics
 from dlmodels.stock.stock import Stock
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Result[AssessmentSummary]):
     """What `assess` and `load_result` return.
 
     Attributes:
@@ -27,8 +34,9 @@ class Assessment:
     """
 
     stock: Stock
-    summary: dict[str, Any]
+    summary: AssessmentSummary
     data: xr.DataTree
+    _kind = "assessment"
 
     def quantities(self) -> pd.DataFrame:
         """Mean, SD and quantiles, with a row for each quantity."""
@@ -77,15 +85,18 @@ class Assessment:
 
     def advice(self) -> pd.DataFrame:
         """OFL, ABC, ACL, status and risks, with a row for each year. It is empty for DCAC."""
-        rows = self.summary.get("advice", {}).get("years")
-        return pd.DataFrame(rows).set_index("year") if rows else pd.DataFrame()
+        if "advice" not in self.summary:
+            return pd.DataFrame()
+        return pd.DataFrame(self.summary["advice"]["years"]).set_index("year")
 
     def decision_table(self) -> pd.DataFrame:
         """Median biomass and status by catch stream, year and state of nature. Empty for DCAC.
 
         `state_value` is the median, within the state, of the quantity that defines the states.
         """
-        return pd.DataFrame(self.summary.get("advice", {}).get("decision_table"))
+        if "advice" not in self.summary:
+            return pd.DataFrame()
+        return pd.DataFrame(self.summary["advice"]["decision_table"])
 
     def to_arviz(self) -> Any:
         """`data` for the installed ArviZ: an `InferenceData` for 0.23, a `DataTree` for 1.x."""
@@ -96,22 +107,48 @@ class Assessment:
         tree = self.data.copy()
         return arviz.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
 
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the summary, draws, tables, report and inputs, and return the folder.
+    def _rejected_draws(self) -> pd.DataFrame:
+        prior = pd.DataFrame(flatten(self.data["prior"].to_dataset())).rename_axis("prior_draw")
+        code = self.data["sample_stats_prior"]["code"].to_numpy().ravel()
+        rejected = code != DrawCode.KEPT
+        return prior[rejected].assign(reason=[DrawCode(one).name.lower() for one in code[rejected]])
 
-        An earlier result there is replaced only with `force`; other files are left alone.
-        """
-        result_folder.write_result(self, Path(folder), force)
-        return Path(folder)
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each tidy table that the method gives, by the name of its CSV file, less `.csv`."""
+        tables = {
+            "quantities": self.quantities().reset_index(),
+            "draws": self.draws().reset_index(),
+            "rejected_draws": self._rejected_draws().reset_index(),
+        }
+        if "trajectories" in self.data:
+            tables["trajectories"] = self.trajectories().reset_index()
+            tables["advice"] = self.advice().reset_index()
+            tables["decision_table"] = self.decision_table()
+        if "index_fit" in self.data:
+            tables["index_fits"] = self.index_fits()
+        return tables
 
-    def __repr__(self) -> str:
-        table = self.quantities()[["median", "q025", "q975"]].to_string(
-            float_format="{:.4g}".format
-        )
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        return "\n".join([headline(self.summary), table, *warnings])
+    def report(self) -> Report:
+        """The advice in words and figures: `text()` is the `repr`, and `html()` the page."""
+        return assessment_report(self.summary, lambda: page_inputs(self))
+
+    def _other_files(self) -> dict[str, bytes]:
+        posterior = posterior_file(self.stock, self.summary, self.data)
+        return input_files(self.stock) | {"posterior.nc": posterior}
+
+    def _run_record(self) -> dict[str, object]:
+        return run_record(self.summary)
+
+
+def page_inputs(result: Assessment) -> PageInputs:
+    """What the page of a result is drawn from."""
+    series, fits = result.tables.get("trajectories"), result.tables.get("index_fits")
+    if series is not None:
+        series = series.set_index(["quantity", "year"])
+    return PageInputs(result.summary, result.stock, result.data, series, fits)
 
 
 def load_result(path: str | os.PathLike[str]) -> Assessment:
     """Read back, whole, what `Assessment.save` wrote: its folder, or the `posterior.nc` in it."""
-    return Assessment(*result_folder.read_result(Path(path)))
+    return Assessment(*read_result(Path(path)))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -74,9 +74,10 @@ def _named_by_file(path: Path, label: str) -> Stock:
 def _of_folder(folder: Path) -> Entries:
     paths = {path.stem: path for path in sorted(folder.glob("*.[tT][oO][mM][lL]"))}
     for path in sorted(folder.glob("*/*.[tT][oO][mM][lL]")):
-        own = path.parent.name if path.stem.lower() == "stock" else ""
-        if path.parent.name != "inputs" and not path.parent.name.startswith("."):
-            paths[own if own and own not in paths else f"{path.parent.name}/{path.stem}"] = path
+        subfolder = path.parent.name
+        if subfolder != "inputs" and not subfolder.startswith("."):
+            by_subfolder = path.stem.lower() == "stock" and subfolder not in paths
+            paths[subfolder if by_subfolder else f"{subfolder}/{path.stem}"] = path
     limits.require_within(str(folder), len(paths), limits.STOCKS, "stock files", "Split them up.")
     if not paths:
         raise InputError(
@@ -92,12 +93,14 @@ def _settings_row(rows: Table) -> Table:
     by_year = "year" in rows.columns
     if len(rows.places) > 1 and not by_year:
         raise rows.error(1, f"this stock is also on {rows.places[0]}. Keep one row.")
-    for name in [name for name in rows.columns if not by_year or name not in ("year", "catch")]:
-        cells = rows.columns[name]
+    for name, cells in rows.columns.items():
+        if by_year and name in ("year", "catch"):
+            continue
         given = list(dict.fromkeys(cell for cell in cells if not is_missing(cell)))
         if len(given) > 1:
             raise rows.error(cells.index(given[1]), f"its {name} changes. Give one for each stock.")
-        first |= {name: given} if given else {}
+        if given:
+            first[name] = given
     return replace(rows, columns=first, places=rows.places[:1])
 
 
@@ -170,7 +173,8 @@ def _of_table(source: TableSource, given: dict[str, TableSource]) -> tuple[Entri
                 "stock, year and catch; or add a catch column of file names."
             )
         given["catch"] = source if own else base.parent / "catch.csv"
-        notes += ["The catch is from catch.csv, beside the table of stocks."] * (not own)
+        if not own:
+            notes.append("The catch is from catch.csv, beside the table of stocks.")
     layouts = {"catch": CATCH, "indices": INDICES}
     shared = {kind: _by_stock(one, layouts[kind], notes) for kind, one in given.items()}
     for kind, tables in shared.items():
@@ -184,7 +188,7 @@ def _of_table(source: TableSource, given: dict[str, TableSource]) -> tuple[Entri
 
 
 def list_stocks(
-    stocks: Any, catch: TableSource | None, indices: TableSource | None
+    stocks: TableSource | Iterable[Stock], catch: TableSource | None, indices: TableSource | None
 ) -> tuple[Entries, list[str]]:
     """Each stock by a label that no other has, and notes on the reading."""
     given = {kind: one for kind, one in (("catch", catch), ("indices", indices)) if one is not None}

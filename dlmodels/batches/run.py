@@ -3,81 +3,28 @@
 import os
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from dlmodels.advice.years import decided_row
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_choice, require_whole
-from dlmodels.base.labels import METHOD_TITLES, SAMPLER_TITLES
+from dlmodels.base.labels import METHODS, SAMPLER_TITLES
 from dlmodels.base.progress import long_progress
 from dlmodels.batches.listing import Entries, list_stocks
-from dlmodels.batches.store import Store, refuse_other_stocks
-from dlmodels.batches.tasks import Task
+from dlmodels.batches.result import Batch
+from dlmodels.batches.rows import assessed_row, failed_row, stock_table
+from dlmodels.batches.store import Store
+from dlmodels.batches.summary import BatchSummary, StockRow
+from dlmodels.batches.tasks import Arguments, Outcome, Task
 from dlmodels.execution.checkpoints import checkpointed
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
-from dlmodels.results.legacy import ANALYSIS_FORMAT, AnalysisResult
-from dlmodels.results.summary import versions
+from dlmodels.results.result import write_result
+from dlmodels.results.summary import SUMMARY_FORMAT, Verdict, versions
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.kinds import KINDS
 from dlmodels.tables.sources import TableSource
 
-Outcomes = dict[str, dict[str, Any]]
-_QUANTITIES = ("ofl", "current_status", "msy", "b0")
-_STATISTICS = ("median", "q025", "q975")
-_COLUMNS = [
-    *("stock", "name", "outcome", "method", "advice_year", "year", "units", "recent_catch"),
-    *(f"{name}_{statistic}" for name in _QUANTITIES for statistic in _STATISTICS),
-    *("abc", "acl", "probability_overfished", "rejected_fraction", "warnings", "error", "folder"),
-]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Batch(AnalysisResult):
-    """What `assess_batch` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"summary"` has a row for each stock, assessed or not.
-        folder: where it was saved, if it was.
-    """
-
-    folder: Path | None = None
-    _layout = "batches"
-
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the table, its summary and the index page, and return the folder.
-
-        The stocks' own folders are written only by `assess_batch`, so a folder that holds those of
-        another run is refused.
-        """
-        refuse_other_stocks(Path(folder), self.folder)
-        return super().save(folder, force=force)
-
-
-def _row(label: str, stock: Stock | InputError, outcome: dict[str, Any]) -> dict[str, Any]:
-    row = dict.fromkeys(_COLUMNS) | {"stock": label, "name": label, "warnings": []}
-    if not isinstance(stock, Stock) or "error" in outcome:
-        return row | {"outcome": "failed", "error": outcome["error"]}
-    summary = outcome["summary"]
-    row |= {key: summary[key] for key in _COLUMNS if key in summary}
-    for name in [name for name in _QUANTITIES if name in summary["quantities"]]:
-        row |= {f"{name}_{key}": summary["quantities"][name][key] for key in _STATISTICS}
-    row["year"] = summary["advice_year"]
-    if "advice" in summary:
-        decided = decided_row(summary["advice"])
-        row |= {key: decided[key] for key in ("year", "abc", "acl", "probability_overfished")}
-        if decided["year"] != summary["advice_year"]:
-            for column, key in (("ofl", "ofl"), ("current_status", "status")):
-                row[f"{column}_median"] = decided[key]
-                row |= {f"{column}_{end}": decided[f"{key}_{end}"] for end in ("q025", "q975")}
-    return row | {
-        "outcome": "assessed" if summary["diagnostics"]["converged"] else "not converged",
-        "recent_catch": float(stock.catch_by_fleet.tail(3).sum(axis=1).mean()),
-    }
+Outcomes = dict[str, Outcome]
 
 
 def _assess_all(
@@ -99,55 +46,55 @@ def _assess_all(
     return outcomes
 
 
-def _arguments(method: Any, sampler: Any, draws: Any, seed: Any) -> dict[str, Any]:
+def _arguments(method: str | None, sampler: str | None, draws: int | None, seed: int) -> Arguments:
     """Checked once, so that a mistake in them is not the failure of every stock."""
     require_whole("seed", seed, 0)
     if draws is not None:
         require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
-    method = method and require_choice("method", str(method).replace("-", ""), METHOD_TITLES)
-    sampler = sampler and require_choice("sampler", sampler, SAMPLER_TITLES)
-    if method and method.startswith("x"):
+        draws = int(draws)
+    if method:
+        method = require_choice("method", str(method).replace("-", ""), METHODS)
+    if sampler:
+        sampler = require_choice("sampler", sampler, SAMPLER_TITLES)
+    if method and METHODS[method].fits_data:
         from dlmodels.methods.sampling import choose_sampler  # NumPyro is slow to import
 
         choose_sampler(sampler, draws)
-    return {
-        "method": method,
-        "sampler": sampler,
-        "draws": draws and int(draws),
-        "seed": int(seed),
-    }
+    return Arguments(method, sampler, draws, int(seed))
 
 
-def _rows(entries: Entries, outcomes: Outcomes, store: Store | None) -> list[dict[str, Any]]:
-    rows = [
-        _row(k, stock, outcomes.get(k) or {"error": str(stock)}) for k, stock in entries.items()
-    ]
-    for row in [row for row in rows if store and row["error"] is None]:
-        row["folder"] = store and f"stocks/{store.folders[row['stock']]}"
+def _rows(entries: Entries, outcomes: Outcomes, store: Store | None) -> list[StockRow]:
+    rows = []
+    for label, stock in entries.items():
+        if isinstance(stock, InputError):
+            rows.append(failed_row(label, str(stock)))
+        elif "error" in outcomes[label]:
+            rows.append(failed_row(label, outcomes[label]["error"]))
+        else:
+            folder = store.folder(label) if store else None
+            rows.append(assessed_row(label, stock, outcomes[label]["summary"], folder))
     return rows
 
 
 def _summary(
-    name: str, rows: list[dict[str, Any]], notes: list[str], reports: bool, seed: int
-) -> dict[str, Any]:
+    name: str, rows: list[StockRow], notes: list[str], reports: bool, seed: int
+) -> BatchSummary:
     bad = [row for row in rows if row["outcome"] != "assessed"]
-    failure = f"{len(bad)} of {len(rows)} stocks failed or did not converge. Do not use those."
+    verdict: Verdict = {"converged": not bad}
+    if bad:
+        count = f"{len(bad)} of {len(rows)} stocks"
+        verdict["failure"] = f"{count} failed or did not converge. Do not use those."
+    failures = [f"{row['stock']}: {row['error'] or row['warnings'][0]}" for row in bad]
     return {
-        "format": ANALYSIS_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": name,
         "stocks": rows,
         "reports": reports,
-        "diagnostics": {"converged": not bad} | ({"failure": failure} if bad else {}),
-        "warnings": notes
-        + [f"{row['stock']}: {row['error'] or row['warnings'][0]}" for row in bad],
+        "diagnostics": verdict,
+        "warnings": notes + failures,
         "seed": seed,
         "versions": versions(),
     }
-
-
-def _tables(rows: list[dict[str, Any]]) -> dict[str, pd.DataFrame]:
-    table = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
-    return {"summary": table.astype({"advice_year": "Int64", "year": "Int64"})}
 
 
 def assess_batch(
@@ -189,7 +136,7 @@ def assess_batch(
         require_whole("workers", workers, 1, 4096)
     entries, notes = list_stocks(stocks, catch, indices)
     name = Path(stocks).resolve().stem if isinstance(stocks, str | os.PathLike) else "Stocks"
-    settings = arguments | {"reports": bool(reports), "stocks": list(entries)}
+    settings = arguments._asdict() | {"reports": bool(reports), "stocks": list(entries)}
     settings["versions"] = {key: versions()[key] for key in ("dlmodels", "jax")}
     tasks = [
         Task(str(number), label, stock, arguments, bool(reports and out))
@@ -205,12 +152,13 @@ def assess_batch(
         store = Store(checkpoints, list(entries), tasks) if checkpoints else None
         outcomes = _assess_all(tasks, store, scheduler, workers, progress)
         rows = _rows(entries, outcomes, store)
-        summary = _summary(name, rows, notes, bool(reports and out), arguments["seed"])
+        summary = _summary(name, rows, notes, bool(reports and out), arguments.seed)
         assessed = [one["summary"] for one in outcomes.values() if "summary" in one]
         summary["warnings"] += version_warnings(one["versions"] for one in assessed)
+        tables = {"summary": stock_table(rows)}
         if checkpoints is None:
-            return Batch(summary, _tables(rows))
+            return Batch(summary, tables)
         summary["warnings"] += checkpoints.warnings
-        result = Batch(summary, _tables(rows), {}, checkpoints.out)
-        result._write(checkpoints.out, force, checkpoints.resumed)
+        result = Batch(summary, tables, checkpoints.out)
+        write_result(result, checkpoints.out, force, resumed=checkpoints.resumed)
     return result

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from dlmodels.assessment.saving import expected_files, run_record
+from dlmodels.assessment.rerun import run_record
+from dlmodels.assessment.saving import expected_files
 from dlmodels.base.errors import InputError
-from dlmodels.batches.tasks import Task
+from dlmodels.batches.tasks import Outcome, Task
 from dlmodels.execution.checkpoints import Checkpoints
 from dlmodels.storage.atomic import ELSEWHERE, tidy_subfolders
 from dlmodels.storage.folder import (
@@ -40,22 +40,10 @@ def _stock_results(out: Path, labels: Iterable[str]) -> dict[str, Manifest]:
     return found
 
 
-def refuse_other_stocks(folder: Path, own: Path | None) -> None:
-    """Raise if a table that is saved in the folder would stand beside another run's stocks."""
-    if own is not None and os.path.realpath(own) == os.path.realpath(folder):
-        return
-    if read_manifest(folder) is not None and os.path.lexists(folder / "stocks"):
-        raise InputError(
-            f"{folder} holds the stocks of another batch, which this table does not describe. "
-            "Choose another place, or replace them all by giving it to assess_batch as out."
-        )
-
-
 class Store:
     """The output folder while the run lasts. Each stock's files are written as it ends.
 
     Attributes:
-        folders: the name of each stock's folder, by its label.
         finished: the outcome of each stock that was assessed before and has not changed since.
     """
 
@@ -63,8 +51,8 @@ class Store:
         """Raise if any stock's files would take the place of files that are not the batch's."""
         self._checkpoints, self._out, self._tasks = checkpoints, checkpoints.out, tasks
         self._resumes = checkpoints.resumed is not None
-        self.folders = folder_names(labels)
-        self.finished: dict[str, dict[str, Any]] = {}
+        self._folders = folder_names(labels)
+        self.finished: dict[str, Outcome] = {}
         stocks = self._out / "stocks"
         if os.path.lexists(stocks) and read_manifest(self._out) is None:
             raise InputError(f"{stocks} is not from an earlier batch. {ELSEWHERE}")
@@ -76,8 +64,12 @@ class Store:
         for manifest in self._stale.values():
             self._check(manifest.folder, (), manifest)
 
+    def folder(self, label: str) -> str:
+        """The path of a stock's folder within the batch's."""
+        return f"stocks/{self._folders[label]}"
+
     def _place(self, task: Task) -> Path:
-        return self._out / "stocks" / self.folders[task.label]
+        return self._out / self.folder(task.label)
 
     def _check(self, folder: Path, names: Iterable[str], earlier: Manifest | None) -> None:
         if folder.is_symlink() or folder.is_file():
@@ -87,7 +79,7 @@ class Store:
     def _inspect(self, task: Task) -> None:
         """Find whether a stock's earlier result is to be kept, repaired or removed."""
         folder = self._place(task)
-        names = expected_files(task.stock, task.arguments["method"], task.whole)
+        names = expected_files(task.stock, task.arguments.method, task.whole)
         stored, earlier = self._checkpoints.load(task.name), self._stale.get(folder.name)
         if stored is not None and earlier is None and read_manifest(folder) is None:
             earlier = self._stale[folder.name] = own_files(folder, _KIND, names)
@@ -113,7 +105,7 @@ class Store:
         current = self.finished.keys() | self._damaged.keys()
         self._checkpoints.begin(keep=[task.name for task in self._tasks if task.label in current])
 
-    def save(self, task: Task, outcome: dict[str, Any]) -> None:
+    def save(self, task: Task, outcome: Outcome) -> None:
         """Write a stock's files and then its checkpoint. A stock that failed has neither."""
         folder, earlier = self._place(task), self._damaged.get(task.label)
         if "files" in outcome:

@@ -74,6 +74,18 @@ class ResultWithInputs(Result[SummaryType]):
         return self._inputs
 
 
+def result_files(
+    result: Result[Any], page: Callable[[], bytes] | None = None
+) -> dict[str, Content]:
+    """Every file of a result but its manifest, by its path. `page` is as for `write_result`."""
+    files: dict[str, Content] = {"summary.json": json_text(result.summary).encode()}
+    files |= {f"{name}.csv": csv_pieces(table) for name, table in result.tables.items()}
+    files |= result._other_files()
+    # The page comes last, so that it has time to be drawn.
+    files["report.html"] = (wait() for wait in [page]) if page else result.report().html().encode()
+    return files
+
+
 def write_result(
     result: Result[Any],
     folder: Path,
@@ -90,9 +102,5 @@ def write_result(
         resumed: for a run that is carrying on in the folder, what it wrote before.
         page: waits for the page, if that is being drawn elsewhere.
     """
-    files: dict[str, Content] = {"summary.json": json_text(result.summary).encode()}
-    files |= {f"{name}.csv": csv_pieces(table) for name, table in result.tables.items()}
-    files |= result._other_files()
-    # The page comes last, so that it has time to be drawn.
-    files["report.html"] = (wait() for wait in [page]) if page else result.report().html().encode()
+    files = result_files(result, page)
     return write_folder(folder, kind or result._kind, files, result._run_record(), force, resumed)

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dlmodels.base.errors import InputError
 from dlmodels.storage.atomic import ELSEWHERE, claim, write_files
@@ -22,9 +22,6 @@ from dlmodels.storage.manifest import (
     read_manifest,
 )
 from dlmodels.storage.staging import Content, pieces
-
-if TYPE_CHECKING:
-    pass
 
 RESULTS = Path("results")
 """Where a result goes if no folder is named."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from dlmodels.base.labels import METHODS
+
 RUN_FILE = "inputs/run.json"
 STANDARD_FILES = ("summary.json", "report.html", RUN_FILE)
 
@@ -74,8 +76,8 @@ def assessment_files(method: str, has_indices: bool, whole: bool = True) -> list
     if not whole:
         return ["summary.json", RUN_FILE, *inputs]
     tables = ["quantities", "draws", "rejected_draws"]
-    if method != "dcac":
+    if METHODS[method].has_trajectory:
         tables += ["trajectories", "advice", "decision_table"]
-    if method.startswith("x"):
+    if METHODS[method].fits_data:
         tables.append("index_fits")
     return [*STANDARD_FILES, "posterior.nc", *(f"{name}.csv" for name in tables), *inputs]

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from dlmodels.base.labels import METHODS
 from dlmodels.storage.kinds import assessment_files
 
 Found = tuple[str, list[str]]
@@ -52,7 +53,7 @@ def _listed(folder: Path, run: dict[str, Any]) -> Found:
 
 
 def _assessment(folder: Path, method: str) -> Found:
-    has_indices = method.startswith("x")
+    has_indices = METHODS[method].fits_data
     with suppress(OSError, ValueError):
         keys = tomllib.loads((folder / "inputs/stock.toml").read_text(encoding="utf-8"))
         has_indices |= keys.get("indices") == "indices.csv"
@@ -68,7 +69,7 @@ def from_comparison(folder: Path) -> Found | None:
         summary = json.loads((folder / "summary.json").read_bytes())
         if set(summary) == {"format", "name", "units", "results", "warnings"}:
             names = ["summary.json", "report.html", "quantities.csv"]
-            if any(result["method"] != "dcac" for result in summary["results"]):
+            if any(METHODS[result["method"]].has_trajectory for result in summary["results"]):
                 names += ["advice.csv", "trajectories.csv"]
             return "compare", names
     return None

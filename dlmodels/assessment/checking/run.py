@@ -2,32 +2,27 @@
 
 import os
 import tomllib
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
+from dlmodels.assessment.checking.result import StockCheck
+from dlmodels.assessment.checking.summary import CatchExtent, CheckSummary, IndexRow
 from dlmodels.base.errors import InputError
-from dlmodels.base.labels import METHOD_TITLES
+from dlmodels.base.labels import METHODS, family_method
 from dlmodels.methods.model import Model
-from dlmodels.results.legacy import ANALYSIS_FORMAT, AnalysisResult
-from dlmodels.results.summary import records, versions
+from dlmodels.results.summary import SUMMARY_FORMAT, records, versions
 from dlmodels.settings.resolver import MissingKeyError
 from dlmodels.stock.catch_slips import catch_slips
 from dlmodels.stock.file import as_stock
 from dlmodels.stock.stock import Stock
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class StockCheck(AnalysisResult):
-    """What `check` returns.
+class _Trial(NamedTuple):
+    """What came of building one method's model."""
 
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: `"catch"` and `"indices"` as they were read, and `"methods"`.
-    """
-
-    _layout = "assessment.checking"
+    lacks: list[str]
+    warnings: list[str]
 
 
 def _with_example(stock: Stock, missing: MissingKeyError) -> Stock:
@@ -38,47 +33,57 @@ def _with_example(stock: Stock, missing: MissingKeyError) -> Stock:
     return stock.replace(**keys)
 
 
-def _trial(stock: Stock, method: str) -> tuple[list[str], list[str]]:
+def _trial(stock: Stock, method: str) -> _Trial:
     """All that a method lacks, and its warnings. Each missing key is filled in to find the next."""
-    absent = ["catch"] * ("catch" not in stock.tables)
-    if method.startswith("x") and stock.indices is None:
-        absent, method = [*absent, "indices"], method[1:]
+    tables = [] if "catch" in stock.tables else ["catch"]
+    if METHODS[method].fits_data and "indices" not in stock.tables:
+        tables.append("indices")
+        method = family_method(METHODS[method].family, fits_data=False)
+    if "catch" in tables:
+        return _Trial(tables, [])
     keys: list[str] = []
-    while "catch" not in absent:
+    while True:
         try:
             model = Model(stock, method)
-            if model._fits_indices and not keys:
+            if METHODS[method].fits_data and not keys:
                 model._require_free_parameter()
         except MissingKeyError as missing:
             keys.append(".".join(missing.path))
             stock = _with_example(stock, missing)
         except InputError as error:
             # After an example has been filled in, the fault may be the example's.
-            return absent + (keys or [str(error).removeprefix(f"{stock.source}, ")]), []
+            return _Trial(tables + (keys or [str(error).removeprefix(f"{stock.source}, ")]), [])
         else:
-            return absent + keys, [] if absent or keys else model._warnings
-    return absent, []
+            return _Trial(tables + keys, [] if tables or keys else model._warnings)
 
 
 def method_needs(stock: Stock) -> dict[str, list[str]]:
     """For each method, the tables and keys that it lacks, or what else stops it."""
-    return {method: _trial(stock, method)[0] for method in METHOD_TITLES}
+    return {method: _trial(stock, method).lacks for method in METHODS}
 
 
-def _extent(rows: pd.DataFrame) -> dict[str, int]:
-    return {"first_year": int(rows["year"].min()), "last_year": int(rows["year"].max())}
+def _catch_extent(catch: pd.DataFrame) -> CatchExtent:
+    totals = catch.groupby("fleet")["catch"].sum()
+    return {
+        "first_year": int(catch["year"].min()),
+        "last_year": int(catch["year"].max()),
+        "total": float(totals.sum()),
+        "fleets": totals.to_dict(),
+    }
 
 
-def _describe(stock: Stock) -> dict[str, Any]:
-    found: dict[str, Any] = {"catch": None, "indices": []}
-    if (catch := stock.catch) is not None:
-        totals = catch.groupby("fleet")["catch"].sum()
-        found["catch"] = _extent(catch) | {"total": float(totals.sum()), "fleets": totals.to_dict()}
-    for name, rows in [] if stock.indices is None else stock.indices.groupby("index"):
-        middle = records(rows[["value", "log_se", "month"]].median().to_frame().T)[0]
-        row = {"index": name, "observations": len(rows), "units": rows["units"].iloc[0]}
-        found["indices"].append(row | _extent(rows) | {f"median_{k}": v for k, v in middle.items()})
-    return found
+def _index_row(name: str, rows: pd.DataFrame) -> IndexRow:
+    (medians,) = records(rows[["value", "log_se", "month"]].median().to_frame().T)
+    return {
+        "index": name,
+        "observations": len(rows),
+        "units": rows["units"].iloc[0],
+        "first_year": int(rows["year"].min()),
+        "last_year": int(rows["year"].max()),
+        "median_value": medians["value"],
+        "median_log_se": medians["log_se"],
+        "median_month": medians["month"],
+    }
 
 
 def check(stock: Stock | str | os.PathLike[str]) -> StockCheck:
@@ -88,19 +93,23 @@ def check(stock: Stock | str | os.PathLike[str]) -> StockCheck:
         InputError: if the stock file or a table cannot be read.
     """
     stock = as_stock(stock)
-    trials = {method: _trial(stock, method) for method in METHOD_TITLES}
+    catch, indices = stock.catch, stock.indices
+    trials = {method: _trial(stock, method) for method in METHODS}
+    needs = {method: trial.lacks for method, trial in trials.items()}
     warnings = [*stock.notes, *catch_slips(stock.tables.get("catch"))]
-    warnings += [one for _, own in trials.values() for one in own]
-    summary = {
-        "format": ANALYSIS_FORMAT,
+    warnings += [warning for trial in trials.values() for warning in trial.warnings]
+    by_index = [] if indices is None else indices.groupby("index")
+    summary: CheckSummary = {
+        "format": SUMMARY_FORMAT,
         "name": stock.name,
         "units": stock.units,
-        **_describe(stock),
-        "methods": {key: {"runs": not lacks, "lacks": lacks} for key, (lacks, _) in trials.items()},
+        "catch": None if catch is None else _catch_extent(catch),
+        "indices": [_index_row(name, rows) for name, rows in by_index],
+        "methods": {method: {"runs": not lacks, "lacks": lacks} for method, lacks in needs.items()},
         "warnings": [one for one in dict.fromkeys(warnings) if "uses catch alone" not in one],
         "versions": versions(),
     }
-    rows = [(key, not lacks, "; ".join(lacks)) for key, (lacks, _) in trials.items()]
-    tables = {"catch": stock.catch, "indices": stock.indices}
-    tables["methods"] = pd.DataFrame(rows, columns=["method", "runs", "lacks"])
-    return StockCheck(summary, {k: v for k, v in tables.items() if v is not None})
+    rows = [(method, not lacks, "; ".join(lacks)) for method, lacks in needs.items()]
+    methods = pd.DataFrame(rows, columns=["method", "runs", "lacks"])
+    tables = {"catch": catch, "indices": indices, "methods": methods}
+    return StockCheck(summary, {name: one for name, one in tables.items() if one is not None})

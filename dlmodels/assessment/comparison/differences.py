@@ -6,20 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.advice.years import decided_row
+from dlmodels.advice.summary import Interval
+from dlmodels.advice.years import decided_row, ofl_interval, status_interval
+from dlmodels.assessment.comparison.summary import Compared
 from dlmodels.assessment.result import Assessment
 from dlmodels.base.errors import year_ranges
 from dlmodels.results.summary import statistics
 from dlmodels.stock.stock import Stock
 
-_INTERVAL = ("median", "q025", "q975")
+_OF_FLEET = "catch of fleet"
 
 
 def _series(stock: Stock) -> dict[str, pd.DataFrame]:
     """Each fleet's catch and each index, with a row for each year or time of observation."""
     catch = stock.catch_by_fleet
-    named = {f"catch of fleet '{fleet}'": catch[fleet] for fleet in catch}
-    series = {"catch": catch.sum(axis=1)} | (named if len(named) > 1 else {})
+    series = {"catch": catch.sum(axis=1)}
+    if len(catch.columns) > 1:
+        series |= {f"{_OF_FLEET} '{fleet}'": catch[fleet] for fleet in catch}
     tables = {name: values.rename_axis("year").to_frame("value") for name, values in series.items()}
     if stock.indices is not None:
         for name, rows in stock.indices.groupby("index"):
@@ -36,8 +39,10 @@ def _years(rows: pd.Index) -> str:
 
 
 def _change(old: pd.DataFrame | None, new: pd.DataFrame | None) -> str:
-    if old is None or new is None:
-        return "left out" if new is None else f"added, for {_years(new.index)}"
+    if new is None:
+        return "left out"
+    if old is None:
+        return f"added, for {_years(new.index)}"
     shared = old.index.intersection(new.index)
     same = np.isclose(old.loc[shared], new.loc[shared], rtol=1e-9, atol=0, equal_nan=True)
     parts = {
@@ -52,10 +57,11 @@ def data_changes(old: Stock, new: Stock) -> dict[str, str]:
     """For each series that differs, the years in which `new` adds, drops or revises it."""
     before, after = _series(old), _series(new)
     changes = {name: _change(before.get(name), after.get(name)) for name in before | after}
+    # A fleet's change that is also the total's is not worth naming twice.
     return {
         name: change
         for name, change in changes.items()
-        if change and not (name.startswith("catch of") and change == changes["catch"])
+        if change and not (name.startswith(_OF_FLEET) and change == changes["catch"])
     }
 
 
@@ -77,38 +83,38 @@ def common_year(results: Mapping[str, Assessment]) -> int | None:
     return max(shared, default=None)
 
 
-def _interval(values: Mapping[str, Any]) -> dict[str, float]:
-    return {key: float(values[key]) for key in _INTERVAL}
+def _interval(values: Mapping[str, Any]) -> Interval:
+    median, low, high = (float(values[key]) for key in ("median", "q025", "q975"))
+    return {"median": median, "q025": low, "q975": high}
 
 
-def _past(result: Assessment, year: int) -> dict[str, Any]:
+def _in_hindsight(result: Assessment, year: int) -> Compared:
     series = result.data["trajectories"].to_dataset().sel(year=year)
     ofl = series["catch_at_fmsy"]
-    if result.stock.settings["advice"].get("cap_ofl_at_msy"):
+    if result.stock.sections.advice.cap_ofl_at_msy:
         ofl = ofl.clip(max=result.data["posterior"]["msy"].sel(draw=ofl["draw"]))
-    draws = {"ofl": ofl, "status": series["status"]}
-    return {name: _interval(statistics(np.ravel(values))) for name, values in draws.items()}
+    return {
+        "year": year,
+        "basis": "in hindsight",
+        "ofl": _interval(statistics(np.ravel(ofl))),
+        "status": _interval(statistics(np.ravel(series["status"]))),
+    }
 
 
-def in_year(result: Assessment, year: int | None) -> dict[str, Any]:
-    """A result's `ofl` in `year`, or else in its advice year, with its `basis`.
-
-    `status` is there unless the method is DCAC, and `abc` and `acl` unless the year is past too.
-    """
+def in_year(result: Assessment, year: int | None) -> Compared:
+    """What a result gives for `year`, or else for its advice year."""
     summary = result.summary
     year = summary["advice_year"] if year is None else year
     if "advice" not in summary:
         return {"year": year, "basis": "any year", "ofl": _interval(summary["quantities"]["ofl"])}
     if year < summary["advice_year"]:
-        return {"year": year, "basis": "in hindsight", **_past(result, year)}
+        return _in_hindsight(result, year)
     row = summary["advice"]["years"][year - summary["advice_year"]]
     return {
         "year": year,
         "basis": "assessed" if year == summary["advice_year"] else "projected",
-        **{
-            name: {"median": row[name], "q025": row[f"{name}_q025"], "q975": row[f"{name}_q975"]}
-            for name in ("ofl", "status")
-        },
+        "ofl": ofl_interval(row),
+        "status": status_interval(row),
         "abc": row["abc"],
         "acl": row["acl"],
     }

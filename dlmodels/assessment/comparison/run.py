@@ -3,77 +3,19 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from dlmodels.assessment.comparison.differences import common_year, data_changes, in_year
-from dlmodels.assessment.comparison.report import changed_data
+from dlmodels.assessment.comparison.result import Comparison
+from dlmodels.assessment.comparison.summary import ComparisonSummary
 from dlmodels.assessment.result import Assessment, load_result
 from dlmodels.base.errors import InputError
 from dlmodels.base.labels import METHOD_TITLES
-from dlmodels.storage.folder import json_text, write_folder
-from dlmodels.storage.staging import Content
-from dlmodels.tables.csv_writer import csv_pieces
-
-COMPARISON_FORMAT = 1
+from dlmodels.results.summary import SUMMARY_FORMAT
 
 Source = Assessment | str | os.PathLike[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """What `compare` returns.
-
-    Attributes:
-        results: each result by its label.
-        summary: the content of `summary.json`.
-    """
-
-    results: dict[str, Assessment]
-    summary: dict[str, Any]
-
-    def _stacked(self, table: str) -> pd.DataFrame:
-        tables = {label: getattr(result, table)() for label, result in self.results.items()}
-        tables = {label: rows for label, rows in tables.items() if not rows.empty}
-        return pd.concat(tables, names=["result"]) if tables else pd.DataFrame()
-
-    def quantities(self) -> pd.DataFrame:
-        """Mean, SD and quantiles, with a row for each result and quantity."""
-        return self._stacked("quantities")
-
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the summary, tables and report. `force` replaces only an earlier comparison."""
-        from dlmodels.assessment.comparison.figures import (
-            comparison_html,  # Matplotlib is slow to import
-        )
-
-        files: dict[str, Content] = {
-            "summary.json": json_text(self.summary).encode(),
-            "report.html": comparison_html(self).encode(),
-        }
-        for name in ("quantities", "advice", "trajectories"):
-            if not (table := self._stacked(name)).empty:
-                files[f"{name}.csv"] = csv_pieces(table.reset_index())
-        return write_folder(Path(folder), "compare", files, {}, force)
-
-    def __repr__(self) -> str:
-        compared = {row["label"]: row["compared"] for row in self.summary["results"]}
-        ofl = pd.DataFrame.from_dict(
-            {
-                label: {"year": one["year"], "basis": one["basis"], **one["ofl"]}
-                for label, one in compared.items()
-            },
-            orient="index",
-        )
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        table = ofl.to_string(float_format="{:.4g}".format)
-        return "\n".join(
-            [f"{self.summary['name']}: OFL", table, *changed_data(self.summary), *warnings]
-        )
 
 
 def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
@@ -98,10 +40,9 @@ def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
     if len({result.stock.units for result in loaded} - {""}) > 1:
         units = ", ".join(f"{label} in '{item.stock.units}'" for label, item in by_label.items())
         raise InputError(f"The results have different units: {units}. Run them again in one unit.")
-    keys = ("name", "method", "advice_year", "biomass", "quantities")
     year = common_year(by_label)
-    summary = {
-        "format": COMPARISON_FORMAT,
+    summary: ComparisonSummary = {
+        "format": SUMMARY_FORMAT,
         "name": loaded[0].stock.name,
         "units": max(result.stock.units for result in loaded),
         "year": year,
@@ -109,7 +50,11 @@ def compare(results: Iterable[Source] | Mapping[str, Source]) -> Comparison:
             {
                 "label": label,
                 "converged": _failure(result) is None,
-                **{key: result.summary[key] for key in keys},
+                "name": result.summary["name"],
+                "method": result.summary["method"],
+                "advice_year": result.summary["advice_year"],
+                "biomass": result.summary["biomass"],
+                "quantities": result.summary["quantities"],
                 "compared": in_year(result, year),
                 "data_changes": data_changes(loaded[0].stock, result.stock),
             }

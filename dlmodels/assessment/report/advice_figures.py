@@ -1,33 +1,30 @@
 """Figures of the projection, and of the stock's history against its reference points."""
 
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from matplotlib.patches import Rectangle
 
 from dlmodels.base.formatting import with_units
+from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
-
-if TYPE_CHECKING:
-    from dlmodels.assessment.result import Assessment
 
 _CLOUD_DRAWS = 500
 _YELLOW = "#f0e442"
 
 
-def projection_figure(result: "Assessment", series: pd.DataFrame) -> ReportFigure:
+def projection_figure(inputs: PageInputs, series: pd.DataFrame) -> ReportFigure:
     """The limits by year, and the status that they lead to."""
     figure, (left, right) = canvas.panels(2)
-    advice, settings = result.advice(), result.stock.settings["advice"]
-    years, past = advice.index, result.stock.catch_by_fleet.sum(axis=1).tail(10)
+    advice = pd.DataFrame(inputs.summary["advice"]["years"]).set_index("year")
+    years, past = advice.index, inputs.total_catch().tail(10)
     left.bar(past.index, past, color=GREY, alpha=0.8)
     left.bar(years, advice["catch"], color=GREY, alpha=0.35)
     for name, colour, style in (("ofl", BLUE, "o-"), ("abc", GREEN, "s-"), ("acl", ORANGE, "^--")):
         left.plot(years, advice[name], style, color=colour, markersize=3.5, label=name.upper())
-    left.set(title="Catch limits", ylabel=with_units("Catch", result.stock.units))
+    left.set(title="Catch limits", ylabel=with_units("Catch", inputs.stock.units))
     left.set_ylim(0, 1.15 * left.get_ylim()[1])
     left.legend(loc="upper left", ncols=3, borderaxespad=0)
 
@@ -37,7 +34,7 @@ def projection_figure(result: "Assessment", series: pd.DataFrame) -> ReportFigur
     right.fill_between(status.index, status["q025"], status["q975"], color=BLUE, alpha=0.15, lw=0)
     right.plot(status.index, status["median"], color=BLUE, linewidth=1.8)
     right.axvline(years[0], color=GREY, linewidth=0.8)
-    canvas.status_lines(right, settings)
+    canvas.status_lines(right, inputs.stock.sections.advice.given())
     right.set(title="Status", ylabel="B/B0", ylim=(0, 1.15 * right.get_ylim()[1]))
     right.legend(loc="upper left", ncols=2, borderaxespad=0)
     for axes in (left, right):
@@ -48,12 +45,12 @@ def projection_figure(result: "Assessment", series: pd.DataFrame) -> ReportFigur
     return canvas.finish(figure, "Projection", caption)
 
 
-def kobe_figure(result: "Assessment") -> ReportFigure:
+def kobe_figure(inputs: PageInputs) -> ReportFigure:
     """Status against fishing, year by year, and the probability of each quadrant at the end."""
     figure, (left, right) = canvas.panels(2, height=3.8)
-    past = result.data["trajectories"].to_dataset().isel(year=slice(-1))
-    years, target = past["year"].to_numpy(), result.stock.settings["advice"]["target_status"]
-    catch = past["catch"] if "catch" in past else result.stock.catch_by_fleet.sum(axis=1).to_numpy()
+    past = inputs.data["trajectories"].to_dataset().isel(year=slice(-1))
+    years, target = past["year"].to_numpy(), inputs.stock.sections.advice.target_status
+    catch = past["catch"] if "catch" in past else inputs.total_catch().to_numpy()
     x, y = (
         values.transpose(..., "year").to_numpy().reshape(-1, len(years))
         for values in (past["status"] / target, 1 / past["catch_at_fmsy"] * catch)

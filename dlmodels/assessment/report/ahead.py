@@ -4,22 +4,27 @@ It imports Matplotlib while the assessment runs, and draws while the other files
 plain child on a pipe, and not one of `multiprocessing`'s, so that it ends if the command is killed.
 """
 
+import gc
+import os
 import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
-Drawing = Callable[..., Callable[[], bytes]]
-"""It takes the arguments of `report_html`, and returns a function that waits for the page."""
+if TYPE_CHECKING:
+    from dlmodels.assessment.report.inputs import PageInputs
+
+Drawing = Callable[["PageInputs"], Callable[[], bytes]]
+"""It starts on a page, and returns a function that waits for it."""
 
 
-def draw_here(*arguments: Any) -> Callable[[], bytes]:
+def draw_here(inputs: "PageInputs") -> Callable[[], bytes]:
     """The `Drawing` of this process."""
-    from dlmodels.assessment.report.page import report_html  # Matplotlib is slow to import
+    from dlmodels.assessment.report.build import assessment_report  # `--help` loads this module
 
-    return lambda: report_html(*arguments).encode()
+    return lambda: assessment_report(inputs.summary, lambda: inputs).html().encode()
 
 
 @contextmanager
@@ -32,15 +37,15 @@ def drawing_ahead() -> Iterator[Drawing]:
         yield draw_here
         return
 
-    def draw(*arguments: Any) -> Callable[[], bytes]:
+    def draw(inputs: "PageInputs") -> Callable[[], bytes]:
         assert child.stdin is not None and child.stdout is not None
         with suppress(OSError), open(child.stdin.fileno(), "wb", closefd=False) as stream:
-            pickle.dump(arguments, stream)
+            pickle.dump(inputs, stream)
         read = child.stdout.read
 
         def wait() -> bytes:
             page = read()
-            return page if page.rstrip().endswith(b"</html>") else draw_here(*arguments)()
+            return page if page.rstrip().endswith(b"</html>") else draw_here(inputs)()
 
         return wait
 
@@ -51,15 +56,31 @@ def drawing_ahead() -> Iterator[Drawing]:
             child.kill()
 
 
+def _warm_up() -> None:
+    """Do what is slow only the first time: import, compile templates, and load fonts."""
+    from dlmodels.assessment.report import (  # noqa: F401
+        advice_figures,
+        build,
+        index_figures,
+        page,
+        sampler_figures,
+        stock_figures,
+    )
+    from dlmodels.report import canvas
+    from dlmodels.report.pages import load_template
+
+    load_template()
+    for name in ("overview", "limits", "decisions", "assumptions"):
+        load_template(f"{name}.html", page.PACKAGE)
+    with canvas.report_style():
+        figure, (axes,) = canvas.panels(1)
+        axes.imshow([[0.0]])
+        canvas.finish(figure, "", "")
+
+
 if __name__ == "__main__":
-    import gc
-    import os
-
     gc.disable()  # the process is short-lived
-    import dlmodels.assessment.result  # noqa: F401
-    from dlmodels.assessment.report.page import warm_up
-
-    warm_up()
-    sys.stdout.buffer.write(draw_here(*pickle.load(sys.stdin.buffer))())
+    _warm_up()
+    sys.stdout.buffer.write(draw_here(pickle.load(sys.stdin.buffer))())
     sys.stdout.buffer.flush()
     os._exit(0)  # the command is waiting, and there is nothing to tidy

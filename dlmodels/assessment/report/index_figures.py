@@ -1,20 +1,17 @@
 """Figures of the fit to the indices."""
 
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
 
-if TYPE_CHECKING:
-    from dlmodels.assessment.result import Assessment
 
-
-def index_figure(result: "Assessment") -> ReportFigure:
-    """A row for each index: the fit, and its residuals."""
-    groups = list(result.index_fits().groupby("index"))
+def index_figure(fits: pd.DataFrame) -> ReportFigure:
+    """A row for each index: the fit, and its residuals. `fits` is `Assessment.index_fits()`."""
+    groups = list(fits.groupby("index"))
     figure, panels = canvas.panels(2 * len(groups), height=2.7)
     for (name, rows), left, right in zip(groups, panels[::2], panels[1::2], strict=True):
         time = rows["year"] + (rows["month"] - 1) / 12

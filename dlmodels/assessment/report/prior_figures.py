@@ -1,37 +1,35 @@
 """Figures of what the data did to the priors."""
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from dlmodels.assessment.groups import flatten
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
 from dlmodels.report.quantities import quantity_label
 
-if TYPE_CHECKING:
-    from dlmodels.assessment.result import Assessment
-
 _MOST_PAIRED = 6
 _PAIR_DRAWS = 1000
 
 
-def varying_priors(result: "Assessment") -> dict[str, np.ndarray]:
+def varying_priors(inputs: PageInputs) -> dict[str, np.ndarray]:
     """The prior draws of the parameters that are not fixed."""
-    prior = flatten(result.data["prior"].to_dataset())
-    return {name: prior[name] for name in result.summary["priors"] if np.ptp(prior[name]) > 0}
+    prior = inputs.draws("prior")
+    return {name: prior[name] for name in inputs.summary["priors"] if np.ptp(prior[name]) > 0}
 
 
-def rejection_figure(result: "Assessment") -> ReportFigure | None:
+def rejection_figure(inputs: PageInputs) -> ReportFigure | None:
     """Each prior, split into kept and rejected draws (Figs. 4-5 of Dick & MacCall 2011)."""
-    prior = varying_priors(result)
-    if not prior or ("index_fit" in result.data and not result.summary["rejected"]):
+    prior = varying_priors(inputs)
+    if not prior or (inputs.index_fits is not None and not inputs.summary["rejected"]):
         return None
-    kept = result.data["sample_stats_prior"]["code"].to_numpy().ravel() == DrawCode.KEPT
+    kept = inputs.data["sample_stats_prior"]["code"].to_numpy().ravel() == DrawCode.KEPT
     figure, panels = canvas.panels(len(prior), height=2.3)
     for axes, (name, draws) in zip(panels, prior.items(), strict=True):
         edges = canvas.bin_edges(draws)
@@ -43,18 +41,16 @@ def rejection_figure(result: "Assessment") -> ReportFigure | None:
             everything, edges, baseline=survivors, fill=True, color=ORANGE, label="Rejected"
         )
         axes.stairs(everything, edges, color=INK, linewidth=0.8, label="Prior")
-        axes.set(xlabel=quantity_label(name, result.summary), ylabel="Draws (%)", ylim=(0, None))
+        axes.set(xlabel=quantity_label(name, inputs.summary), ylabel="Draws (%)", ylim=(0, None))
     panels[0].legend(loc="upper right")
     caption = "The outline is the prior. Orange marks the draws that the catch history rules out."
     return canvas.finish(figure, "Priors, and the draws that were kept", caption)
 
 
-def stage_figure(result: "Assessment") -> ReportFigure:
+def stage_figure(inputs: PageInputs) -> ReportFigure:
     """Each parameter and the advice before the catch, after it, and after the indices."""
-    prior = varying_priors(result)
-    before, after = (
-        flatten(result.data[group].to_dataset()) for group in ("post_model_pre_data", "posterior")
-    )
+    prior = varying_priors(inputs)
+    before, after = inputs.draws("post_model_pre_data"), inputs.draws("posterior")
     names = [*prior, "ofl", "b0"]
     figure, panels = canvas.panels(len(names), height=2.3)
     for axes, name in zip(panels, names, strict=True):
@@ -71,7 +67,7 @@ def stage_figure(result: "Assessment") -> ReportFigure:
         for draws, style in styles:
             if draws is not None:
                 axes.stairs(canvas.percentages(draws, edges), edges, **style)
-        axes.set(xlabel=quantity_label(name, result.summary), ylabel="Draws (%)")
+        axes.set(xlabel=quantity_label(name, inputs.summary), ylabel="Draws (%)")
     panels[0].legend(loc="upper right")
     caption = (
         "Post-model, pre-data draws are the prior draws that survive the catch history. Where the "
@@ -80,15 +76,19 @@ def stage_figure(result: "Assessment") -> ReportFigure:
     return canvas.finish(figure, "What the indices changed", caption)
 
 
-def pairs_figure(result: "Assessment") -> ReportFigure | None:
+def pairs_figure(inputs: PageInputs) -> ReportFigure | None:
     """Posterior draws of each pair of parameters, and of each with the OFL."""
-    names = [*list(varying_priors(result))[:_MOST_PAIRED], "ofl"]
-    draws = result.draws()[names]
+    names = [*list(varying_priors(inputs))[:_MOST_PAIRED], "ofl"]
+    draws = pd.DataFrame(inputs.draws("posterior"))[names]
     shown = draws.iloc[np.linspace(0, len(draws) - 1, _PAIR_DRAWS).astype(int)]
     correlation = draws.rank().corr()
     size = len(names) - 1
     if size == 0:
         return None
+    labels = {
+        name: textwrap.shorten(quantity_label(name, inputs.summary), 24, placeholder="...")
+        for name in names
+    }
     figure = Figure(figsize=(9.6, max(3.0, 1.5 * size)))
     grid = figure.add_gridspec(
         size, size, left=0.1, right=0.99, bottom=0.6 / figure.get_figheight(), top=0.99
@@ -103,15 +103,11 @@ def pairs_figure(result: "Assessment") -> ReportFigure | None:
             )
             axes.locator_params(nbins=3)
             if row == size - 1:
-                axes.set_xlabel(
-                    textwrap.shorten(quantity_label(x, result.summary), 24, placeholder="...")
-                )
+                axes.set_xlabel(labels[x])
             else:
                 axes.set_xticks([])
             if column == 0:
-                axes.set_ylabel(
-                    textwrap.shorten(quantity_label(y, result.summary), 24, placeholder="...")
-                )
+                axes.set_ylabel(labels[y])
             else:
                 axes.set_yticks([])
     caption = f"{_PAIR_DRAWS:,} posterior draws. The numbers are rank correlations of all of them."

@@ -1,18 +1,14 @@
 """A figure of how the sampler ran, of a kind that suits the sampler."""
 
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dlmodels.assessment.groups import flatten
 from dlmodels.assessment.report.prior_figures import varying_priors
+from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, INK, ORANGE
 from dlmodels.report.items import ReportFigure
 from dlmodels.report.quantities import quantity_label
-
-if TYPE_CHECKING:
-    from dlmodels.assessment.result import Assessment
 
 _ROUND_SERIES = {
     "temperature": ("Temperature", ORANGE),
@@ -22,17 +18,17 @@ _ROUND_SERIES = {
 }
 
 
-def sampler_figure(result: "Assessment") -> ReportFigure | None:
+def sampler_figure(inputs: PageInputs) -> ReportFigure | None:
     """Traces for chains; otherwise the rounds of adaptation and the weights, if there are any."""
-    if result.data["posterior"].sizes["chain"] > 1:
-        return _traces(result)
-    adapted, weighted = "sampler_rounds" in result.data, "weight" in result.data["sample_stats"]
+    if inputs.data["posterior"].sizes["chain"] > 1:
+        return _traces(inputs)
+    adapted, weighted = "sampler_rounds" in inputs.data, "weight" in inputs.data["sample_stats"]
     if not adapted and not weighted:
         return None
-    figure, panels = canvas.panels(adapted + weighted, height=2.6)
+    figure, panels = canvas.panels(2 if adapted and weighted else 1, height=2.6)
     captions = []
     if adapted:
-        rounds = result.data["sampler_rounds"]
+        rounds = inputs.data["sampler_rounds"]
         for name, (label, colour) in _ROUND_SERIES.items():
             if name in rounds:
                 panels[0].plot(rounds["round"], rounds[name], ".-", color=colour, label=label)
@@ -41,7 +37,7 @@ def sampler_figure(result: "Assessment") -> ReportFigure | None:
         panels[0].legend(loc="lower right")
         captions.append("The temperature is the power of the likelihood, and must reach 1.")
     if weighted:
-        statistics = result.data["sample_stats"]
+        statistics = inputs.data["sample_stats"]
         copies = np.sort(np.unique(statistics["proposal"], return_counts=True)[1])[::-1]
         ranks = np.linspace(0, len(copies), 201).astype(int)
         share = np.append(0, np.cumsum(copies))[ranks] / copies.sum()
@@ -53,13 +49,12 @@ def sampler_figure(result: "Assessment") -> ReportFigure | None:
     return canvas.finish(figure, "How the sampler ran", " ".join(captions))
 
 
-def _traces(result: "Assessment") -> ReportFigure:
-    posterior = result.data["posterior"].to_dataset()
-    draws, chains = flatten(posterior), posterior.sizes["chain"]
-    names = list(varying_priors(result)) or ["ofl"]
+def _traces(inputs: PageInputs) -> ReportFigure:
+    draws, chains = inputs.draws("posterior"), inputs.data["posterior"].sizes["chain"]
+    names = list(varying_priors(inputs)) or ["ofl"]
     figure, panels = canvas.panels(len(names), height=2.0)
     for axes, name in zip(panels, names, strict=True):
         axes.plot(draws[name].reshape(chains, -1).T, linewidth=0.4, alpha=0.7, rasterized=True)
-        axes.set(title=quantity_label(name, result.summary), xlabel="Draw")
+        axes.set(title=quantity_label(name, inputs.summary), xlabel="Draw")
     caption = "Each colour is a chain, after warm-up. They should overlap, with no drift."
     return canvas.finish(figure, "How the sampler ran", caption)
