@@ -14,9 +14,9 @@ from dlmodels.assessment.saving import input_files
 from dlmodels.base.errors import InputError
 from dlmodels.execution.fingerprints import digest
 from dlmodels.execution.workers import WORKERS_LOST
+from dlmodels.results.result import result_files
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.stock import Stock
-from dlmodels.results.result import result_files
 from dlmodels.storage.folder import json_text
 from dlmodels.storage.staging import pieces
 

@@ -1,28 +1,35 @@
 """`dlmodels assess`."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-from typer import Argument
+from typing import NamedTuple
 
 import dlmodels
-from dlmodels.assessment.report.ahead import drawing_ahead
+from dlmodels.assessment.report.ahead import Drawing, drawing_ahead
 from dlmodels.base.errors import InputError, require_choice
-from dlmodels.base.labels import PRECISIONS
+from dlmodels.base.labels import METHODS, PRECISIONS
 from dlmodels.cli import options
-from dlmodels.cli.cache import enable_compilation_cache
-from dlmodels.cli.output import Destination, print_outcome
-from dlmodels.cli.sources import TableFlags, is_stock_file
-from dlmodels.cli.terminal import print_assessment
+from dlmodels.cli.output import run_verb
+from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, flag, named_stock
 
-if TYPE_CHECKING:
-    from dlmodels.stock.stock import Stock
+
+class _StockFlags(NamedTuple):
+    """The flags that describe the stock of a bare catch table. None is one that was not typed."""
+
+    natural_mortality: float | None
+    age_at_maturity: int | None
+    status: float | None
+    status_year: int | None
+    flatfish: bool | None
+    name: str | None
+    units: str | None
+
+    def given(self) -> list[str]:
+        return [flag(name) for name, value in self._asdict().items() if value is not None]
 
 
 def assess_command(
-    source: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
-    ] = None,
+    source: options.StockOrCatch = None,
     example: options.Example = None,
     method: options.Method = None,
     sampler: options.Sampler = None,
@@ -51,76 +58,63 @@ def assess_command(
     For a first look, give a table with the columns year and catch in place of a stock file, and
     describe the stock with the flags from --natural-mortality on.
     """
-    flags = {
-        "natural_mortality": natural_mortality,
-        "age_at_maturity": age_at_maturity,
-        "status": status,
-        "status_year": status_year,
-        "flatfish": flatfish or None,
-        "name": name,
-        "units": units,
-    }
+    flags = _StockFlags(
+        natural_mortality, age_at_maturity, status, status_year, flatfish or None, name, units
+    )
     reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
-    with drawing_ahead() as draw:
-        stock = _choose_stock(source, example, flags, reading, method)
+    of_table = partial(_stock_from_flags, flags=flags, reading=reading, method=method)
+    with drawing_ahead() as draw:  # first, so that the two processes do their importing together
+        typed = flags.given() + reading.given()
+        stock = named_stock(source, example, STOCK_OR_CATCH, of_table, typed)
         if precision is not None:
             chosen = require_choice("--precision", precision, PRECISIONS)
             stock = stock.replace(model={"precision": chosen})
-        from dlmodels.assessment.saving import expected_files, write_result
+        # These load JAX, which an error in the stock need not wait for.
+        from dlmodels.assessment.saving import expected_files
+        from dlmodels.methods.catalogue import method_name
 
-        with Destination(out, force, "assessment", expected_files(stock, method)) as destination:
-            enable_compilation_cache()
-            result = dlmodels.assess(
-                stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
-            )
-            folder = destination.folder(stock.name, result.summary["method"])
-            write_result(result, folder, force, draw)
-    print_outcome(result.summary, folder, None if as_json else print_assessment)
-
-
-def _choose_stock(
-    source: Path | None,
-    example: str | None,
-    flags: dict[str, Any],
-    reading: TableFlags,
-    method: str | None,
-) -> "Stock":
-    if (source is None) == (example is None):
-        raise InputError("Give one of: a stock file, a catch table, or --example hake.")
-    if source is not None and not is_stock_file(source):
-        return _stock_from_flags(source, flags, reading, method)
-    if given := [_flag(key) for key, value in flags.items() if value is not None] + reading.given():
-        raise InputError(
-            f"{given[0]} goes with a bare catch table. Set it in the stock file instead."
+        verb = partial(
+            dlmodels.assess, stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
         )
-    return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
+        run_verb(
+            verb,
+            "assessment",
+            out,
+            force,
+            as_json,
+            ending=method_name(stock, method),
+            files=expected_files(stock, method),
+            save=partial(_save, force=force, draw=draw),
+        )
 
 
-def _flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
+def _save(result: "dlmodels.Assessment", folder: Path, force: bool, draw: Drawing) -> None:
+    from dlmodels.assessment.result import page_inputs
+    from dlmodels.results.result import write_result
+
+    write_result(result, folder, force, page=draw(page_inputs(result)))
 
 
 def _stock_from_flags(
-    catch: Path, flags: dict[str, Any], reading: TableFlags, method: str | None
-) -> "Stock":
+    catch: Path, flags: _StockFlags, reading: TableFlags, method: str | None
+) -> "dlmodels.Stock":
     from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
 
-    stock = stock_from_keys(
-        f"the flags for {catch}",
-        {
-            "catch": reading.keys(catch),
-            "name": flags["name"] or reading.stock or catch.stem,
-            "units": flags["units"],
-            "biology": {key: flags[key] for key in ("age_at_maturity", "flatfish")},
-            "priors": {
-                "natural_mortality": {"mean": flags["natural_mortality"]},
-                "status": {"mean": flags["status"], "year": flags["status_year"]},
-            },
+    keys = {
+        "catch": reading.keys(catch),
+        "name": flags.name or reading.stock or catch.stem,
+        "units": flags.units,
+        "biology": {"age_at_maturity": flags.age_at_maturity, "flatfish": flags.flatfish},
+        "priors": {
+            "natural_mortality": {"mean": flags.natural_mortality},
+            "status": {"mean": flags.status, "year": flags.status_year},
         },
-    )
-    needed = ["natural_mortality"] + ["age_at_maturity"] * (str(method).lower() != "dcac")
-    missing = [_flag(key) for key in needed if flags[key] is None]
-    if missing:
+    }
+    stock = stock_from_keys(f"the flags for {catch}", keys)
+    needed, named = ["--natural-mortality"], METHODS.get(str(method).lower())
+    if named is None or named.has_trajectory:
+        needed.append("--age-at-maturity")
+    if missing := [one for one in needed if one not in flags.given()]:
         raise InputError(
             f"{catch}: a bare catch table also needs {' and '.join(missing)}. Add that, or write "
             "a stock file with dlmodels init."

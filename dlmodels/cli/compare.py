@@ -1,5 +1,6 @@
 """`dlmodels compare`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import Destination, print_outcome
-from dlmodels.cli.terminal import print_comparison
+from dlmodels.cli.output import run_verb
 
 
 def compare_command(
@@ -28,7 +28,4 @@ def compare_command(
     if labels and not len(set(labels)) == len(labels) == len(folders):
         raise InputError(f"--label: give a different one for each of the {len(folders)} results.")
     results = dict(zip(labels, folders, strict=True)) if labels else folders
-    with Destination(out, force, "compare") as destination:
-        comparison = dlmodels.compare(results)
-        folder = destination.save(comparison, comparison.summary["name"])
-    print_outcome(comparison.summary, folder, None if as_json else print_comparison)
+    run_verb(partial(dlmodels.compare, results), "compare", out, force, as_json)

@@ -46,6 +46,7 @@ def devices_command(as_json: options.Json = False) -> None:
         print(json_text(found), end="")
         return
     print(f"The {found['device'].upper()} will be used. {found['reason']}")
-    for one in [one for one in found["devices"] if one["memory_bytes"]]:
-        print(f"  {one['id']}: {one['kind']}, {one['memory_bytes'] / 2**30:.0f} GB")
+    for one in found["devices"]:
+        if one["memory_bytes"]:
+            print(f"  {one['id']}: {one['kind']}, {one['memory_bytes'] / 2**30:.0f} GB")
     print(f"Draws run in blocks of {found['draws_in_a_block']:,}, on {found['threads']} thread(s).")

@@ -2,25 +2,20 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import print_result, resumable, run_verb
-from dlmodels.cli.sources import TableFlags, is_stock_file
+from dlmodels.cli.output import run_resumable, run_verb
+from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, named_stock
 from dlmodels.importing.catalogue import TOOLS
-
-if TYPE_CHECKING:
-    from dlmodels.stock.stock import Stock
 
 
 def check_command(
-    source: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
-    ] = None,
+    source: options.StockOrCatch = None,
     example: options.Example = None,
     indices: Annotated[
         Path | None, Option(help="A table of indices, alone or with a catch table.", metavar="FILE")
@@ -38,21 +33,16 @@ def check_command(
 ) -> None:
     """Show what was read, which methods can run, and what each of the others lacks."""
     reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
-    if source is not None and example is None and not is_stock_file(source):
-        stock = _of_tables(source, indices, reading)
-    elif (source is None and indices is None and example is None) or (source and example):
-        raise InputError("Give one of: a stock file, a catch table, or --example hake.")
-    elif source is None and example is None:
-        stock = dlmodels.Stock(indices=reading.keys(Path(str(indices))))
-    elif indices or reading.given():
-        flag = "--indices" if indices else reading.given()[0]
-        raise InputError(f"{flag} goes with a bare catch table. Set it in the stock file instead.")
+    if indices is not None and source is None and example is None:
+        stock = dlmodels.Stock(indices=reading.keys(indices))
     else:
-        stock = dlmodels.read_stock(source) if source else dlmodels.example(str(example))
+        of_tables = partial(_of_tables, indices=indices, reading=reading)
+        typed = ["--indices"] if indices else reading.given()
+        stock = named_stock(source, example, STOCK_OR_CATCH, of_tables, typed)
     run_verb(partial(dlmodels.check, stock), "check", out, force, as_json)
 
 
-def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "Stock":
+def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "dlmodels.Stock":
     from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
     from dlmodels.tables.layout.stock_rows import NoStockError
 
@@ -97,7 +87,7 @@ def import_command(
 
     --natural-mortality and --age-at-maturity fill in what the files lack.
     """
-    analysis = partial(
+    verb = partial(
         dlmodels.import_stocks,
         *files,
         tool=tool,
@@ -107,7 +97,7 @@ def import_command(
         age_at_maturity=age_at_maturity,
         gaps=gaps,
     )
-    run_verb(analysis, "import", out, force, as_json)
+    run_verb(verb, "import", out, force, as_json)
 
 
 def batch_command(
@@ -145,21 +135,20 @@ def batch_command(
     reading = TableFlags(None, columns, None, where, sum_over, gaps)
     if catch is None and reading.given():
         raise InputError(f"{reading.given()[0]} describes the table of --catch. Name that too.")
-    with resumable():
-        result = dlmodels.assess_batch(
-            stocks,
-            method,
-            catch=reading.keys(catch) if catch else None,
-            indices=indices,
-            sampler=sampler,
-            draws=draws,
-            seed=seed,
-            reports=reports,
-            out=out or True,
-            force=force,
-            scheduler=scheduler,
-            workers=workers,
-            progress=True,
-        )
-    assert result.folder is not None
-    print_result(result, result.folder, as_json)
+    verb = partial(
+        dlmodels.assess_batch,
+        stocks,
+        method,
+        catch=reading.keys(catch) if catch else None,
+        indices=indices,
+        sampler=sampler,
+        draws=draws,
+        seed=seed,
+        reports=reports,
+        out=out or True,
+        force=force,
+        scheduler=scheduler,
+        workers=workers,
+        progress=True,
+    )
+    run_resumable(verb, as_json)

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,11 +10,8 @@ import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import run_verb
-from dlmodels.cli.sources import is_stock_file
+from dlmodels.cli.sources import named_stock
 from dlmodels.forecasting.names import MODEL_TITLES
-
-if TYPE_CHECKING:
-    from dlmodels.stock.stock import Stock
 
 Source = Annotated[
     Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a table of indices.")
@@ -51,16 +48,15 @@ Draws = Annotated[int | None, Option(help="For each model.  [default: 4000]", me
 NewRows = Annotated[Path | None, Option(help="New rows, or the whole table.", metavar="FILE")]
 
 
-def _stock(source: Path | None, example: str | None) -> "Stock":
-    if (source is None) == (example is None):
-        raise InputError("Give one of: a stock file, a table of indices, or --example flatfish.")
-    if source is None:
-        return dlmodels.example(str(example))
-    if is_stock_file(source):
-        return dlmodels.read_stock(source)
+def _stock(source: Path | None, example: str | None) -> "dlmodels.Stock":
+    choices = "a stock file, a table of indices, or --example flatfish"
+    return named_stock(source, example, choices, _of_indices)
+
+
+def _of_indices(table: Path) -> "dlmodels.Stock":
     from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
 
-    return stock_from_keys(str(source), {"indices": source, "name": source.stem})
+    return stock_from_keys(str(table), {"indices": table, "name": table.stem})
 
 
 def forecast_command(

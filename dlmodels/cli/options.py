@@ -31,6 +31,9 @@ Json = Annotated[bool, Option("--json", help="Print the summary as JSON.")]
 Seed = Annotated[int, Option(help="Seed of the random draws.", metavar="N")]
 UnusedSeed = Annotated[int, Option(help="No effect: nothing here is random.", metavar="N")]
 
+StockOrCatch = Annotated[
+    Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a catch table.")
+]
 Example = Annotated[
     str | None, Option(help="Run a shipped stock: hake, rockfish or flatfish.", metavar="NAME")
 ]

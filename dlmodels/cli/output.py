@@ -121,19 +121,27 @@ def run_verb(
     as_json: bool,
     *,
     name: str | None = None,
+    ending: str | None = None,
     files: Iterable[str] = (),
+    save: Callable[[Any, Path], object] | None = None,
 ) -> None:
     """The route of a command: hold the folder, call the public API, save the result and print it.
 
     Args:
         kind: of the result, as in `KINDS`.
         name: for a folder under results/, in place of the `name` in the summary.
+        ending: of that folder's name, in place of the kind.
         files: any that it will write beyond those that `KINDS` lists.
+        save: writes the result in the folder, in place of the result's own `save`.
     """
     with Destination(out, force, kind, files) as destination:
         enable_compilation_cache()
         result = verb()
-        folder = destination.save(result, name or result.summary["name"])
+        folder = destination.folder(name or result.summary["name"], ending)
+        if save is None:
+            result.save(folder, force=force)
+        else:
+            save(result, folder)
     print_result(result, folder, as_json)
 
 
@@ -142,6 +150,3 @@ def run_resumable(verb: Callable[[], Any], as_json: bool) -> None:
     with resumable():
         result = verb()
     print_result(result, result.folder, as_json)
-
-
-run_analysis = run_verb

@@ -1,10 +1,13 @@
-"""What the flags say about a table that is named on the command line."""
+"""The stock or table that is named on the command line, and what the flags say about it."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import dlmodels
 from dlmodels.base.errors import InputError
 
+STOCK_OR_CATCH = "a stock file, a catch table, or --example hake"
 _OF_INDICES = {"value", "index", "log_se", "cv", "natural_se", "se", "month", "season"}
 _OF_CATCH = {"catch", "fleet"}
 
@@ -14,12 +17,42 @@ def is_stock_file(path: Path) -> bool:
     return ".toml" in [suffix.lower() for suffix in path.suffixes]
 
 
-def _pairs(flag: str, texts: list[str] | None, example: str) -> list[tuple[str, str]]:
+def named_stock(
+    source: Path | None,
+    example: str | None,
+    choices: str = "a stock file, or --example hake",
+    of_table: Callable[[Path], "dlmodels.Stock"] | None = None,
+    table_flags: Sequence[str] = (),
+) -> "dlmodels.Stock":
+    """The stock of a command's argument, or else of its --example.
+
+    Args:
+        choices: what the command takes, for the user who gives both or neither.
+        of_table: makes a stock of a bare table, if the command takes one.
+        table_flags: any that were typed and that go only with such a table.
+    """
+    if (source is None) == (example is None):
+        raise InputError(f"Give one of: {choices}.")
+    if source is not None and of_table is not None and not is_stock_file(source):
+        return of_table(source)
+    if table_flags:
+        raise InputError(
+            f"{table_flags[0]} goes with a bare catch table. Set it in the stock file instead."
+        )
+    return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
+
+
+def flag(key: str) -> str:
+    """The flag of a keyword argument."""
+    return "--" + key.replace("_", "-")
+
+
+def _pairs(option: str, texts: list[str] | None, example: str) -> list[tuple[str, str]]:
     pairs = []
     for text in texts or ():
         name, _, value = text.partition("=")
         if not name.strip() or not value.strip():
-            raise InputError(f"{flag}: got '{text}'. Write it as {example}.")
+            raise InputError(f"{option}: got '{text}'. Write it as {example}.")
         pairs.append((name.strip(), value))
     return pairs
 
@@ -40,7 +73,7 @@ class TableFlags(NamedTuple):
 
     def given(self) -> list[str]:
         """Those that were typed."""
-        return [f"--{name.replace('_', '-')}" for name, value in self._asdict().items() if value]
+        return [flag(name) for name, value in self._asdict().items() if value]
 
     def keys(self, path: Path, without: set[str] | None = None) -> dict[str, Any]:
         """The keys of the table at `path`, less the columns named in `without`."""

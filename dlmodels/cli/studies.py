@@ -7,18 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dlmodels
-from dlmodels.base.errors import InputError
 from dlmodels.cli import options
 from dlmodels.cli.output import run_verb
+from dlmodels.cli.sources import named_stock
 from dlmodels.mse.names import RISKS
 
 StockFile = Annotated[Path | None, Argument(metavar="[STOCK]", help="A stock file (.toml).")]
-
-
-def _stock(source: Path | None, example: str | None) -> "dlmodels.Stock":
-    if (source is None) == (example is None):
-        raise InputError("Give one of: a stock file, or --example hake.")
-    return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
 
 
 def sensitivity_command(
@@ -33,11 +27,11 @@ def sensitivity_command(
     as_json: options.Json = False,
 ) -> None:
     """Find what the OFL depends on, and what would narrow it."""
-    stock = _stock(source, example)
-    analysis = partial(
+    stock = named_stock(source, example)
+    verb = partial(
         dlmodels.sensitivity, stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    run_verb(analysis, "sensitivity", out, force, as_json)
+    run_verb(verb, "sensitivity", out, force, as_json)
 
 
 def diagnose_command(
@@ -53,8 +47,8 @@ def diagnose_command(
     as_json: options.Json = False,
 ) -> None:
     """Check a fit as a reviewer would, and give a verdict on each check."""
-    stock = _stock(source, example)
-    analysis = partial(
+    stock = named_stock(source, example)
+    verb = partial(
         dlmodels.diagnose,
         stock,
         method,
@@ -64,7 +58,7 @@ def diagnose_command(
         seed=seed,
         progress=True,
     )
-    run_verb(analysis, "diagnostics", out, force, as_json)
+    run_verb(verb, "diagnostics", out, force, as_json)
 
 
 def tune_command(
@@ -87,7 +81,7 @@ def tune_command(
     as_json: options.Json = False,
 ) -> None:
     """Find the buffer that gives the most catch for a stated risk, in a closed loop."""
-    analysis = partial(
+    verb = partial(
         dlmodels.tune,
         study,
         preset=preset,
@@ -101,4 +95,4 @@ def tune_command(
         seed=seed,
         progress=True,
     )
-    run_verb(analysis, "tuning", out, force, as_json)
+    run_verb(verb, "tuning", out, force, as_json)

@@ -4,13 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dlmodels.advice.years import decided_row
-from dlmodels.assessment.comparison.report import changed_data
-from dlmodels.assessment.headline import headline, leading_ofl
-from dlmodels.base.formatting import number, percent, with_units
-from dlmodels.base.labels import HEADLINE_QUANTITIES, SAMPLER_TITLES
 from dlmodels.report.items import Bullets, Code, ReportTable, TextItem
-from dlmodels.report.quantities import quantity_label
 
 _PRIOR_COLUMNS = (
     *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
@@ -57,59 +51,6 @@ def print_items(items: Iterable[TextItem]) -> None:
             print(f"\n{printable(item.text)}\n")
         else:
             print(printable(item))
-
-
-def _interval(values: Mapping[str, float]) -> list[str]:
-    return [number(values[key]) for key in ("median", "q025", "q975")]
-
-
-def print_comparison(summary: Mapping[str, Any]) -> None:
-    """The OFL and status of each result in one year, and how their data differ."""
-    rows = []
-    for result in summary["results"]:
-        compared = result["compared"]
-        status = number(compared["status"]["median"]) if "status" in compared else ""
-        when = [str(compared["year"]), compared["basis"]]
-        rows.append([result["label"], *when, *_interval(compared["ofl"]), status])
-    title = with_units(summary["name"], summary["units"])
-    print_table(title, ("Year", "Basis", "OFL", "2.5%", "97.5%", "Status"), rows)
-    for line in changed_data(summary):
-        print(printable(line))
-
-
-def print_assessment(summary: Mapping[str, Any]) -> None:
-    """The advice, a short table, the rejections and the defaults."""
-    labels = {name: quantity_label(name, summary) for name in HEADLINE_QUANTITIES}
-    if leading_ofl(summary)[0] != summary["advice_year"]:
-        for name in ("ofl", "current_status", "current_biomass"):
-            labels[name] += f", {summary['advice_year']}"
-    rows = [
-        [labels[name], *_interval(values)]
-        for name, values in summary["quantities"].items()
-        if name in labels
-    ]
-    print_table(headline(summary), ("Median", "2.5%", "97.5%"), rows)
-    if "advice" in summary:
-        first = decided_row(summary["advice"])
-        print(
-            f"For {first['year']} the ABC is {number(first['abc'])} (buffer {first['buffer']:g}) "
-            f"and the ACL {number(first['acl'])}. The chance that the stock is overfished is "
-            f"{percent(first['probability_overfished'])}."
-        )
-    rejected = sum(summary["rejected"].values())
-    print(
-        f"Rejected {rejected:,} of {summary['prior_draws']:,} prior draws "
-        f"({summary['rejected_fraction']:.1%})."
-    )
-    diagnostics = summary["diagnostics"]
-    if "checks" in diagnostics:
-        sampler = SAMPLER_TITLES.get(diagnostics["sampler"], "The sampler")
-        size = diagnostics["min_ess"] or 0
-        for name in diagnostics.get("passed_over", ()):
-            print(f"{SAMPLER_TITLES[name]} did not pass its checks, so {sampler} took over.")
-        print(f"{sampler} gave {summary['draws']:,} draws, worth {size:,.0f} independent ones.")
-    if summary["defaults"]:
-        print("Defaults used:", *map(printable, summary["defaults"]), sep="\n  ")
 
 
 def print_prior(summary: Mapping[str, Any]) -> None:

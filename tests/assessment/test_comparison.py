@@ -7,7 +7,6 @@ import pytest
 
 import dlmodels
 from dlmodels.assessment.comparison.differences import data_changes
-from dlmodels.cli.terminal import print_comparison
 from tests.references.stocks import TOY_CATCH, catch_frame, fitted_stock, toy_indices, toy_stock
 
 
@@ -42,16 +41,16 @@ def test_results_that_may_not_be_of_one_stock_are_flagged(toy_result):
         dlmodels.compare([toy_result, dlmodels.assess(toy_stock(units="kg"), draws=200)])
 
 
-def test_an_update_is_compared_in_the_newer_year(toy_result, capsys):
+def test_an_update_is_compared_in_the_newer_year(toy_result):
     newer = dlmodels.assess(toy_stock(np.append(TOY_CATCH, 3.0)), draws=500)
-    summary = dlmodels.compare({"old": toy_result, "new": newer}).summary
+    comparison = dlmodels.compare({"old": toy_result, "new": newer})
+    summary = comparison.summary
     old, new = (row["compared"] for row in summary["results"])
     assert (summary["year"], old["basis"], new["basis"]) == (2012, "projected", "assessed")
     assert old["ofl"]["median"] == toy_result.advice().loc[2012, "ofl"]
     assert new["ofl"]["median"] == pytest.approx(newer.draws()["ofl"].median())
-    print_comparison(summary)
-    printed = capsys.readouterr().out
-    assert "Catch: 2011 added." in printed and printed.count("2012") == 2
+    printed = repr(comparison)
+    assert "Catch: 2011 added." in printed and printed.split("Warning")[0].count("2012") == 2
 
 
 def test_a_year_that_no_projection_reaches_is_compared_in_hindsight(toy_result, tmp_path):
@@ -61,7 +60,7 @@ def test_a_year_that_no_projection_reaches_is_compared_in_hindsight(toy_result, 
     past = toy_result.trajectories().loc[("catch_at_fmsy", 2009), "median"]
     assert (compared["year"], compared["ofl"]["median"]) == (2009, pytest.approx(past))
     page = (comparison.save(tmp_path / "both") / "report.html").read_text(encoding="utf-8")
-    assert "2009-2010 added" in page.split("Settings that differ")[1]
+    assert "2009-2010 added" in page.split("Data that differ")[1]
 
 
 def test_changes_to_the_data_are_named_by_series_and_year():

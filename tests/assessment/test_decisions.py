@@ -8,9 +8,7 @@ import pytest
 import dlmodels
 from dlmodels.advice.years import decided_row
 from dlmodels.assessment.headline import headline
-from dlmodels.assessment.report.page import report_html
 from dlmodels.base.formatting import number
-from dlmodels.cli.terminal import print_assessment
 from tests.references.stocks import TOY_CATCH, toy_stock
 
 
@@ -23,13 +21,12 @@ def result():
 
 @pytest.fixture(scope="module")
 def page(result):
-    return report_html(result, result.trajectories(), "")
+    return result.report().html()
 
 
-def test_the_first_free_year_leads(result, page, capsys):
+def test_the_first_free_year_leads(result, page):
     row = result.advice().loc[2014]
-    print_assessment(result.summary)
-    printed = capsys.readouterr().out
+    printed = repr(result)
     assert f"the OFL for 2014 is {number(row['ofl'])}" in printed
     assert f"For 2014 the ABC is {number(row['abc'])}" in printed
     assert re.search(rf"\(ACL\), 2014\s*<strong>{number(row['acl'])}", page)

@@ -1,5 +1,7 @@
 import base64
 import csv
+import dataclasses
+import sys
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -61,3 +63,12 @@ def test_a_run_with_every_parameter_fixed_has_a_report(tmp_path):
 )
 def test_numbers(value, text):
     assert number(value) == text
+
+
+def test_the_text_of_a_result_makes_no_table_and_no_figure(toy_result, monkeypatch):
+    result = dataclasses.replace(toy_result)
+    monkeypatch.setitem(sys.modules, "dlmodels.report.canvas", None)
+    monkeypatch.setattr(dlmodels.Assessment, "trajectories", lambda self: pytest.fail("it ran"))
+    assert "the OFL for 2011 is" in repr(result)
+    assert "assessed" in repr(dlmodels.compare([result, result]))
+    assert "tables" not in vars(result)

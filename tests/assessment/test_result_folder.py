@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import dlmodels
-from dlmodels.assessment.saving import expected_files, result_files
+from dlmodels.assessment.saving import expected_files
+from dlmodels.results.result import result_files
 from dlmodels.storage.manifest import FolderWarning
 from tests.references.marks import slow
 from tests.references.stocks import fitted_stock, toy_stock
@@ -115,5 +116,5 @@ def test_a_changed_view_gets_a_warning_and_a_deleted_one_none(saved, tmp_path, r
 @pytest.mark.parametrize("method", ["dcac", "dbsra", *slow("xdbsra")])
 def test_the_files_are_known_before_the_assessment(method):
     stock = toy_stock() if method == "dbsra" else fitted_stock()
-    files = result_files(dlmodels.assess(stock, method, draws=3000), draw=lambda *_: bytes)
+    files = result_files(dlmodels.assess(stock, method, draws=3000), page=bytes)
     assert {*files, "inputs/run.json"} == set(expected_files(stock, method))

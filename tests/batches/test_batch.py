@@ -139,7 +139,7 @@ def files_in(folder):
 
 @pytest.fixture
 def no_page(monkeypatch):
-    monkeypatch.setattr("dlmodels.batches.run.Batch._report", lambda self: "page")
+    monkeypatch.setattr("dlmodels.report.report.Report.html", lambda self: "page")
 
 
 @pytest.mark.parametrize("fate", ["unreadable", "failing", "dropped"])

@@ -1,12 +1,11 @@
 """Figures of the projection, and of the stock's history against its reference points."""
 
-
 import numpy as np
 import pandas as pd
 from matplotlib.patches import Rectangle
 
-from dlmodels.base.formatting import with_units
 from dlmodels.assessment.report.inputs import PageInputs
+from dlmodels.base.formatting import with_units
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure

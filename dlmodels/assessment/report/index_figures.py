@@ -1,6 +1,5 @@
 """Figures of the fit to the indices."""
 
-
 import numpy as np
 import pandas as pd
 

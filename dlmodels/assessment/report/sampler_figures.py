@@ -1,10 +1,9 @@
 """A figure of how the sampler ran, of a kind that suits the sampler."""
 
-
 import numpy as np
 
-from dlmodels.assessment.report.prior_figures import varying_priors
 from dlmodels.assessment.report.inputs import PageInputs
+from dlmodels.assessment.report.prior_figures import varying_priors
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, INK, ORANGE
 from dlmodels.report.items import ReportFigure

@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from dlmodels.base.formatting import number, with_units
 from dlmodels.assessment.report.inputs import PageInputs
+from dlmodels.base.formatting import number, with_units
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
