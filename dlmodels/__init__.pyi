@@ -24,7 +24,7 @@ from .forecasting.result import Forecast as Forecast
 from .forecasting.result import load_forecast as load_forecast
 from .forecasting.run import forecast as forecast
 from .forecasting.updating.run import update_forecast as update_forecast
-from .importing.run import Imported as Imported
+from .importing.result import Imported as Imported
 from .importing.run import import_stocks as import_stocks
 from .meta_analysis.against_full.run import FullComparison as FullComparison
 from .meta_analysis.against_full.run import compare_with_full as compare_with_full

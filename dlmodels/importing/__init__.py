@@ -1,1 +1,4 @@
-"""Stocks from the files of other tools."""
+"""Stocks from the files of other tools.
+
+Each tool has a folder, whose `importer.py` turns its files into drafts, and a line in `catalogue`.
+"""

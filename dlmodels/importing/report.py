@@ -1,46 +1,35 @@
 """What an import assumed and left out."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
-
 from dlmodels.assessment.checking.report import readiness
 from dlmodels.importing.catalogue import TOOLS
-from dlmodels.report.items import ReportTable
-from dlmodels.report.quantities import Summary
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-KIND = "import"
+from dlmodels.importing.summary import ImportedStock, ImportSummary
+from dlmodels.report.items import Bullets
+from dlmodels.report.report import Report
 
 
-def _of_stock(stock: Mapping[str, Any]) -> list[str]:
-    assumed = [f"Assumed: {one}" for one in stock["assumed"]]
+def _notes(stock: ImportedStock) -> list[str]:
     return [
-        *assumed,
-        *(f"Left out: {one}" for one in stock["left_out"]),
+        *(f"Assumed: {note}" for note in stock["assumed"]),
+        *(f"Left out: {note}" for note in stock["left_out"]),
         *readiness(stock["methods"]),
     ]
 
 
-def digest(summary: Summary) -> list[str | ReportTable]:
-    """All the notes of one stock, or a count of several."""
-    stocks, tool = summary["stocks"], TOOLS[summary["tool"]]
+def import_report(summary: ImportSummary) -> Report:
+    """All the notes of one stock. Several are counted, and only the page has their notes."""
+    title, tool = f"{summary['name']}: import", TOOLS[summary["tool"]].title
+    stocks = summary["stocks"]
     if len(stocks) == 1:
-        return [
-            f"{stocks[0]['name']}, from {tool}, is in {stocks[0]['file']}.",
-            *_of_stock(stocks[0]),
-        ]
-    ready = sum(not all(one["methods"].values()) for one in stocks)
-    return [
-        f"{len(stocks)} stocks from {tool}, each in its own folder. {ready} can be assessed as "
-        "they are. The report and each stock file list what was assumed and left out."
-    ]
+        (stock,) = stocks
+        place = f"{stock['name']}, from {tool}, is in {stock['file']}."
+        return Report(title, summary, [place, *_notes(stock)])
 
+    def notes_of_each() -> list[Bullets]:
+        return [Bullets(f"{stock['name']}: {stock['file']}", _notes(stock)) for stock in stocks]
 
-def details(summary: Summary, tables: Mapping[str, "pd.DataFrame"]) -> Iterator[Any]:
-    """The notes of each of several stocks."""
-    for stock in summary["stocks"] if len(summary["stocks"]) > 1 else ():
-        yield ReportTable(
-            f"{stock['name']}: {stock['file']}", [], [[one] for one in _of_stock(stock)]
-        )
+    ready = [stock for stock in stocks if [] in stock["methods"].values()]
+    count = (
+        f"{len(stocks)} stocks from {tool}, each in its own folder. {len(ready)} can be assessed "
+        "as they are. The report and each stock file list what was assumed and left out."
+    )
+    return Report(title, summary, [count], [notes_of_each])

@@ -3,28 +3,24 @@
 import math
 
 import numpy as np
+from jaxtyping import Float
 
-from dlmodels.base.errors import year_ranges
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.asap.input_file import AsapFile, Selectivity, selectivity
-from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.asap.input_file import (
+    CV_FILL,
+    AsapFile,
+    Selectivity,
+    filled_cv,
+    selectivity,
+)
+from dlmodels.importing.drafting.draft import Draft
 from dlmodels.importing.drafting.index_ages import ages_seen, follows_stock
 from dlmodels.importing.drafting.options import Options
+from dlmodels.importing.drafting.values import Keys, lognormal, rounded, rounded_all
+from dlmodels.importing.drafting.wording import ranges
 
-_CV_FILL = 100.0
 _YEAR_END = 12.999
 _WHOLE_YEAR = -1
-
-
-def filled_cv(cv: np.ndarray) -> np.ndarray:
-    """ASAP replaces every CV that is not above 0."""
-    return np.where(cv > 0, cv, _CV_FILL)
-
-
-def fleet_curve(file: AsapFile, fleet: Options) -> Selectivity:
-    """The selectivity of a fleet's last year."""
-    block = fleet["selectivity blocks"][-1] - 1
-    return selectivity(file.run["selectivity options"][block], file.run["selectivity"][block])
 
 
 def _month(draft: Draft, name: str, index: Options) -> float:
@@ -38,13 +34,13 @@ def _month(draft: Draft, name: str, index: Options) -> float:
     return month
 
 
-def _errors(draft: Draft, name: str, index: Options) -> np.ndarray:
+def _errors(draft: Draft, name: str, index: Options) -> Float[np.ndarray, " year"]:
     cvs, weight = index.take("CVs"), index.take("lambda")
     errors = np.asarray(log_sd_of_cv(filled_cv(cvs)))
     if len(years := index["years"][(cvs <= 0) & (index["values"] > 0)]):
         draft.assumed.append(
-            f"Index '{name}' has no CV above 0 in {year_ranges({*map(int, years)})}. As in ASAP, "
-            f"it is then {_CV_FILL:g}, so those values count for almost nothing."
+            f"Index '{name}' has no CV above 0 in {ranges(years)}. As in ASAP, "
+            f"it is then {CV_FILL:g}, so those values count for almost nothing."
         )
     if weight is None or weight == 1:
         return errors
@@ -61,22 +57,23 @@ def _curve(file: AsapFile, index: Options) -> tuple[Selectivity, str | None]:
     if fleet is None:
         curve = selectivity(index["selectivity option"], index["selectivity"])
     else:
-        curve = fleet_curve(file, file.fleets[fleet])
+        curve = file.fleet_curve(file.fleets[fleet])
     return curve.within_ages(index), fleet
 
 
 def _add_selectivity(draft: Draft, file: AsapFile, name: str, index: Options) -> None:
     (curve, fixed, reach), fleet = _curve(file, index)
     index.settle("linked fleet", "selectivity option", "selectivity", "first age", "last age")
-    if fleet and not fixed and index["first age"] <= 1 and index["last age"] >= file.ages:
+    if fleet and not fixed and file.covers_every_age(index):
         draft.set("index", name, "selectivity", to={"same_as": fleet})
         draft.assumed.append(f"Index '{name}' has the selectivity of the fleet '{fleet}'.")
         return
-    draft.set("index", name, "selectivity", to={"at_age": rounded(curve if curve.any() else reach)})
+    at_age = rounded_all(curve if curve.any() else reach)
+    draft.set("index", name, "selectivity", to={"at_age": at_age})
     source = f"of the fleet '{fleet}' " if fleet else ""
     state = "holds fixed" if fixed else "starts from. Replace it with the run's estimate"
     draft.assumed.append(
-        f"Index '{name}' sees ages {year_ranges(ages_seen(reach))}, by the selectivity {source}"
+        f"Index '{name}' sees ages {ranges(ages_seen(reach))}, by the selectivity {source}"
         f"that the run {state}. XDB-SRA has no ages, and takes it for the whole stock."
     )
 
@@ -109,12 +106,12 @@ def _add_catchability(draft: Draft, file: AsapFile, name: str, index: Options) -
         f"The q of index '{name}' is constant", "lambda of q deviations", "CV of q deviations"
     )
     q, weight, cv = float(index["q"]), index["lambda of q"], filled_cv(index["CV of q"])
-    prior: dict[str, str | float]
+    prior: Keys
     if file.run["phase of q"] <= 0:
         prior, what = {"value": q}, f"is fixed at {q:g}"
-    elif weight > 0 and cv < _CV_FILL:
+    elif weight > 0 and cv < CV_FILL:
         spread = rounded(log_sd_of_cv(cv) / math.sqrt(weight))
-        prior = {"dist": "lognormal", "median": q, "log_sd": spread}
+        prior = lognormal(q, spread)
         what = f"has a prior with a median of {q:g} and a log SD of {spread:.2g}"
     else:
         index.pass_over(f"The q of index '{name}' is free", "q", "lambda of q", "CV of q")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float, Int
 
 from dlmodels.base import limits
 from dlmodels.importing.drafting.options import Options
@@ -14,6 +15,7 @@ from dlmodels.importing.drafting.words import Words, as_number
 
 TEST_VALUE = "-23456"
 RECENT_YEARS = 5
+CV_FILL = 100.0
 
 _INDEX_OPTIONS = (
     *("units", "units at age", "weight matrix", "month", "linked fleet", "selectivity option"),
@@ -31,30 +33,38 @@ _VALUES_OF_PROJECTED_YEAR = 5
 class AsapFile:
     """The options of the whole run, and those of each fleet and index by its name."""
 
-    years: np.ndarray
+    years: Int[np.ndarray, " year"]
     ages: int
     run: Options
     fleets: dict[str, Options]
     indices: dict[str, Options]
 
-    def weights(self, pointer: float) -> np.ndarray:
+    def weights(self, pointer: float) -> Float[np.ndarray, " age"]:
         """The recent weights of the matrix with this number."""
         return recent(self.run["weights"][int(pointer) - 1])
 
+    def fleet_curve(self, fleet: Options) -> "Selectivity":
+        """The selectivity of a fleet's last year."""
+        block = fleet["selectivity blocks"][-1] - 1
+        return selectivity(self.run["selectivity options"][block], self.run["selectivity"][block])
 
-def recent(matrix: np.ndarray) -> np.ndarray:
-    """The mean of the last years of [year, age], from age 0. A negative value is a missing one."""
+    def covers_every_age(self, fleet_or_index: Options) -> bool:
+        return fleet_or_index["first age"] <= 1 and fleet_or_index["last age"] >= self.ages
+
+
+def recent(matrix: Float[np.ndarray, "year age"]) -> Float[np.ndarray, " age+1"]:
+    """The mean of the last years, from age 0. A negative value is a missing one."""
     return np.append(0, np.ma.masked_less(matrix[-RECENT_YEARS:], 0).mean(axis=0).filled(0))
 
 
 class Selectivity(NamedTuple):
-    """Arrays are by age, from age 0."""
+    """The selectivity of a fleet or an index, from age 0."""
 
-    curve: np.ndarray
+    curve: Float[np.ndarray, " age"]
     """At the file's values."""
     fixed: bool
     """Whether the run holds them all. Otherwise it only starts from them."""
-    reach: np.ndarray
+    reach: Float[np.ndarray, " age"]
     """The most that the run can make of each age."""
 
     def within_ages(self, options: Options) -> "Selectivity":
@@ -64,14 +74,24 @@ class Selectivity(NamedTuple):
         return Selectivity(self.curve * inside, self.fixed, self.reach * inside)
 
 
-def selectivity(option: float, rows: np.ndarray) -> Selectivity:
+def filled_cv(cv: Float[np.ndarray, " *year"]) -> Float[np.ndarray, " *year"]:
+    """ASAP replaces every CV that is not above 0."""
+    return np.where(cv > 0, cv, CV_FILL)
+
+
+def selectivity(option: float, rows: Float[np.ndarray, "parameter 4"]) -> Selectivity:
     """By age (option 1), logistic (2) or double logistic (3).
 
     `rows` has a value, phase, lambda and CV for each age, then for the two parameters of the
     logistic, then for the four of the double logistic (get_selectivity, in ASAP's source).
     """
     ages = np.arange(1, len(rows) - 5)
-    used = rows[:-6] if option == 1 else rows[-6:-4] if option == 2 else rows[-4:]
+    if option == 1:
+        used = rows[:-6]
+    elif option == 2:
+        used = rows[-6:-4]
+    else:
+        used = rows[-4:]
     curve = used[:, 0].clip(0)
     if option != 1:
         rising, *falling = (
@@ -87,9 +107,10 @@ def selectivity(option: float, rows: np.ndarray) -> Selectivity:
 
 def _named(text: str, heading: str, count: int, stem: str) -> dict[str, Options]:
     """By the names that follow the end of the data, or by numbered ones if they will not do."""
-    section = re.split(rf"(?im)^# *{heading} names *$", text.partition(TEST_VALUE)[2])[1:2]
+    sections = re.split(rf"(?im)^# *{heading} names *$", text.partition(TEST_VALUE)[2])
+    section = sections[1] if len(sections) > 1 else ""
     names = []
-    for line in "".join(section).strip().split("\n"):
+    for line in section.strip().split("\n"):
         if re.match(r"#(?!\$)", line):
             break
         names.append(" ".join(line.removeprefix("#$").split()))
@@ -174,9 +195,10 @@ def _read_controls(words: Words, file: AsapFile) -> None:
     _each(words, file.indices, "lambda")
     _each(words, file.fleets, "lambda of catch")
     _each(words, file.fleets, "lambda of discards")
-    for name in ("CV of {}", "sample sizes of {} at age"):
-        _by_year(words, file, name.format("catch"))
-        _by_year(words, file, name.format("discards"))
+    _by_year(words, file, "CV of catch")
+    _by_year(words, file, "CV of discards")
+    _by_year(words, file, "sample sizes of catch at age")
+    _by_year(words, file, "sample sizes of discards at age")
     for name in ("F in the first year", "F deviations"):
         _each(words, file.fleets, f"lambda of {name}")
         _each(words, file.fleets, f"CV of {name}")

@@ -2,20 +2,21 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from dlmodels.base import limits
-from dlmodels.base.errors import InputError, year_ranges
+from dlmodels.base.errors import InputError
+from dlmodels.importing.cmsy.id_file import Settings, read_id_file
 from dlmodels.importing.drafting.draft import Draft
-from dlmodels.importing.drafting.options import Options, shown
-from dlmodels.tables.cells.cell import Cell, cell_text, header_word
+from dlmodels.importing.drafting.importer import Drafts, Importer, Inputs
+from dlmodels.importing.drafting.values import Keys, lognormal, uniform
+from dlmodels.importing.drafting.wording import ranges, shown
+from dlmodels.tables.cells.cell import cell_text, header_word
 from dlmodels.tables.cells.numbers import is_missing, parse_number
 from dlmodels.tables.grids.grid import read_grids
-from dlmodels.tables.layout.header import Header, find_header
 from dlmodels.tables.layout.layout import YEAR, Layout
 from dlmodels.tables.reader import read_rows
 from dlmodels.tables.sources import Request
@@ -27,41 +28,15 @@ _SERIES = Layout(
     ("stock", "year", "catch"),
     "CMSY's catch file has Stock, yr, ct and bt.",
 )
-_SETTINGS = Layout(
-    "stocks",
-    {"stock": (), "resilience": ()},
-    ("stock", "resilience"),
-    "CMSY's ID file has Stock and Resilience.",
-)
-# The columns that mean something here, as CMSY 2019 and CMSY++ spell them.
-_COLUMNS = (
-    *("Stock", "StartYear", "EndYear", "M", "Resilience", "r.low", "r.hi", "btype", "force.cmsy"),
-    *("stb.low", "stb.hi", "int.yr", "intb.low", "intb.hi", "endb.low", "endb.hi", "e.creep"),
-    *("q.start", "q.end", "Name", "ScientificName"),
-)
-_LABELS = (
-    *("Continent", "Region", "Subregion", "Group", "EnglishName", "SpecCode", "Source"),
-    *("Comment", "Comments", "MinOfYear", "MaxOfYear"),
-)
-_REFERENCE_POINTS = (
-    *("Flim", "Fpa", "Blim", "Bpa", "Bmsy", "Fmsy", "MSY", "MSYBtrigger", "B40", "Fofl", "last_F"),
-)
 # "observed" and "simulated" are what the first version of CMSY called absolute biomass.
 _IS_ABSOLUTE = {"cpue": False, "biomass": True, "observed": True, "simulated": True}
 # CMSY takes q.biomass.pr, 0.9 to 1.1, for two SDs either side of the mean of log q.
-_ABSOLUTE_Q = {"dist": "lognormal", "median": 0.995, "log_sd": 0.05}
+_ABSOLUTE_Q = lognormal(0.995, 0.05)
 _FEWEST_FITTED = 3
 
 
-def _letters(header: Cell) -> str:
-    return header_word(header).replace("_", "").replace("bio", "b")
-
-
-_SPELLINGS = {_letters(name): name for name in (*_COLUMNS, *_LABELS, *_REFERENCE_POINTS)}
-
-
-def kind_of(path: Path) -> str | None:
-    """ "series" or "settings", if this is one of CMSY's files."""
+def _kind_of(path: Path) -> str | None:
+    """Which of CMSY's files this is, if either: "series" or "settings"."""
     rows = (cells for grid in read_grids(Request(path), "stocks") for _, cells in grid.head[:10])
     for words in ({header_word(cell) for cell in cells} for cells in rows):
         if "stock" in words and words & {"resilience", "ct"}:
@@ -69,43 +44,19 @@ def kind_of(path: Path) -> str | None:
     return None
 
 
-class _Settings(Options):
-    """The cells of a stock's row in the ID file that hold something, by their headers."""
-
-    def __init__(self, row: Table) -> None:
-        super().__init__()
-        if len(row.places) > 1:
-            raise row.error(1, "this stock has an earlier row. Keep one.")
-        self.row = row
-        for name, (cell,) in row.columns.items():
-            if not is_missing(cell):
-                self[name] = cell
-
-    def number(self, name: str) -> float | None:
-        """Take a column that must hold a number, if it holds anything."""
-        return None if self.take(name) is None else self.row.numbers(name)[0]
-
-    def ends(self, stem: str) -> tuple[float, float] | None:
-        """Take a range. CMSY uses none that lacks an end."""
-        if f"{stem}.low" not in self or f"{stem}.hi" not in self:
-            return None
-        lower, upper = sorted(self.number(f"{stem}.{end}") or 0.0 for end in ("low", "hi"))
-        return lower, upper
-
-
-def _add_status(draft: Draft, settings: _Settings, stem: str, key: str) -> None:
+def _add_status(draft: Draft, settings: Settings, stem: str, key: str) -> None:
     if (given := settings.ends(stem)) is None:
         draft.left_out.append(f"CMSY's own default for {stem}. Give priors.{key}.")
         return
     lower, upper = (min(max(end, 0), 1) for end in given)
     if given[1] > 2:
         raise settings.row.error(0, f"{stem}.hi is {given[1]:g}. Give it as B/k, such as 0.6.")
-    prior: dict[str, str | float]
+    prior: Keys
     if lower == upper:
         value = min(max(lower, 0.01), 1 if key == "initial_status" else 0.99)
         prior, what = {"value": value}, f"fixes {key} at {value:g}"
     else:
-        prior = {"dist": "uniform", "lower": lower, "upper": upper}
+        prior = uniform(lower, upper)
         what = f"is a uniform prior on {key}"
         if (lower, upper) != given:
             what += f", cut to {lower:g} to {upper:g}"
@@ -113,9 +64,10 @@ def _add_status(draft: Draft, settings: _Settings, stem: str, key: str) -> None:
     draft.assumed.append(f"The range {stem}, {given[0]:g} to {given[1]:g}, {what}.")
 
 
-def _add_productivity(draft: Draft, settings: _Settings) -> None:
+def _add_productivity(draft: Draft, settings: Settings) -> None:
     # CMSY only prints M, so its column may hold any text. That is then named with the rest.
-    if "M" in settings and (parse_number(cell_text(settings["M"]).replace(",", "."), ".") or 0) > 0:
+    given = parse_number(cell_text(settings.get("M") or "").replace(",", "."), ".")
+    if given is not None and given > 0:
         mortality = settings.number("M")
         draft.set("priors", "natural_mortality", to={"mean": mortality})
         draft.assumed.append(f"The column M, {mortality:g}, is the mean of the prior on M.")
@@ -127,10 +79,10 @@ def _add_productivity(draft: Draft, settings: _Settings) -> None:
     draft.left_out.append(note)
 
 
-def _add_priors(draft: Draft, settings: _Settings, last_year: int) -> None:
+def _add_priors(draft: Draft, settings: Settings, last_year: int) -> None:
     _add_status(draft, settings, "stb", "initial_status")
     _add_status(draft, settings, "endb", "status")
-    if "status" in draft.keys.get("priors", {}):
+    if draft.has("priors", "status"):
         draft.set("priors", "status", "year", to=last_year)
     if middle := settings.ends("intb"):
         draft.left_out.append(
@@ -140,7 +92,7 @@ def _add_priors(draft: Draft, settings: _Settings, last_year: int) -> None:
     _add_productivity(draft, settings)
 
 
-def _reason_not_to_fit(settings: _Settings) -> str | None:
+def _reason_not_to_fit(settings: Settings) -> str | None:
     forced = cell_text(settings.take("force.cmsy") or "").lower() in ("t", "true", "1")
     if "btype" not in settings.row.columns:
         return "the ID file has no btype"
@@ -149,7 +101,7 @@ def _reason_not_to_fit(settings: _Settings) -> str | None:
     return "force.cmsy has CMSY give its advice from the catch alone" if forced else None
 
 
-def _add_abundance(draft: Draft, values: pd.Series, settings: _Settings) -> None:
+def _add_abundance(draft: Draft, values: pd.Series, settings: Settings) -> None:
     """`values` are by year, with none missing."""
     btype = cell_text(settings.take("btype"))
     if btype.lower() not in _IS_ABSOLUTE:
@@ -176,7 +128,7 @@ def _add_abundance(draft: Draft, values: pd.Series, settings: _Settings) -> None
     draft.add_index("bt", values.index, values, math.nan)
 
 
-def _add_series(draft: Draft, series: Table, settings: _Settings | None) -> None:
+def _add_series(draft: Draft, series: Table, settings: Settings | None) -> None:
     """Any abundance. The first version of CMSY kept it under TB."""
     filled = [
         name for name in ("bt", "tb") if not all(map(is_missing, series.columns.get(name, ())))
@@ -202,14 +154,14 @@ def _add_series(draft: Draft, series: Table, settings: _Settings | None) -> None
         settings.pass_over("No abundance is fitted", "btype", "e.creep", "q.start", "q.end")
 
 
-def _within_years(draft: Draft, series: Table, settings: _Settings) -> Table:
+def _within_years(draft: Draft, series: Table, settings: Settings) -> Table:
     first, last = settings.number("StartYear") or 0, settings.number("EndYear") or math.inf
     years = series.years()
     inside = [row for row, year in enumerate(years) if first <= year <= last]
     if not inside:
         raise settings.row.error(0, "the catch has no year from StartYear to EndYear. Check them.")
     if outside := {*years} - {years[row] for row in inside}:
-        draft.left_out.append(f"The rows of {year_ranges(outside)}, outside StartYear to EndYear.")
+        draft.left_out.append(f"The rows of {ranges(outside)}, outside StartYear to EndYear.")
     return series.take(inside)
 
 
@@ -217,7 +169,7 @@ def _draft(name: str, series: Table | None, row: Table | None, source: str) -> D
     if series is None:
         raise InputError(f"{source}: there are no rows for '{name}'. Add its catch.")
     draft = Draft(f"{source}, stock '{name}'", name, {"units": "t"}, ["The catch is in tonnes."])
-    settings = _Settings(row) if row else None
+    settings = Settings(row) if row else None
     if settings:
         series = _within_years(draft, series, settings)
     series.refuse_repeats(pd.DataFrame({"year": series.years()}), "Keep one.")
@@ -228,37 +180,15 @@ def _draft(name: str, series: Table | None, row: Table | None, source: str) -> D
         _add_priors(draft, settings, int(max(catch.dropna().index, default=0)))
         names = (settings.take(column) for column in ("Name", "ScientificName"))
         draft.set("description", to="; ".join(map(cell_text, filter(None, names))) or None)
-        settings.pass_over("They only label the stock", "Stock", *_LABELS)
-        settings.pass_over("They come from other assessments, for comparison", *_REFERENCE_POINTS)
+        settings.pass_over_labels()
         settings.close(draft)
     return draft
 
 
-def _read_settings(path: Path) -> tuple[dict[str, Table], list[str]]:
-    """Each stock's row with every column of the file, known or not; and notes."""
-    table = read_rows(path, _SETTINGS)
-    header = find_header(read_grids(Request(path), "stocks"), _SETTINGS, str(path))
-    rows = dict(header.rows)
-    columns = {"Stock": table.columns["stock"]}
-    for at, heading in enumerate(header.cells):
-        name = _SPELLINGS.get(_letters(heading), cell_text(heading) or f"column {at + 1}")
-        if name in columns and name != "Stock":
-            name = f"{name} in column {at + 1}"
-        # R writes row names with no header over them.
-        cells = (rows[place][at + _row_names(header) :][:1] or [""] for place in table.places)
-        columns.setdefault(name, [cell for (cell,) in cells])
-    notes = [note for note in table.notes if "did not use the column" not in note]
-    return replace(table, columns=columns, headers={}).split("Stock"), notes
-
-
-def _row_names(header: Header) -> int:
-    return int(all(len(cells) == len(header.cells) + 1 for _, cells in header.rows[:3]))
-
-
-def read_cmsy(paths: Sequence[Path]) -> tuple[dict[str, Callable[[], Draft]], list[str]]:
-    """For each stock of the ID file, or else of the catch file, what builds it; and notes."""
-    files = {kind_of(path) or "series": path for path in paths}
-    if "series" not in files or len(files) < len(paths):
+def _read(inputs: Inputs) -> Drafts:
+    """Each stock of the ID file, or else of the catch file."""
+    files = {_kind_of(path) or "series": path for path in inputs.paths}
+    if "series" not in files or len(files) < len(inputs.paths):
         raise InputError(
             "Give CMSY's catch file (Stock, yr, ct, bt), and its ID file if it has one."
         )
@@ -266,12 +196,16 @@ def read_cmsy(paths: Sequence[Path]) -> tuple[dict[str, Callable[[], Draft]], li
     series, notes = table.split("stock"), table.notes
     settings: dict[str, Table] = {}
     if "settings" in files:
-        settings, remarks = _read_settings(files["settings"])
+        settings, remarks = read_id_file(files["settings"])
         notes += remarks
         if others := series.keys() - settings.keys():
             notes.append(f"{len(others)} stocks of the catch file are not in the ID file.")
     limits.require_within(source, len(settings or series), limits.STOCKS, "stocks", "Split it.")
-    return {
+    builders: dict[str, Callable[[], Draft]] = {
         name: functools.partial(_draft, name, series.get(name), settings.get(name), source)
         for name in settings or series
-    }, notes
+    }
+    return Drafts(builders, notes)
+
+
+IMPORTER = Importer(_read, is_likely=lambda inputs: _kind_of(inputs.first) is not None)

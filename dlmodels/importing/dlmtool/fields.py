@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.base.errors import InputError
 from dlmodels.importing.drafting.draft import Draft
@@ -62,9 +63,11 @@ class Fields:
         )
 
     def text(self, name: str) -> str:
-        return "".join(map(cell_text, self.table(name).columns[name][:1]))
+        """The first cell of a row, or "" if there is none."""
+        cells = self.table(name).columns[name]
+        return cell_text(cells[0]) if cells else ""
 
-    def numbers(self, name: str) -> np.ndarray:
+    def numbers(self, name: str) -> Float[np.ndarray, " column"]:
         return np.array(self.table(name).numbers(name))
 
     def number(self, name: str, least: float = 0) -> float | None:
@@ -77,7 +80,7 @@ class Fields:
             raise table.error(0, f"{name} is {values[0]:g}. Correct it, or leave it blank.")
         return values[0] if values and (values[0] or least < 0) else None
 
-    def series(self, name: str, count: int, constant: bool = False) -> np.ndarray:
+    def series(self, name: str, count: int, constant: bool = False) -> Float[np.ndarray, " year"]:
         """A value for each year. If the field may be `constant`, one value serves them all."""
         table = self.table(name)
         values = table.numbers(name)
@@ -89,7 +92,8 @@ class Fields:
 
     def index_numbers(self) -> list[int]:
         """Those of the additional indices, Index 1 and so on."""
-        return [int(key[5:]) for key in self._rows if re.fullmatch(r"index[1-9]\d{0,2}", key)]
+        matches = (re.fullmatch(r"index([1-9]\d{0,2})", key) for key in self._rows)
+        return [int(match[1]) for match in matches if match]
 
     def _written(self, names: tuple[str, ...]) -> list[str]:
         return [self._names[_key(name)] for name in names if _key(name) in self._names]

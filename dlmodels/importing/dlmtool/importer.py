@@ -1,8 +1,6 @@
 """The stock of a data file of DLMtool or openMSE."""
 
 import math
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,13 +9,14 @@ from dlmodels.base.errors import InputError
 from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.importing.dlmtool.fields import Fields, find_grid
 from dlmodels.importing.dlmtool.indices import add_indices
-from dlmodels.importing.drafting.draft import Draft, age_at_length, rounded
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.importer import Drafts, Importer, Inputs
+from dlmodels.importing.drafting.values import age_at_length, feasible_mean, rounded
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.stock.validation import validate_settings
 
 _LABELS = ("Common Name", "Species", "Region")
 _BETAS = {"bmsy_over_b0": "BMSY/B0", "steepness": "Steepness", "status": "Current stock depletion"}
-_MARGIN = 0.01
 
 
 def _add_beta(draft: Draft, key: str, name: str, given: float, cv: float | None) -> None:
@@ -25,19 +24,20 @@ def _add_beta(draft: Draft, key: str, name: str, given: float, cv: float | None)
     default = PARAMETERS[key].default
     lower, upper, mean = default["lower"], default["upper"], given
     if not lower < given < upper:
-        mean = rounded(min(max(given, lower + _MARGIN), upper - _MARGIN))
+        mean = rounded(feasible_mean(key, given))
         draft.assumed.append(
             f"{name} is {given:g}. Its prior runs from {lower:g} to {upper:g}, so it has a mean "
             f"of {mean:g}."
         )
-    sd = cv and cv * (min(mean, 1 - mean) if key == "status" else mean)
+    scale = min(mean, 1 - mean) if key == "status" else mean
+    sd = cv * scale if cv else None
     widest = 0.9 * math.sqrt((mean - lower) * (upper - mean))
     if sd and key == "steepness":
         widest = min(widest, 0.9 * (1 - mean))
     if (sd or default["sd"]) > widest:
         sd = widest
         draft.assumed.append(f"The SD of {name} is cut to {sd:.2g}, to stay within its bounds.")
-    draft.set("priors", key, to={"mean": mean, "sd": sd and rounded(sd)})
+    draft.set("priors", key, to={"mean": mean, "sd": None if sd is None else rounded(sd)})
 
 
 def _add_priors(draft: Draft, fields: Fields, last_year: int) -> None:
@@ -48,17 +48,18 @@ def _add_priors(draft: Draft, fields: Fields, last_year: int) -> None:
         cv = fields.number(f"CV {name}")
         fields.settle(name, f"CV {name}")
         if key not in _BETAS:
-            draft.set("priors", key, to={"mean": mean, "log_sd": cv and rounded(log_sd_of_cv(cv))})
+            log_sd = rounded(log_sd_of_cv(cv)) if cv else None
+            draft.set("priors", key, to={"mean": mean, "log_sd": log_sd})
         elif mean > 2:
             raise fields.table(name).error(0, f"{name} is {mean:g}. Give a share, such as 0.4.")
         else:
             _add_beta(draft, key, name, mean, cv)
-    if "status" in draft.keys.get("priors", {}):
+    if draft.has("priors", "status"):
         draft.set("priors", "status", "year", to=last_year)
         draft.assumed.append(f"The current depletion is B/B0 at the start of {last_year}.")
 
 
-def _carry(draft: Draft, fields: Fields, key: str, value: Any, *rows: str) -> None:
+def _carry(draft: Draft, fields: Fields, key: str, value: object, *rows: str) -> None:
     """Set a key from these rows, or else say why it cannot take the value."""
     if value is None:
         return
@@ -107,7 +108,7 @@ def _add_biology(draft: Draft, fields: Fields) -> None:
     _carry(draft, fields, "biology.maturity.length50", half, pair[0])
     if most and most > half:
         _carry(draft, fields, "biology.maturity.length95", most, pair[1])
-    growth = draft.keys["biology"].get("female", {})
+    growth = draft.get("biology", "female", default={})
     if {"linf", "growth_rate"} <= growth.keys():
         age = age_at_length(half, growth["linf"], growth["growth_rate"], growth.get("t0", 0), 0)
         if age is not None:
@@ -128,8 +129,9 @@ def _add_selectivity(draft: Draft, fields: Fields) -> None:
         fields.pass_over("The largest fish are fully selected here too", dome)
 
 
-def read_dlmtool(path: Path) -> Draft:
+def _read(inputs: Inputs) -> Drafts:
     """The stock of a CSV or xlsx data file."""
+    path = inputs.only_file("DLMtool")
     grid = find_grid(path)
     if grid is None:
         raise InputError(
@@ -160,4 +162,7 @@ def read_dlmtool(path: Path) -> Draft:
         if fields.text(row) == str(last_year):
             fields.pass_over("It is the last year of catch", row)
     fields.close(draft)
-    return draft
+    return Drafts.of_one(draft)
+
+
+IMPORTER = Importer(_read, is_likely=lambda inputs: find_grid(inputs.first) is not None)

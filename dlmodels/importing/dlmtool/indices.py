@@ -5,14 +5,16 @@ numbers, times its own vulnerability at age.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.importing.dlmtool.fields import Fields
-from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.drafting.draft import Draft
 from dlmodels.importing.drafting.index_ages import follows_stock
+from dlmodels.importing.drafting.values import Keys, rounded_all
 
 _MAIN = {
     "Abundance index": "total",
@@ -28,21 +30,24 @@ _EVERY_LENGTH = {"length50": 1e-6, "length95": 2e-6}
 class _Measure(NamedTuple):
     part: str
     units: str = "biomass"
-    vulnerability: np.ndarray | None = None
+    vulnerability: Float[np.ndarray, " age"] | None = None
     """By age from 0, or None if it is the same at every age."""
 
 
 def _code(fields: Fields, row: str, number: int, meanings: dict[int, str]) -> str:
     """What a row of codes says of an additional index. The default is 1."""
-    code = next(iter(fields.numbers(row)[number - 1 :]), math.nan)
-    if not math.isnan(code) and code not in meanings:
+    codes = fields.numbers(row)
+    if number > len(codes) or math.isnan(code := codes[number - 1]):
+        return meanings[1]
+    if code not in meanings:
         choices = ", ".join(f"{key} for {meaning}" for key, meaning in meanings.items())
         raise fields.table(row).error(number - 1, f"{row} is {code:g}. Give {choices}.")
-    return meanings[1 if math.isnan(code) else int(code)]
+    return meanings[int(code)]
 
 
-def _vulnerability(draft: Draft, fields: Fields, name: str) -> np.ndarray | None:
-    row, oldest = f"Vuln {name}", draft.keys.get("biology", {}).get("max_age")
+def _vulnerability(draft: Draft, fields: Fields, name: str) -> Float[np.ndarray, " age"] | None:
+    """None if it is the same at every age, and NaN if its row cannot be used."""
+    row, oldest = f"Vuln {name}", draft.get("biology", "max_age")
     values = fields.numbers(row)
     if not len(values) or (values[0] > 0 and np.all(values == values[0])):
         return None
@@ -57,12 +62,11 @@ def _vulnerability(draft: Draft, fields: Fields, name: str) -> np.ndarray | None
     return values if len(values) == oldest + 1 and np.all(values >= 0) else np.full(1, np.nan)
 
 
-def _at_mean_length(draft: Draft, part: str, ages: int) -> np.ndarray | None:
+def _at_mean_length(draft: Draft, part: str, ages: int) -> Float[np.ndarray, " age"] | None:
     """Maturity or the fishery's selectivity by age, if the file has what it takes."""
-    biology = draft.keys.get("biology", {})
-    growth, curve = biology.get("female", {}), biology.get("maturity")
+    growth, curve = draft.get("biology", "female", default={}), draft.get("biology", "maturity")
     if part == "vulnerable":
-        curve = draft.keys.get("model", {}).get("selectivity")
+        curve = draft.get("model", "selectivity")
     if not (curve and "length95" in curve and {"linf", "growth_rate"} <= growth.keys()):
         return None
     years = np.arange(ages) - growth.get("t0", 0)
@@ -71,11 +75,11 @@ def _at_mean_length(draft: Draft, part: str, ages: int) -> np.ndarray | None:
     return (1 + np.tanh(steps * math.log(19) / 2)) / 2
 
 
-def _selectivity(draft: Draft, name: str, measure: _Measure) -> dict[str, Any] | None:
+def _selectivity(draft: Draft, name: str, measure: _Measure) -> Keys | None:
     """None where the index needs no curve of its own."""
     part, units, curve = measure
     if curve is None:
-        oldest = draft.keys.get("biology", {}).get("max_age")
+        oldest = draft.get("biology", "max_age")
         if part == "total":
             return {"at_age": [1.0] * (int(oldest) + 1)} if oldest else _EVERY_LENGTH
         return {"same_as": "maturity"} if (part, units) == ("spawning", "numbers") else None
@@ -87,7 +91,7 @@ def _selectivity(draft: Draft, name: str, measure: _Measure) -> dict[str, Any] |
             )
         else:
             curve = curve * shares
-    return {"at_age": rounded(curve / curve.max())}
+    return {"at_age": rounded_all(curve / curve.max())}
 
 
 def _add_index(
@@ -102,9 +106,8 @@ def _add_index(
                 "age from 0 to the Maximum age."
             )
             return
-        if not follows_stock(
-            draft, name, vulnerability, draft.keys["biology"].get("age_at_maturity", 0)
-        ):
+        mature_age = draft.get("biology", "age_at_maturity", default=0)
+        if not follows_stock(draft, name, vulnerability, mature_age):
             return
     selectivity = _selectivity(draft, name, measure)
     cvs = fields.series(f"CV {name}", len(years), constant=True).clip(0, 1e6)
@@ -138,5 +141,5 @@ def add_indices(draft: Draft, fields: Fields, years: list[int]) -> None:
     fields.pass_over("There is no additional index", "AddIndType", "AddIunits")
     if draft.index_names:
         draft.assumed.append("XDB-SRA has no ages, and takes every index for the stock's biomass.")
-    if "first_selected_age" in draft.keys.get("model", {}):
+    if draft.has("model", "first_selected_age"):
         draft.assumed.append("Fish can be selected from age 0, as in DLMtool.")

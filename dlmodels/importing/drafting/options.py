@@ -3,20 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.wording import shown
 
-_LONGEST_TEXT = 40
 _MOST_NAMED = 100
-
-
-def shown(value: Any) -> str:
-    """A text, a number or the range of an array, short enough for a note."""
-    if isinstance(value, str):
-        return value if len(value) <= _LONGEST_TEXT else f"{value[:_LONGEST_TEXT]}..."
-    least, most = f"{np.min(value):g}", f"{np.max(value):g}"
-    return least if least == most else f"{least} to {most}"
 
 
 class Options:
@@ -44,10 +34,14 @@ class Options:
     def __contains__(self, name: str) -> bool:
         return name in self._values
 
-    def take(self, name: str) -> Any:
-        """The value, or None if there is none. The caller now answers for it."""
-        self._settled.add(name)
+    def get(self, name: str) -> Any:
+        """The value, or None if there is none."""
         return self._values.get(name)
+
+    def take(self, name: str) -> Any:
+        """As `get`, but the caller then answers for the option."""
+        self.settle(name)
+        return self.get(name)
 
     def settle(self, *names: str) -> None:
         """As `take`, for values that the caller has already looked at."""

@@ -16,8 +16,13 @@ def as_number(word: str) -> float | None:
     return float(word) if PLAIN_NUMBER.fullmatch(word) and abs(float(word)) < 1e100 else None
 
 
-class EarlyEndError(InputError):
-    """A file that ends before a value that it should have."""
+class LineError(InputError):
+    """A fault at a line of a file."""
+
+    problem: str
+    """The message, less the file and line."""
+    early_end = False
+    """Whether the file ends before a value that it should have."""
 
 
 class Words:
@@ -29,33 +34,42 @@ class Words:
         lines = enumerate(self.text.split("\n"), start=1)
         self._lines = [(at, text) for at, line in lines if (text := line.partition("#")[0].strip())]
         self._lines.reverse()
-        self._line, self._left = 0, list[str]()
-
-    @property
-    def line(self) -> int:
+        self._left: list[str] = []
+        self.line = 0
         """The number of the line that was read last."""
-        return self._line
 
-    def error(self, problem: str) -> InputError:
+    def error(self, problem: str, early_end: bool = False) -> LineError:
         """An error at the line that was read last."""
-        return InputError(f"{self.path}, line {self._line}: {problem}")
+        error = LineError(f"{self.path}, line {self.line}: {problem}")
+        error.problem, error.early_end = problem, early_end
+        return error
 
     def peek(self) -> list[str]:
         """What is left of this line, or else the next. At the end of the file it is empty."""
         if not self._left and self._lines:
-            self._line, text = self._lines.pop()
+            self.line, text = self._lines.pop()
             self._left = text.split()[::-1]
         return self._left[::-1]
+
+    def ahead(self) -> list[float]:
+        """The numbers with which `peek` begins."""
+        values = []
+        for word in self.peek():
+            if (value := as_number(word)) is None:
+                break
+            values.append(value)
+        return values
 
     def after_next(self) -> str:
         """The word after the next one, or "" at the end of the file."""
         following = self.peek() + (self._lines[-1][1].split() if self._lines else [])
-        return "".join(following[1:2])
+        return following[1] if len(following) > 1 else ""
 
     def word(self, what: str) -> str:
         if not self._left and not self.peek():
-            problem = f"the file ends before {what}. Check that it is whole."
-            raise EarlyEndError(str(self.error(problem)))
+            raise self.error(
+                f"the file ends before {what}. Check that it is whole.", early_end=True
+            )
         return self._left.pop()
 
     def number(self, what: str, least: float = -math.inf, most: float = math.inf) -> float:
@@ -83,30 +97,11 @@ class Words:
             raise self.error(f"{what} would have over {limits.CELLS:,} values. Check the counts.")
         return np.array([self.number(what, least) for _ in range(math.prod(shape))]).reshape(shape)
 
-    def until_end_mark(self, what: str, width: int) -> np.ndarray:
-        """Rows up to one that begins with -9999."""
-        rows = []
-        while (row := self.numbers(what, width))[0] != -9999:
-            rows.append(row)
-        return np.reshape(rows, (-1, width))
-
-    def row(self) -> list[float]:
-        """The numbers with which the next line begins. The rest of it is dropped."""
-        values = []
-        for word in self.peek():
-            if (value := as_number(word)) is None:
-                break
-            values.append(value)
-        self.drop_line()
-        return values
+    def drop_rest(self) -> None:
+        """Pass over what is left of the file."""
+        while self.peek():
+            self.drop_line()
 
     def drop_line(self) -> None:
         """Pass over what is left of this line."""
         self._left = []
-
-    def rows(self) -> list[list[float]]:
-        """Every line that is left and begins with a number."""
-        found = []
-        while self.peek():
-            found.append(self.row())
-        return [row for row in found if row]

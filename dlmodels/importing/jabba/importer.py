@@ -1,14 +1,16 @@
 """JABBA's three tables: catch, CPUE and its SE, each with a year and a column for each series."""
 
 import re
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.importing.drafting.draft import ESTIMATED_EXTRA_SD, Draft
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.importer import Drafts, Importer, Inputs
+from dlmodels.importing.drafting.values import ESTIMATED_EXTRA_SD
+from dlmodels.importing.drafting.wording import in_quotes
 from dlmodels.importing.jabba.roles import assign_roles
 from dlmodels.tables.cells.cell import cell_text, is_calendar_year, is_unnamed
 from dlmodels.tables.cells.meanings import is_total
@@ -34,12 +36,17 @@ _LAYOUT = Layout(
 def _series(path: Path, draft: Draft) -> pd.DataFrame:
     """Every column of numbers but the year is a series, whatever its name."""
     header, year = _header(path)
-    numeric = {i for _, row in header.rows for i, cell in enumerate(row) if starts_as_number(cell)}
-    text = {i for _, row in header.rows for i, c in enumerate(row) if not is_missing(c)} - numeric
-    named = {i: cell_text(c) for i, c in enumerate(header.cells) if i != year and not is_unnamed(c)}
-    names = [name for i, name in named.items() if i not in text]
-    if words := [name for i, name in named.items() if i in text]:
-        draft.left_out.append(f"{_listed(words)} of {path.name}, where there is only text.")
+    cells = [pair for _, row in header.rows for pair in enumerate(row)]
+    numeric = {at for at, cell in cells if starts_as_number(cell)}
+    text = {at for at, cell in cells if not is_missing(cell)} - numeric
+    named = {
+        at: cell_text(cell)
+        for at, cell in enumerate(header.cells)
+        if at != year and not is_unnamed(cell)
+    }
+    names = [name for at, name in named.items() if at not in text]
+    if words := [name for at, name in named.items() if at in text]:
+        draft.left_out.append(f"{in_quotes(words)} of {path.name}, where there is only text.")
     if not names:
         raise InputError(f"{path}: no column but the year holds numbers. {_LAYOUT.hint}")
     columns: dict[str, str | list[str]] = {"value": names}
@@ -63,19 +70,15 @@ def _header(path: Path) -> tuple[Header, int]:
     except InputError:
         for grid in grids:
             firsts = [cells[0] for _, cells in grid.head[:3] if len(cells) > 1]
-            if [*map(is_calendar_year, firsts)] == [False, True, True]:
+            if [*map(is_calendar_year, firsts)] == [False, True, True]:  # a heading over years
                 return Header(grid, *grid.rows[0], grid.rows[1:]), 0
         raise
     return header, match_columns(header.cells, _LAYOUT)["year"][0]
 
 
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(f"'{name}'" for name in names)
-
-
 def _without_empty(table: pd.DataFrame, path: Path, draft: Draft) -> pd.DataFrame:
     if len(empty := table.columns[table.isna().all()]):
-        draft.left_out.append(f"{_listed(empty)} of {path.name}, where there are no values.")
+        draft.left_out.append(f"{in_quotes(empty)} of {path.name}, where there are no values.")
     return table.drop(columns=empty)
 
 
@@ -85,7 +88,7 @@ def _without_total(catch: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     totals = patterns.totals(series, set(filter(is_total, series)))
     for name, parts in totals.items():
         draft.left_out.append(
-            f"The column '{name}', which is the total of {_listed(parts)}. JABBA would add it to "
+            f"The column '{name}', which is the total of {in_quotes(parts)}. JABBA would add it to "
             "them, if given the whole table."
         )
     return catch.drop(columns=list(totals))
@@ -95,18 +98,18 @@ def _add_catch(draft: Draft, path: Path) -> None:
     catch = _without_total(_without_empty(_series(path, draft), path, draft), draft)
     if versions(dict(enumerate(catch))):
         raise InputError(
-            f"{path}: {_listed(catch)} look like versions of one catch, which must not be added. "
+            f"{path}: {in_quotes(catch)} look like versions of one catch, which must not be added. "
             "Keep only the one to assess. If they are fleets, give them the fleets' names."
         )
     if catch.shape[1] > 1:
         draft.assumed.append(
-            f"The columns {_listed(catch)} of {path.name} are fleets, and are added up, as JABBA "
+            f"The columns {in_quotes(catch)} of {path.name} are fleets, and are added up, as JABBA "
             "would add them. If they are versions of one catch, keep one and import again."
         )
     fished = catch.notna().any(axis=1)
     if len(patchy := catch.columns[catch[fished].isna().any()]):
         draft.assumed.append(
-            f"A blank of {_listed(patchy)} is 0 in a year in which another fleet has a catch."
+            f"A blank of {in_quotes(patchy)} is 0 in a year in which another fleet has a catch."
         )
         catch[fished] = catch[fished].fillna(0)
     for fleet in catch:
@@ -139,15 +142,15 @@ def _add_indices(draft: Draft, files: dict[str, Path]) -> None:
     if draft.index_names:
         draft.set("priors", "extra_sd", to=ESTIMATED_EXTRA_SD)
         draft.assumed.append(
-            f"Each index ({_listed(draft.index_names)}) observes biomass at the start of the "
+            f"Each index ({in_quotes(draft.index_names)}) observes biomass at the start of the "
             "year, with its own q. Any SE is that of the log, and an extra SD is estimated in "
             "place of JABBA's fixed and estimated errors."
         )
 
 
-def read_jabba(paths: Sequence[Path]) -> Draft:
+def _read(inputs: Inputs) -> Drafts:
     """The stock of a catch table, any CPUE table and any SE table."""
-    files = assign_roles(paths)
+    files = assign_roles(inputs.paths)
     name = re.sub("(?i)jabba|catch(es)?", "", files["catch"].stem).strip("_-. ")
     draft = Draft(str(files["catch"]), name)
     draft.assumed.append(", ".join(f"{files[role].name} is the {role}" for role in files) + ".")
@@ -158,4 +161,7 @@ def read_jabba(paths: Sequence[Path]) -> Draft:
         "All that JABBA keeps in its R script: the priors on r, K, depletion and q, the shape of "
         "production, errors of process and catch, any shared q, and which columns a run uses."
     )
-    return draft
+    return Drafts.of_one(draft)
+
+
+IMPORTER = Importer(_read, is_likely=lambda inputs: len(inputs.paths) > 1)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from dlmodels.importing.drafting.draft import Draft, rounded
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.values import rounded
 from dlmodels.importing.synthesis.reading.data import Data
 from dlmodels.importing.synthesis.reading.forecast import Forecast, Rule
-from dlmodels.importing.synthesis.reading.source import Reason, dismiss_all
+from dlmodels.importing.synthesis.reading.ledger import Reason, dismiss_all
 from dlmodels.importing.synthesis.trial import run_trial
 
 _SPR, _MSY, _BIOMASS_TARGET = 1, 2, 3
@@ -35,8 +36,8 @@ def _add_targets(draft: Draft, forecast: Forecast) -> None:
 
 def _spr_of_target(draft: Draft, steepness: float | None) -> float | None:
     """The SPR that gives the biomass target. None unless the curve is Beverton and Holt's."""
-    curve = draft.keys.get("model", {}).get("recruitment")
-    target = draft.keys.get("advice", {}).get("target_status")
+    curve = draft.get("model", "recruitment")
+    target = draft.get("advice", "target_status")
     if curve is not None or steepness is None or target is None:
         return None
     # At equilibrium, status is SPR times R / R0.
@@ -46,7 +47,7 @@ def _spr_of_target(draft: Draft, steepness: float | None) -> float | None:
 def _name_limit_on_fmsy(draft: Draft, values: dict[str, float]) -> None:
     """Under Pope's equation the limit is another, and far higher (SS_benchfore.tpl)."""
     ratio = _spr_of_target(draft, values.get("steepness"))
-    if ratio is None or draft.keys.get("model", {}).get("catch_equation") != "baranov":
+    if ratio is None or draft.get("model", "catch_equation") != "baranov":
         return
     found = run_trial(draft, values, ratio)
     if found is not None and (times := found["fmsy"] / found["spr_fishing"]) > _MSY_REACH:
@@ -123,7 +124,7 @@ def _add_ramp(draft: Draft, forecast: Forecast, rule: Rule, values: dict[str, fl
     top, bottom = _ramp(draft, forecast, rule, values) or (0, 0)
     if not 0 <= bottom < top <= 1:
         return
-    top, bottom = rounded([top, bottom])
+    top, bottom = rounded(top), rounded(bottom)
     # Under methods 2 and 4 it is F, and not catch, that falls in a straight line. A ramp that
     # ends under 1% of B0 is no rule in effect, and has no name in percentages.
     if rule.method.take() in (2, 4) or top < 0.01:
@@ -162,18 +163,22 @@ def _add_fixed_catches(
     """It returns how many years have them. Each must give every fleet's dead weight."""
     if forecast.catches is None:
         return 0
-    fleets = {number for number, fleet in data.fleets.items() if fleet.fishes}
-    listed = [
-        row for row in forecast.catches.value.tolist() if row[0] in years and row[2] in fleets
-    ]
+    fleets = set(data.fishing_fleets)
     bases = (_DEAD,) if discards else (_DEAD, _RETAINED)
-    given = {tuple(row[:3]): row[3:] for row in listed if row[3] >= 0}
+    given = {
+        (year, season, fleet): (value, basis)
+        for year, season, fleet, value, basis in forecast.catches.value.tolist()
+        if year in years and fleet in fleets and value >= 0
+    }
+
+    def is_dead_weight(year: int, season: int, fleet: int) -> bool:
+        value, basis = given.get((year, season, fleet), (0, None))
+        return basis in bases and not (data.fleets[fleet].in_numbers and value > 0)
+
     totals: dict[str, float] = {}
     for year in years:
         keys = [(year, season + 1, n) for season in range(len(data.months)) for n in fleets]
-        if not all(key in given and given[key][1] in bases for key in keys) or any(
-            data.fleets[key[2]].in_numbers and given[key][0] > 0 for key in keys
-        ):
+        if not all(is_dead_weight(*key) for key in keys):
             break
         totals[str(year)] = round(sum(given.pop(key)[0] for key in keys), 9)
     if totals:
@@ -204,18 +209,17 @@ def add_advice(
     draft.set("advice", "projection_years", to=count)
     if (rule := forecast.rule) is None:
         return
-    details = [one for one in (rule.top, rule.bottom, rule.anchor) if one is not None]
-    dismiss_all(details, Reason.COVERED)  # the method's note names a ramp that is not carried over
+    # The method's note names a ramp that is not carried over.
+    dismiss_all([rule.top, rule.bottom, rule.anchor], Reason.COVERED)
     years, fixed = range(data.years.stop, data.years.stop + count), 0
     # The first loop finds only the OFL. It is the second that applies the rule and fixed catches.
     if ofl_only := rule.loops is not None and rule.loops.take() < 2:
-        dismiss_all([forecast.catches] if forecast.catches else [], Reason.UNUSED)
+        dismiss_all([forecast.catches], Reason.UNUSED)
         draft.assumed.append("The forecast has one loop, so it has no control rule or buffer.")
     else:
         fixed = _add_fixed_catches(draft, data, forecast, years, discards)
     if ofl_only or rule.method.value == 0:
-        unused = (rule.method, rule.buffer, rule.buffers)
-        dismiss_all([one for one in unused if one is not None], Reason.UNUSED)
+        dismiss_all([rule.method, rule.buffer, rule.buffers], Reason.UNUSED)
         draft.set("advice", "control_rule", to="none")
         draft.set("advice", "buffer", to=1.0)
         return

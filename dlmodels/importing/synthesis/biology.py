@@ -1,17 +1,18 @@
 """From a model's parameters to [biology], and to M and steepness."""
 
 import math
-from typing import Any
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.dynamics.growth import linf_through
-from dlmodels.importing.drafting.draft import Draft, age_at_length, rounded
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.values import Keys, age_at_length, rounded, rounded_all
 from dlmodels.importing.synthesis.patterns import midpoints
 from dlmodels.importing.synthesis.reading.control import Control
 from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.ledger import Reason, dismiss_all, take_all
 from dlmodels.importing.synthesis.reading.parameters import Parameter
-from dlmodels.importing.synthesis.reading.source import Reason, dismiss_all, take_all
 
 _FECUNDITY = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
 _AS_IN_3_24, _NO_OLDER_FISH = -999, -998
@@ -61,7 +62,7 @@ def steepness(draft: Draft, data: Data, control: Control) -> float | None:
     """R / R0 at a fifth of B0. It also sets the form of the curve."""
     form, (_, given, third, *_) = control.recruitment_form, control.recruitment
     value, shape = given.value, third.value
-    keys: dict[str, Any] | None = None
+    keys: Keys | None = None
     if form.value in (3, 4, 1 if data.old else 6):  # a flat top never acts, as B stays under B0
         value, keys = 1.0 if form.value == 4 else value, {}
     elif form.value == 2:
@@ -86,37 +87,37 @@ def steepness(draft: Draft, data: Data, control: Control) -> float | None:
     return value
 
 
-def length_edges(draft: Draft, data: Data, smallest: float) -> np.ndarray:
+def _length_edges(draft: Draft, data: Data, smallest: float) -> Float[np.ndarray, " bin"]:
     """Even bins that begin no higher than the youngest fish, so that none shrinks."""
     width = max(float(np.diff(data.edges).min()), float(np.ptp(data.edges)) / 500)
     below = math.ceil((data.edges[0] - smallest) / width) if 0 < smallest < data.edges[0] else 0
     first = data.edges[0] - below * width
-    first = first if first >= 0 else min(smallest, data.edges[0]) if smallest > 0 else 0
+    if first < 0:
+        first = min(smallest, data.edges[0]) if smallest > 0 else 0
     edges = first + width * np.arange(min(round((data.edges[-1] - first) / width), 990) + 1.0)
     if len(edges) != len(data.edges) or not np.allclose(edges, data.edges):
         draft.assumed.append(f"The length bins are even, and run from {first:g} by {width:g}.")
     return edges
 
 
-def _linf(keys: dict[str, Any]) -> float:
+def _linf(keys: Keys) -> float:
     (young, old), female = keys["reference_ages"], keys["female"]
     first, second = female["lengths"]
     return linf_through(first, second, female["growth_rate"], old - young)
 
 
-def _eggs_per_weight(keys: dict[str, Any], output: np.ndarray) -> np.ndarray:
+def _eggs_per_weight(keys: Keys, output: Float[np.ndarray, " age"]) -> Float[np.ndarray, " age"]:
     """A stand-in for maturity, from spawning output at age."""
     female, linf = keys["female"], _linf(keys)
     years = (np.arange(len(output)) - keys["reference_ages"][0]).clip(0)
     lengths = linf + (female["lengths"][0] - linf) * np.exp(-abs(female["growth_rate"]) * years)
-    shares = output / (lengths / max(linf, 1e-9)).clip(0.01, 1) ** np.clip(
-        female["weight"]["b"], 1, 5
-    )
+    power = np.clip(female["weight"]["b"], 1, 5)
+    shares = output / (lengths / max(linf, 1e-9)).clip(0.01, 1) ** power
     return np.maximum.accumulate(shares) / max(shares.max(), 1e-99)
 
 
 def _add_spawning(
-    draft: Draft, keys: dict[str, Any], data: Data, control: Control, edges: np.ndarray
+    draft: Draft, keys: Keys, data: Data, control: Control, edges: Float[np.ndarray, " bin"]
 ) -> None:
     """Maturity and fecundity. Eggs that are given by age override the first mature age."""
     option, first = control.maturity_option.take(), control.first_mature_age
@@ -135,18 +136,18 @@ def _add_spawning(
         keys["maturity"] = {"length50" if option == 1 else "age50": middle, "slope": slope}
     elif option == 6:
         at_length = np.interp(midpoints(edges), midpoints(data.edges), shares)
-        keys["maturity"] = {"at_length": rounded(at_length)}
+        keys["maturity"] = {"at_length": rounded_all(at_length)}
     elif option == 3:
-        keys["maturity"] = {"at_age": rounded(shares)}
+        keys["maturity"] = {"at_age": rounded_all(shares)}
     if option == 4:
         draft.assumed.append("The model has no maturity curve, so it is eggs per unit of weight.")
-        keys["maturity"] = {"at_age": rounded(_eggs_per_weight(keys, given))}
-        keys["spawning_output_at_age"] = rounded(given)
+        keys["maturity"] = {"at_age": rounded_all(_eggs_per_weight(keys, given))}
+        keys["spawning_output_at_age"] = rounded_all(given)
     elif (form, a, b) != (1, 1, 0):
         keys["fecundity"] = {"form": _FECUNDITY[form - 1], "a": a, "b": b}
 
 
-def _age_at_maturity(keys: dict[str, Any], edges: np.ndarray) -> float | None:
+def _age_at_maturity(keys: Keys, edges: Float[np.ndarray, " bin"]) -> float | None:
     curve, female = keys["maturity"], keys["female"]
     if "age50" in curve:
         return float(curve["age50"])
@@ -165,7 +166,7 @@ def _plus_group_decay(control: Control) -> float | str:
     return codes.get(decay.take(), decay.value)
 
 
-def _sexes(control: Control) -> dict[str, dict[str, Any]]:
+def _sexes(control: Control) -> dict[str, Keys]:
     """The growth and weight of each sex."""
     pattern, keys = control.spread_pattern, {}
     pattern.instead = "Length at age is normal, not lognormal."
@@ -186,16 +187,16 @@ def _sexes(control: Control) -> dict[str, dict[str, Any]]:
     return keys
 
 
-def add_biology(draft: Draft, data: Data, control: Control) -> np.ndarray:
+def add_biology(draft: Draft, data: Data, control: Control) -> Float[np.ndarray, " bin"]:
     """Set growth, weight, maturity and fecundity, and return the edges of the length bins."""
     sexes, (young, old) = _sexes(control), control.reference_ages.take().tolist()
     share = control.female_share
     share.neutral, share.instead = share.value == 0.5, "Half the recruits are female."
     share.dismiss(Reason.UNUSED, when=data.sexes == 1)
     smallest = min(one["lengths"][0] for one in sexes.values()) if young > 0 else math.inf
-    edges = length_edges(draft, data, smallest)
+    edges = _length_edges(draft, data, smallest)
     width = rounded(edges[-1] - edges[-2]) if len(edges) > 1 else 1.0
-    keys: dict[str, Any] = {
+    keys: Keys = {
         "max_age": data.max_age,
         "sexes": 1 if data.sexes == 1 else 2,
         "length_bins": {

@@ -1,25 +1,26 @@
 """From a model's data to the catch."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
 from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.wording import in_quotes
 from dlmodels.importing.synthesis.reading.control import Control
-from dlmodels.importing.synthesis.reading.data import EQUILIBRIUM_YEAR, Data
-from dlmodels.importing.synthesis.reading.report import Report
+from dlmodels.importing.synthesis.reading.data import BYCATCH, EQUILIBRIUM_YEAR, PREDATOR, Data
+from dlmodels.importing.synthesis.reading.report import RunReport
 
 
-def _by_year(data: Data, series: Any) -> pd.Series:
+def _by_year(data: Data, series: Mapping[int, float] | pd.Series | None) -> pd.Series:
     return pd.Series(series, dtype=float).reindex(data.years)
 
 
-def _require_same_catch(data: Data, report: Report, number: int, given: pd.Series) -> None:
+def _require_same_catch(data: Data, report: RunReport, number: int, given: pd.Series) -> None:
     """A report from before the data were updated would put back the old catch."""
     dead, seen = report.dead.get(number), report.observed.get(number)
-    fitted = seen is not None and data.fleets[number].kind != 2
+    fitted = seen is not None and data.fleets[number].kind != BYCATCH
     if (dead and set(dead) != set(data.years)) or (
         fitted and not np.allclose(_by_year(data, seen), given, 1e-3, 1e-3)
     ):
@@ -49,7 +50,7 @@ def has_discards(data: Data, control: Control | None) -> bool:
 
 
 def add_catch(
-    draft: Draft, data: Data, report: Report | None, control: Control | None
+    draft: Draft, data: Data, report: RunReport | None, control: Control | None
 ) -> list[int]:
     """Each fleet's catch by year. It returns the fleets that have any.
 
@@ -59,7 +60,8 @@ def add_catch(
     if len({fleet.name.casefold() for fleet in data.fleets.values()}) < len(data.fleets):
         raise InputError(f"{data.path}: two fleets have one name. Rename one.")
     from_report, landed_only, fishing = [], False, []
-    for number, fleet in [pair for pair in data.fleets.items() if pair[1].fishes]:
+    for number in data.fishing_fleets:
+        fleet = data.fleets[number]
         given, in_numbers = _by_year(data, totals.get(number, {})).fillna(0.0), fleet.in_numbers
         catch = given / _divisor(draft, data, control, number)
         if report is not None and number in report.dead:
@@ -67,8 +69,8 @@ def add_catch(
             dead = _by_year(data, report.dead[number])
             if in_numbers or not np.allclose(dead, catch, 0.01, 1e-3):
                 catch, in_numbers = dead, False
-                from_report.append(f"'{fleet.name}'")
-        elif fleet.kind == 2:
+                from_report.append(fleet.name)
+        elif fleet.kind == BYCATCH:
             draft.left_out.insert(0, f"The bycatch of '{fleet.name}', which only a report gives.")
             continue
         else:
@@ -78,7 +80,7 @@ def add_catch(
             fishing.append(number)
     if from_report:
         draft.assumed.append(
-            f"The catch of {', '.join(from_report)} is the dead weight in the report, which allows "
+            f"The catch of {in_quotes(from_report)} is the dead weight in the report, which allows "
             "for catch in numbers, discards and any multiplier."
         )
     if landed_only and has_discards(data, control):
@@ -88,11 +90,13 @@ def add_catch(
 
 
 def _name_other_removals(draft: Draft, data: Data) -> None:
-    for fleet in [fleet for fleet in data.fleets.values() if fleet.kind == 4]:
-        draft.left_out.insert(0, f"Any mortality from the predator '{fleet.name}'. Add it to M.")
-    fishing = [number for number, fleet in data.fleets.items() if fleet.fishes]
+    for fleet in data.fleets.values():
+        if fleet.kind == PREDATOR:
+            note = f"Any mortality from the predator '{fleet.name}'. Add it to M."
+            draft.left_out.insert(0, note)
     rows = data.catch[data.catch["catch"] != 0]
-    used = rows["year"].isin([EQUILIBRIUM_YEAR, *data.years]) & rows["fleet"].isin(fishing)
+    in_years = rows["year"].isin([EQUILIBRIUM_YEAR, *data.years])
+    used = in_years & rows["fleet"].isin(data.fishing_fleets)
     if not used.all():
         draft.left_out.append(
             f"{np.sum(~used)} catches that the model ignores, because they are outside its years "
@@ -100,11 +104,12 @@ def _name_other_removals(draft: Draft, data: Data) -> None:
         )
 
 
-def add_fished_start(draft: Draft, data: Data, report: Report | None, initial_f: bool) -> None:
+def add_fished_start(draft: Draft, data: Data, report: RunReport | None, initial_f: bool) -> None:
     """The status in the first year, if the model begins at a fished equilibrium."""
     if not (initial_f or data.catch["catch"][data.catch["year"] == EQUILIBRIUM_YEAR].any()):
         return
-    remedy, status = "give priors.initial_status", report and report.status(data.years[0])
+    remedy = "give priors.initial_status"
+    status = report.status(data.years[0]) if report else None
     if status and status < 1:
         draft.set("priors", "initial_status", to=round(status, 4))
         remedy = "priors.initial_status is the report's"

@@ -6,9 +6,9 @@ from dlmodels.base.errors import InputError
 from dlmodels.importing.drafting.draft import Draft
 from dlmodels.importing.synthesis.reading.control import Control
 from dlmodels.importing.synthesis.reading.files import Files
+from dlmodels.importing.synthesis.reading.ledger import Reason, listing
 from dlmodels.importing.synthesis.reading.parameters import Parameter
-from dlmodels.importing.synthesis.reading.report import Report, read_par
-from dlmodels.importing.synthesis.reading.source import Reason, listing
+from dlmodels.importing.synthesis.reading.report import RunReport, read_par
 from dlmodels.importing.synthesis.reading.starter import Starter
 
 Blocks = dict[str, list[Parameter]]
@@ -19,7 +19,7 @@ def _within_bounds(block: list[Parameter], values: list[float]) -> bool:
     return len(values) >= len(block) and all(one.lower <= x <= one.upper for one, x in pairs)
 
 
-def _estimates(files: Files, report: Report | None, blocks: Blocks) -> dict[str, list[float]]:
+def _estimates(files: Files, report: RunReport | None, blocks: Blocks) -> dict[str, list[float]]:
     """The values of each block that the run's output has."""
     if report is not None:
         found = {name: report.values(name, block) for name, block in blocks.items()}
@@ -35,7 +35,7 @@ def _estimates(files: Files, report: Report | None, blocks: Blocks) -> dict[str,
 
 
 def take_estimates(
-    draft: Draft, files: Files, report: Report | None, control: Control, starter: Starter
+    draft: Draft, files: Files, report: RunReport | None, control: Control, starter: Starter
 ) -> None:
     """A fixed parameter keeps the control file's value, unless the model starts from its .par."""
     blocks = {"mgparm": control.biology, "srparm": control.recruitment}
@@ -44,17 +44,15 @@ def take_estimates(
     from_par = bool(starter.from_par and found and starter.from_par.take() > 0)
     changed, starting = 0, list[str]()
     for name, block in blocks.items():
-        # R0 comes first among those of recruitment, and is solved for here.
-        if name not in found:
-            starting += [one.name for one in block[name == "srparm" :] if one.estimated]
+        if name not in found:  # R0 is solved for here, so its value does not matter
+            starting += [one.name for one in block if one.estimated and one is not control.log_r0]
         for one, value in zip(block, found.get(name, ()), strict=False):
             if math.isclose(one.value, value, rel_tol=1e-5, abs_tol=1e-12):
                 continue  # a report has only six figures
             if one.estimated or from_par:
                 one.value = value
-            else:
-                # A q that floats is reported as it was found.
-                changed += name != "qparm" and one.reason not in (Reason.COVERED, Reason.UNUSED)
+            elif name != "qparm" and one.reason not in (Reason.COVERED, Reason.UNUSED):
+                changed += 1  # not a q, since one that floats is reported as it was found
     if found and source:
         draft.assumed.append(f"The estimated parameters are those in {source.name}.")
     if changed and source:

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dlmodels.base.errors import year_ranges
 from dlmodels.base.lognormal import log_sd_of_cv
-from dlmodels.importing.drafting.draft import Draft, rounded
-from dlmodels.importing.synthesis.reading.control_fleets import (
-    DEPLETION,
+from dlmodels.importing.drafting.draft import Draft
+from dlmodels.importing.drafting.values import lognormal, rounded, uniform
+from dlmodels.importing.drafting.wording import ranges
+from dlmodels.importing.synthesis.reading.control import (
     MIRROR,
     POWER,
     SIMPLE,
-    Setup,
-    Setups,
+    FleetSetup,
+    FleetSetups,
 )
-from dlmodels.importing.synthesis.reading.data import SPAWNING, Data, Fleet
-from dlmodels.importing.synthesis.reading.source import Ledger, Reason
+from dlmodels.importing.synthesis.reading.data import DEPLETION, SPAWNING, Data, Fleet
+from dlmodels.importing.synthesis.reading.ledger import Ledger, Reason, dismiss_all
 from dlmodels.importing.synthesis.timing import index_months, name_timing
 
 _ABUNDANCE = {0: "numbers", 1: "biomass", SPAWNING: "spawning_output"}
@@ -26,11 +26,13 @@ _OTHER_UNITS = {2: "fishing effort or F", 35: "a parameter's deviations"}
 _NORMAL = -1
 _OUTWEIGHS = 100
 """An index with this many times the error moves status by about 1e-4 of its own misfit."""
+_CLOSE_SD = 0.02
+"""The error of a depletion survey that a run meets, if it fits nothing else."""
 _LEAST_SE = 0.001
 """What Stock Synthesis puts in place of an SE that is not above zero."""
 
 
-class Survey(NamedTuple):
+class DepletionSurvey(NamedTuple):
     """The last observation of a depletion survey."""
 
     name: str
@@ -41,12 +43,16 @@ class Survey(NamedTuple):
     outweighs_indices: bool = True
     """Whether it is so much more precise than any index that none can pull the run from it."""
 
+    @property
+    def is_precise(self) -> bool:
+        return self.log_sd <= _CLOSE_SD
 
-def _weight(setup: Setup) -> float:
+
+def _weight(setup: FleetSetup) -> float:
     return setup.weight.take() if setup.weight else 1.0
 
 
-def _log_errors(fleet: Fleet, rows: pd.DataFrame, setup: Setup, extra: float) -> pd.Series:
+def _log_errors(fleet: Fleet, rows: pd.DataFrame, setup: FleetSetup, extra: float) -> pd.Series:
     """The SD of each log, with `extra` added to the SE. A lambda divides the variance."""
     errors = rows["se"] + (setup.added_se.take() if setup.added_se else 0)
     errors = errors.where(errors > 0, _LEAST_SE) + extra
@@ -55,7 +61,9 @@ def _log_errors(fleet: Fleet, rows: pd.DataFrame, setup: Setup, extra: float) ->
     return errors / math.sqrt(_weight(setup))
 
 
-def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup: Setup) -> float:
+def _add_index(
+    draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup: FleetSetup
+) -> float:
     """It returns the smallest SD of its logs."""
     label, extra, folded = f"Index '{fleet.name}'", setup.q.extra_sd, 0.0
     normal = fleet.error_type.value == _NORMAL
@@ -76,7 +84,7 @@ def _add_index(draft: Draft, data: Data, fleet: Fleet, rows: pd.DataFrame, setup
     return float(errors.min())
 
 
-def _fixed_q(data: Data, setups: Setups, number: int) -> float | None:
+def _fixed_q(data: Data, setups: FleetSetups, number: int) -> float | None:
     """The q of an index, if a run holds it at one value."""
     q = setups.fleets[number].q
     if q.link is not None and q.link.value == MIRROR:
@@ -90,7 +98,7 @@ def _fixed_q(data: Data, setups: Setups, number: int) -> float | None:
 
 
 def _depletion_q(
-    draft: Draft, data: Data, setups: Setups, number: int, values: pd.Series
+    draft: Draft, data: Data, setups: FleetSetups, number: int, values: pd.Series
 ) -> tuple[float, float]:
     """The survey sees q times a power of status. This returns both."""
     q, label = setups.fleets[number].q, f"The depletion survey '{data.fleets[number].name}'"
@@ -118,24 +126,27 @@ def _depletion_q(
     return scale, power
 
 
-def _depletion(draft: Draft, data: Data, setups: Setups, number: int, rows: pd.DataFrame) -> Survey:
+def _depletion(
+    draft: Draft, data: Data, setups: FleetSetups, number: int, rows: pd.DataFrame
+) -> DepletionSurvey:
     fleet, setup, rows = data.fleets[number], setups.fleets[number], rows.sort_values("year")
     q, (scale, power) = setup.q, _depletion_q(draft, data, setups, number, rows["value"])
     statuses = (rows["value"].clip(lower=0) / scale) ** (1 / power)
     # It is usual to say also that the stock began unfished, which it does here anyway.
     unfished = (rows["year"] == data.years[0]) & np.isclose(statuses, 1)
     if len(earlier := rows["year"].iloc[:-1][~unfished.iloc[:-1]]):
-        years = year_ranges(set(map(int, earlier)))
         draft.left_out.append(
-            f"The depletion survey '{fleet.name}' in {years}. Only its last counts."
+            f"The depletion survey '{fleet.name}' in {ranges(earlier)}. Only its last counts."
         )
     fleet.error_type.dismiss(Reason.CARRIED, when=fleet.error_type.value != 1)
     errors = _log_errors(fleet, rows, setup, q.extra_sd.take() if q.extra_sd else 0)
     status = statuses.iloc[-1] if (scale, power) == (1, 1) else rounded(statuses.iloc[-1])
-    return Survey(fleet.name, int(rows["year"].iloc[-1]), float(status), float(errors.iloc[-1]))
+    return DepletionSurvey(
+        fleet.name, int(rows["year"].iloc[-1]), float(status), float(errors.iloc[-1])
+    )
 
 
-def _why_left_out(data: Data, number: int, setup: Setup | None) -> str | None:
+def _why_left_out(data: Data, number: int, setup: FleetSetup | None) -> str | None:
     units, rows = data.fleets[number].index_units, data.observations
     if setup and _weight(setup) <= 0:
         return "whose lambda is 0"
@@ -166,11 +177,11 @@ def _fitted(draft: Draft, data: Data, retrospective: int) -> pd.DataFrame:
 
 
 def add_indices(
-    draft: Draft, data: Data, setups: Setups | None, retrospective: int, ledger: Ledger
-) -> Survey | None:
+    draft: Draft, data: Data, setups: FleetSetups | None, retrospective: int, ledger: Ledger
+) -> DepletionSurvey | None:
     """Add the indices. It returns the depletion survey, if there is one."""
     rows, surveys, least = _fitted(draft, data, retrospective), [], math.inf
-    known = setups or Setups({number: Setup() for number in data.fleets})
+    known = setups or FleetSetups({number: FleetSetup() for number in data.fleets})
     for number, fleet in data.fleets.items():
         own, setup = rows[rows["fleet"] == number], known.fleets[number]
         if own.empty:
@@ -192,24 +203,23 @@ def add_indices(
     return surveys[-1]._replace(outweighs_indices=_OUTWEIGHS * surveys[-1].log_sd <= least)
 
 
-def _add_extra_sd(draft: Draft, name: str, setup: Setup, fixed: bool) -> None:
+def _add_extra_sd(draft: Draft, name: str, setup: FleetSetup, fixed: bool) -> None:
     if (extra := setup.q.extra_sd) is None or extra.reason is Reason.CARRIED:
         return
     root = math.sqrt(_weight(setup))
     value, lower, upper = (
         round(max(x, 0) / root, 10) for x in (extra.take(), extra.lower, extra.upper)
     )
-    prior = {"dist": "uniform", "lower": lower, "upper": upper}
+    prior = uniform(lower, upper)
     draft.set("index", name, "extra_sd", to=prior if extra.estimated and not fixed else value)
 
 
-def _add_q(draft: Draft, data: Data, setups: Setups, number: int, same_scale: bool) -> None:
+def _add_q(draft: Draft, data: Data, setups: FleetSetups, number: int, same_scale: bool) -> None:
     fleet, q = data.fleets[number], setups.fleets[number].q
     if q.base is None or q.link is None:
         return
     if q.link.value != SIMPLE:
-        for one in (q.base, *q.link_parameters):
-            one.dismiss(Reason.COVERED)
+        dismiss_all([q.base, *q.link_parameters], Reason.COVERED)
         return
     q.base.instead = "It is free here."
     q.base.dismiss(Reason.CARRIED, when=q.floats or q.base.estimated)
@@ -222,8 +232,7 @@ def _add_q(draft: Draft, data: Data, setups: Setups, number: int, same_scale: bo
         draft.set("index", fleet.name, "q", to=rounded(value))
     elif has_prior and fleet.error_type.value != _NORMAL and abs(prior.value.mean) < 100:
         _, mean, sd = prior.take()
-        keys = {"dist": "lognormal", "median": rounded(math.exp(mean)), "log_sd": sd}
-        draft.set("index", fleet.name, "q", to=keys)
+        draft.set("index", fleet.name, "q", to=lognormal(rounded(math.exp(mean)), sd))
     else:
         return
     draft.assumed.append(
@@ -233,7 +242,7 @@ def _add_q(draft: Draft, data: Data, setups: Setups, number: int, same_scale: bo
 
 
 def add_index_keys(
-    draft: Draft, data: Data, setups: Setups, fixed: bool, same_scale: set[int]
+    draft: Draft, data: Data, setups: FleetSetups, fixed: bool, same_scale: set[int]
 ) -> None:
     """Each index's extra SD and q. `same_scale` has those that see here what they see there."""
     for number, fleet in data.fleets.items():

@@ -3,27 +3,30 @@
 import math
 
 import numpy as np
+from jaxtyping import Float
 from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
+_Curve = Float[np.ndarray, " point"]
+"""Lengths or ages, or a value at each. Throughout, `p` has a pattern's parameters in order."""
 _NIL = 1e-6
 _FREE_END = -999
 
 
-def _logistic(points: np.ndarray, p: list[float]) -> np.ndarray:
+def _logistic(points: _Curve, p: list[float]) -> _Curve:
     return expit(math.log(19) * (points - p[0]) / p[1])
 
 
-def _double_logistic(points: np.ndarray, p: list[float]) -> np.ndarray:
+def _double_logistic(points: _Curve, p: list[float]) -> _Curve:
     return expit(p[1] * (points - p[0])) * expit(-p[3] * (points - p[0] * p[5] - p[2]))
 
 
-def _exponential_logistic(points: np.ndarray, p: list[float]) -> np.ndarray:
+def _exponential_logistic(points: _Curve, p: list[float]) -> _Curve:
     distance = p[0] * (points[0] + p[1] * np.ptp(points) - points)
     return np.exp(p[2] * distance) / (1 - p[2] * (1 - np.exp(distance)))
 
 
-def _spline(points: np.ndarray, p: list[float]) -> np.ndarray | None:
+def _spline(points: _Curve, p: list[float]) -> _Curve | None:
     knots, logs = np.reshape(p[3:], (2, -1))
     # Other values of the first parameter move the knots to suit the compositions.
     if p[0] != 0 or len(knots) < 2 or np.diff(knots).min() <= 0:
@@ -35,17 +38,17 @@ def _spline(points: np.ndarray, p: list[float]) -> np.ndarray | None:
 
 
 def _double_normal(
-    points: np.ndarray, p: list[float], step: float, ends: tuple[float, float, float], last: float
-) -> np.ndarray:
+    points: _Curve, p: list[float], step: float, ends: tuple[float, float, float], last: float
+) -> _Curve:
     """`ends` are where the first value holds, the plateau's limit, and where `last` holds."""
     start, limit, end = ends
     plateau_end = p[0] + step + (0.99 * limit - p[0] - step) * expit(p[1])
 
-    def limb(peak: float, log_width: float, at: float, value: float | None) -> np.ndarray:
+    def limb(peak: float, log_width: float, at: float, value: float | None) -> _Curve:
         bell, edge = (np.exp(-((x - peak) ** 2) / np.exp(log_width)) for x in (points, at))
         return bell if value is None else 1 + (value - 1) * (1 - bell) / (1 - edge)
 
-    def past(point: float) -> np.ndarray:
+    def past(point: float) -> _Curve:
         return expit(20 * (points - point) / (1 + np.abs(points - point)))
 
     rise = limb(p[0], p[2], start, expit(p[4]) if p[4] > _FREE_END else None)
@@ -54,8 +57,8 @@ def _double_normal(
 
 
 def _double_normal_in_length(
-    lengths: np.ndarray, p: list[float], width: float, first: int, last_value: float
-) -> np.ndarray | None:
+    lengths: _Curve, p: list[float], width: float, first: int, last_value: float
+) -> _Curve | None:
     """Under -1000, parameters 5 and 6 are the numbers of the first and last bins of the curve."""
     last = -1001 - int(p[5]) if p[5] < -1000 else len(lengths) - 1
     if not 0 <= last < len(lengths):
@@ -69,14 +72,14 @@ def _double_normal_in_length(
     return values
 
 
-def midpoints(edges: np.ndarray) -> np.ndarray:
+def midpoints(edges: Float[np.ndarray, " bin"]) -> Float[np.ndarray, " bin"]:
     """Of bins with these lower edges. The last is as wide as the one before."""
     return edges + np.append(np.diff(edges), edges[-1] - edges[-2]) / 2
 
 
 def in_length(
-    pattern: int, p: list[float], edges: np.ndarray, first_data_bin: int
-) -> np.ndarray | None:
+    pattern: int, p: list[float], edges: Float[np.ndarray, " bin"], first_data_bin: int
+) -> _Curve | None:
     """A value for each bin, or None for a pattern that is not known here."""
     lengths, bins = midpoints(edges), np.arange(1, len(edges) + 1)
     match pattern:
@@ -89,7 +92,7 @@ def in_length(
             last = p[5] if pattern == 23 else expit(p[5])
             return _double_normal_in_length(lengths, p, width, first_data_bin, last)
         case 5 | 11:  # a range of bins; 5 is then multiplied by the curve that it mirrors
-            return 1.0 * ((bins >= int(p[0])) & ((bins <= int(p[1])) | (p[1] < 1)))
+            return ((bins >= int(p[0])) & ((bins <= int(p[1])) | (p[1] < 1))).astype(float)
         case 9:
             values = np.where(bins >= int(p[4]), _double_logistic(lengths, p), 0) + _NIL
             return values / values.max()
@@ -104,7 +107,7 @@ def in_length(
     return None
 
 
-def _random_walk(p: list[float], special: int, count: int) -> np.ndarray:
+def _random_walk(p: list[float], special: int, count: int) -> _Curve:
     """Pattern 17. A parameter of -999 repeats the last step, and -1000 is an age not selected."""
     steps = [0.0]
     for step in p[1:]:
@@ -114,22 +117,22 @@ def _random_walk(p: list[float], special: int, count: int) -> np.ndarray:
     return np.pad(values, (0, count - len(values)), "edge" if special >= 0 else "constant")
 
 
-def _double_normal_in_age(ages: np.ndarray, p: list[float]) -> np.ndarray:
+def _double_normal_in_age(ages: _Curve, p: list[float]) -> _Curve:
     last = min(-1000 - int(p[5]), ages[-1]) if p[5] < -1000 else ages[-1]
     values = _double_normal(np.minimum(ages, last), p, 1, (0, last, ages[-1]), expit(p[5]))
     return np.where(ages <= -1001 - int(p[4]), _NIL, values) if p[4] < -1000 else values
 
 
-def in_age(pattern: int, p: list[float], special: int, max_age: int) -> np.ndarray | None:
+def in_age(pattern: int, p: list[float], special: int, max_age: int) -> _Curve | None:
     """A value for each age from 0, or None for a pattern that is not known here."""
     ages = np.arange(max_age + 1.0)
     match pattern:
         case 0:
             return np.ones(len(ages))
         case 10:
-            return 1.0 * (ages >= 1)
+            return (ages >= 1).astype(float)
         case 11:
-            return 1.0 * ((ages >= int(p[0])) & (ages <= int(p[1])))
+            return ((ages >= int(p[0])) & (ages <= int(p[1]))).astype(float)
         case 12:
             return _logistic(ages, p)
         case 14 if p[0] > _FREE_END:

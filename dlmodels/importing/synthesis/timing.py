@@ -2,17 +2,19 @@
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.importing.drafting.draft import Draft
 from dlmodels.importing.synthesis.reading.data import SPAWNING, Data, Fleet
-from dlmodels.importing.synthesis.reading.source import listing
+from dlmodels.importing.synthesis.reading.ledger import listing
 
 
-def _season(data: Data, month: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+def _season(
+    data: Data, month: pd.Series
+) -> tuple[Float[np.ndarray, " row"], Float[np.ndarray, " row"]]:
     """The month in which the season of each begins, and its length in months."""
-    starts = 1 + np.cumsum(data.months) - data.months
-    season = (np.searchsorted(starts, month, side="right") - 1).clip(0)
-    return starts[season], data.months[season]
+    season = (np.searchsorted(data.season_starts, month, side="right") - 1).clip(0)
+    return data.season_starts[season], data.months[season]
 
 
 def _spans(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
@@ -23,12 +25,12 @@ def _spans(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
 def index_months(data: Data, fleet: Fleet, given: pd.Series) -> pd.Series:
     """When each observation was made. One that spans its season is placed in the middle."""
     if fleet.index_units == SPAWNING:  # it is that of the time of spawning, whatever its month
-        return 1 + 0 * given
+        return pd.Series(1.0, given.index)
     if data.old:
-        starts = 1 + np.cumsum(data.months) - data.months
-        season = (given.clip(1, len(starts)) - 1).astype(int)
+        season = (given.clip(1, len(data.months)) - 1).astype(int)
         share = fleet.timing if 0 <= fleet.timing <= 1 else 0.5
-        return (starts[season] + share * data.months[season] + 0 * given).clip(upper=12.99)
+        months = data.season_starts[season] + share * data.months[season]
+        return pd.Series(months, given.index).clip(upper=12.99)
     month = given % 1000
     start, length = _season(data, month)
     return month.where(~_spans(data, fleet, given), start + length / 2)

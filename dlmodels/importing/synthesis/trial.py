@@ -16,10 +16,10 @@ def run_trial(
     fleets' shares of F. `spr_target` replaces the draft's.
     """
     trial = copy.deepcopy(draft)
-    status = trial.keys.get("priors", {}).get("status", {})
+    status = trial.get("priors", "status", default={})
     fixed = {"value": status.get("value", status.get("mean", 0.4)), "year": status.get("year")}
     trial.set("priors", to=values | {"status": fixed})
-    spr_target = spr_target or draft.keys.get("advice", {}).get("spr_target")
+    spr_target = spr_target or draft.get("advice", "spr_target")
     trial.set("advice", to={"spr_target": spr_target})
     try:
         quantities = assess(trial.finish(), "sss", draws=2).summary["quantities"]

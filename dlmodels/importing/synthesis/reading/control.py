@@ -4,10 +4,73 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 
-from dlmodels.importing.synthesis.reading.control_fleets import Setups
+from dlmodels.importing.synthesis.reading.ledger import Option
 from dlmodels.importing.synthesis.reading.parameters import Parameter
-from dlmodels.importing.synthesis.reading.source import Option
+
+SIMPLE, MIRROR, POWER = 1, 2, 3
+"""Links of q."""
+
+
+class Curve(NamedTuple):
+    """A fleet's selectivity in length, or in age."""
+
+    pattern: Option[int]
+    special: int
+    first_age: int
+    """Given as the hundreds of a pattern in age. Younger fish are not selected."""
+    parameters: list[Parameter]
+    discards: bool
+    plain: bool
+    """Whether it is the same for both sexes and in every year, and all that it selects is kept."""
+
+
+@dataclass
+class Catchability:
+    """How an index follows what it sees."""
+
+    link: Option[int] | None = None
+    link_info: int = 0
+    floats: bool = True
+    """Whether it is asked to float, which a depletion survey's has not done since 3.30.15."""
+    base: Parameter | None = None
+    """The log of q, or q itself under normal errors."""
+    link_parameters: list[Parameter] = field(default_factory=list)
+    extra_sd: Parameter | None = None
+
+
+@dataclass
+class FleetSetup:
+    """What the control file says of one fleet."""
+
+    q: Catchability = field(default_factory=Catchability)
+    in_length: Curve = field(init=False)
+    in_age: Curve = field(init=False)
+    added_se: Option[float] | None = None
+    weight: Option[float] | None = None
+    """The lambda of its index."""
+
+    @property
+    def discards(self) -> bool:
+        return self.in_length.discards or self.in_age.discards
+
+    @property
+    def sees_one_age(self) -> bool:
+        """Whether its youngest and oldest ages are the same, as in a survey of recruits."""
+        ends = self.in_age.parameters
+        return self.in_age.pattern.value == 11 and ends[1].value <= ends[0].value
+
+
+@dataclass
+class FleetSetups:
+    """Each fleet's, and their parameters in the order of the file."""
+
+    fleets: dict[int, FleetSetup]
+    catchability: list[Parameter] = field(default_factory=list)
+    selectivity: list[Parameter] = field(default_factory=list)
+    depletion_type: int | None = None
+    """With a depletion survey: 0 fits R0 first, 1 fits only R0, and 2 leaves the phases alone."""
 
 
 class Sex(NamedTuple):
@@ -21,7 +84,7 @@ class Sex(NamedTuple):
 
 @dataclass
 class Control:
-    """What is known from the control file."""
+    """A model's options and parameters."""
 
     unsupported: list[str] = field(default_factory=list)
     """What rules out its growth and maturity."""
@@ -30,14 +93,14 @@ class Control:
     """The number of parameters that share out the recruits."""
     mortality_type: Option[int] = field(init=False)
     mortality_count: int = 1
-    mortality_at_age: np.ndarray | None = None
+    mortality_at_age: Float[np.ndarray, "sex age"] | None = None
     growth_count: int = 5
-    reference_ages: Option[np.ndarray] = field(init=False)
+    reference_ages: Option[Float[np.ndarray, "2"]] = field(init=False)
     plus_decay: Option[float] | None = None
     added_sd: Option[float] = field(init=False)
     spread_pattern: Option[int] = field(init=False)
     maturity_option: Option[int] = field(init=False)
-    maturity_values: Option[np.ndarray] | None = None
+    maturity_values: Option[Float[np.ndarray, "pattern age_or_bin"]] | None = None
     first_mature_age: Option[int] = field(init=False)
     fecundity_option: Option[int] = field(init=False)
     offsets: int = 1
@@ -51,12 +114,16 @@ class Control:
     recruitment_form: Option[int] = field(init=False)
     recruitment: list[Parameter] = field(default_factory=list)
     has_deviations: bool = False
-    starts_fished: bool = False
+    has_initial_f: bool = False
     pope: bool = False
     fits_catch: bool = False
     """Whether F is a parameter, so that the catch is an observation."""
     most_fishing: Option[float] = field(init=False)
-    setups: Setups = field(init=False)
+    setups: FleetSetups = field(init=False)
+
+    @property
+    def log_r0(self) -> Parameter:
+        return self.recruitment[0]
 
     @property
     def parameters(self) -> list[Parameter]:

@@ -7,7 +7,8 @@ them are known by their width, because releases differ in how many there are.
 import numpy as np
 
 from dlmodels.importing.synthesis.reading.control import Control, Sex
-from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.data import PREDATOR, Data
+from dlmodels.importing.synthesis.reading.ledger import Reason
 from dlmodels.importing.synthesis.reading.parameters import (
     LONG,
     SHORT,
@@ -15,7 +16,7 @@ from dlmodels.importing.synthesis.reading.parameters import (
     Parameter,
     enter_parameter,
 )
-from dlmodels.importing.synthesis.reading.source import Reason, Source
+from dlmodels.importing.synthesis.reading.source import Source
 
 _GROWTH_MODELS = {2: "Richards growth", 8: "growth cessation"}
 _EMPIRICAL = "empirical weights at age (wtatage.ss)"
@@ -39,7 +40,8 @@ def _settlement(source: Source, data: Data, control: Control) -> None:
     rows.neutral = bool(np.all(rows.value[:, 1] == 1) and not rows.value[:, 3:].any())
     times = seasons if method == 1 else max(len({(row[1], row[3]) for row in rows.value}), 1)
     factors = control.patterns + data.areas + times
-    factors += control.patterns * data.areas * times if interactions else 0
+    if interactions:
+        factors += control.patterns * data.areas * times
     control.distribution_count = {3: count, 4: 0}.get(method, factors)
 
 
@@ -75,7 +77,7 @@ def _mortality(source: Source, data: Data, control: Control) -> None:
     elif kind in (2, 6):
         source.skip("the reference ages for M", 1 if kind == 2 else 2, Reason.COVERED)
     elif kind in (3, 4):
-        control.mortality_count, rows = 0, control.patterns * abs(data.sexes)
+        control.mortality_count, rows = 0, control.patterns * data.sex_count
         by_age = source.numbers("M at age", rows, data.max_age + 1).take()
         control.mortality_at_age = by_age[:: control.patterns]
     elif kind == 5:
@@ -127,14 +129,16 @@ def _layout(data: Data, control: Control) -> list[tuple[str, str]]:
     own = {"natural mortality (M)": control.mortality_count, "growth": control.growth_count}
     layout: list[tuple[str, str]] = []
     later: list[tuple[str, str]] = []
-    for sex in ("female", "male")[: abs(data.sexes)]:
+    for sex in ("female", "male")[: data.sex_count]:
         rest = ("weight", "maturity", "fecundity") if sex == "female" else ("weight",)
         for pattern in range(control.patterns):
             owner = "other" if pattern else sex
             layout += [(owner, kind) for kind, count in own.items() for _ in range(count)]
-            # In 3.24 these come after the M and growth of every sex and pattern.
-            if not (data.old and pattern):
-                (later if data.old else layout).extend((owner, k) for k in rest for _ in range(2))
+            pairs = [(owner, kind) for kind in rest for _ in range(2)]
+            if not data.old:
+                layout += pairs
+            elif pattern == 0:  # in 3.24 they come after the M and growth of every sex and pattern
+                later += pairs
     return layout + later
 
 
@@ -143,7 +147,9 @@ def _last_parameters(data: Data, control: Control) -> list[tuple[str, Reason | N
     if data.old:
         return []
     fleets, seasons = data.fleets.values(), len(data.months)
-    predators = sum(fleet.kind == 4 for fleet in fleets) * (1 + seasons if seasons > 1 else 1)
+    predators = sum(fleet.kind == PREDATOR for fleet in fleets) * (
+        1 + seasons if seasons > 1 else 1
+    )
     return [
         *((f"the catch multiplier of '{one.name}'", None) for one in fleets if one.multiplied),
         ("the fraction female", None),
@@ -153,11 +159,8 @@ def _last_parameters(data: Data, control: Control) -> list[tuple[str, Reason | N
 
 
 def _biology(source: Source, data: Data, control: Control) -> None:
-    lines, layout, last = (
-        source.lines(LONG),
-        _layout(data, control),
-        _last_parameters(data, control),
-    )
+    lines = source.lines(LONG)
+    layout, last = _layout(data, control), _last_parameters(data, control)
     between = len(lines) - len(layout) - len(last)
     if between < (0 if control.unsupported else control.distribution_count + 1):
         raise source.error(f"expected a parameter's {LONG} numbers. Check the options above.")
@@ -170,7 +173,7 @@ def _biology(source: Source, data: Data, control: Control) -> None:
     for sex, kind in layout:
         about = None if kind.startswith("natural") and sex != "other" else "biology"
         found.setdefault((sex, kind), []).append(enter(f"{sex} {kind}", about))
-    for sex in ("female", "male")[: abs(data.sexes)]:
+    for sex in ("female", "male")[: data.sex_count]:
         kinds = ("natural mortality (M)", "growth", "weight")
         control.sexes.append(Sex(*(found.get((sex, kind), []) for kind in kinds)))
     control.maturity, control.fecundity = found["female", "maturity"], found["female", "fecundity"]

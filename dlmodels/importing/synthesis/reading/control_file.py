@@ -3,13 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.importing.synthesis.reading.control import Control
 from dlmodels.importing.synthesis.reading.control_biology import read_biology
-from dlmodels.importing.synthesis.reading.control_fleets import DEPLETION, read_setups
-from dlmodels.importing.synthesis.reading.data import EQUILIBRIUM_YEAR, Data
+from dlmodels.importing.synthesis.reading.control_fleets import read_setups
+from dlmodels.importing.synthesis.reading.data import DEPLETION, Data
+from dlmodels.importing.synthesis.reading.ledger import Ledger, Reason
 from dlmodels.importing.synthesis.reading.parameters import LONG, SHORT, enter_parameter
-from dlmodels.importing.synthesis.reading.source import Ledger, Reason, Source
+from dlmodels.importing.synthesis.reading.source import Source
 from dlmodels.importing.synthesis.reading.starter import Starter
 
 _CLOSE_CATCH_SE = 0.02
@@ -41,9 +43,10 @@ def _recruitment(source: Source, data: Data, control: Control) -> None:
         source.skip("a place kept for a later option", 1, Reason.UNUSED)
     lines = source.lines(SHORT if data.old else LONG)
     # Sigma R and the autocorrelation act only on deviations; 3.24's link is named below.
-    ending = {"sigma R": Reason.COVERED, "the recruitment regime (offset)": None}
     if data.old:
         ending = {"sigma R": Reason.COVERED, "the link": Reason.COVERED, "the R1 offset": None}
+    else:
+        ending = {"sigma R": Reason.COVERED, "the recruitment regime (offset)": None}
     ending["the autocorrelation of recruitment"] = Reason.COVERED
     shapes = len(lines) - len(ending) - 2
     if shapes < 0:
@@ -62,7 +65,7 @@ def _recruitment(source: Source, data: Data, control: Control) -> None:
     _deviations(source, control)
 
 
-def _fishing_parameters(source: Source, method: int) -> tuple[np.ndarray, bool]:
+def _fishing_parameters(source: Source, method: int) -> tuple[Float[np.ndarray, " fleet"], bool]:
     """The phases in which F becomes a parameter, and whether it is given for single years."""
     if method == 2:
         source.skip("the starting F", 1, Reason.SEARCH)
@@ -75,7 +78,7 @@ def _fishing_parameters(source: Source, method: int) -> tuple[np.ndarray, bool]:
         listed.append(row[2])
     _tuning(source)
     if detailed := bool(row[0] == -9998):
-        source.rows_until_negative("the detailed inputs of F", 6).dismiss(Reason.COVERED)
+        source.listed("the detailed inputs of F", 6, any_negative_ends=True).dismiss(Reason.COVERED)
     return np.array(listed), detailed
 
 
@@ -97,8 +100,7 @@ def _fishing(source: Source, data: Data, control: Control, starter: Starter) -> 
         phases, detailed = _fishing_parameters(source, method)
         control.fits_catch = detailed or bool(np.any(phases < 99))
         unfitted = np.any((phases < 0) | ((phases > starter.last_phase) & (phases < 99)))
-        fished = data.catch[data.catch["year"].isin(data.years) & (data.catch["catch"] > 0)]
-        error = float(fished["se"].to_numpy().max(initial=0))
+        error = float(data.positive_catch["se"].to_numpy().max(initial=0))
         instead = f"F method {method} need not meet the catch, but here it is met exactly."
         source.enter(
             "the F that is fixed or given by year",
@@ -109,8 +111,7 @@ def _fishing(source: Source, data: Data, control: Control, starter: Starter) -> 
         close = error <= _CLOSE_CATCH_SE or not control.fits_catch
         source.enter("the largest SE of catch", error, close, instead=instead)
     initial = source.enter("the initial F", source.lines(SHORT)).dismiss(Reason.COVERED)
-    start = data.catch["catch"][data.catch["year"] == EQUILIBRIUM_YEAR]
-    control.starts_fished = bool(start.any()) or any(line.values[2] > 0 for line in initial)
+    control.has_initial_f = any(line.values[2] > 0 for line in initial)
 
 
 def _settle_phases(control: Control, data: Data, starter: Starter) -> None:
@@ -121,7 +122,7 @@ def _settle_phases(control: Control, data: Data, starter: Starter) -> None:
     for one in control.parameters:
         one.estimated = one.phase > 0 and one.phase + delay <= last
     if delay:
-        control.recruitment[0].estimated = last > 0
+        control.log_r0.estimated = last > 0
     for number, fleet in data.fleets.items():
         base = control.setups.fleets[number].q.base
         if base is not None and fleet.index_units == DEPLETION:

@@ -1,11 +1,17 @@
 """The end of the control file: each fleet's catchability, selectivity and weight in the fit."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
 import numpy as np
 
-from dlmodels.importing.synthesis.reading.data import Data
+from dlmodels.importing.synthesis.reading.control import (
+    MIRROR,
+    POWER,
+    SIMPLE,
+    Curve,
+    FleetSetup,
+    FleetSetups,
+)
+from dlmodels.importing.synthesis.reading.data import DEPLETION, Data
+from dlmodels.importing.synthesis.reading.ledger import Option, Reason
 from dlmodels.importing.synthesis.reading.parameters import (
     LONG,
     SHORT,
@@ -13,11 +19,8 @@ from dlmodels.importing.synthesis.reading.parameters import (
     Parameter,
     enter_parameter,
 )
-from dlmodels.importing.synthesis.reading.source import Line, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.source import Line, OptionKeys, Source
 
-DEPLETION = 34
-SIMPLE, MIRROR, POWER = 1, 2, 3
-"""Links of q."""
 _LINK_COUNTS = {SIMPLE: 0, MIRROR: 0, POWER: 1, 4: 1, 5: 1, 6: 2}
 _LINK_NAMES = {2: "mirror", 3: "power", 4: "mirror with offset", 5: "offset", 6: "offset and power"}
 _FIXED_COUNTS = {
@@ -31,66 +34,6 @@ _FIXED_COUNTS = {
 _RETENTION_COUNTS = {1: 4, 2: 8, 4: 11}
 _FIRST_WITHOUT_FLOAT = 15
 _LAMBDA_NAMES = {8: "catch", 11: "the priors"}
-
-
-class Curve(NamedTuple):
-    """A fleet's selectivity in length, or in age."""
-
-    pattern: Option[int]
-    special: int
-    first_age: int
-    """Given as the hundreds of a pattern in age. Younger fish are not selected."""
-    parameters: list[Parameter]
-    discards: bool
-    plain: bool
-    """Whether it is the same for both sexes and in every year, and all that it selects is kept."""
-
-
-@dataclass
-class Catchability:
-    """How an index follows what it sees."""
-
-    link: Option[int] | None = None
-    link_info: int = 0
-    floats: bool = True
-    """Whether it is asked to float, which a depletion survey's has not done since 3.30.15."""
-    base: Parameter | None = None
-    """The log of q, or q itself under normal errors."""
-    link_parameters: list[Parameter] = field(default_factory=list)
-    extra_sd: Parameter | None = None
-
-
-@dataclass
-class Setup:
-    """What the control file says of one fleet."""
-
-    q: Catchability = field(default_factory=Catchability)
-    in_length: Curve = field(init=False)
-    in_age: Curve = field(init=False)
-    added_se: Option[float] | None = None
-    weight: Option[float] | None = None
-    """The lambda of its index."""
-
-    @property
-    def discards(self) -> bool:
-        return self.in_length.discards or self.in_age.discards
-
-    @property
-    def sees_one_age(self) -> bool:
-        """Whether its youngest and oldest ages are the same, as in a survey of recruits."""
-        ends = self.in_age.parameters
-        return self.in_age.pattern.value == 11 and ends[1].value <= ends[0].value
-
-
-@dataclass
-class Setups:
-    """Each fleet's, and their parameters in the order of the file."""
-
-    fleets: dict[int, Setup]
-    catchability: list[Parameter] = field(default_factory=list)
-    selectivity: list[Parameter] = field(default_factory=list)
-    depletion_type: int | None = None
-    """With a depletion survey: 0 fits R0 first, 1 fits only R0, and 2 leaves the phases alone."""
 
 
 def _enter_link(source: Source, data: Data, number: int, link: int, adjusted: bool) -> Option[int]:
@@ -108,7 +51,7 @@ def _enter_link(source: Source, data: Data, number: int, link: int, adjusted: bo
 
 
 def _next_q(
-    source: Source, data: Data, setups: Setups, lines: list[Line], number: int, name: str
+    source: Source, data: Data, setups: FleetSetups, lines: list[Line], number: int, name: str
 ) -> Parameter:
     """The next parameter of catchability."""
     if len(setups.catchability) == len(lines):
@@ -118,8 +61,8 @@ def _next_q(
     return setups.catchability[-1]
 
 
-def _new_catchability(source: Source, data: Data, setups: Setups) -> None:
-    rows = source.rows_until_negative("the table of q", 6).take().astype(int).tolist()
+def _new_catchability(source: Source, data: Data, setups: FleetSetups) -> None:
+    rows = source.listed("the table of q", 6, any_negative_ends=True).take().astype(int).tolist()
     if any(row[0] not in data.fleets or row[1] not in _LINK_COUNTS for row in rows):
         raise source.error("the table of q has an unknown fleet or link. Check it, and F above it.")
     for number, link, info, _, adjusted, floats in rows:
@@ -140,7 +83,7 @@ def _new_catchability(source: Source, data: Data, setups: Setups) -> None:
     source.skip_lines("the parameters of changes in q", SHORT, Reason.COVERED)
 
 
-def _old_catchability(source: Source, data: Data, setups: Setups) -> None:
+def _old_catchability(source: Source, data: Data, setups: FleetSetups) -> None:
     table = source.numbers("the table of q", len(data.fleets), 4).take().astype(int)
     power, environment, extra, kinds = (
         dict(zip(data.fleets, column.tolist(), strict=True)) for column in table.T
@@ -149,8 +92,8 @@ def _old_catchability(source: Source, data: Data, setups: Setups) -> None:
     detailed = yearly and source.count("the switch for a q in each year", 0, 1) > 0
     for number, kind in kinds.items():
         q = setups.fleets[number].q
-        link = MIRROR if kind < 0 else POWER if power[number] > 0 else SIMPLE
-        q.link = _enter_link(source, data, number, link, kind in (1, 5))
+        own_link = POWER if power[number] > 0 else SIMPLE
+        q.link = _enter_link(source, data, number, MIRROR if kind < 0 else own_link, kind in (1, 5))
         q.link_info, q.floats = abs(kind), kind in (0, 1, 5)
         name = f"the time-varying catchability (q) of index '{data.fleets[number].name}'"
         constant = not environment[number] and kind not in (3, 4)
@@ -166,21 +109,31 @@ def _old_catchability(source: Source, data: Data, setups: Setups) -> None:
     for number in [number for number in data.fleets if kinds[number] >= 2]:
         setups.fleets[number].q.base = _next_q(*place, number, "the catchability (q)")
         if kinds[number] in (3, 4):
-            count = int(np.sum(observed == number)) - (kinds[number] == 4) if detailed else 1
-            for _ in range(count):
+            years = int(np.sum(observed == number))
+            steps = years - 1 if kinds[number] == 4 else years  # 4 is a random walk
+            for _ in range(steps if detailed else 1):
                 _next_q(*place, number, "a deviation of q").dismiss(Reason.COVERED)
 
 
 def _own_count(pattern: int, special: int, data: Data) -> int | None:
-    walk, sexes = abs(special) + 1 if special else data.max_age + 1, abs(data.sexes)
+    walk, sexes = abs(special) + 1 if special else data.max_age + 1, data.sex_count
     counts = _FIXED_COUNTS | {6: 2 + special, 14: data.max_age + 1, 17: walk, 21: 2 * special}
     counts |= {27: 3 + 2 * special, 41: walk + 2, 42: 5 + 2 * special, 43: 4 + special}
     counts |= dict.fromkeys((44, 45), 2 + sexes + sexes * special)
     return 8 if data.old and pattern == 2 else counts.get(pattern)
 
 
+def _offset_count(pattern: int, male: int) -> int:
+    """The parameters that set one sex apart. Options 1 and 2 are a dog-leg on the other's curve."""
+    if male < 1:
+        return 0
+    if male < 3:
+        return 4
+    return 3 if pattern == 1 else 5
+
+
 def _curve(
-    source: Source, data: Data, setups: Setups, lines: list[Line], row: Line, at: int
+    source: Source, data: Data, setups: FleetSetups, lines: list[Line], row: Line, at: int
 ) -> Curve:
     """The curve on row `at` of the table of patterns."""
     in_age, number = at >= len(data.fleets), at % len(data.fleets) + 1
@@ -193,7 +146,7 @@ def _curve(
         raise source.error(f"the {name} has pattern {code}, which is not known. Check the table.")
     if (pattern == 15 or (pattern == 5 and not in_age)) and not 0 < special < number:
         raise source.error(f"the {name} must mirror an earlier fleet, not {special}. Correct it.")
-    offsets = 0 if male < 1 else 4 if male < 3 else 3 if pattern == 1 else 5
+    offsets = _offset_count(pattern, male)
     start, total = len(setups.selectivity), count + _RETENTION_COUNTS.get(discards, 0) + offsets
     if start + total > len(lines):
         raise source.error(f"expected more parameters for the {name}. Check the table of patterns.")
@@ -204,14 +157,11 @@ def _curve(
         for index, line in enumerate(lines[start : start + total])
     ]
     setups.selectivity += own
-    keys: dict[str, Any] = {"place": row.place, "about": about}
-    name_of_discards = "the retention and discard mortality of"
-    source.enter(name_of_discards, None, not discards, subject=fleet, **keys)
-    source.enter(
-        "the offset between male and female selectivity of", None, male < 1, subject=fleet, **keys
-    )
+    keys: OptionKeys = {"place": row.place, "about": about, "subject": fleet}
+    source.enter("the retention and discard mortality of", None, not discards, **keys)
+    source.enter("the offset between male and female selectivity of", None, male < 1, **keys)
     return Curve(
-        source.enter(f"the pattern of the {name}", pattern, **keys),
+        source.enter(f"the pattern of the {name}", pattern, place=row.place, about=about),
         special,
         first_age,
         own[:count],
@@ -220,7 +170,7 @@ def _curve(
     )
 
 
-def _selectivity(source: Source, data: Data, setups: Setups) -> None:
+def _selectivity(source: Source, data: Data, setups: FleetSetups) -> None:
     table = []
     for _ in range(2 * len(data.fleets)):
         row = source.numbers("the table of selectivity patterns", 4)
@@ -234,20 +184,18 @@ def _selectivity(source: Source, data: Data, setups: Setups) -> None:
             if setup.in_length.pattern.value == DEPLETION:
                 setups.depletion_type, setup.q.floats = 0, False
     # Any that are left weight the compositions.
-    compositions = data.compositions
-    if lines[len(setups.selectivity) :] and compositions.read_whole and not compositions.weighted:
+    if len(lines) > len(setups.selectivity) and data.read_whole and not data.compositions_weighted:
         raise source.error(
             "there are more parameters of selectivity than its table asks for. Check both."
         )
 
 
-def _changes_in_selectivity(source: Source, data: Data, setups: Setups) -> None:
+def _changes_in_selectivity(source: Source, data: Data, setups: FleetSetups) -> None:
     name = "the parameters of changes in selectivity"
     if not data.old:
         source.skip_lines(name, SHORT, Reason.COVERED)
-        if source.whole(
-            "the switch for 2D autoregressive deviations in selectivity", neutral=0
-        ).value:
+        switch = "the switch for 2D autoregressive deviations in selectivity"
+        if source.whole(switch, neutral=0).value:
             while (row := source.ahead()) and (len(row) == SHORT or row[0] >= 0):
                 source.skip_line(name, Reason.COVERED)
             source.skip_line(name, Reason.COVERED)
@@ -261,7 +209,7 @@ def _changes_in_selectivity(source: Source, data: Data, setups: Setups) -> None:
         source.skip("the method for parameters that vary", 1, Reason.COVERED)
 
 
-def _variance_adjustments(source: Source, data: Data, setups: Setups) -> None:
+def _variance_adjustments(source: Source, data: Data, setups: FleetSetups) -> None:
     """Those of other kinds than 1 are for observations that have their own notes."""
     name, count = "the variance adjustments", len(data.fleets)
     if not data.old:
@@ -277,7 +225,7 @@ def _variance_adjustments(source: Source, data: Data, setups: Setups) -> None:
         setups.fleets[number].added_se = source.enter(name, added[number], about=("index", number))
 
 
-def _lambdas(source: Source, data: Data, setups: Setups, fits_catch: bool) -> None:
+def _lambdas(source: Source, data: Data, setups: FleetSetups, fits_catch: bool) -> None:
     last_phase = max(source.whole("the last phase of lambdas").take(), 1)
     if setups.depletion_type in (0, 1):
         last_phase = max(last_phase, 2)
@@ -303,9 +251,9 @@ def _lambdas(source: Source, data: Data, setups: Setups, fits_catch: bool) -> No
             weight.about = "priors" if component == 11 else None
 
 
-def read_setups(source: Source, data: Data, fits_catch: bool) -> Setups:
+def read_setups(source: Source, data: Data, fits_catch: bool) -> FleetSetups:
     """Read from the table of q to the end of the file."""
-    setups = Setups({number: Setup() for number in data.fleets})
+    setups = FleetSetups({number: FleetSetup() for number in data.fleets})
     (_old_catchability if data.old else _new_catchability)(source, data, setups)
     _selectivity(source, data, setups)
     with source.may_end():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dlmodels.base.errors import InputError
 from dlmodels.importing.drafting.words import Words, as_number
@@ -31,8 +31,19 @@ def _find(folder: Path, *names: str) -> Path | None:
 def is_data_file(path: Path) -> bool:
     """Whether a file begins with a first and a last year."""
     words = Words(path)
-    first, last = (as_number(words.word("") if words.peek() else "") or 0 for _ in range(2))
+    if not words.after_next():
+        return False
+    first, last = (as_number(words.word("a year")) or 0 for _ in range(2))
     return 0 < first < last < first + 1000 and (first > 1000 or last < 1000)
+
+
+def _named(starter: Words, kind: str) -> Path:
+    """The file on the starter's next line, whose name may hold spaces or precede a remark."""
+    folder, name = starter.path.parent, " ".join(starter.peek())
+    starter.drop_line()
+    if (path := _find(folder, name, name.partition(" ")[0])) is None:
+        raise starter.error(f"the {kind} file '{name[:80]}' is not in {folder}. Put it there.")
+    return path
 
 
 def _of_folder(folder: Path) -> Files:
@@ -41,30 +52,34 @@ def _of_folder(folder: Path) -> Files:
         raise InputError(
             f"{folder}: there is no starter.ss. Name a model's folder, or the files to import."
         )
-    words, named = Words(starter), []
-    for kind in ("data", "control"):
-        name = " ".join(words.peek())
-        words.drop_line()
-        named.append(_find(folder, name, *name.split()[:1]))
-        if named[-1] is None:
-            raise words.error(f"the {kind} file '{name[:80]}' is not in {folder}. Put it there.")
-    assert named[0] is not None
+    words = Words(starter)
+    data, control = _named(words, "data"), _named(words, "control")
     report = _find(folder, "Report.sso", "Report.sso.gz")
     parameters = _find(folder, "ss3.par", "ss.par")
-    return Files(named[0], named[1], _find(folder, "forecast.ss"), report, parameters, starter)
+    return Files(data, control, _find(folder, "forecast.ss"), report, parameters, starter)
+
+
+def _kind_of(path: Path) -> str:
+    """Its field in `Files`."""
+    name = path.name.lower()
+    if name == "starter.ss":
+        return "starter"
+    if ".sso" in name:
+        return "report"
+    if name.startswith("forecast"):
+        return "forecast"
+    if name.endswith(".par"):
+        return "parameters"
+    return "data" if is_data_file(path) else "control"
 
 
 def find_files(paths: Sequence[Path]) -> Files:
     """From a folder; or from any one file in a folder whose starter names it; or as they are."""
     if len(paths) == 1 and paths[0].is_dir():
         return _of_folder(paths[0])
-    found: dict[str, Any] = {}
+    found: dict[str, Path] = {}
     for path in paths:
-        name = path.name.lower()
-        kinds = {"starter": name == "starter.ss", "report": ".sso" in name}
-        kinds |= {"forecast": name.startswith("forecast"), "parameters": name.endswith(".par")}
-        kind = next((kind for kind, fits in kinds.items() if fits), None)
-        if found.setdefault(kind or ("data" if is_data_file(path) else "control"), path) != path:
+        if found.setdefault(_kind_of(path), path) != path:
             raise InputError(f"{path}: this is a second file of its kind. Give one model.")
     folder = found.get("starter", paths[0]).parent
     if "data" not in found:

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.importing.synthesis.reading.data import Data
-from dlmodels.importing.synthesis.reading.source import Ledger, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.ledger import Ledger, Option, Reason
+from dlmodels.importing.synthesis.reading.source import Source
 
 _FIRST_YEAR, _LIST_OF_YEARS = -999, -12345
 _RELATIVE_F = 11
@@ -21,7 +23,7 @@ class Rule:
     top: Option[float]
     bottom: Option[float]
     buffer: Option[float]
-    buffers: Option[np.ndarray] | None
+    buffers: Option[Float[np.ndarray, "row 2"]] | None
     """Rows of year and buffer, if `buffer` is negative."""
     loops: Option[int] | None = None
     anchor: Option[int] | None = None
@@ -41,7 +43,7 @@ class Forecast:
     basis: Option[int] | None = None
     years: Option[int] | None = None
     rule: Rule | None = None
-    catches: Option[np.ndarray] | None = None
+    catches: Option[Float[np.ndarray, "row 5"]] | None = None
     """Rows of year, season, fleet, value and basis."""
 
 
@@ -54,12 +56,13 @@ def _year(data: Data, given: float) -> int:
 
 def _fished(data: Data) -> dict[int, set[int]]:
     """The years in which each fleet has a catch."""
-    rows = data.catch[data.catch["year"].isin(data.years) & (data.catch["catch"] > 0)]
-    years = {int(number): set(own["year"]) for number, own in rows.groupby("fleet")}
+    years = {int(number): set(own["year"]) for number, own in data.positive_catch.groupby("fleet")}
     return {number: own for number, own in years.items() if data.fleets[number].fishes}
 
 
-def _enter_relative_f(source: Source, data: Data, name: str, ends: np.ndarray) -> Option[None]:
+def _enter_relative_f(
+    source: Source, data: Data, name: str, ends: Float[np.ndarray, "2"]
+) -> Option[None]:
     """The years that share F among the fleets. If they have no catch, fleet 1 takes it all."""
     first, last = (_year(data, end) for end in ends)
     fished = _fished(data)
@@ -91,7 +94,7 @@ def _benchmarks(source: Source) -> Forecast:
     return forecast
 
 
-def _averaged_years(source: Source, data: Data) -> tuple[np.ndarray, bool]:
+def _averaged_years(source: Source, data: Data) -> tuple[Float[np.ndarray, "2"], bool]:
     """The years of relative F, and whether the rest of the file is laid out as in 3.24.
 
     Those of selectivity and biology matter only if they vary, and those of recruitment only if it
@@ -121,7 +124,7 @@ def _rule(source: Source) -> Rule:
     buffer = source.number("the buffer", instead=default)
     buffers = None
     if buffer.value < 0:
-        buffers = source.rows_until_negative("the change in the buffer by year", 2)
+        buffers = source.listed("the change in the buffer by year", 2, any_negative_ends=True)
     return Rule(method, top, bottom, buffer, buffers)
 
 
@@ -140,7 +143,7 @@ def _loop_controls(source: Source, rule: Rule, old: bool) -> None:
 
 
 def _caps_and_allocations(source: Source, data: Data, old: bool) -> None:
-    fishing = sum(fleet.fishes for fleet in data.fleets.values())
+    fishing = len(data.fishing_fleets)
     for kind, count in (("fleet", fishing), ("area", data.areas)):
         name = f"the cap (maximum) on forecast catch by {kind}"
         caps = source.numbers(name, count, 1) if old else source.listed(name, 2)
@@ -155,7 +158,7 @@ def _caps_and_allocations(source: Source, data: Data, old: bool) -> None:
         source.listed("the allocations", count + 1).dismiss(Reason.COVERED)
 
 
-def _fixed_catches(source: Source, old: bool) -> Option[np.ndarray]:
+def _fixed_catches(source: Source, old: bool) -> Option[Float[np.ndarray, "row 5"]]:
     count = source.count("the number of fixed catches") if old else 0
     basis = source.whole("the basis of fixed catches").take()
     name, width = "the fixed catches of the forecast", 5 if basis == -1 else 4
@@ -179,8 +182,8 @@ def _years_ahead(source: Source, data: Data, forecast: Forecast) -> None:
     source.skip("the basis of caps and allocations", 1, Reason.COVERED)
     if listed:
         by_years.dismiss(Reason.UNUSED)
-        name, count = "the forecast's list of relative F", len(data.months)
-        count *= sum(fleet.fishes for fleet in data.fleets.values())
+        name = "the forecast's list of relative F"
+        count = len(data.months) * len(data.fishing_fleets)
         shares = source.numbers(name, count) if old else source.listed(name, 3)
         shares.neutral, shares.instead = count == 1, _SHARES
     _caps_and_allocations(source, data, old)

@@ -1,11 +1,11 @@
 """A line of parameters in the control file, and the options that are written on it."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from dlmodels.importing.synthesis.reading.source import Line, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.ledger import ModelPart, Option, Reason
+from dlmodels.importing.synthesis.reading.source import Line, OptionKeys, Source
 
 LONG, SHORT = 14, 7
 _PROFILE_PHASE = -9999
@@ -58,7 +58,7 @@ def enter_parameter(
     line: Line,
     name: str,
     old: bool,
-    about: Hashable = None,
+    about: ModelPart = None,
     reason: Reason | None = None,
 ) -> Parameter:
     """Enter a parameter, with its prior and its changes over time. `old` is the format of 3.24."""
@@ -66,12 +66,13 @@ def enter_parameter(
     lower, upper, value, mean, *_, phase = row[:SHORT]
     form, sd = (row[4], row[5]) if old else (row[5], row[4])
     none, normal = (-1, 0) if old else (0, 6)
-    details: dict[str, Any] = {"place": line.place, "about": about, "subject": name}
+    details: OptionKeys = {"place": line.place, "about": about, "subject": name}
     details["reason"] = reason if reason is Reason.COVERED else None
     prior = source.enter("the prior on", Prior(form == normal, mean, sd), form <= none, **details)
     source.enter("the value in profilevalues.ss of", None, phase != _PROFILE_PHASE, **details)
+    details["instead"] = "The base value holds in every year."
     for change in _changes(row):
-        source.enter(change.value, None, instead="The base value holds in every year.", **details)
+        source.enter(change.value, None, **details)
     parameter = Parameter(
         name,
         value,

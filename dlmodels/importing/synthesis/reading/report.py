@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
@@ -18,13 +19,19 @@ from dlmodels.tables.text import read_text
 _LONGEST_LINE = 2**20
 _HEADING = re.compile(r"[A-Z][A-Z_0-9]{4,}\b(?!_)")
 _SPAWNING = re.compile(r"(?:SSB|SPB)_(Virgin|\d{1,4})")
-_FIRST_LABELS = {"srparm": "SR_", "qparm": "LnQ|Q_", "selparm": "Size|Sz|Age|minage|Retain"}
+# A block starts where these labels have been met, one after another.
+_FIRST_LABELS = {
+    "mgparm": (),
+    "srparm": ("SR_",),
+    "qparm": ("SR_", "LnQ|Q_"),
+    "selparm": ("SR_", "Size|Sz|Age|minage|Retain"),
+}
 _SECTIONS = ("PARAMETERS", "TIME_SERIES")
 _CURVES = ("Lsel", "Dead", "Asel", "Asel2")
 
 
 @dataclass
-class Report:
+class RunReport:
     """The parts of a report that are used."""
 
     path: Path
@@ -37,13 +44,13 @@ class Report:
     """The weight that each fleet killed, by year."""
     observed: dict[int, dict[int, float]] = field(default_factory=dict)
     """Likewise, the catch that the run was given."""
-    curves: dict[tuple[str, int], np.ndarray] = field(default_factory=dict)
+    curves: dict[tuple[str, int], Float[np.ndarray, " age_or_bin"]] = field(default_factory=dict)
     """By factor and fleet: the females' selectivity in the last year of the model."""
 
     def values(self, block: str, parameters: list[Parameter]) -> list[float] | None:
         """The values of a block of parameters, if those in the report have its bounds."""
         start = 0
-        for pattern in ("SR_", _FIRST_LABELS[block]) if block != "mgparm" else ():
+        for pattern in _FIRST_LABELS[block]:
             later = enumerate(self.labels[start:], start)
             start = next((at for at, label in later if re.match(pattern, label)), len(self.labels))
         theirs = np.reshape(self.parameters[start : start + len(parameters)], (-1, 3))
@@ -78,7 +85,7 @@ def _lines(path: Path) -> Iterator[str]:
         ) from None
 
 
-def _add_curve(report: Report, words: list[str], last_year: int) -> None:
+def _add_curve(report: RunReport, words: list[str], last_year: int) -> None:
     in_age = words[0].startswith("A")
     fleet, year, *others = map(as_number, words[1 : 6 if in_age else 4])
     values = [as_number(word) for word in words[7 if in_age else 5 :]]
@@ -86,7 +93,7 @@ def _add_curve(report: Report, words: list[str], last_year: int) -> None:
         report.curves[words[0], int(fleet)] = np.array(values, float)
 
 
-def _add_catch(report: Report, header: list[str], words: list[str]) -> None:
+def _add_catch(report: RunReport, header: list[str], words: list[str]) -> None:
     year = as_number(words[1])
     for name, word in zip(header, words, strict=False):
         if year and (match := re.fullmatch(r"(dead\(B\)|obs_cat):_(\d{1,3})", name)):
@@ -95,9 +102,9 @@ def _add_catch(report: Report, header: list[str], words: list[str]) -> None:
             series[int(year)] = series.get(int(year), 0.0) + (as_number(word) or 0.0)
 
 
-def read_report(path: Path, last_year: int) -> Report:
+def read_report(path: Path, last_year: int) -> RunReport:
     """Read a report of 3.24 or 3.30, which may be gzipped."""
-    report, section, header = Report(path), "", list[str]()
+    report, section, header = RunReport(path), "", list[str]()
     for line in _lines(path):
         if (heading := _HEADING.match(line)) and not _SPAWNING.match(line):
             section = heading[0]

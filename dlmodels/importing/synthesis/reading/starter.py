@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from dlmodels.importing.synthesis.reading.source import Ledger, Option, Reason, Source
+from dlmodels.importing.synthesis.reading.ledger import Ledger, Option, Reason
+from dlmodels.importing.synthesis.reading.source import Source
 
 # Lengths as rare as this hold too few fish to show in four figures of any result.
 _HARMLESS_TOLERANCE = 1e-4
