@@ -14,6 +14,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import logsumexp
+from jaxtyping import Bool, Float, Int, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.checks import LEAST_ESS, MOST_PARETO_K, require_positive, undefined_check
@@ -29,7 +30,8 @@ from inference.envelope import (
 )
 from inference.importance import resampled_posterior, without_undefined
 from inference.posterior import Check, Posterior
-from inference.target import Target
+from inference.target import Positions, Target
+from inference.weights import Scalar, Weights
 
 _FITTING_SHARE = 0.1
 """The share of the feasible draws that tempering keeps effective."""
@@ -43,35 +45,35 @@ _REMEDY = "Ask for more draws, or use SMC or NUTS."
 class _Pool(NamedTuple):
     """The rounds from which the result is resampled."""
 
-    positions: Array
-    log_weights: Array
-    rounds: Array
-    log_sum: Array
-    log_sum_of_squares: Array
+    positions: Float[Array, "round draw dimension"]
+    log_weights: Float[Array, "round draw"]
+    rounds: Int[Array, ""]
+    log_sum: Scalar
+    log_sum_of_squares: Scalar
 
 
 class _Round(NamedTuple):
     """One round's draws. The densities leave out nuisance parameters, whose priors cancel."""
 
-    positions: Array
-    log_proposal: Array
-    log_ratio: Array
+    positions: Positions
+    log_proposal: Float[Array, " draw"]
+    log_ratio: Float[Array, " draw"]
     """Log of prior over proposal density."""
-    log_likelihood: Array
-    undefined: Array
+    log_likelihood: Float[Array, " draw"]
+    undefined: Int[Array, ""]
 
 
 class _State(NamedTuple):
-    round: Array
+    round: Int[Array, ""]
     envelope: Envelope
-    temperature: Array
-    from_prior: Array
-    pooling: Array
-    last_size: Array
+    temperature: Scalar
+    from_prior: Bool[Array, ""]
+    pooling: Bool[Array, ""]
+    last_size: Scalar
     pool: _Pool
-    undefined: Array
-    history: dict[str, Array]
-    done: Array
+    undefined: Int[Array, ""]
+    history: dict[str, Float[Array, " round"]]
+    done: Bool[Array, ""]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,7 +143,7 @@ class AIS:
     def _width(self) -> int:
         return max(self.round_draws, self._first_draws)
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Sample `target`. This is a pure JAX function.
 
         A `start` whose positions are NaN is ignored, so one compiled program serves both cases.
@@ -181,10 +183,8 @@ class AIS:
         )
 
     def _initial_state(self, target: Target, start: Posterior | None) -> _State:
-        envelope, cold = (
-            blank_envelope(fitted_dimension(target), self.components),
-            jnp.asarray(True),
-        )
+        envelope = blank_envelope(fitted_dimension(target), self.components)
+        cold = jnp.asarray(True)
         if start is not None:
             cold = jnp.any(jnp.isnan(start.positions))
             envelope = lax.cond(
@@ -215,7 +215,7 @@ class AIS:
             done=jnp.asarray(False),
         )
 
-    def _draw(self, target: Target, key: Array, state: _State, count: int) -> _Round:
+    def _draw(self, target: Target, key: PRNGKeyArray, state: _State, count: int) -> _Round:
         """One round, padded with infeasible draws to the full width."""
         positions = lax.cond(
             state.from_prior,
@@ -235,7 +235,9 @@ class AIS:
         positions = jnp.pad(positions, (padding, (0, 0)), mode="wrap")
         return _Round(positions, log_proposal, log_ratio, log_likelihood, undefined)
 
-    def _adapt(self, state: _State, drawn: _Round, feasible: Array) -> tuple[Envelope, Array]:
+    def _adapt(
+        self, state: _State, drawn: _Round, feasible: Int[Array, ""]
+    ) -> tuple[Envelope, Scalar]:
         """The next envelope, and the temperature of the likelihood that it was fitted to."""
         size = state.envelope.centres.shape[1]
         wanted = jnp.minimum(jnp.maximum(_FITTING_SHARE * feasible, 10 * size), feasible / 2)
@@ -255,7 +257,7 @@ class AIS:
         )
         return envelope, jnp.where(step == remaining, 1.0, state.temperature + step)
 
-    def _step(self, target: Target, key: Array, state: _State) -> _State:
+    def _step(self, target: Target, key: PRNGKeyArray, state: _State) -> _State:
         if self._first_draws == self.round_draws:
             drawn = self._draw(target, key, state, self.round_draws)
         else:
@@ -309,7 +311,9 @@ class AIS:
         return full | lax.cond(large, tails_are_covered, lambda: False)
 
 
-def _add(pool: _Pool, pooling: Array, positions: Array, log_weights: Array) -> _Pool:
+def _add(
+    pool: _Pool, pooling: Bool[Array, ""], positions: Positions, log_weights: Weights
+) -> _Pool:
     """The pool with one more round. Until pooling starts it holds only the latest."""
     slot = jnp.where(pooling, pool.rounds, 0)
     return _Pool(

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
 from inference.resampling import systematic
@@ -16,22 +17,27 @@ from inference.resampling import systematic
 _MOST_STEPS, _TOLERANCE = 30, 1e-4
 _MOST_BATCHES, _ENOUGH = 6, 0.3
 
+_Point = Float[np.ndarray, " dimension"]
+_Scores = Float[np.ndarray, "dimension draw"]
+_Values = Float[np.ndarray, " observation"]
+_Jacobian = Float[np.ndarray, "observation dimension"]
+
 
 class Assimilated(NamedTuple):
     """The posterior."""
 
-    scores: np.ndarray
-    """[dimension, draw], equally weighted."""
-    mode: np.ndarray
-    gain: np.ndarray
-    jacobian: np.ndarray
+    scores: _Scores
+    """Equally weighted."""
+    mode: _Point
+    gain: Float[np.ndarray, "dimension observation"]
+    jacobian: _Jacobian
     """At the mode. The normal approximation's covariance is I - gain @ jacobian."""
     effective_size: float
 
 
 def _find_mode(
-    linearise: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], dimension: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    linearise: Callable[[_Point], tuple[_Values, _Jacobian]], dimension: int
+) -> tuple[_Point, _Values, _Jacobian]:
     """The mode, and there the residuals and their Jacobian, for errors of unit variance."""
     point = np.zeros(dimension)
     residual, jacobian = linearise(point)
@@ -51,17 +57,17 @@ def _find_mode(
 
 
 def assimilate(
-    predict: Callable[[np.ndarray], np.ndarray],
-    linearise: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
-    observed: np.ndarray,
-    covariance: np.ndarray,
+    predict: Callable[[_Scores], Float[np.ndarray, "observation draw"]],
+    linearise: Callable[[_Point], tuple[_Values, _Jacobian]],
+    observed: _Values,
+    covariance: Float[np.ndarray, "observation observation"],
     shape: tuple[int, int],
     seed: int,
 ) -> Assimilated:
-    """Update scores of this [dimension, draw] shape.
+    """Update scores of this shape.
 
     Args:
-        predict: from such scores to [observation, draw].
+        predict: from such scores to the predictions.
         linearise: from one vector of scores to the predictions and their Jacobian.
         observed: the observations.
         covariance: of their errors.
@@ -70,7 +76,7 @@ def assimilate(
     """
     whiten = solve_triangular(np.linalg.cholesky(covariance), np.eye(len(observed)), lower=True)
 
-    def whitened(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def whitened(point: _Point) -> tuple[_Values, _Jacobian]:
         values, slopes = linearise(point)
         return whiten @ (observed - values), whiten @ slopes
 

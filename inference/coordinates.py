@@ -1,4 +1,4 @@
-"""One NumPyro prior in unconstrained coordinates. Arrays have draws on the first axis.
+"""One NumPyro prior in unconstrained coordinates.
 
 A transformed prior is handled through its base, a beta directly on the logit scale, and a gamma on
 the log scale. Going through the constrained value instead would round onto a bound: a U-shaped beta
@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.scipy.special import betaln, gammaln
+from jaxtyping import Float, PRNGKeyArray
 from numpyro.distributions import Beta, Distribution, Gamma, TransformedDistribution, biject_to
 
 
@@ -22,12 +23,14 @@ def shape(prior: Distribution) -> tuple[int, ...]:
     return tuple(biject_to(base.support).inverse_shape(base.shape()))
 
 
-def _log_gammas(key: Array, shapes: Array, count: int) -> Array:
+def _log_gammas(
+    key: PRNGKeyArray, shapes: Float[Array, "..."], count: int
+) -> Float[Array, "draw ..."]:
     repeated = jnp.broadcast_to(shapes, (count, *shapes.shape))
     return jax.random.loggamma(key, repeated.ravel()).reshape(repeated.shape)
 
 
-def draw(prior: Distribution, key: Array, count: int) -> Array:
+def draw(prior: Distribution, key: PRNGKeyArray, count: int) -> Float[Array, "draw ..."]:
     """Unconstrained draws from the prior."""
     base = _base(prior)
     if isinstance(base, Beta):
@@ -40,7 +43,7 @@ def draw(prior: Distribution, key: Array, count: int) -> Array:
     return biject_to(base.support).inv(base.sample(key, (count,)))
 
 
-def constrain(prior: Distribution, position: Array) -> Array:
+def constrain(prior: Distribution, position: Float[Array, "draw ..."]) -> Float[Array, "draw ..."]:
     """The parameter's own value."""
     if not isinstance(prior, TransformedDistribution):
         return biject_to(prior.support)(position)
@@ -50,7 +53,7 @@ def constrain(prior: Distribution, position: Array) -> Array:
     return value
 
 
-def log_density(prior: Distribution, position: Array) -> Array:
+def log_density(prior: Distribution, position: Float[Array, "draw ..."]) -> Float[Array, " draw"]:
     """The prior density of each unconstrained draw, Jacobian included."""
     base = _base(prior)
     if isinstance(base, Beta):

@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import jax
 
@@ -23,7 +23,7 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def working_devices() -> list[Any]:
+def working_devices() -> list[jax.Device]:
     """Every local device of the default kind; or, inside `jax.default_device`, those it names."""
     chosen = jax.default_device.value
     by_kind = chosen is None or isinstance(chosen, str)
@@ -40,7 +40,7 @@ def thread_count() -> int:
     return max(available_cores() if on_cpu() else 1, len(working_devices()))
 
 
-def memory_bytes(device: Any) -> int:
+def memory_bytes(device: jax.Device) -> int:
     """What JAX may allocate on an accelerator."""
     return int((device.memory_stats() or {}).get("bytes_limit", _ASSUMED_MEMORY))
 

@@ -8,11 +8,12 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.linalg import solve_triangular
 from jax.scipy.special import logsumexp, ndtr
+from jaxtyping import Float, Int, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.posterior import Posterior
 from inference.student import student_log_density
-from inference.target import Target
+from inference.target import Positions, Target
 
 DEGREES_OF_FREEDOM = 5
 COMPONENTS = 9
@@ -22,22 +23,25 @@ _DEFENSIVE_WIDENING = 1.5
 _LOCAL_WIDENING = 1.2
 _FITTING_STEPS = 8
 
+_Points = Float[Array, "draw fitted"]
+_ByComponent = Float[Array, "component draw"]
 
-def standard_normals(key: Array, count: int, size: int) -> Array:
-    """An array [count, size]. Drawn flat, since XLA unrolls the generator along a short axis."""
+
+def standard_normals(key: PRNGKeyArray, count: int, size: int) -> Float[Array, "count size"]:
+    """They are drawn flat, since XLA unrolls the generator along a short axis."""
     return jax.random.normal(key, (count * size,)).reshape(count, size)
 
 
 class Envelope(NamedTuple):
-    """Each array has an entry for each component. The first spans the whole sample."""
+    """A mixture over the fitted coordinates. Its first component spans the whole sample."""
 
-    shares: Array
-    centres: Array
-    factors: Array
+    shares: Float[Array, " component"]
+    centres: Float[Array, "component fitted"]
+    factors: Float[Array, "component fitted fitted"]
     """Cholesky factors of the scale matrices."""
 
-    def draw(self, key: Array, count: int) -> Array:
-        """Points as [draw, dimension]."""
+    def draw(self, key: PRNGKeyArray, count: int) -> _Points:
+        """Points from the mixture."""
         size = self.centres.shape[1]
         # Random generators are slow to compile, so one array of normals also gives the
         # chi-square and the choice of component.
@@ -47,12 +51,12 @@ class Envelope(NamedTuple):
         steps = jnp.einsum("nij,nj->ni", self.factors[component], normals[:, :size] / spread)
         return self.centres[component] + steps
 
-    def log_density(self, points: Array) -> Array:
+    def log_density(self, points: _Points) -> Float[Array, " draw"]:
         """The normalised log density of each point."""
         return logsumexp(self.by_component(points)[0], axis=0)
 
-    def by_component(self, points: Array) -> tuple[Array, Array]:
-        """Log of share times density, and squared Mahalanobis distance, as [component, draw]."""
+    def by_component(self, points: _Points) -> tuple[_ByComponent, _ByComponent]:
+        """Log of share times density, and squared Mahalanobis distance."""
         size = self.centres.shape[1]
         identity = jnp.broadcast_to(jnp.eye(size), self.factors.shape)
         whitening = solve_triangular(self.factors, identity, lower=True)
@@ -63,15 +67,17 @@ class Envelope(NamedTuple):
         return height[:, None] + student_log_density(distance, size, DEGREES_OF_FREEDOM), distance
 
 
-def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
-    """Mean and sum of weighted outer products, for weights of shape [component, draw]."""
+def _moments(
+    points: _Points, weights: _ByComponent
+) -> tuple[Float[Array, "component fitted"], Float[Array, "component fitted fitted"]]:
+    """Mean and sum of weighted outer products."""
     total = jnp.maximum(jnp.sum(weights, axis=1, keepdims=True), jnp.finfo(weights.dtype).tiny)
     centres = weights @ points / total
     offsets = points.T - centres[:, :, None]
     return centres, (offsets * weights[:, None]) @ offsets.mT
 
 
-def _patches(points: Array, weights: Array, count: int) -> Array:
+def _patches(points: _Points, weights: Float[Array, " draw"], count: int) -> Int[Array, " draw"]:
     """A label for each point, made by halving the most spread-out patch again and again."""
 
     def halve(label: int, labels: Array) -> Array:
@@ -86,7 +92,12 @@ def _patches(points: Array, weights: Array, count: int) -> Array:
     return lax.fori_loop(1, count, halve, jnp.zeros(len(points), int))
 
 
-def _fit_components(points: Array, weights: Array, whole: Array, count: int) -> Envelope:
+def _fit_components(
+    points: _Points,
+    weights: Float[Array, " draw"],
+    whole: Float[Array, "fitted fitted"],
+    count: int,
+) -> Envelope:
     """Weighted expectation-maximisation for a t mixture."""
     size = points.shape[1]
 
@@ -117,7 +128,10 @@ def blank_envelope(size: int, components: int) -> Envelope:
 
 
 def fit_envelope(
-    points: Array, log_weights: Array, log_density: Array, components: int
+    points: _Points,
+    log_weights: Float[Array, " draw"],
+    log_density: Float[Array, " draw"],
+    components: int,
 ) -> Envelope:
     """An envelope for weighted points, whose scales are positive definite for any weights.
 
@@ -151,29 +165,34 @@ def fit_envelope(
     )
 
 
+def _nuisance_part(target: Target) -> Target:
+    """A target with the nuisance priors alone."""
+    return Target({name: target.priors[name] for name in target.nuisance}, target.log_likelihood)
+
+
 def fitted_dimension(target: Target) -> int:
     """How many leading coordinates of a position an envelope covers."""
-    return target.dimension - target._nuisance_part().dimension
+    return target.dimension - _nuisance_part(target).dimension
 
 
-def propose(target: Target, envelope: Envelope, key: Array, count: int) -> Array:
+def propose(target: Target, envelope: Envelope, key: PRNGKeyArray, count: int) -> Positions:
     """Whole positions: nuisance parameters from their priors, and the rest from the envelope."""
     envelope_key, nuisance_key = jax.random.split(key)
     points = envelope.draw(envelope_key, count)
     if not target.nuisance:
         return points
-    return jnp.hstack([points, target._nuisance_part().draw_prior(nuisance_key, count)])
+    return jnp.hstack([points, _nuisance_part(target).draw_prior(nuisance_key, count)])
 
 
-def log_proposal(target: Target, envelope: Envelope, positions: Array) -> Array:
+def log_proposal(target: Target, envelope: Envelope, positions: Positions) -> Float[Array, " draw"]:
     """The log density with which `propose` gives each position."""
     size = envelope.centres.shape[1]
     return envelope.log_density(positions[:, :size]) + log_nuisance_prior(target, positions)
 
 
-def log_nuisance_prior(target: Target, positions: Array) -> Array:
+def log_nuisance_prior(target: Target, positions: Positions) -> Float[Array, " draw"]:
     """The nuisance parameters' part of the log prior density."""
-    return target._nuisance_part().log_prior(positions[:, fitted_dimension(target) :])
+    return _nuisance_part(target).log_prior(positions[:, fitted_dimension(target) :])
 
 
 def envelope_around(target: Target, start: Posterior, components: int) -> Envelope:

@@ -7,17 +7,21 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import logsumexp
+from jaxtyping import Float, Int, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.checks import LEAST_ESS, MOST_PARETO_K, ess_check, require_positive, undefined_check
 from inference.envelope import fitted_dimension
 from inference.posterior import Check, Posterior
-from inference.target import Target
+from inference.target import Positions, Target
+from inference.weights import Weights
 
 _BATCH = 2000
 
 
-def without_undefined(log_values: Array) -> tuple[Array, Array]:
+def without_undefined(
+    log_values: Float[Array, " draw"],
+) -> tuple[Float[Array, " draw"], Int[Array, ""]]:
     """The values with NaN and plus infinity counted as infeasible, and how many those were."""
     defined = log_values < jnp.inf
     return jnp.where(defined, log_values, -jnp.inf), jnp.sum(~defined)
@@ -25,11 +29,11 @@ def without_undefined(log_values: Array) -> tuple[Array, Array]:
 
 def resampled_posterior(
     target: Target,
-    key: Array,
-    positions: Array,
-    log_weights: Array,
+    key: PRNGKeyArray,
+    positions: Positions,
+    log_weights: Weights,
     *,
-    proposals: Array | int,
+    proposals: Int[Array, ""] | int,
     draws: int,
     remedy: str,
     least_ess: int = LEAST_ESS,
@@ -84,12 +88,12 @@ class SIR:
     def __post_init__(self) -> None:
         require_positive(self, "draws", "proposals_per_draw")
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Sample `target`. This is a pure JAX function."""
         draw_key, resample_key = jax.random.split(key)
         batches = -(-self.draws * self.proposals_per_draw // _BATCH)
 
-        def weigh(batch_key: Array) -> tuple[Array, Array]:
+        def weigh(batch_key: PRNGKeyArray) -> tuple[Array, Array]:
             positions = target.draw_prior(batch_key, _BATCH)
             return positions, target.evaluate(positions)
 

@@ -13,6 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.scipy.special import log_ndtr, logsumexp
+from jaxtyping import Float
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 
@@ -20,27 +21,25 @@ _LOG_TWO_PI = math.log(2 * math.pi)
 class Gaussian(NamedTuple):
     """What is believed of a state."""
 
-    mean: Array
-    """[state, draw]"""
-    covariance: Array
-    """[state, state, draw]"""
+    mean: Float[Array, "*time state draw"]
+    covariance: Float[Array, "*time state state draw"]
 
 
 class Evidence(NamedTuple):
     """An observation's log probability, and its two derivatives in the predicted mean."""
 
-    log_probability: Array
-    slope: Array
-    curvature: Array
+    log_probability: Float[Array, " draw"]
+    slope: Float[Array, " draw"]
+    curvature: Float[Array, " draw"]
 
 
-def measured(residual: Array, variance: Array) -> Evidence:
+def measured(residual: Float[Array, " draw"], variance: Float[Array, " draw"]) -> Evidence:
     """A normal observation, given its residual and the whole variance of its prediction."""
     slope = residual / variance
     return Evidence(-(_LOG_TWO_PI + jnp.log(variance) + residual * slope) / 2, slope, -1 / variance)
 
 
-def censored(residual: Array, variance: Array) -> Evidence:
+def censored(residual: Float[Array, " draw"], variance: Float[Array, " draw"]) -> Evidence:
     """A normal observation known only to lie under a limit. `residual` is that of the limit."""
     spread = jnp.sqrt(variance)
     score = residual / spread
@@ -49,7 +48,7 @@ def censored(residual: Array, variance: Array) -> Evidence:
     return Evidence(log_probability, -hazard / spread, -hazard * (score + hazard) / variance)
 
 
-def mixed(parts: Sequence[Evidence], shares: Sequence[Array]) -> Evidence:
+def mixed(parts: Sequence[Evidence], shares: Sequence[Float[Array, " draw"]]) -> Evidence:
     """An observation whose error comes from one of several distributions, with these chances."""
     logs, slopes, curvatures = jax.tree.map(lambda *values: jnp.stack(values), *parts)
     logs = logs + jnp.log(jnp.stack(shares))
@@ -59,7 +58,7 @@ def mixed(parts: Sequence[Evidence], shares: Sequence[Array]) -> Evidence:
     return Evidence(total, slope, jnp.sum(weights * (curvatures + (slopes - slope) ** 2), axis=0))
 
 
-def condition(belief: Gaussian, cross: Array, evidence: Evidence) -> Gaussian:
+def condition(belief: Gaussian, cross: Float[Array, "state draw"], evidence: Evidence) -> Gaussian:
     """The mean and covariance after one observation. `cross` is its covariance with the state.
 
     For `measured` evidence this is Kalman's update. For the others both moments are exact, and
@@ -71,7 +70,9 @@ def condition(belief: Gaussian, cross: Array, evidence: Evidence) -> Gaussian:
     )
 
 
-def smooth(predicted: Gaussian, filtered: Gaussian, lagged: np.ndarray) -> Gaussian:
+def smooth(
+    predicted: Gaussian, filtered: Gaussian, lagged: Float[np.ndarray, "time state state draw"]
+) -> Gaussian:
     """The states given all the data, by the recursion of Rauch, Tung and Striebel, in NumPy.
 
     Every array has time on its first axis. `lagged` is the covariance of each predicted state

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jaxtyping import Float, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.checks import ess_check, require_positive
@@ -18,7 +19,8 @@ from inference.posterior import Check, Posterior
 from inference.potential import potential_of, value_and_gradient
 from inference.sampling import in_float64
 from inference.starting import CANDIDATES, score, starting_points
-from inference.target import Target
+from inference.target import Position, Positions, Target
+from inference.weights import Scalar
 
 _STARTS = 4
 
@@ -37,15 +39,17 @@ class Mode(NamedTuple):
             if the density does not curve down in every direction.
     """
 
-    parameters: dict[str, Any]
-    position: Any
-    precision: Any
-    log_density: Any
-    shortfall: Any
+    parameters: dict[str, Float[Any, "..."]]
+    position: Float[Any, " dimension"]
+    precision: Float[Any, "dimension dimension"]
+    log_density: Float[Any, ""]
+    shortfall: Float[Any, ""]
 
 
 @jax.jit
-def _derivatives(target: Target, position: Array) -> tuple[Array, Array, Array]:
+def _derivatives(
+    target: Target, position: Position
+) -> tuple[Scalar, Position, Float[Array, "dimension dimension"]]:
     """The potential, its gradient and its Hessian."""
 
     def gradient_and_all(point: Array) -> tuple[Array, tuple[Array, Array]]:
@@ -57,12 +61,14 @@ def _derivatives(target: Target, position: Array) -> tuple[Array, Array, Array]:
 
 
 @jax.jit
-def _climb(target: Target, position: Array, value: Array, gradient: Array) -> tuple[Array, Array]:
+def _climb(
+    target: Target, position: Position, value: Scalar, gradient: Position
+) -> tuple[Position, Scalar]:
     """L-BFGS from one point, until it stops gaining. Returns the position and its potential."""
     return descend(potential_of(target), position, value, gradient)[:2]
 
 
-def _best_mode(target: Target, key: Array, start: Posterior | None) -> Mode:
+def _best_mode(target: Target, key: PRNGKeyArray, start: Posterior | None) -> Mode:
     points, _ = starting_points(target, key, _STARTS, start)
     ends = [_climb(target, point, *_derivatives(target, point)[:2]) for point in points]
     position, _ = min(ends, key=lambda end: float(end[1]))
@@ -95,13 +101,14 @@ class Laplace:
     def __post_init__(self) -> None:
         require_positive(self, "draws")
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Approximate `target`."""
         mode_key, normal_key, choice_key = jax.random.split(key, 3)
         mode = _best_mode(target, mode_key, start)
         curvatures, axes = np.linalg.eigh(np.nan_to_num(mode.precision))
         # Where the density has no peak a check fails, but the draws must still be finite.
-        curvatures = np.maximum(np.abs(curvatures), 1e-2 * np.any(curvatures <= 0))
+        if np.any(curvatures <= 0):
+            curvatures = np.maximum(np.abs(curvatures), 1e-2)
         normals = np.asarray(standard_normals(normal_key, self.draws, target.dimension))
         positions = mode.position + (normals / np.sqrt(curvatures)) @ axes.T
         log_likelihood = score(target, positions)
@@ -114,11 +121,11 @@ class Laplace:
 def _approximation(
     target: Target,
     mode: Mode,
-    key: Array,
-    curvatures: Array,
-    normals: Array,
-    positions: Array,
-    log_likelihood: Array,
+    key: PRNGKeyArray,
+    curvatures: Float[Array, " dimension"],
+    normals: Float[Array, "draw dimension"],
+    positions: Positions,
+    log_likelihood: Float[Array, " draw"],
 ) -> Posterior:
     resample_key, shuffle_key = jax.random.split(key)
     draws = len(positions)

@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from jaxtyping import Float, Int
 
 from inference.resampling import systematic
 from inference.student import student_log_density
@@ -23,30 +24,40 @@ _MOST_ROUNDS, _MOST_EXTRA = 25, 24
 _ENOUGH_SHARE = 0.05
 _PRIOR_SHARE, _WIDE = 0.125, 3.0
 
+_Points = Float[np.ndarray, "draw dimension"]
+_ByDraw = Float[np.ndarray, " draw"]
+_ByFit = Float[np.ndarray, "fit draw"]
+_Centre = Float[np.ndarray, " dimension"]
+_Matrix = Float[np.ndarray, "dimension dimension"]
+
 
 class PointwiseModel(Protocol):
-    """A model with independent observations. Points are [draw, dimension]."""
+    """A model with independent observations."""
 
-    def draw_prior(self, generator: np.random.Generator, count: int) -> np.ndarray:
+    def draw_prior(self, generator: np.random.Generator, count: int) -> _Points:
         """Points from the prior."""
 
-    def log_densities(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The normalised log prior density, and the log likelihood as [observation, draw].
+    def log_densities(
+        self, points: _Points
+    ) -> tuple[_ByDraw, Float[np.ndarray, "observation draw"]]:
+        """The normalised log prior density, and the log likelihood of each observation.
 
         Outside the prior's support the first is minus infinity, and the second may be anything.
         """
 
-    def peaks(self, fit: int) -> list[tuple[np.ndarray, np.ndarray]]:
+    def peaks(self, fit: int) -> list[tuple[_Centre, _Matrix]]:
         """The centre and covariance of any narrow peak of a fit that blind draws might miss."""
 
 
 class WeightedDraws(NamedTuple):
-    """Points, and their weights as [fit, draw]: the full fit, then each observation left out."""
+    """Points, and their weights in the full fit and then with each observation left out."""
 
-    points: np.ndarray
-    weights: np.ndarray
+    points: _Points
+    weights: _ByFit
 
-    def effective_size(self, *quantities: np.ndarray) -> np.ndarray:
+    def effective_size(
+        self, *quantities: Float[np.ndarray, "*fit draw"]
+    ) -> Float[np.ndarray, " fit"]:
         """For each fit, the least of Kish's size and that for the mean of each quantity."""
         squares = self.weights**2
         sizes = [1 / squares.sum(axis=1)]
@@ -56,29 +67,29 @@ class WeightedDraws(NamedTuple):
             sizes.append(np.divide(variance, error, out=sizes[0].copy(), where=error > 0))
         return np.min(sizes, axis=0)
 
-    def resample(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """Equally weighted draws of each fit, as [fit, draw] positions among the points."""
+    def resample(self, generator: np.random.Generator, count: int) -> Int[np.ndarray, "fit count"]:
+        """Equally weighted draws of each fit, as positions among the points."""
         order, offset = generator.permutation(count), generator.random()
         return np.array([systematic(row, count, offset)[order] for row in self.weights])
 
 
 class _Student(NamedTuple):
-    centre: np.ndarray
-    factor: np.ndarray
+    centre: _Centre
+    factor: _Matrix
 
-    def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+    def draw(self, generator: np.random.Generator, count: int) -> _Points:
         normals = generator.standard_normal((count, len(self.centre))) @ self.factor.T
         return self.centre + normals / np.sqrt(generator.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
 
-    def distance(self, points: np.ndarray) -> np.ndarray:
+    def distance(self, points: _Points) -> _ByDraw:
         return np.sum(((points - self.centre) @ np.linalg.inv(self.factor).T) ** 2, axis=1)
 
-    def log_density(self, points: np.ndarray) -> np.ndarray:
+    def log_density(self, points: _Points) -> _ByDraw:
         log_volume = np.log(np.diag(self.factor)).sum()
         return student_log_density(self.distance(points), len(self.centre), _FREEDOM) - log_volume
 
     @classmethod
-    def fit(cls, points: np.ndarray, weights: np.ndarray) -> "_Student":
+    def fit(cls, points: _Points, weights: _ByDraw) -> "_Student":
         """A few steps of EM, which keep a distant plateau from inflating the scale."""
         pull = weights
         for _ in range(6):
@@ -89,12 +100,12 @@ class _Student(NamedTuple):
         return student
 
 
-def _normalise(log_weights: np.ndarray) -> np.ndarray:
+def _normalise(log_weights: Float[np.ndarray, "*fit draw"]) -> Float[np.ndarray, "*fit draw"]:
     weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def _tempered(log_weights: np.ndarray) -> np.ndarray:
+def _tempered(log_weights: _ByDraw) -> _ByDraw:
     """The weights, flattened only as far as it takes to leave enough of them to fit to."""
     for power in 0.7 ** np.arange(60):
         weights = _normalise(power * log_weights)
@@ -105,7 +116,7 @@ def _tempered(log_weights: np.ndarray) -> np.ndarray:
 
 def _block(
     model: PointwiseModel, students: list[_Student], generator: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[_Points, _ByFit]:
     """Points from the mixture that lie in the prior's support, and their log weights."""
     each = int(BLOCK * (1 - _PRIOR_SHARE)) // max(len(students), 1)
     from_prior = BLOCK - each * len(students)

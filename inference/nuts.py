@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jaxtyping import Float, Int, PRNGKeyArray, Shaped
 from numpyro.infer.hmc import hmc
 
 from inference.checks import ess_check, require_positive
@@ -15,7 +16,7 @@ from inference.devices import map_threads
 from inference.posterior import Check, Posterior
 from inference.potential import potential_of
 from inference.starting import starting_points
-from inference.target import Target
+from inference.target import Position, Positions, Target
 
 _MOST_DENSE_DIMENSIONS = 25
 _MOST_TREE_DEPTH = 10
@@ -43,7 +44,7 @@ class NUTS:
         if self.chains < 2 or self.draws < 10 * self.chains:
             raise ValueError("NUTS: R-hat needs at least 2 chains, with 10 draws each.")
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Sample `target`."""
         start_key, chain_key = jax.random.split(key)
         points, walled = starting_points(target, start_key, self.chains, start)
@@ -67,8 +68,8 @@ class NUTS:
 
 @partial(jax.jit, static_argnums=0)
 def _run_chain(
-    sampler: NUTS, target: Target, key: Array, point: Array
-) -> tuple[Array, dict[str, Array], Array]:
+    sampler: NUTS, target: Target, key: PRNGKeyArray, point: Position
+) -> tuple[Positions, dict[str, Shaped[Array, " draw"]], Int[Array, ""]]:
     """One chain's positions and statistics, and its number of gradients with warm-up."""
     # NumPyro's MCMC class would compile again for each new target.
     initialise, advance = hmc(potential_of(target))
@@ -83,17 +84,15 @@ def _run_chain(
 
     def step(state: Any, _: None) -> tuple[Any, tuple[Array, dict[str, Array]]]:
         state = advance(state)
-        return state, (
-            state.z,
-            {
-                "lp": -state.potential_energy,
-                "energy": state.energy,
-                "diverging": state.diverging,
-                "n_steps": state.num_steps,
-                "acceptance_rate": state.accept_prob,
-                "step_size": state.adapt_state.step_size,
-            },
-        )
+        statistics = {
+            "lp": -state.potential_energy,
+            "energy": state.energy,
+            "diverging": state.diverging,
+            "n_steps": state.num_steps,
+            "acceptance_rate": state.accept_prob,
+            "step_size": state.adapt_state.step_size,
+        }
+        return state, (state.z, statistics)
 
     length = sampler.warmup + -(-sampler.draws // sampler.chains)
     _, trace = lax.scan(step, state, length=length)
@@ -101,7 +100,7 @@ def _run_chain(
     return positions, statistics, jnp.sum(trace[1]["n_steps"])
 
 
-def mixing(positions: np.ndarray) -> dict[str, Any]:
+def mixing(positions: Float[np.ndarray, "chain draw dimension"]) -> dict[str, Any]:
     """Rank-normalised R-hat and effective size, which a monotone transform barely alters."""
     from arviz_stats.base import array_stats  # slow to import
 

@@ -6,14 +6,18 @@ from typing import Any
 import jax.numpy as jnp
 import optax
 from jax import Array, lax
+from jaxtyping import Float
 
 _MOST_STEPS = 300
 _GRADIENT_TOLERANCE = 1e-6
 
+_Vector = Float[Array, " dimension"]
+_Scalar = Float[Array, ""]
+
 
 def descend(
-    function: Callable[[Array], Array], position: Array, value: Array, gradient: Array
-) -> tuple[Array, Array, Array]:
+    function: Callable[[_Vector], _Scalar], position: _Vector, value: _Scalar, gradient: _Vector
+) -> tuple[_Vector, _Scalar, _Vector]:
     """L-BFGS from a position with this value and gradient, until it stops gaining.
 
     Returns the last position, its value and its gradient. Call it inside `jit`.

@@ -1,15 +1,18 @@
 """What every sampler returns."""
 
+import operator
 from dataclasses import dataclass, field
 from typing import Any
 
 import jax
 import numpy as np
 from jax import Array
+from jaxtyping import Bool, Float, Shaped
 
 from inference.target import Target
 
 STATIC = {"static": True}
+_COMPARISONS = {"at least": operator.ge, "at most": operator.le}
 _UNCHECKED = (
     "The draws are unchecked: the sampler gave no check that could fail, so nothing shows that "
     "they come from the posterior. Have it return a Check, or compare it with AIS or SMC."
@@ -31,17 +34,15 @@ class Check:
     """
 
     label: str = field(metadata=STATIC)
-    value: Any
+    value: Float[Any, "..."]
     bound: str = field(metadata=STATIC)
     threshold: float = field(metadata=STATIC)
     remedy: str = field(metadata=STATIC)
     decisive: bool = field(default=True, metadata=STATIC)
 
     @property
-    def passed(self) -> Any:
-        return {"at least": self.value >= self.threshold, "at most": self.value <= self.threshold}[
-            self.bound
-        ]
+    def passed(self) -> Bool[Any, "..."]:
+        return _COMPARISONS[self.bound](self.value, self.threshold)
 
     def __str__(self) -> str:
         return (
@@ -67,16 +68,18 @@ class Posterior:
         rounds: arrays with an entry for each round of adaptation, and NaN after the last.
     """
 
-    draws: dict[str, Any]
-    positions: Any
-    diagnostics: dict[str, Any]
+    draws: dict[str, Float[Any, "chain draw ..."]]
+    positions: Float[Any, "chain draw dimension"]
+    diagnostics: dict[str, Shaped[Any, ""]]
     checks: tuple[Check, ...] = ()
-    draw_statistics: dict[str, Any] = field(default_factory=dict)
-    rounds: dict[str, Any] = field(default_factory=dict)
+    draw_statistics: dict[str, Shaped[Any, "chain draw"]] = field(default_factory=dict)
+    rounds: dict[str, Float[Any, " round"]] = field(default_factory=dict)
 
     @classmethod
-    def from_positions(cls, target: Target, positions: Array, **fields: Any) -> "Posterior":
-        """A result from positions of shape [chain, draw, dimension] and the other attributes."""
+    def from_positions(
+        cls, target: Target, positions: Float[Array, "chain draw dimension"], **fields: Any
+    ) -> "Posterior":
+        """A result from positions and the other attributes."""
         leading = positions.shape[:2]
         draws = target.constrain(positions.reshape(-1, positions.shape[2]))
         return cls(
@@ -91,7 +94,7 @@ class Posterior:
         return any(check.decisive for check in self.checks)
 
     @property
-    def converged(self) -> Any:
+    def converged(self) -> Bool[Any, "..."]:
         """Whether there are decisive checks, and all passed. For a batch of results, an array."""
         passed = np.full(np.shape(self.positions)[:-3], self.checked)
         for check in self.checks:

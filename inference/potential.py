@@ -5,14 +5,15 @@ from collections.abc import Callable
 import jax
 from jax import Array
 
-from inference.target import Target
+from inference.target import Position, Target
+from inference.weights import Scalar
 
 # With few parameters forward mode is no more arithmetic, and it stores nothing between the steps
 # of a loop. Through DB-SRA's solve it is up to three times quicker.
 _MOST_FORWARD_DIMENSIONS = 8
 
 
-def value_and_gradient(target: Target, position: Array) -> tuple[Array, Array]:
+def value_and_gradient(target: Target, position: Position) -> tuple[Scalar, Position]:
     """The potential at `position`, and its gradient by whichever mode is quicker."""
 
     def twice(point: Array) -> tuple[Array, Array]:
@@ -24,11 +25,11 @@ def value_and_gradient(target: Target, position: Array) -> tuple[Array, Array]:
     return value, gradient
 
 
-def potential_of(target: Target) -> Callable[[Array], Array]:
+def potential_of(target: Target) -> Callable[[Position], Scalar]:
     """The potential, for libraries that take its gradient themselves."""
 
     @jax.custom_jvp
-    def potential(position: Array) -> Array:
+    def potential(position: Position) -> Scalar:
         return -target.log_density(position[None])[0]
 
     @potential.defjvp

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jaxtyping import Bool, Float, Int
 
 TOLERANCE = 1e-9
 """A root is accepted when the residual, and the next step relative to `x`, are both this small."""
@@ -28,6 +29,10 @@ _FLOAT32_TOLERANCES = 2e-5, 1e-3
 
 _MOST_REFINEMENTS = 200
 
+_Values = Float[Array, " lane"]
+_Counts = Int[Array, " lane"]
+_Flags = Bool[Array, " lane"]
+
 
 class Outcome(IntEnum):
     """How the search for one root ended."""
@@ -39,13 +44,13 @@ class Outcome(IntEnum):
 
 
 class Search(NamedTuple):
-    """Where to look; one entry for each problem."""
+    """Where to look."""
 
-    margin_at_zero: Array
-    guess: Array
-    upper: Array
+    margin_at_zero: Float[Array, " problem"]
+    guess: Float[Array, " problem"]
+    upper: Float[Array, " problem"]
     """A point where the margin is known to be negative."""
-    grid_steps: Array
+    grid_steps: Int[Array, " problem"]
     """0 if the margin changes sign once. Otherwise the search walks up the grid
     `upper * (k / grid_steps)**2` and refines each change of sign until one is a feasible root."""
 
@@ -53,33 +58,33 @@ class Search(NamedTuple):
 class _Lane(NamedTuple):
     """The search for one root. `x` is the point to evaluate next."""
 
-    x: Array
-    lower: Array
-    upper: Array
-    positive_at_lower: Array
-    last_x: Array
-    last_margin: Array
-    older_x: Array
-    older_margin: Array
-    last_step: Array
-    older_step: Array
-    refinements: Array
-    walking: Array
-    grid_index: Array
-    grid_margin: Array
-    failure: Array
+    x: _Values
+    lower: _Values
+    upper: _Values
+    positive_at_lower: _Flags
+    last_x: _Values
+    last_margin: _Values
+    older_x: _Values
+    older_margin: _Values
+    last_step: _Values
+    older_step: _Values
+    refinements: _Counts
+    walking: _Flags
+    grid_index: _Counts
+    grid_margin: _Values
+    failure: _Counts
     """The outcome to report if the grid runs out."""
 
 
-def _tolerances(x: Array) -> tuple[float, float]:
+def _tolerances(x: _Values) -> tuple[float, float]:
     return _FLOAT32_TOLERANCES if x.dtype == jnp.float32 else (TOLERANCE, STEEP_TOLERANCE)
 
 
-def _select(condition: Array, chosen: _Lane, otherwise: _Lane) -> _Lane:
+def _select(condition: _Flags, chosen: _Lane, otherwise: _Lane) -> _Lane:
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
-def _grid_point(search: Search, index: Array) -> Array:
+def _grid_point(search: Search, index: _Counts) -> _Values:
     return (
         search.upper * (index.astype(search.upper.dtype) / jnp.maximum(search.grid_steps, 1)) ** 2
     )
@@ -108,7 +113,7 @@ def _start(search: Search) -> _Lane:
     )
 
 
-def _interpolate(lane: _Lane, margin: Array) -> Array:
+def _interpolate(lane: _Lane, margin: _Values) -> _Values:
     """The step to the zero of the inverse quadratic through the last three points (Brent 1973).
 
     It is the secant step while there are only two, and may be infinite or NaN.
@@ -122,7 +127,7 @@ def _interpolate(lane: _Lane, margin: Array) -> Array:
     return jnp.where(jnp.abs(correction) < jnp.abs(secant), secant + correction, secant)
 
 
-def _refine(lane: _Lane, margin: Array) -> tuple[_Lane, Array]:
+def _refine(lane: _Lane, margin: _Values) -> tuple[_Lane, _Flags]:
     """Shrink the bracket by one step. Also says whether the sign change is now located."""
     below = (margin > 0) == lane.positive_at_lower
     lower = jnp.where(below, lane.x, lane.lower)
@@ -151,8 +156,8 @@ def _refine(lane: _Lane, margin: Array) -> tuple[_Lane, Array]:
 
 
 def _advance(
-    lane: _Lane, search: Search, residual: Array, slack: Array
-) -> tuple[_Lane, Array, Array]:
+    lane: _Lane, search: Search, residual: _Values, slack: _Values
+) -> tuple[_Lane, _Flags, _Counts]:
     """Take in the evaluation at `lane.x`. Returns the next state, `finished` and the outcome."""
     margin = jnp.minimum(residual, slack)
     still_walking = lane.walking & ((margin > 0) == lane.positive_at_lower)
@@ -187,8 +192,11 @@ def _advance(
 
 
 def find_roots(
-    probe: Callable[[Any, Array], tuple[Array, Array]], problems: Any, search: Search, lanes: int
-) -> tuple[Array, Array]:
+    probe: Callable[[Any, _Values], tuple[_Values, _Values]],
+    problems: Any,
+    search: Search,
+    lanes: int,
+) -> tuple[Float[Array, " problem"], Int[Array, " problem"]]:
     """The smallest feasible root of each problem, and its `Outcome`.
 
     Args:

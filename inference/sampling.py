@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jaxtyping import PRNGKeyArray
 
 from inference.batching import COMPILER_OPTIONS
 from inference.posterior import Posterior
@@ -24,13 +24,13 @@ class Sampler(Protocol):
     def traceable(self) -> bool:
         """Whether `run` is a pure JAX function. If so, `sample` compiles it."""
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Sample `target`, beginning near the draws of `start` if it is given."""
 
 
 @partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
 def _run_compiled(
-    sampler: Sampler, target: Target, key: Array, start: Posterior | None
+    sampler: Sampler, target: Target, key: PRNGKeyArray, start: Posterior | None
 ) -> Posterior:
     return sampler.run(target, key, start)
 

@@ -16,6 +16,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import logsumexp
+from jaxtyping import Float, Int, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.checks import ess_check, require_positive, undefined_check
@@ -32,7 +33,8 @@ from inference.envelope import (
 )
 from inference.importance import without_undefined
 from inference.posterior import Check, Posterior
-from inference.target import Target
+from inference.target import Positions, Target
+from inference.weights import Scalar
 
 _RANDOM_WALK_SHARE = 0.2
 _MEMORY_BETWEEN_STAGES = 0.3
@@ -40,27 +42,38 @@ _MEMORY_AT_THE_END = 0.1
 
 
 class _Particles(NamedTuple):
-    positions: Array
-    log_reference: Array
-    log_ratio: Array
+    positions: Positions
+    log_reference: Float[Array, " draw"]
+    log_ratio: Float[Array, " draw"]
     """Log of posterior over reference density."""
 
 
 class _State(NamedTuple):
-    stage: Array
-    temperature: Array
+    stage: Int[Array, ""]
+    temperature: Scalar
     particles: _Particles
-    parents: Array
-    grandparents: Array
-    log_evidence: Array
-    evidence_variance: Array
-    sweeps: Array
-    undefined: Array
-    memory: Array
-    history: dict[str, Array]
+    parents: Int[Array, " draw"]
+    grandparents: Int[Array, " draw"]
+    log_evidence: Scalar
+    evidence_variance: Scalar
+    sweeps: Int[Array, ""]
+    undefined: Int[Array, ""]
+    memory: Scalar
+    history: dict[str, Float[Array, " stage"]]
 
 
-Score = Callable[[Array], tuple[_Particles, Array]]
+class _Moving(NamedTuple):
+    """The particles of one stage, after some sweeps of moves."""
+
+    particles: _Particles
+    moves: Int[Array, ""]
+    accepted: Scalar
+    """The sum of each sweep's share."""
+    undefined: Int[Array, ""]
+    memory: Scalar
+
+
+Score = Callable[[Positions], tuple[_Particles, Int[Array, ""]]]
 """Gives particles at some positions, and the number of undefined likelihoods among them."""
 
 
@@ -84,33 +97,41 @@ class SMC:
         if self.draws < 20 * COMPONENTS:
             raise ValueError(f"SMC: draws is {self.draws}. Give at least {20 * COMPONENTS}.")
 
-    def run(self, target: Target, key: Array, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
         """Sample `target`. This is a pure JAX function."""
         start_key, stage_key, shuffle_key = jax.random.split(key, 3)
         positions, score = self._reference(target, start_key, start)
         particles, undefined = score(positions)
         zero, everyone = jnp.zeros(()), jnp.arange(self.draws)
         blank = jnp.full(self.most_stages, jnp.nan)
-        history = dict.fromkeys(("temperature", "acceptance_rate", "moves"), blank)
-        first, one = jnp.zeros((), int), jnp.ones((), int)
+        first = _State(
+            stage=jnp.zeros((), int),
+            temperature=zero,
+            particles=particles,
+            parents=everyone,
+            grandparents=everyone,
+            log_evidence=zero,
+            evidence_variance=zero,
+            sweeps=jnp.ones((), int),
+            undefined=undefined,
+            memory=jnp.ones(()),
+            history=dict.fromkeys(("temperature", "acceptance_rate", "moves"), blank),
+        )
         state = lax.while_loop(
             lambda state: (state.temperature < 1) & (state.stage < self.most_stages),
             lambda s: self._stage(target, score, jax.random.fold_in(stage_key, s.stage), s),
-            _State(
-                first, zero, particles, everyone, everyone, zero, zero, one, undefined, one * 1.0,
-                history,
-            ),
-        )  # fmt: skip
+            first,
+        )
         return self._result(target, shuffle_key, state)
 
     def _reference(
-        self, target: Target, key: Array, start: Posterior | None
-    ) -> tuple[Array, Score]:
+        self, target: Target, key: PRNGKeyArray, start: Posterior | None
+    ) -> tuple[Positions, Score]:
         """The first positions, and the function that scores any others."""
         if start is not None:
             envelope = envelope_around(target, start, COMPONENTS)
 
-        def score(positions: Array) -> tuple[_Particles, Array]:
+        def score(positions: Positions) -> tuple[_Particles, Array]:
             log_prior = target.log_prior(positions)
             reference = log_prior if start is None else log_proposal(target, envelope, positions)
             correction = 0 if start is None else log_prior - reference
@@ -121,7 +142,7 @@ class SMC:
             return target.draw_prior(key, self.draws), score
         return propose(target, envelope, key, self.draws), score
 
-    def _stage(self, target: Target, score: Score, key: Array, state: _State) -> _State:
+    def _stage(self, target: Target, score: Score, key: PRNGKeyArray, state: _State) -> _State:
         resample_key, move_key = jax.random.split(key)
         log_ratio, remaining = state.particles.log_ratio, 1 - state.temperature
         step = weighting.tempering_power(log_ratio, jnp.sum(jnp.isfinite(log_ratio)) / 2, remaining)
@@ -136,19 +157,24 @@ class SMC:
         resampled = jax.tree.map(lambda leaf: leaf[parents], state.particles)
         wanted = jnp.where(temperature == 1, _MEMORY_AT_THE_END, _MEMORY_BETWEEN_STAGES)
 
-        def sweep(carry: tuple[_Particles, Array, Array, Array, Array]) -> tuple:
-            particles, moves, accepted, undefined, _ = carry
-            sweep_key = jax.random.fold_in(move_key, moves)
+        def sweep(before: _Moving) -> _Moving:
+            sweep_key = jax.random.fold_in(move_key, before.moves)
             particles, share, more = _move(
-                target, score, envelope, temperature, sweep_key, particles
+                target, score, envelope, temperature, sweep_key, before.particles
             )
             memory = _memory(resampled.positions[:, :fitted], particles.positions[:, :fitted])
-            return particles, moves + 1, accepted + share, undefined + more, memory
+            return _Moving(
+                particles,
+                before.moves + 1,
+                before.accepted + share,
+                before.undefined + more,
+                memory,
+            )
 
         particles, moves, accepted, undefined, memory = lax.while_loop(
-            lambda carry: ~(carry[4] <= wanted) & (carry[1] < self.most_moves),
+            lambda moving: ~(moving.memory <= wanted) & (moving.moves < self.most_moves),
             sweep,
-            (resampled, jnp.zeros((), int), jnp.zeros(()), state.undefined, jnp.ones(())),
+            _Moving(resampled, jnp.zeros((), int), jnp.zeros(()), state.undefined, jnp.ones(())),
         )
         record = {"temperature": temperature, "acceptance_rate": accepted / moves, "moves": moves}
         added_variance = 1 / weighting.effective_size(log_weights) - 1 / self.draws
@@ -170,7 +196,7 @@ class SMC:
             },
         )
 
-    def _result(self, target: Target, key: Array, state: _State) -> Posterior:
+    def _result(self, target: Target, key: PRNGKeyArray, state: _State) -> Posterior:
         positions = state.particles.positions
         size = _family_effective_size(positions[:, : fitted_dimension(target)], state.grandparents)
         evaluations = state.sweeps * self.draws
@@ -203,10 +229,10 @@ def _move(
     target: Target,
     score: Score,
     envelope: Envelope,
-    temperature: Array,
-    key: Array,
+    temperature: Scalar,
+    key: PRNGKeyArray,
     particles: _Particles,
-) -> tuple[_Particles, Array, Array]:
+) -> tuple[_Particles, Scalar, Int[Array, ""]]:
     """One Metropolis-Hastings step: a fresh draw from the envelope, or else a random walk."""
     choice_key, fresh_key, walk_key, accept_key = jax.random.split(key, 4)
     here = particles.positions
@@ -225,7 +251,7 @@ def _move(
     return moved, jnp.mean(accepted, dtype=gain.dtype), undefined
 
 
-def _memory(before: Array, after: Array) -> Array:
+def _memory(before: Positions, after: Positions) -> Scalar:
     """The largest correlation, of a coordinate or its square, between old and new positions."""
 
     def standardised(points: Array) -> Array:
@@ -236,12 +262,12 @@ def _memory(before: Array, after: Array) -> Array:
     return jnp.max(jnp.mean(standardised(before) * standardised(after), axis=0))
 
 
-def _inflation(correlation: Array) -> Array:
+def _inflation(correlation: Scalar) -> Scalar:
     correlation = jnp.clip(jnp.nan_to_num(correlation, nan=1), 0, 0.99)
     return (1 + correlation) / (1 - correlation)
 
 
-def _family_effective_size(points: Array, ancestors: Array) -> Array:
+def _family_effective_size(points: Positions, ancestors: Int[Array, " draw"]) -> Scalar:
     """The least effective size of a coordinate's mean, with relatives counted as one cluster."""
     centred = points - jnp.mean(points, axis=0)
     by_family = jax.ops.segment_sum(centred, ancestors, num_segments=len(points))

@@ -1,16 +1,18 @@
 """Feasible points from which gradient-based methods set out."""
 
 from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jaxtyping import Float, Int, PRNGKeyArray
 
 from inference import weights as weighting
 from inference.importance import without_undefined
 from inference.posterior import Posterior
-from inference.target import Target
+from inference.target import Positions, Target
 
 CANDIDATES = 2000
 _ATTEMPTS = 25
@@ -22,11 +24,11 @@ class NoFeasiblePoint(ValueError):
 
 
 @jax.jit
-def _score(target: Target, positions: Array) -> Array:
+def _score(target: Target, positions: Positions) -> Float[Array, " draw"]:
     return without_undefined(target.evaluate(positions))[0]
 
 
-def score(target: Target, positions: Array) -> np.ndarray:
+def score(target: Target, positions: Float[Any, "draw dimension"]) -> Float[np.ndarray, " draw"]:
     """The log likelihood of any number of positions, by one compiled program. NaN is infeasible."""
     count = len(positions)
     batches = np.resize(positions, (-(-count // CANDIDATES), CANDIDATES, target.dimension))
@@ -34,20 +36,22 @@ def score(target: Target, positions: Array) -> np.ndarray:
 
 
 @jax.jit
-def _draw(target: Target, key: Array) -> Array:
+def _draw(target: Target, key: PRNGKeyArray) -> Positions:
     return target.draw_prior(key, CANDIDATES)
 
 
 @partial(jax.jit, static_argnums=2)
-def _choose(key: Array, log_likelihood: Array, count: int) -> Array:
+def _choose(
+    key: PRNGKeyArray, log_likelihood: Float[Array, " draw"], count: int
+) -> Int[Array, " count"]:
     feasible = jnp.sum(jnp.isfinite(log_likelihood))
     power = weighting.tempering_power(log_likelihood, jnp.minimum(_POOL, feasible / 2))
     return weighting.resample(key, weighting.powered(log_likelihood, power), count)
 
 
 def starting_points(
-    target: Target, key: Array, count: int, start: Posterior | None
-) -> tuple[Array, bool]:
+    target: Target, key: PRNGKeyArray, count: int, start: Posterior | None
+) -> tuple[Positions, bool]:
     """Feasible positions, and whether any candidate was infeasible.
 
     They are chosen among the few dozen best-fitting draws, of the prior or of `start`. From the

@@ -9,12 +9,16 @@ from typing import Any, TypeVar
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jaxtyping import Float, PRNGKeyArray
 from numpyro.distributions import Distribution
 
 from inference import coordinates
 from inference.devices import require_float64
 
 Result = TypeVar("Result")
+Position = Float[Array, " dimension"]
+Positions = Float[Array, "draw dimension"]
+"""Draws in unconstrained space."""
 
 
 @jax.tree_util.register_pytree_node_class
@@ -92,22 +96,20 @@ class Target:
     nuisance: tuple[str, ...] = ()
 
     def tree_flatten(self) -> tuple[tuple[Any, ...], Any]:
-        return (_in_order(self.priors), self.data), (
-            self.log_likelihood,
-            self.batched,
-            tuple(self.nuisance),
-        )
+        static = (self.log_likelihood, self.batched, tuple(self.nuisance))
+        return (_in_order(self.priors), self.data), static
 
     @classmethod
     def tree_unflatten(cls, static: Any, children: tuple[Any, ...]) -> "Target":
-        return cls(children[0], static[0], children[1], *static[1:])
+        (priors, data), (log_likelihood, batched, nuisance) = children, static
+        return cls(priors, log_likelihood, data, batched, nuisance)
 
     @property
     def dimension(self) -> int:
         """The length of a position."""
         return sum(math.prod(coordinates.shape(prior)) for prior in self.priors.values())
 
-    def draw_prior(self, key: Array, count: int) -> Array:
+    def draw_prior(self, key: PRNGKeyArray, count: int) -> Positions:
         """Positions drawn from the priors."""
         self._require_precision()
         names = self._names()
@@ -118,7 +120,7 @@ class Target:
         return jnp.concatenate(parts, axis=1)
 
     @_also_for_one
-    def constrain(self, positions: Array) -> dict[str, Array]:
+    def constrain(self, positions: Positions) -> dict[str, Float[Array, "draw ..."]]:
         """The parameters at each position."""
         return {
             name: coordinates.constrain(self.priors[name], part)
@@ -126,13 +128,13 @@ class Target:
         }
 
     @_also_for_one
-    def log_prior(self, positions: Array) -> Array:
+    def log_prior(self, positions: Positions) -> Float[Array, " draw"]:
         """The log prior density of each position."""
         terms = [coordinates.log_density(self.priors[n], p) for n, p in self._split(positions)]
         return sum(terms, start=jnp.zeros(len(positions)))
 
     @_also_for_one
-    def evaluate(self, positions: Array) -> Array:
+    def evaluate(self, positions: Positions) -> Float[Array, " draw"]:
         """The log likelihood at each position."""
         function = self.log_likelihood if self.batched else jax.vmap(self.log_likelihood, (0, None))
         values = function(self.constrain(positions), self.data)
@@ -144,7 +146,7 @@ class Target:
         return values
 
     @_also_for_one
-    def log_density(self, positions: Array) -> Array:
+    def log_density(self, positions: Positions) -> Float[Array, " draw"]:
         """The unnormalised log posterior density of each position."""
         return self.log_prior(positions) + self.evaluate(positions)
 
@@ -160,11 +162,7 @@ class Target:
         """The order of the parameters within a position. Nuisance parameters come last."""
         return sorted(self.priors, key=lambda name: (name in self.nuisance, name))
 
-    def _nuisance_part(self) -> "Target":
-        """A target with the nuisance priors alone."""
-        return Target({name: self.priors[name] for name in self.nuisance}, self.log_likelihood)
-
-    def _split(self, positions: Array) -> Iterator[tuple[str, Array]]:
+    def _split(self, positions: Positions) -> Iterator[tuple[str, Array]]:
         start = 0
         for name in self._names():
             shape = coordinates.shape(self.priors[name])

@@ -5,36 +5,43 @@ import math
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jaxtyping import Float, Int, PRNGKeyArray
+
+Weights = Float[Array, " draw"]
+Scalar = Float[Array, ""]
 
 
-def normalise(log_weights: Array) -> Array:
+def normalise(log_weights: Weights) -> Weights:
     """Weights that sum to one, or are all zero."""
     largest = jnp.max(log_weights)
     weights = jnp.exp(log_weights - jnp.where(jnp.isfinite(largest), largest, 0))
     return weights / jnp.maximum(jnp.sum(weights), 1)
 
 
-def effective_size(log_weights: Array) -> Array:
+def effective_size(log_weights: Weights) -> Scalar:
     """Kish's effective sample size."""
     squares = jnp.sum(normalise(log_weights) ** 2)
     return jnp.where(squares > 0, 1 / squares, 0.0)
 
 
-def entropy(log_weights: Array) -> Array:
+def entropy(log_weights: Weights) -> Scalar:
     """The entropy of the weights over the most that so many feasible draws could have."""
     feasible = jnp.sum(jnp.isfinite(log_weights))
     spread = jnp.sum(jax.scipy.special.entr(normalise(log_weights)))
     return spread / jnp.log(jnp.maximum(feasible, 2))
 
 
-def powered(log_weights: Array, power: Array) -> Array:
+def powered(log_weights: Weights, power: Scalar) -> Weights:
     """The weights raised to a power. A weight of zero stays zero, even at a power of zero."""
     return jnp.where(jnp.isfinite(log_weights), power * log_weights, -jnp.inf)
 
 
 def tempering_power(
-    log_weights: Array, wanted_size: Array, most: Array | float = 1.0, base: Array | float = 0.0
-) -> Array:
+    log_weights: Weights,
+    wanted_size: Scalar,
+    most: Scalar | float = 1.0,
+    base: Weights | float = 0.0,
+) -> Scalar:
     """The largest power, up to `most`, that leaves the weights this effective size.
 
     `base` holds other log weights, which multiply these and are not raised to the power.
@@ -54,7 +61,7 @@ def tempering_power(
     return jnp.where(is_enough(jnp.asarray(most)), most, most * jnp.exp(low))
 
 
-def resample(key: Array, log_weights: Array, count: int) -> Array:
+def resample(key: PRNGKeyArray, log_weights: Weights, count: int) -> Int[Array, " count"]:
     """Indices by systematic resampling, in ascending order."""
     weights = normalise(log_weights)
     # Rounding in a parallel sum must not open a sliver for a draw whose weight is zero.
@@ -63,7 +70,7 @@ def resample(key: Array, log_weights: Array, count: int) -> Array:
     return jnp.minimum(jnp.searchsorted(edges, points), len(weights) - 1).astype(int)
 
 
-def least_effective_size(points: Array, weights: Array) -> Array:
+def least_effective_size(points: Float[Array, "draw dimension"], weights: Weights) -> Scalar:
     """The least of Kish's size and the effective sizes for each coordinate's mean and variance.
 
     Kish's size alone overstates the precision when the large weights lie in the tails.
@@ -73,7 +80,7 @@ def least_effective_size(points: Array, weights: Array) -> Array:
     return jnp.nan_to_num(jnp.min((weights @ terms) / (weights**2 @ terms)))
 
 
-def pareto_k(log_weights: Array) -> Array:
+def pareto_k(log_weights: Weights) -> Scalar:
     """The shape of the weights' upper tail (Vehtari et al. 2024; fit of Zhang & Stephens 2009).
 
     Above 0.7, estimates settle too slowly to be trusted. Equal weights give zero. ArviZ has the
