@@ -11,8 +11,9 @@ import inference
 from dlmodels.advice.projection import project
 from dlmodels.assessment import groups
 from dlmodels.base.progress import progress_bar
+from dlmodels.execution.devices import CPU_BLOCK
 from dlmodels.methods import checks, fit_checks, prior_checks
-from dlmodels.methods.blocks import CPU_BLOCK, run_blocks, split_blocks
+from dlmodels.methods.blocks import run_blocks, split_blocks
 from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, Evaluation
 from dlmodels.methods.model import Model

@@ -112,8 +112,12 @@ class Checkpoints:
         """Discard the batches of other settings and, if `keep` names some, all but those."""
         old = {path.name for path in self._batches()}
         if self.resumed is None:
-            content = {"format": CHECKPOINT_FORMAT, "kind": self._kind, "settings": self._settings}
-            content["sources"] = self._sources
+            content = {
+                "format": CHECKPOINT_FORMAT,
+                "kind": self._kind,
+                "settings": self._settings,
+                "sources": self._sources,
+            }
             write_files(self._path.parent, {self._path.name: json_text(content).encode()}, old)
         elif keep is not None and (old := old - {f"batch-{name}.json" for name in keep}):
             write_files(self._path.parent, {}, old)
@@ -187,5 +191,6 @@ def checkpointed(
             wanted = RESULTS / f"{folder_name(name)}-{kind}-{digest(settings)[:6]}"
             folder = stack.enter_context(claim_free(wanted, lambda one: _made_from(one, paths)))
         else:
-            stack.enter_context(claim(folder := Path(out)))
+            folder = Path(out)
+            stack.enter_context(claim(folder))
         yield Checkpoints(folder, kind, settings, names, force, paths)

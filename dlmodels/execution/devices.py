@@ -1,24 +1,40 @@
-"""Which device will be used, and why."""
+"""Which device will be used, why, and how many draws it takes at once."""
 
 import os
 import shutil
 import sys
 from importlib import metadata
-from typing import Any
+from typing import TypedDict
 
 import jax
 
 from dlmodels.base.errors import InputError, require_choice
 from dlmodels.base.labels import DEVICES
-from dlmodels.methods.blocks import block_size
 from dlmodels.results.summary import SUMMARY_FORMAT, versions
 from inference.devices import memory_bytes, on_cpu, thread_count, working_devices
+
+CPU_BLOCK = 2560
+_BYTES_FOR_A_DRAW = 2**16
+"""Above what XLA plans for XSSS with 81 ages and two sexes; DB-SRA needs far less."""
 
 _UNSUPPORTED = {
     "win32": "JAX cannot use a GPU on Windows itself. With an NVIDIA GPU, install dlmodels under "
     "WSL 2, the Windows Subsystem for Linux.",
     "darwin": "dlmodels uses only NVIDIA GPUs, which JAX does not support on macOS.",
 }
+
+
+def block_size() -> int:
+    """Draws in one call. It depends on the devices alone, so any number reuses the program.
+
+    On a CPU a block is a share of the work for one thread. On a GPU it is large enough to fill the
+    device, but takes no more than about a quarter of its memory, and leaves work for the others.
+    """
+    if on_cpu():
+        return CPU_BLOCK
+    devices = working_devices()
+    fitting = min(map(memory_bytes, devices)) // (4 * _BYTES_FOR_A_DRAW)
+    return max(min(fitting, max(32768 // len(devices), 4096)) // 1024, 1) * 1024
 
 
 def _why_no_gpu() -> str:
@@ -51,11 +67,32 @@ def choose_device(device: str) -> None:
         raise InputError(f"--device gpu: there is no GPU to use. {_why_no_gpu()}")
 
 
-def devices() -> dict[str, Any]:
+class Device(TypedDict):
+    """One processor. A CPU has no `memory_bytes`."""
+
+    id: int
+    kind: str
+    memory_bytes: int | None
+
+
+class DevicesSummary(TypedDict):
+    """What `devices` returns."""
+
+    format: int
+    device: str
+    reason: str
+    devices: list[Device]
+    threads: int
+    draws_in_a_block: int
+    versions: dict[str, str]
+
+
+def devices() -> DevicesSummary:
     """What will be used and why: the `device`, each of its kind, and how the work is divided."""
     listed = [
-        {"id": one.id, "kind": one.device_kind}
-        | {"memory_bytes": None if on_cpu() else memory_bytes(one)}
+        Device(
+            id=one.id, kind=one.device_kind, memory_bytes=None if on_cpu() else memory_bytes(one)
+        )
         for one in working_devices()
     ]
     return {

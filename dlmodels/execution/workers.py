@@ -156,7 +156,10 @@ def _run_on_cluster(tasks: list[Task], client: Any) -> Finished[Task]:
             future.release()
     # Dask blames every task that a dying worker held, so each is tried again alone.
     for task in suspects:
-        yield from _run_on_cluster([task], client) if len(tasks) > 1 else [(task, task.lost())]
+        if len(tasks) > 1:
+            yield from _run_on_cluster([task], client)
+        else:
+            yield task, task.lost()
 
 
 def run_tasks(tasks: list[Task], client: Any, workers: int | None) -> Finished[Task]:

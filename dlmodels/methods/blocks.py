@@ -6,27 +6,11 @@ from functools import partial
 import jax
 import numpy as np
 
+from dlmodels.execution.devices import block_size
 from dlmodels.methods.evaluation import DrawCode, Evaluation, ForwardModel
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
-from inference.devices import map_threads, memory_bytes, on_cpu, working_devices
-
-CPU_BLOCK = 2560
-_BYTES_FOR_A_DRAW = 2**16
-"""Above what XLA plans for XSSS with 81 ages and two sexes; DB-SRA needs far less."""
-
-
-def block_size() -> int:
-    """Draws in one call. It depends on the devices alone, so any number reuses the program.
-
-    On a CPU a block is a share of the work for one thread. On a GPU it is large enough to fill the
-    device, but takes no more than about a quarter of its memory, and leaves work for the others.
-    """
-    if on_cpu():
-        return CPU_BLOCK
-    devices = working_devices()
-    fitting = min(map(memory_bytes, devices)) // (4 * _BYTES_FOR_A_DRAW)
-    return max(min(fitting, max(32768 // len(devices), 4096)) // 1024, 1) * 1024
+from inference.devices import map_threads, on_cpu
 
 
 def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:

@@ -2,7 +2,7 @@
 
 import shlex
 import uuid
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,11 +12,14 @@ from dlmodels.base.errors import InputError, suggestion
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.mse.keys import StockChanges
 from dlmodels.mse.names import PERFECT
+from dlmodels.mse.procedures import UserFunction
 from dlmodels.mse.study_file import Keys, StudyFile
 from dlmodels.mse.summary import CaseLabels
 from dlmodels.stock.stock import Stock, stock_from_keys
 
 Names = str | Sequence[str] | None
+Subset = Mapping[str, list[str]]
+"""The names that were asked for, by `life_history`, `scenario` and `method`. No names are all."""
 
 _SECTIONS = tuple(StockChanges.model_fields)
 _BUFFER_RULE = {"category", "p_star", "sigma"}
@@ -38,7 +41,7 @@ class Method:
     interval: int | None = None
     changes: tuple[Keys, ...] = ()
     assessment: str | None = None
-    function: Callable[..., Any] | None = None
+    function: UserFunction | None = None
     perfect_buffer: float | None = None
 
 
@@ -49,7 +52,7 @@ class Case:
     Attributes:
         stock: what the operating model and the assessments both start from.
         draws: the posterior draws of a saved result, if the operating model is drawn from one.
-        truth: the operating model's changes to the stock, applied in turn.
+        operating_changes: the operating model's changes to the stock, applied in turn.
         process: its other keys.
     """
 
@@ -60,7 +63,7 @@ class Case:
     seed: int
     stock: Stock
     draws: pd.DataFrame | None
-    truth: tuple[Keys, ...]
+    operating_changes: tuple[Keys, ...]
     process: Keys
     methods: tuple[Method, ...]
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -82,12 +85,11 @@ class Case:
         for change in changes:
             # A buffer is a number or a rule, and TOML has no way to remove the other.
             advice = change.get("advice", {})
-            other = (
-                _BUFFER_RULE
-                if "buffer" in advice
-                else ["buffer"] * bool(_BUFFER_RULE & advice.keys())
-            )
-            stock = stock.replace(advice=dict.fromkeys(other)).replace(**change)
+            if "buffer" in advice:
+                stock = stock.replace(advice=dict.fromkeys(_BUFFER_RULE))
+            elif _BUFFER_RULE & advice.keys():
+                stock = stock.replace(advice={"buffer": None})
+            stock = stock.replace(**change)
         return stock
 
     def as_first_assessed(self, stock: Stock) -> Stock:
@@ -194,7 +196,7 @@ def _methods(
     stock: Stock,
     source: str,
     wanted: Sequence[str] | None,
-    functions: Mapping[str, Callable[..., Any]],
+    functions: Mapping[str, UserFunction],
 ) -> tuple[Method, ...]:
     buffers = list(dict.fromkeys(study.keys["perfect_buffers"]))
     perfect = [Method(PERFECT, perfect_buffer=buffers[0])]
@@ -202,8 +204,8 @@ def _methods(
     listed = [name for layer in layers for name in layer.get("method", {})]
     usual = list(dict.fromkeys([*(listed or _default_methods(stock, layers)), *functions]))
     reserved = [method.name for method in perfect]
-    for name in set(usual) & set(reserved) | set(listed) & set(functions):
-        raise InputError(f"{source}: the method name '{name}' is taken. Choose another.")
+    if taken := (set(usual) & set(reserved)) | (set(listed) & set(functions)):
+        raise InputError(f"{source}: the method name '{min(taken)}' is taken. Choose another.")
     known = list(dict.fromkeys([*usual, *METHOD_TITLES, *reserved]))
     chosen = [
         Method(name, function=functions[name])
@@ -215,8 +217,8 @@ def _methods(
     return (*chosen, *perfect)
 
 
-def as_subset(life_histories: Names, scenarios: Names, methods: Names) -> dict[str, list[str]]:
-    """The names that were asked for, of each kind. None are all."""
+def as_subset(life_histories: Names, scenarios: Names, methods: Names) -> Subset:
+    """The subset that these arguments ask for."""
     wanted = {"life_history": life_histories, "scenario": scenarios, "method": methods}
     return {
         key: [names] if isinstance(names, str) else list(names or [])
@@ -224,7 +226,7 @@ def as_subset(life_histories: Names, scenarios: Names, methods: Names) -> dict[s
     }
 
 
-def subset_flags(subset: Mapping[str, list[str]]) -> list[str]:
+def subset_flags(subset: Subset) -> list[str]:
     """The same, as a command gives them."""
     return [
         f"--{key.replace('_', '-')} {shlex.quote(name)}" for key in subset for name in subset[key]
@@ -234,10 +236,10 @@ def subset_flags(subset: Mapping[str, list[str]]) -> list[str]:
 def build_cases(
     study: StudyFile,
     seed: int,
-    subset: Mapping[str, Sequence[str] | None],
-    functions: Mapping[str, Callable[..., Any]],
+    subset: Subset,
+    functions: Mapping[str, UserFunction],
 ) -> list[Case]:
-    """The cases that `subset` picks by `life_history`, `scenario` and `method`."""
+    """The cases that `subset` picks."""
     top = study.keys
     histories = top.get("life_history") or {"stock": {}}
     names = _choose("life history", list(histories), subset["life_history"])
@@ -247,15 +249,12 @@ def build_cases(
     }
     every = list(dict.fromkeys(scenario for name in names for scenario in scenarios[name]))
     picked = _choose("scenario", every, subset["scenario"])
+    lone_case = every == ["base"] and len(histories) == 1
     cases = []
     for name, scenario in ((n, s) for n in names for s in scenarios[n] if s in picked):
         layers = [top, histories[name]]
         layers += [layer.get("scenario", {}).get(scenario, {}) for layer in layers]
-        source = (
-            study.source
-            if every == ["base"] and len(histories) == 1
-            else (f"{study.source} ({name}, {scenario})")
-        )
+        source = study.source if lone_case else f"{study.source} ({name}, {scenario})"
         stock, draws = _base_stock(study, layers, source)
         operating = [layer.get("operating_model", {}) for layer in layers]
         cases.append(
@@ -267,7 +266,7 @@ def build_cases(
                 seed=seed,
                 stock=stock,
                 draws=draws,
-                truth=_changes(operating),
+                operating_changes=_changes(operating),
                 process={k: v for k, v in _merged(operating).items() if k not in _SECTIONS},
                 methods=_methods(study, layers, stock, source, subset["method"], functions),
             )

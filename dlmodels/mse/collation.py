@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float, Int
 
 from dlmodels.mse import measures
 from dlmodels.mse.cases import Case
@@ -33,7 +34,11 @@ class Collated(NamedTuple):
     tables: dict[str, pd.DataFrame]
 
 
-def _by_year(years: np.ndarray, status: np.ndarray, series: measures.Series) -> pd.DataFrame:
+def _by_year(
+    years: Int[np.ndarray, " year"],
+    status: Float[np.ndarray, "replicate year"],
+    series: measures.Series,
+) -> pd.DataFrame:
     table = pd.DataFrame([measures.median_of(column) for column in status.T], years)
     table = table[["estimate", "se", "q05", "q95"]].add_prefix("status_")
     managed = years[-series["catch"].shape[1] - 1 : -1]
@@ -45,8 +50,8 @@ def _by_year(years: np.ndarray, status: np.ndarray, series: measures.Series) -> 
     )
 
 
-def joined_series(outcomes: list[Outcome]) -> dict[str, np.ndarray]:
-    """Each series of these batches, as [replicate, year]."""
+def joined_series(outcomes: list[Outcome]) -> dict[str, Float[np.ndarray, "replicate year"]]:
+    """Each series of these batches."""
     names = outcomes[0]["series"]
     return {name: np.vstack([one["series"][name] for one in outcomes]) for name in names}
 
@@ -63,7 +68,7 @@ def _collate_one(
     history, status = model.timeline.history, series["status"]
     series["status"] = status[:, history:]
     years = np.append(model.timeline.years, model.timeline.years[-1] + 1)
-    scores = measures.by_replicate(series, replicates["msy"].to_numpy(), model.plan)
+    scores = measures.by_replicate(series, replicates["msy"].to_numpy(), model.policy)
     estimates = measures.over_replicates(scores)
     paths = pd.MultiIndex.from_product(
         [replicates["replicate"], years[history:-1]], names=["replicate", "year"]
@@ -142,15 +147,15 @@ def describe_case(case: Case, replicates: pd.DataFrame) -> CaseSettings:
             "priors": {name: prior.describe() for name, prior in built._priors.items()}
             if built
             else {},
-            "advice": built.stock.settings.get("advice", {}) if built else {},
+            "advice": built.stock.sections.advice.given() if built else {},
         }
     return {
         **case.labels(),
         "units": case.stock.units,
         "first_year": case.stock.advice_year,
-        "target_status": model.plan.target_status,
-        "overfished_status": model.plan.overfished_status,
-        "control_rule": model.settings["advice"]["control_rule"],
+        "target_status": model.policy.target_status,
+        "overfished_status": model.policy.overfished_status,
+        "control_rule": model.control_rule,
         "from_result": case.draws is not None,
         "process": {"collapse_status": model.collapse_status} | case.process,
         "truth": own.loc[:, "b0":"status"].median().to_dict(),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.mse.cases import Case
 from dlmodels.mse.timeline import Timeline
@@ -15,23 +16,22 @@ def replicate_stream(seed: int, replicate: int, use: str, count: int = 0) -> np.
     return np.random.default_rng([seed, replicate, zlib.crc32(use.encode()), count])
 
 
-class Luck(NamedTuple):
-    """Arrays of shape [replicate, year], from the first year of the history.
+class Deviates(NamedTuple):
+    """A batch's process, implementation and observation errors, from the history's first year."""
 
-    Attributes:
-        deviations: the log of recruitment over the curve's value, with one more year.
-        implementation: the catch that is reported, over the limit.
-        reporting: the catch that is reported, over the true catch.
-        survey: standard normals, as [replicate, observation].
-    """
-
-    deviations: np.ndarray
-    implementation: np.ndarray
-    reporting: np.ndarray
-    survey: np.ndarray
+    recruitment: Float[np.ndarray, "replicate year+1"]
+    """The log of recruitment over the curve's value."""
+    implementation: Float[np.ndarray, "replicate year"]
+    """The catch that is reported, over the limit."""
+    reporting: Float[np.ndarray, "replicate year"]
+    """The catch that is reported, over the true catch."""
+    survey: Float[np.ndarray, "replicate observation"]
+    """Standard normals."""
 
 
-def _deviations(case: Case, timeline: Timeline, replicate: int, attempt: int) -> np.ndarray:
+def _recruitment(
+    case: Case, timeline: Timeline, replicate: int, attempt: int
+) -> Float[np.ndarray, " year+1"]:
     """e(y) = r e(y - 1) + sqrt(1 - r^2) n(y), less half its variance for a mean exp(e) of one."""
     sd, correlation = case.process["recruitment_sd"], case.process.get("autocorrelation", 0)
     past = replicate_stream(case.seed, replicate, "history", attempt).normal(size=timeline.history)
@@ -45,13 +45,18 @@ def _deviations(case: Case, timeline: Timeline, replicate: int, attempt: int) ->
     return deviations
 
 
-def _factors(keys: Mapping[str, Any], normals: np.ndarray) -> np.ndarray:
+def _factors(
+    keys: Mapping[str, Any], normals: Float[np.ndarray, "replicate year"]
+) -> Float[np.ndarray, "replicate year"]:
+    """Lognormal errors with the `mean` and `log_sd` of these keys."""
     log_sd = keys.get("log_sd", 0)
     return keys.get("mean", 1) * np.exp(log_sd * normals - log_sd**2 / 2)
 
 
-def draw_luck(case: Case, timeline: Timeline, replicates: Sequence[tuple[int, int]]) -> Luck:
-    """The luck of each replicate, given which attempt at its history this is."""
+def draw_deviates(
+    case: Case, timeline: Timeline, replicates: Sequence[tuple[int, int]]
+) -> Deviates:
+    """The deviates of each replicate, given which attempt at its history this is."""
 
     def normals(use: str, count: int) -> np.ndarray:
         return np.array(
@@ -66,8 +71,8 @@ def draw_luck(case: Case, timeline: Timeline, replicates: Sequence[tuple[int, in
         for (name, month), rows in timeline.schedule.groupby(["index", "month"]):
             by_year = normals(f"index {name} {month}", len(years))
             survey[:, rows.index] = by_year[:, rows["year"] - years[0]]
-    return Luck(
-        np.array([_deviations(case, timeline, *pair) for pair in replicates]),
+    return Deviates(
+        np.array([_recruitment(case, timeline, *pair) for pair in replicates]),
         _factors(case.process.get("implementation", {}), normals("implementation", len(years))),
         np.where(misreported, _factors(reporting, normals("reporting", len(years))), 1.0),
         survey,

@@ -7,6 +7,7 @@ from pydantic import Field
 from dlmodels.settings.section import Inside, Positive, Section, Whole
 
 STUDY_FORMAT = 1
+MOST_REPLICATES = 100_000
 
 LogSd = Annotated[float, Field(ge=0, le=3)]
 Years = Annotated[Whole, Field(ge=1, le=200)]
@@ -78,6 +79,6 @@ class StudyKeys(LifeHistory):
     name: Annotated[str, Field(min_length=1)] = "Study"
     description: str | None = None
     years: Annotated[Whole, Field(ge=2, le=200)] = 25
-    replicates: Annotated[Whole, Field(ge=1, le=100_000)] = 100
+    replicates: Annotated[Whole, Field(ge=1, le=MOST_REPLICATES)] = 100
     perfect_buffers: Annotated[list[Buffer], Field(min_length=1)] = Field(default=[1.0])
     life_history: dict[str, LifeHistory] | None = None

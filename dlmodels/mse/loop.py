@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.mse.deviates import replicate_stream
-from dlmodels.mse.operating_model import OperatingModel, Start, Truth
-from dlmodels.mse.procedures import Decision, ManagerData, Perfect, Procedure
+from dlmodels.mse.operating_model import OperatingModel
+from dlmodels.mse.procedures import Decision, ManagerData, PerfectInformation, Procedure
 
 Outcome = dict[str, Any]
 """A batch as JSON holds it. `replicates` and `assessments` are lists of records. Each of `series`
@@ -23,14 +24,14 @@ class _Batch:
 
     def __init__(self, model: OperatingModel, replicates: range) -> None:
         self.model, self.timeline, self.replicates = model, model.timeline, replicates
-        self.start: Start = model.start(replicates)
-        self.truth: Truth = self.start.truth
+        self.past = model.simulate_history(replicates)
+        self.state = self.past.state
         count, history, years = len(replicates), self.timeline.history, model.case.years
-        self.status = np.pad(self.start.status, [(0, 0), (0, years)])
+        self.status = np.pad(self.past.status, [(0, 0), (0, years)])
         self.series = {name: np.zeros((count, years)) for name in _SERIES}
-        self.reported = np.pad(model.history_catch, (0, years)) * self.start.luck.reporting
-        self.factors = model.observation_factors(self.start)
-        self.index = self.start.abundance * self.factors
+        self.reported = np.pad(model.history_catch, (0, years)) * self.past.deviates.reporting
+        self.factors = model.observation_factors(self.past)
+        self.index = self.past.abundance * self.factors
         if self.timeline.schedule is not None:
             self.index = np.where(self.timeline.real, self.timeline.schedule["value"], self.index)
         self.alive = np.ones(count, bool)
@@ -49,34 +50,36 @@ class _Batch:
             int(years[row]), catch.rename("catch"), indices, float(self.last_limit[place])
         )
 
-    def advance(self, row: int, limit: np.ndarray, exact: bool) -> None:
+    def advance(self, row: int, limit: Float[np.ndarray, " replicate"], exact: bool) -> None:
         """Fish to `limit` in the year of this row: with its errors, unless it is `exact`."""
-        luck = self.start.luck
-        wanted = limit if exact else limit * luck.implementation[:, row] / luck.reporting[:, row]
-        ofl = self.truth.ruled_ofl(self.model.ofl_rule)
-        following, taken, supplied, measured = self.model.fish(
-            self.start, self.truth, row, wanted * self.alive
+        deviates = self.past.deviates
+        wanted = (
+            limit if exact else limit * deviates.implementation[:, row] / deviates.reporting[:, row]
         )
-        for name, values in zip(_SERIES, (limit, taken, ofl, self.truth.ofl), strict=True):
+        ofl = self.state.ruled_ofl(self.model.ofl_rule)
+        following, taken, supplied, measured = self.model.fish(
+            self.past, self.state, row, wanted * self.alive
+        )
+        for name, values in zip(_SERIES, (limit, taken, ofl, self.state.ofl), strict=True):
             self.series[name][:, row - self.timeline.history] = values * self.alive
         for observation, abundance in measured.items():
             if not self.timeline.real[observation]:
                 self.index[:, observation] = abundance * self.factors[:, observation]
-        self.reported[:, row], self.last_limit = taken * luck.reporting[:, row], limit
+        self.reported[:, row], self.last_limit = taken * deviates.reporting[:, row], limit
         self.alive &= supplied & (following.status >= self.model.collapse_status)
-        self.truth, self.status[:, row + 1] = following, following.status * self.alive
+        self.state, self.status[:, row + 1] = following, following.status * self.alive
 
     def true_values(self, place: int, status_year: int) -> dict[str, float]:
         """What an assessment made now is trying to estimate."""
-        true = {name: float(values[place]) for name, values in self.start.parameters.items()}
-        status = float(self.truth.status[place])
+        true = {name: float(values[place]) for name, values in self.past.parameters.items()}
+        status = float(self.state.status[place])
         return true | {
             "natural_mortality_male": true.get("natural_mortality_male", true["natural_mortality"]),
             "fmsy_over_m": true["fmsy"] / true["natural_mortality"],
             "status": float(self.status[place, status_year - self.timeline.years[0]]),
             "current_status": status,
             "current_biomass": status * true["b0"],
-            "ofl": float(self.truth.ofl[place]),
+            "ofl": float(self.state.ofl[place]),
         }
 
 
@@ -97,7 +100,7 @@ def _record(
 
 def run_loop(
     model: OperatingModel,
-    manager: Procedure | Perfect,
+    manager: Procedure | PerfectInformation,
     replicates: range,
     wanted: int,
     interrupt: Callable[[], None] = lambda: None,
@@ -111,8 +114,8 @@ def run_loop(
     planned = np.zeros((len(replicates), model.case.years))
     records = []
     for offset, year in enumerate(model.timeline.years[history:].tolist()):
-        if isinstance(manager, Perfect):
-            planned[:, offset] = manager.buffer * batch.truth.ruled_ofl(manager.rule)
+        if isinstance(manager, PerfectInformation):
+            planned[:, offset] = manager.buffer * batch.state.ruled_ofl(manager.rule)
         elif offset % manager.interval == 0:
             for place in np.flatnonzero(batch.alive[:wanted]).tolist():
                 interrupt()
@@ -123,10 +126,12 @@ def run_loop(
                 coming = np.minimum(np.arange(model.case.years - offset), len(limits) - 1)
                 planned[place, offset:] = np.array(limits)[coming]
                 records.append(_record(batch, place, year, decision, manager))
-        batch.advance(history + offset, planned[:, offset].copy(), isinstance(manager, Perfect))
-    truths = {name: batch.start.parameters[name] for name in _KEPT}
+        batch.advance(
+            history + offset, planned[:, offset].copy(), isinstance(manager, PerfectInformation)
+        )
+    truths = {name: batch.past.parameters[name] for name in _KEPT}
     table = pd.DataFrame(
-        {"replicate": np.add(replicates, 1), **truths, "histories": batch.start.attempts}
+        {"replicate": np.add(replicates, 1), **truths, "histories": batch.past.attempts}
     )
     series = {"status": batch.status} | batch.series
     return {

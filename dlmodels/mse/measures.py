@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Bool, Float
 from scipy.special import betainc
 
 from dlmodels.advice.projection import HarvestPolicy
@@ -14,21 +15,27 @@ _LEVELS = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "q
 # A value that is set exactly at a threshold meets it only to rounding.
 _SLACK = 1 + 1e-8
 
-Series = Mapping[str, np.ndarray]
-"""[replicate, year]. `status` runs from the first year of management to the one after the last."""
+Series = Mapping[str, Float[np.ndarray, "replicate year"]]
+"""`status` runs from the first year of management to the one after the last."""
 
 
 def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def mean_of(values: np.ndarray) -> Estimate:
+def mean_and_error(values: Float[np.ndarray, " replicate"]) -> tuple[float, float | None]:
     """The mean over replicates, and its standard error."""
     error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    return {"estimate": float(np.mean(values)), "se": _finite(error)}
+    return float(np.mean(values)), _finite(error)
 
 
-def median_of(values: np.ndarray) -> Estimate:
+def mean_of(values: Float[np.ndarray, " replicate"]) -> Estimate:
+    """The same, as a summary gives them."""
+    mean, error = mean_and_error(values)
+    return {"estimate": mean, "se": error}
+
+
+def median_of(values: Float[np.ndarray, " replicate"]) -> Estimate:
     """The median over replicates, its standard error (Maritz & Jarrett 1978), and quantiles.
 
     A figure that is infinite is None.
@@ -44,23 +51,27 @@ def median_of(values: np.ndarray) -> Estimate:
     return cast(Estimate, {name: _finite(value) for name, value in figures.items()})
 
 
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+def _ratio(
+    top: Float[np.ndarray, " replicate"], bottom: Float[np.ndarray, " replicate"]
+) -> Float[np.ndarray, " replicate"]:
     """Something over nothing is infinite, and nothing over nothing is zero."""
     return np.divide(top, bottom, out=np.where(top > 0, np.inf, 0.0), where=bottom > 0)
 
 
-def overfishing(series: Series, threshold: str = "true_ofl") -> np.ndarray:
-    """[replicate, year]. A year after a collapse counts, so that no collapse improves a score."""
+def overfishing(series: Series, threshold: str = "true_ofl") -> Bool[np.ndarray, "replicate year"]:
+    """A year after a collapse counts, so that no collapse improves a score."""
     return (series["catch"] > _SLACK * series[threshold]) | (series["status"][:, :-1] == 0)
 
 
-def _variability(series: Series, years: int | None) -> np.ndarray:
+def _variability(series: Series, years: int | None) -> Float[np.ndarray, " replicate"]:
     """Eq. 5, in percent, for the limits that were set before any collapse."""
     limits, fished = series["limit"][:, :years], (series["status"][:, :-1] > 0)[:, :years]
     return 100 * _ratio(np.sum(np.abs(np.diff(limits)) * fished[:, 1:], axis=1), limits.sum(axis=1))
 
 
-def by_replicate(series: Series, msy: np.ndarray, plan: HarvestPolicy) -> pd.DataFrame:
+def by_replicate(
+    series: Series, msy: Float[np.ndarray, " replicate"], policy: HarvestPolicy
+) -> pd.DataFrame:
     """Each measure in each replicate. A probability is the mean of its column."""
     final, catch = series["status"][:, -1], series["catch"]
     return pd.DataFrame(
@@ -68,8 +79,8 @@ def by_replicate(series: Series, msy: np.ndarray, plan: HarvestPolicy) -> pd.Dat
             "final_status": final,
             "probability_overfishing": overfishing(series).mean(axis=1),
             "probability_above_fmsy": overfishing(series, "catch_at_fmsy").mean(axis=1),
-            "probability_below_target": 1.0 * (_SLACK * final < plan.target_status),
-            "probability_overfished": 1.0 * (_SLACK * final < plan.overfished_status),
+            "probability_below_target": 1.0 * (_SLACK * final < policy.target_status),
+            "probability_overfished": 1.0 * (_SLACK * final < policy.overfished_status),
             "probability_extinct": 1.0 * (final == 0),
             "ofl_share": _ratio(catch.sum(axis=1), series["true_ofl"].sum(axis=1)),
             "aav": _variability(series, None),

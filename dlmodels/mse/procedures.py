@@ -32,6 +32,10 @@ class ManagerData:
     last_limit: float
 
 
+UserFunction = Callable[[ManagerData], Any]
+"""A user's procedure. What it returns is checked."""
+
+
 class Decision(NamedTuple):
     """The outcome of one use of a procedure.
 
@@ -59,7 +63,7 @@ class Procedure(Protocol):
         """Set limits. `seed` differs between replicates and years."""
 
 
-class Perfect(NamedTuple):
+class PerfectInformation(NamedTuple):
     """A manager who knows the truth, and whose limit is caught exactly."""
 
     buffer: float
@@ -70,7 +74,7 @@ class Perfect(NamedTuple):
 class UserProcedure:
     """A function from `ManagerData` to a limit, or to one for each coming year."""
 
-    function: Callable[[ManagerData], Any]
+    function: UserFunction
     interval: int
 
     def decide(self, data: ManagerData, seed: int) -> Decision:
@@ -99,7 +103,7 @@ class FileFunction:
     def __call__(self, data: ManagerData) -> Any:
         return self._function()(data)
 
-    def _function(self) -> Callable[[ManagerData], Any]:
+    def _function(self) -> UserFunction:
         names = _run_file(self.path, self.text)
         if not callable(names.get(self.name)):
             defined = [name for name in names if isinstance(names[name], types.FunctionType)]

@@ -11,7 +11,7 @@ from dlmodels.execution.checkpoints import Checkpoints, checkpointed
 from dlmodels.execution.fingerprints import describe, digest
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
 from dlmodels.mse import collation
-from dlmodels.mse.cases import Case, Names, as_subset, build_cases, subset_flags
+from dlmodels.mse.cases import Case, Names, Subset, as_subset, build_cases, subset_flags
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.result import MSEResult
@@ -64,8 +64,9 @@ def run_mse(
     if workers is not None:
         require_whole("workers", workers, 1, 4096)
     functions = dict(procedures or {})
-    for name in [name for name, function in functions.items() if not callable(function)]:
-        raise InputError(f"procedures, {name}: give a function of the manager's data.")
+    for name, function in functions.items():
+        if not callable(function):
+            raise InputError(f"procedures, {name}: give a function of the manager's data.")
     file = read_study(study, preset, replicates)
     subset = as_subset(life_histories, scenarios, methods)
     cases = build_cases(file, int(seed), subset, functions)
@@ -127,7 +128,7 @@ def _summary(
     file: StudyFile,
     cases: list[Case],
     collated: collation.Collated,
-    subset: Mapping[str, list[str]],
+    subset: Subset,
 ) -> MSESummary:
     perfect = {method.name for method in cases[0].methods if method.perfect_buffer is not None}
     unlisted = perfect - set(subset["method"])
@@ -162,6 +163,6 @@ def _setting_warnings(cases: list[Case]) -> list[str]:
     """What building the assessments warned of, once each."""
     models = [getattr(manager, "model", None) for case in cases for manager in prepare(case)[1]]
     warnings = [warning for model in models if model for warning in model._warnings]
-    if any("catch_error" in case.stock.settings for case in cases):
+    if any(case.stock.sections.catch_error is not None for case in cases):
         warnings.append("The stock's [catch_error] was not used. Set operating_model.reporting.")
     return list(dict.fromkeys(warnings))

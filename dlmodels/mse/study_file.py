@@ -15,7 +15,8 @@ import tomli_w
 from dlmodels.assessment.result import load_result
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_choice, require_whole
-from dlmodels.mse.keys import STUDY_FORMAT, StudyKeys
+from dlmodels.base.labels import METHODS
+from dlmodels.mse.keys import MOST_REPLICATES, STUDY_FORMAT, StudyKeys
 from dlmodels.mse.names import PRESETS
 from dlmodels.mse.procedures import FileFunction
 from dlmodels.stock.file import parse_toml, read_stock, stock_files
@@ -52,7 +53,7 @@ class StudyFile:
         self.files[name] = data
         return name
 
-    def _gather(self, layer: Keys, folder: Path, place: str) -> None:
+    def gather(self, layer: Keys, folder: Path, place: str) -> None:
         """Read the files that one layer names, and rename them."""
 
         def found(key: str, name: str) -> Path:
@@ -67,10 +68,8 @@ class StudyFile:
         if "stock" in layer and "result" in layer:
             raise InputError(f"{self.source}, {place}result: it brings its own stock. Remove one.")
         if isinstance(layer.get("stock"), str):
-            stock, prefix = (
-                read_stock(found("stock", layer["stock"])),
-                f"stock{len(self.contents) + 1}",
-            )
+            stock = read_stock(found("stock", layer["stock"]))
+            prefix = f"stock{len(self.contents) + 1}"
             self.files |= {
                 f"{prefix}/{name}": text.encode() for name, text in stock_files(stock).items()
             }
@@ -91,7 +90,8 @@ class StudyFile:
             self.contents[layer["result"]] = content
         for method, keys in layer.get("method", {}).items():
             if "function" in keys:
-                key, (file, _, name) = f"method.{method}.function", keys["function"].rpartition(":")
+                key = f"method.{method}.function"
+                file, _, name = keys["function"].rpartition(":")
                 if not file or not name.isidentifier():
                     raise InputError(f'{self.source}, {place}{key}: write it as "rules.py:advise".')
                 path = found(key, file)
@@ -104,7 +104,7 @@ class StudyFile:
 
 def _posterior(path: Path) -> tuple[Stock, pd.DataFrame]:
     result = load_result(path)
-    if result.summary["method"] not in ("xsss", "sss"):
+    if not METHODS[result.summary["method"]].has_ages:
         raise InputError(
             f"{path}: an operating model needs ages, and this is a result of "
             f"{result.summary['method']}. Assess the stock with --method xsss or sss."
@@ -144,11 +144,11 @@ def read_study(
         )
     checked = validate_keys(StudyKeys, STUDY_FORMAT, keys, source).model_dump(exclude_none=True)
     if replicates is not None:
-        require_whole("replicates", replicates, 1, 100_000)
+        require_whole("replicates", replicates, 1, MOST_REPLICATES)
         checked["replicates"] = int(replicates)
     found = StudyFile(source, copy.deepcopy(checked))
     for layer, place in _layers(found.keys):
-        found._gather(layer, folder, place)
+        found.gather(layer, folder, place)
     try:
         found.inputs()
     except TypeError as error:

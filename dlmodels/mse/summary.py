@@ -94,7 +94,7 @@ class CaseSettings(CaseLabels):
     first_year: int
     target_status: float
     overfished_status: float
-    control_rule: Any
+    control_rule: str | list[list[float]] | None
     from_result: bool
     process: dict[str, Any]
     truth: dict[str, float]

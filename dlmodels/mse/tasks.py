@@ -14,23 +14,23 @@ from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.loop import Outcome, run_loop
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel
-from dlmodels.mse.procedures import Perfect, Procedure, UserProcedure
+from dlmodels.mse.procedures import PerfectInformation, Procedure, UserProcedure
 from dlmodels.results.summary import versions
 from dlmodels.settings.resolver import Resolver
 
-Managers = list[Procedure | Perfect]
+Managers = list[Procedure | PerfectInformation]
 
 _MOST_PREPARED = 64
 _prepared: OrderedDict[str, tuple[OperatingModel, Managers]] = OrderedDict()
 _preparing = threading.Lock()
 
 
-def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | Perfect:
+def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | PerfectInformation:
     if method.perfect_buffer is not None:
         stock = case.changed(f"method.{method.name}", method.changes)
         own = any("control_rule" in change["advice"] for change in method.changes)
-        rule = control_rule(Resolver(stock, method.name), "none") if own else model.plan.rule
-        return Perfect(float(method.perfect_buffer), rule)
+        rule = control_rule(Resolver(stock, method.name), "none") if own else model.policy.rule
+        return PerfectInformation(float(method.perfect_buffer), rule)
     if method.function is not None:
         return UserProcedure(method.function, method.interval or 1)
     return build_assessment(case, method, model.timeline)
@@ -38,8 +38,8 @@ def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | P
 
 def _refuse_float32(case: Case) -> None:
     places = {f"method.{method.name}": method.changes for method in case.methods}
-    for place, changes in ({"operating_model": case.truth} | places).items():
-        if case.changed(place, changes).settings.get("model", {}).get("precision") == "float32":
+    for place, changes in ({"operating_model": case.operating_changes} | places).items():
+        if case.changed(place, changes).sections.model.precision == "float32":
             raise case.error("model.precision", "a closed loop needs float64. Remove it.")
 
 

@@ -16,6 +16,7 @@ import pytest
 
 import dlmodels
 import inference
+from dlmodels.execution import devices
 from dlmodels.methods import blocks, precision
 from dlmodels.methods import stock_reduction as engine
 from inference import nuts, sampling
@@ -164,9 +165,9 @@ def test_work_is_shared_among_devices_and_gives_the_result_of_one(work):
 )
 def test_a_block_follows_the_devices_and_their_memory(monkeypatch, gigabytes, count, size):
     device = SimpleNamespace(memory_stats=lambda: {"bytes_limit": gigabytes * 2**30})
-    monkeypatch.setattr(blocks, "on_cpu", lambda: False)
-    monkeypatch.setattr(blocks, "working_devices", lambda: [device] * count)
-    assert blocks.block_size() == size
+    monkeypatch.setattr(devices, "on_cpu", lambda: False)
+    monkeypatch.setattr(devices, "working_devices", lambda: [device] * count)
+    assert devices.block_size() == size
 
 
 @pytest.mark.skipif(jax.default_backend() != "cpu", reason="there is a GPU")

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize
 
 import dlmodels
-from dlmodels.mse.deviates import draw_luck
+from dlmodels.mse.deviates import draw_deviates
 from dlmodels.mse.tasks import prepare
 from dlmodels.mse.timeline import build_timeline
 from tests.references.comparisons import assert_mean
@@ -103,11 +103,11 @@ def test_a_noisy_replicate_matches_a_plain_simulation_from_its_first_year():
     errors = {"implementation": {"mean": 1.1, "log_sd": 0.1}, "reporting": {"mean": 0.9}}
     study = toy_study(errors, replicates=1)
     result, case = run(study, watch), only_case(study)
-    luck = draw_luck(case, build_timeline(case), [(0, 0)])
+    deviates = draw_deviates(case, build_timeline(case), [(0, 0)])
     catch, limit = paths(result, "catch")[0], paths(result, "limit")[0]
-    np.testing.assert_allclose(catch, limit * luck.implementation[0, 20:] / 0.9)
+    np.testing.assert_allclose(catch, limit * deviates.implementation[0, 20:] / 0.9)
     b0 = result.tables["replicates"]["b0"][0]
-    status, abundance = PlainStock(study).history(b0, [*CATCH, *catch], luck.deviations[0])
+    status, abundance = PlainStock(study).history(b0, [*CATCH, *catch], deviates.recruitment[0])
     assert status[20] == pytest.approx(0.35, rel=1e-6)
     by_year = result.tables["by_year"].query("method == 'own'")
     np.testing.assert_allclose(by_year["median_status"], status, rtol=1e-6)
@@ -120,20 +120,22 @@ def test_a_noisy_replicate_matches_a_plain_simulation_from_its_first_year():
         limit[-2],
     )
     np.testing.assert_allclose(last.catch, [*CATCH, *0.9 * catch[:-1]])
-    index = abundance[8:] * np.exp(0.2 * luck.survey[0])
+    index = abundance[8:] * np.exp(0.2 * deviates.survey[0])
     np.testing.assert_allclose(last.indices["value"], index[:-1], rtol=1e-6)
 
 
-def test_the_luck_has_its_stated_moments():
+def test_the_deviates_have_their_stated_moments():
     case = only_case(toy_study({"implementation": {"mean": 1.2, "log_sd": 0.3}}))
-    luck = draw_luck(case, build_timeline(case), [(replicate, 0) for replicate in range(4000)])
-    errors = luck.deviations + 0.4**2 / 2
+    deviates = draw_deviates(
+        case, build_timeline(case), [(replicate, 0) for replicate in range(4000)]
+    )
+    errors = deviates.recruitment + 0.4**2 / 2
     years = [0, 19, 20, 31]
-    assert_mean(np.exp(luck.deviations[:, years]), 1)
+    assert_mean(np.exp(deviates.recruitment[:, years]), 1)
     assert_mean(errors[:, years] ** 2, 0.4**2)
     assert_mean(errors[:, years] * errors[:, np.add(years, 1)], 0.5 * 0.4**2)
-    assert_mean(luck.implementation[:, 25], 1.2)
-    assert_mean(luck.survey[:, 3] * errors[:, 11], 0)
+    assert_mean(deviates.implementation[:, 25], 1.2)
+    assert_mean(deviates.survey[:, 3] * errors[:, 11], 0)
 
 
 def test_procedures_meet_the_same_futures_whatever_else_is_run():

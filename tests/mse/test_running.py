@@ -199,7 +199,7 @@ def test_the_preset_is_the_papers_design():
         names = [method.name for method in case.methods]
         assert names == ["dcac", "dbsra", "xdbsra", "xsss", "perfect", "perfect-0.69"]
         assumed = case.changed("", case.methods[3].changes).settings["priors"]
-        true = case.changed("", [case.truth[-1]]).settings["priors"]["status"]["value"]
+        true = case.changed("", [case.operating_changes[-1]]).settings["priors"]["status"]["value"]
         means = [assumed[name]["mean"] for name in ("status", "fmsy_over_m", "steepness")]
         found[case.life_history, case.scenario] = (true, *means)
         assert (case.stock.advice_year, case.years) == (51, 25)

@@ -15,7 +15,7 @@ import pandas as pd
 from jax import Array
 
 from dlmodels.analysis.fit import Fit, run_draws
-from dlmodels.methods.blocks import CPU_BLOCK
+from dlmodels.execution.devices import CPU_BLOCK
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS, Parameters

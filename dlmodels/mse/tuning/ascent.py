@@ -9,6 +9,7 @@ import numpy as np
 import optax
 import pandas as pd
 from jax import Array
+from jaxtyping import Float
 
 from dlmodels.advice.control_rules import Ramp
 from dlmodels.mse.tuning.search import LEAST_BUFFER
@@ -28,8 +29,10 @@ _HIGHEST = np.array([1.0, 0.95, 0.9])
 
 
 @partial(jax.jit, static_argnums=1)
-def catch_and_risk(loop: SmoothLoop, risk: str, point: Array, width: Array) -> tuple[Array, Array]:
-    """Their Jacobian, as [2, coordinate], and their values."""
+def catch_and_risk(
+    loop: SmoothLoop, risk: str, point: Float[Array, " coordinate"], width: Float[Array, ""]
+) -> tuple[Float[Array, "2 coordinate"], Float[Array, "2"]]:
+    """Their Jacobian, and their values."""
 
     def outcome(point: Array) -> tuple[Array, Array]:
         rule = loop.rule if len(point) == 1 else Ramp(point[1], point[1] * point[2])
@@ -40,7 +43,7 @@ def catch_and_risk(loop: SmoothLoop, risk: str, point: Array, width: Array) -> t
     return jax.jacfwd(outcome, has_aux=True)(point)
 
 
-def _settings(point: np.ndarray) -> Settings:
+def _settings(point: Float[np.ndarray, " coordinate"]) -> Settings:
     if len(point) == 1:
         return Settings(float(point[0]))
     return Settings(float(point[0]), f"{100 * point[1]:.1f}-{100 * point[1] * point[2]:.1f}")

@@ -1,14 +1,17 @@
 """One call from a study to the tuned settings of each method in each case."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import jax
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_choice, require_number, require_whole
+from dlmodels.base.labels import METHODS
 from dlmodels.base.progress import long_progress
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Method, Names, as_subset, build_cases, subset_flags
+from dlmodels.mse.keys import MOST_REPLICATES
 from dlmodels.mse.names import PERFECT, RISKS
 from dlmodels.mse.study_file import StudySource, read_study
 from dlmodels.mse.summary import MethodLabels
@@ -16,13 +19,12 @@ from dlmodels.mse.tasks import prepare
 from dlmodels.mse.tuning import search
 from dlmodels.mse.tuning.ascent import ascend
 from dlmodels.mse.tuning.result import Tuning
-from dlmodels.mse.tuning.smooth_loop import build_smooth_loop, obstacle
+from dlmodels.mse.tuning.smooth_loop import build_smooth_loop, why_not_smooth
 from dlmodels.mse.tuning.summary import Tuned, TuningSummary
 from dlmodels.mse.tuning.trials import Settings, Trial, run_trial, with_settings
 from dlmodels.results.summary import SUMMARY_FORMAT, versions
 
 _SEARCHED_RULES = ("none", "25-5", "40-10", "60-20")
-_MOST_REPLICATES = 100_000
 
 
 class _Goal(NamedTuple):
@@ -33,15 +35,16 @@ class _Goal(NamedTuple):
 
 
 def _tune_one(case: Case, method: Method, goal: _Goal) -> dict[str, pd.DataFrame]:
-    def trials_of(rule: str | None, buffers: Any) -> list[Trial]:
+    def trials_of(rule: str | None, buffers: Iterable[float]) -> list[Trial]:
         def run(buffer: float) -> Trial:
             return run_trial(case, method, Settings(buffer, rule), goal.risk, goal.replicates)
 
         return search.search_buffer(run, buffers, goal.limit)
 
     model, (manager,) = prepare(with_settings(case, method, Settings(1.0)))
-    with_rule = goal.with_rule and method.assessment != "dcac"
-    reason, found, steps = obstacle(model, manager), None, pd.DataFrame()
+    has_status = method.assessment is None or METHODS[method.assessment].has_trajectory
+    with_rule = goal.with_rule and has_status
+    reason, found, steps = why_not_smooth(model, manager), None, pd.DataFrame()
     if reason is None:
         with jax.enable_x64(True):
             loop = build_smooth_loop(model, manager, goal.replicates)  # type: ignore[arg-type]
@@ -88,9 +91,10 @@ def _warnings(row: Tuned, goal: _Goal) -> list[str]:
 def _tunable(case: Case, asked: list[str]) -> list[Method]:
     """A perfect manager is tuned only on request, and a user's function never."""
     wants_perfect = PERFECT in [name.lower() for name in asked]
-    for method in [method for method in case.methods if method.function and asked]:
+    functions = [method.name for method in case.methods if method.function]
+    if asked and functions:
         raise case.error(
-            f"method.{method.name}", "a function has no buffer. Choose another method."
+            f"method.{functions[0]}", "a function has no buffer. Choose another method."
         )
     chosen = [m for m in case.methods if m.assessment or (wants_perfect and m.name == PERFECT)]
     if not chosen:
@@ -132,18 +136,16 @@ def tune(
     """
     require_whole("seed", seed, 0)
     if replicates is not None:
-        require_whole("replicates", replicates, 2, _MOST_REPLICATES)
-    file, subset = (
-        read_study(study, preset, replicates),
-        as_subset(life_histories, scenarios, methods),
-    )
+        require_whole("replicates", replicates, 2, MOST_REPLICATES)
+    file = read_study(study, preset, replicates)
+    subset = as_subset(life_histories, scenarios, methods)
     goal = _Goal(
         require_choice("risk", risk, RISKS),
         require_number("limit", limit, 0.001, 0.999),
         bool(control_rule),
         file.keys["replicates"],
     )
-    require_whole("replicates", goal.replicates, 2, _MOST_REPLICATES)
+    require_whole("replicates", goal.replicates, 2, MOST_REPLICATES)
     cases = build_cases(file, int(seed), subset, {})
     jobs = [(case, method) for case in cases for method in _tunable(case, subset["method"])]
     for case in cases:

@@ -5,90 +5,104 @@ under a threshold) is a logistic curve of a log ratio, whose scale is `width`. A
 runs on, with a weight that falls to zero. As the width shrinks, this becomes the real loop.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jaxtyping import Float
 
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
+from dlmodels.advice.projection import ProjectionState
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.outlooks import start_outlook
+from dlmodels.methods.populations.age_structured import AgePopulation
 from dlmodels.mse.assessments import CatchOnly
 from dlmodels.mse.names import BATCH
-from dlmodels.mse.operating_model import OperatingModel, Truth, fish_one_year
-from dlmodels.mse.procedures import Perfect
+from dlmodels.mse.operating_model import OperatingModel, TrueState, fish_one_year
+from dlmodels.mse.procedures import PerfectInformation
 
 _DRAWS = 2048
 
 
-class _Knowing(NamedTuple):
-    """The perfect manager."""
-
-    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
-        return self, buffer * truth.ruled_ofl(rule)
+_Scalar = Float[Array, ""]
 
 
-class _Constant(NamedTuple):
+class _SmoothManager(Protocol):
+    """A procedure as a pytree."""
+
+    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+        """The manager a year later, and this year's limit: for each replicate, or one for all."""
+
+
+class _PerfectManager(NamedTuple):
+    """The manager who knows the truth."""
+
+    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+        return self, buffer * state.ruled_ofl(rule)
+
+
+class _ConstantCatch(NamedTuple):
     """DCAC."""
 
-    ofl: Any
+    ofl: Float[Any, ""]
 
-    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
+    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
         return self, buffer * self.ofl
 
 
-class _Projecting(NamedTuple):
+class _ProjectedCatch(NamedTuple):
     """DB-SRA or SSS, whose draws take each limit in turn, as in `advice.projection`."""
 
-    outlook: Any
-    most: Any
-    """[draw]: the cap on the OFL."""
+    draws: ProjectionState
+    ofl_cap: Float[Any, " draw"]
 
-    def limit(self, buffer: Array, rule: ControlRule, truth: Truth) -> tuple[Any, Array]:
-        ofl = jnp.median(jnp.minimum(self.outlook.catch_at(1.0), self.most))
-        limit = buffer * ofl * rule.share(jnp.median(self.outlook.status))
-        return self._replace(outlook=self.outlook.after(limit)[0]), limit
+    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+        ofl = jnp.median(jnp.minimum(self.draws.catch_at(1.0), self.ofl_cap))
+        limit = buffer * ofl * rule.share(jnp.median(self.draws.status))
+        return self._replace(draws=self.draws.after(limit)[0]), limit
 
 
 class SmoothLoop(NamedTuple):
-    """A case's replicates when management begins, and their manager. Replicates are last."""
+    """A case's replicates when management begins, and their manager."""
 
-    population: Any
-    parameters: dict[str, Any]
-    ofl_fishing: Any
-    truth: Truth
-    strength: Any
-    """[year, replicate]: next year's recruitment over the curve's value."""
-    overage: Any
-    """[year, replicate]: the true catch over the limit."""
+    population: AgePopulation
+    parameters: dict[str, Float[Any, " replicate"]]
+    ofl_fishing: Float[Any, "fleet replicate"]
+    state: TrueState
+    strength: Float[Any, "year replicate"]
+    """Next year's recruitment over the curve's value."""
+    overage: Float[Any, "year replicate"]
+    """The true catch over the limit."""
     ofl_rule: ControlRule
-    thresholds: dict[str, Any]
-    manager: Any
+    thresholds: dict[str, float]
+    manager: _SmoothManager
     rule: ControlRule
     """The manager's own."""
 
-    def run(self, buffer: Array, rule: ControlRule, width: Array) -> tuple[Array, dict[str, Array]]:
+    def run(
+        self, buffer: _Scalar, rule: ControlRule, width: _Scalar
+    ) -> tuple[_Scalar, dict[str, _Scalar]]:
         """The mean catch as a share of MSY, and each of the `RISKS`."""
         no_surveys = (jnp.zeros((0, *self.population.weight.shape)), jnp.zeros(0))
 
-        def above(value: Array | float, threshold: Array) -> Array:
+        def above(value: Array | float, threshold: Array | float) -> Array:
             return jax.nn.sigmoid((jnp.log(value + 1e-30) - jnp.log(threshold + 1e-30)) / width)
 
-        def year(carry: tuple[Any, ...], luck: tuple[Array, Array]) -> tuple[Any, Any]:
-            (manager, truth, alive), (strength, overage) = carry, luck
-            manager, limit = manager.limit(buffer, rule, truth)
-            stock = (self.population, self.parameters, self.ofl_fishing, truth.numbers)
+        def year(carry: tuple[Any, ...], deviates: tuple[Array, Array]) -> tuple[Any, Any]:
+            (manager, state, alive), (strength, overage) = carry, deviates
+            manager, limit = manager.limit(buffer, rule, state)
+            stock = (self.population, self.parameters, self.ofl_fishing, state.numbers)
             following, taken, strain, _ = fish_one_year(
                 *stock, limit * overage, strength, no_surveys
             )
             # No catch under an OFL of none is no overfishing.
-            over = jnp.where(taken > 0, above(taken, truth.ruled_ofl(self.ofl_rule)), 0.0)
+            over = jnp.where(taken > 0, above(taken, state.ruled_ofl(self.ofl_rule)), 0.0)
             survives = above(following.status, self.thresholds["extinct"]) * above(1.0, strain)
             return (manager, following, alive * survives), (alive * taken, 1 - alive * (1 - over))
 
-        start = (self.manager, self.truth, jnp.ones_like(self.truth.status))
+        start = (self.manager, self.state, jnp.ones_like(self.state.status))
         (_, end, alive), (catch, over) = lax.scan(year, start, (self.strength, self.overage))
         risks = {
             name: 1 - jnp.mean(alive * above(end.status, self.thresholds[name]))
@@ -101,9 +115,9 @@ class SmoothLoop(NamedTuple):
         }
 
 
-def obstacle(model: OperatingModel, manager: Any) -> str | None:
+def why_not_smooth(model: OperatingModel, manager: Any) -> str | None:
     """Why this manager's loop cannot be differentiated, or None if it can."""
-    if isinstance(manager, Perfect):
+    if isinstance(manager, PerfectInformation):
         return None
     if not isinstance(manager, CatchOnly):
         return "a sampler refits the indices"
@@ -117,7 +131,7 @@ def obstacle(model: OperatingModel, manager: Any) -> str | None:
     return None
 
 
-def _assessor(manager: CatchOnly, seed: int) -> Any:
+def _assessor(manager: CatchOnly, seed: int) -> _SmoothManager:
     """The first of the draws that the real procedure keeps."""
     model = manager.model
     prior = model.draw_priors(5 * _DRAWS, seed)
@@ -125,42 +139,44 @@ def _assessor(manager: CatchOnly, seed: int) -> Any:
     rows = np.resize(np.flatnonzero(outcome.code == DrawCode.KEPT), _DRAWS)
     prior, outcome = jax.tree.map(lambda values: values[rows], (prior, outcome))
     if model._population is None:
-        return _Constant(np.median(outcome.quantities["ofl"]))
+        return _ConstantCatch(np.median(outcome.quantities["ofl"]))
     outlook = start_outlook(model._population, outcome.quantities | prior, outcome, _DRAWS)
     most = np.where(manager.plan.cap_ofl_at_msy or False, outcome.quantities["msy"], np.inf)
-    return _Projecting(outlook, most)
+    return _ProjectedCatch(outlook, most)
 
 
 def build_smooth_loop(
-    model: OperatingModel, manager: CatchOnly | Perfect, replicates: int
+    model: OperatingModel, manager: CatchOnly | PerfectInformation, replicates: int
 ) -> SmoothLoop:
     """The loop of the first `replicates`. It needs float64."""
-    starts = [model.start(range(first, first + BATCH)) for first in range(0, replicates, BATCH)]
-    parameters, ofl_fishing, truth, luck = jax.tree.map(
+    batches = [
+        model.simulate_history(range(first, first + BATCH)) for first in range(0, replicates, BATCH)
+    ]
+    parameters, ofl_fishing, state, deviates = jax.tree.map(
         lambda *parts: np.concatenate(parts, axis=-1)[..., :replicates],
         *(
-            (one.parameters, one.ofl_fishing, one.truth, jax.tree.map(np.transpose, one.luck))
-            for one in starts
+            (one.parameters, one.ofl_fishing, one.state, jax.tree.map(np.transpose, one.deviates))
+            for one in batches
         ),
     )
-    history, overage = model.timeline.history, luck.implementation / luck.reporting
-    acting: Any
-    if isinstance(manager, Perfect):
-        acting, rule, overage = _Knowing(), manager.rule, np.ones_like(overage)
+    history, overage = model.timeline.history, deviates.implementation / deviates.reporting
+    acting: _SmoothManager
+    if isinstance(manager, PerfectInformation):
+        acting, rule, overage = _PerfectManager(), manager.rule, np.ones_like(overage)
     else:
         acting = _assessor(manager, model.case.seed)
-        rule = NO_RULE if isinstance(acting, _Constant) else manager.plan.rule
+        rule = NO_RULE if isinstance(acting, _ConstantCatch) else manager.plan.rule
     thresholds = {
         "extinct": model.collapse_status,
-        "overfished": model.plan.overfished_status,
-        "below_target": model.plan.target_status,
+        "overfished": model.policy.overfished_status,
+        "below_target": model.policy.target_status,
     }
     return SmoothLoop(
         population=model._calculation.population._replace(surveys=None),
         parameters=parameters,
         ofl_fishing=ofl_fishing,
-        truth=truth,
-        strength=np.exp(luck.deviations[history + 1 :]),
+        state=state,
+        strength=np.exp(deviates.recruitment[history + 1 :]),
         overage=overage[history:],
         ofl_rule=model.ofl_rule,
         thresholds=thresholds,

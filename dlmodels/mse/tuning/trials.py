@@ -1,11 +1,11 @@
 """One method in one case, run through the real closed loop at chosen settings."""
 
+import math
 import uuid
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from dlmodels.execution.workers import run_tasks
 from dlmodels.mse import measures
@@ -52,7 +52,8 @@ def run_trial(
     case: Case, method: Method, settings: Settings, risk: str, replicates: int, fresh: bool = False
 ) -> Trial:
     """Manage the first `replicates` or, if `fresh`, as many of those that follow them."""
-    tuned, skipped = with_settings(case, method, settings), fresh * -(-replicates // BATCH)
+    tuned = with_settings(case, method, settings)
+    skipped = math.ceil(replicates / BATCH) if fresh else 0
     tasks = list_tasks([tuned], skipped * BATCH + replicates)[skipped:]
     model = prepare(tuned)[0]
     done = {task.name: outcome for task, outcome in run_tasks(tasks, None, None)}
@@ -60,14 +61,12 @@ def run_trial(
     series = joined_series(outcomes)
     series["status"] = series["status"][:, model.timeline.history :]
     msy = np.array([row["msy"] for outcome in outcomes for row in outcome["replicates"]])
-    scores: pd.DataFrame = measures.by_replicate(series, msy, model.plan)
+    scores = measures.by_replicate(series, msy, model.policy)
     by_year = measures.overfishing(series)
-    scores["probability_overfishing_in_worst_year"] = (
-        1.0 * by_year[:, by_year.mean(axis=0).argmax()]
-    )
-    catch, chance = (
-        measures.mean_of(scores[name].to_numpy()).values()
-        for name in ("catch_over_msy", f"probability_{risk}")
-    )
-    failures = [row["failure"] for outcome in outcomes for row in outcome["assessments"]]
-    return Trial._make([settings, *catch, *chance, len(failures), sum(map(bool, failures))])
+    worst_year = by_year.mean(axis=0).argmax()
+    scores["probability_overfishing_in_worst_year"] = 1.0 * by_year[:, worst_year]
+    catch = measures.mean_and_error(scores["catch_over_msy"].to_numpy())
+    chance = measures.mean_and_error(scores[f"probability_{risk}"].to_numpy())
+    assessments = [row for outcome in outcomes for row in outcome["assessments"]]
+    failed = [row for row in assessments if row["failure"]]
+    return Trial(settings, *catch, *chance, len(assessments), len(failed))
