@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from dlmodels.assessment.summary import AssessmentSummary
-from dlmodels.base.errors import InputError
+from dlmodels.base.errors import InputError, other_format
 from dlmodels.methods.catalogue import method_name
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.stock import Stock, stock_from_saved
@@ -53,10 +53,7 @@ def read_result(path: Path) -> tuple[Stock, AssessmentSummary, xr.DataTree]:
         tree = read_netcdf(path)
         version = int(tree.attrs["dlmodels_format"])
         if version > RESULT_FORMAT:
-            raise InputError(
-                f"{path}: this is format {version}, and this release reads format "
-                f"{RESULT_FORMAT}. Upgrade dlmodels."
-            )
+            raise other_format(path, version, RESULT_FORMAT)
         verify_result(path)
         summary, keys = json.loads(tree.attrs["summary"]), json.loads(tree.attrs["settings"])
         keys["catch"] = tree["constant_data"]["catch"].to_dataframe().reset_index()

@@ -16,6 +16,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(choices)}."
 
 
+def other_format(place: object, found: int, known: int) -> InputError:
+    """The error for a stored file whose format this release does not read."""
+    return InputError(
+        f"{place}: this is format {found}, and this release reads format {known}. Upgrade dlmodels."
+    )
+
+
 def year_ranges(years: Iterable[int]) -> str:
     """Years in short, such as '1950-1953, 1960'."""
     runs: list[list[int]] = []

@@ -187,22 +187,26 @@ def _of_table(source: TableSource, given: dict[str, TableSource]) -> tuple[Entri
     return {label: _attempt(build) for label, build in built.items()}, notes
 
 
-def list_stocks(
-    stocks: TableSource | Iterable[Stock], catch: TableSource | None, indices: TableSource | None
-) -> tuple[Entries, list[str]]:
-    """Each stock by a label that no other has, and notes on the reading."""
-    given = {kind: one for kind, one in (("catch", catch), ("indices", indices)) if one is not None}
-    folder = isinstance(stocks, str | os.PathLike) and os.path.isdir(stocks)  # noqa: PTH112
-    if not folder and isinstance(stocks, str | os.PathLike | pd.DataFrame | dict):
-        return _of_table(stocks, given)
-    if given:
-        raise InputError(f"{next(iter(given))}: it goes with a table of stocks. Leave it out.")
-    if folder:
-        return _of_folder(Path(stocks)), []
-    listed = list(stocks) if hasattr(stocks, "__iter__") else []
+def _of_objects(stocks: object) -> Entries:
+    listed = list(stocks) if isinstance(stocks, Iterable) else []
     if not listed or not all(isinstance(one, Stock) for one in listed):
         raise InputError("stocks: give a folder, a table, or a list of Stock objects.")
     entries: Entries = {one.name: one for one in listed}
     if len(entries) < len(listed):
         raise InputError("stocks: two have the same name. Give each its own.")
-    return entries, []
+    return entries
+
+
+def list_stocks(
+    stocks: TableSource | Iterable[Stock], catch: TableSource | None, indices: TableSource | None
+) -> tuple[Entries, list[str]]:
+    """Each stock by a label that no other has, and notes on the reading."""
+    given = {kind: one for kind, one in (("catch", catch), ("indices", indices)) if one is not None}
+    folder = None
+    if isinstance(stocks, str | os.PathLike) and os.path.isdir(stocks):  # noqa: PTH112
+        folder = Path(stocks)
+    elif isinstance(stocks, str | os.PathLike | pd.DataFrame | dict):
+        return _of_table(stocks, given)
+    if given:
+        raise InputError(f"{next(iter(given))}: it goes with a table of stocks. Leave it out.")
+    return (_of_objects(stocks) if folder is None else _of_folder(folder)), []

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from dlmodels.base.errors import InputError
+from dlmodels.base.errors import InputError, other_format
 from dlmodels.execution.fingerprints import digest
 from dlmodels.storage.atomic import ELSEWHERE, claim, claim_free, tidy_subfolders, write_files
 from dlmodels.storage.folder import RESULTS, check_output, folder_name, json_text, own_files
@@ -90,10 +90,7 @@ class Checkpoints:
         try:
             stored = json.loads(path.read_bytes())
             if stored["format"] > CHECKPOINT_FORMAT:
-                raise InputError(
-                    f"{path}: this is format {stored['format']}, and this release reads format "
-                    f"{CHECKPOINT_FORMAT}. Upgrade dlmodels."
-                )
+                raise other_format(path, stored["format"], CHECKPOINT_FORMAT)
             self.stored_settings = dict(stored["settings"])
             other = next(_differences(self._settings, self.stored_settings), None)
             problem = other and f"these checkpoints come from other settings: {other} differs"

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -31,7 +31,11 @@ class Result(ABC, Generic[SummaryType]):
     """
 
     summary: SummaryType
-    tables: Mapping[str, pd.DataFrame]
+
+    if TYPE_CHECKING:  # so that a subclass may have either a field or a cached property
+
+        @property
+        def tables(self) -> Mapping[str, pd.DataFrame]: ...
 
     @property
     @abstractmethod

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from dlmodels.base.errors import InputError, suggestion
+from dlmodels.base.errors import InputError, other_format, suggestion
 from dlmodels.settings.biology import Biology, SexKeys
 from dlmodels.settings.forecast import AgeKeys, ForecastKeys, ForecastPriors
 from dlmodels.settings.prior_keys import PriorKeys
@@ -72,10 +72,7 @@ def validate_keys(file: type[File], current: int, keys: Mapping[str, Any], sourc
     """Check `keys`, raising one InputError that names `source` and the first bad key."""
     version = keys.get("format")
     if isinstance(version, int) and version != current:
-        raise InputError(
-            f"{source}: this is format {version}, and this release reads format {current}. "
-            "Upgrade dlmodels."
-        )
+        raise other_format(source, version, current)
     try:
         return file.model_validate(_plain(keys))
     except ValidationError as failure:

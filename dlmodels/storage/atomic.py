@@ -23,6 +23,11 @@ class FolderInUseError(InputError):
     """Another run holds the folder."""
 
 
+def not_a_folder(path: Path) -> InputError:
+    """The error for a file that stands where the output needs a folder."""
+    return InputError(f"{path} is a file, not a folder. {ELSEWHERE}")
+
+
 def _cannot_write(folder: Path, error: OSError | ValueError) -> InputError:
     reason = getattr(error, "strerror", None) or error
     return InputError(
@@ -41,7 +46,7 @@ def _make_folder(folder: Path, stack: ExitStack) -> None:
             stack.callback(_remove_if_empty, path.absolute())
         except FileExistsError:
             if not path.is_dir() and os.path.lexists(path):
-                raise InputError(f"{path} is a file, not a folder. {ELSEWHERE}") from None
+                raise not_a_folder(path) from None
 
 
 def _remove_if_empty(folder: Path) -> None:
@@ -73,7 +78,7 @@ def require_writable(folder: Path) -> None:
     """Raise if no subfolder could be made in this folder, which need not exist yet."""
     nearest = next(path for path in [folder, *folder.parents] if os.path.lexists(path))
     if not nearest.is_dir():
-        raise InputError(f"{nearest} is a file, not a folder. {ELSEWHERE}")
+        raise not_a_folder(nearest)
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{nearest.absolute()}: you may not write there. {ELSEWHERE}")
 

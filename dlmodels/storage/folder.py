@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dlmodels.base.errors import InputError
-from dlmodels.storage.atomic import ELSEWHERE, claim, write_files
+from dlmodels.storage.atomic import ELSEWHERE, claim, not_a_folder, write_files
 from dlmodels.storage.kinds import RUN_FILE, kind_title
 from dlmodels.storage.manifest import (
     FileState,
@@ -60,7 +60,7 @@ def refuse_obstacle(folder: Path, name: str) -> None:
         if is_link(parent):
             raise InputError(f"{parent} is a link to another place. {ELSEWHERE}")
         if os.path.lexists(parent) and not is_folder(parent):
-            raise InputError(f"{parent} is a file, not a folder. {ELSEWHERE}")
+            raise not_a_folder(parent)
     if is_folder(folder / name):
         raise InputError(f"{folder / name} is a folder, not a file. {ELSEWHERE}")
 

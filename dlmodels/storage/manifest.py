@@ -11,7 +11,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from dlmodels.base.errors import InputError
+from dlmodels.base.errors import InputError, other_format
 from dlmodels.storage import released_folders
 from dlmodels.storage.kinds import RUN_FILE, STANDARD_FILES
 from dlmodels.storage.netcdf import netcdf_damage
@@ -119,10 +119,7 @@ def manifest_bytes(kind: str, run: Mapping[str, Any], checksums: Mapping[str, st
 def _from_run_file(folder: Path) -> Manifest:
     run = json.loads((folder / RUN_FILE).read_bytes())
     if run["format"] > MANIFEST_FORMAT and ("kind" in run or "dlmodels" in run["versions"]):
-        raise InputError(
-            f"{folder / RUN_FILE}: this is format {run['format']}, and this release reads format "
-            f"{MANIFEST_FORMAT}. Upgrade dlmodels."
-        )
+        raise other_format(folder / RUN_FILE, run["format"], MANIFEST_FORMAT)
     if run["format"] == 1 and "checksums" not in run:
         kind, names = released_folders.from_run_file(folder, run)
         checksums = dict.fromkeys(names)

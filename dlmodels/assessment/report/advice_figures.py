@@ -49,6 +49,7 @@ def kobe_figure(inputs: PageInputs) -> ReportFigure:
     figure, (left, right) = canvas.panels(2, height=3.8)
     past = inputs.data["trajectories"].to_dataset().isel(year=slice(-1))
     years, target = past["year"].to_numpy(), inputs.stock.sections.advice.target_status
+    assert target is not None  # a result's stock has its defaults written in
     catch = past["catch"] if "catch" in past else inputs.total_catch().to_numpy()
     x, y = (
         values.transpose(..., "year").to_numpy().reshape(-1, len(years))

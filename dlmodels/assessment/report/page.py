@@ -4,6 +4,7 @@ The figures' modules are imported where they are used, because Matplotlib is slo
 """
 
 from collections.abc import Iterator
+from typing import Final
 
 from dlmodels.advice.years import decided_row, fixed_year_count
 from dlmodels.assessment.headline import fixed_catch_note, leading_ofl
@@ -21,15 +22,8 @@ PACKAGE = "dlmodels.assessment.report"
 OF_ADVICE_YEAR = ("ofl", "current_status", "current_biomass")
 """They need their year beside them if its catch is fixed, since the advice is then for another."""
 
-_ESTIMATES = {
-    "q025": "2.5%",
-    "q25": "25%",
-    "median": "Median",
-    "q75": "75%",
-    "q975": "97.5%",
-    "mean": "Mean",
-    "sd": "SD",
-}
+_STATISTICS: Final = ("q025", "q25", "median", "q75", "q975", "mean", "sd")
+_HEADINGS = ["2.5%", "25%", "Median", "75%", "97.5%", "Mean", "SD"]
 
 
 def _fragment(template: str, inputs: PageInputs, **values: object) -> Fragment:
@@ -93,8 +87,8 @@ def _estimates(inputs: PageInputs) -> ReportTable:
     for name, values in summary["quantities"].items():
         if name != "extra_sd":  # each index has its own row
             label = quantity_label(name, summary) + dates.get(name, "")
-            rows.append([label, *(number(values[key]) for key in _ESTIMATES)])
-    return ReportTable("Estimates", list(_ESTIMATES.values()), rows)
+            rows.append([label, *(number(values[key]) for key in _STATISTICS)])
+    return ReportTable("Estimates", _HEADINGS, rows)
 
 
 def rejection_reasons(summary: AssessmentSummary) -> Iterator[Item]:
