@@ -18,7 +18,7 @@ NEW = {"a": b"new", "inputs/b": b"new", "more/d": b"new"}
 RENAMES = len(OLD) + len(NEW)
 PAUSED_WRITER = f"""
 import itertools, pathlib, sys
-from dlmodels.io.atomic import write_files
+from dlmodels.storage.atomic import write_files
 replace, count = pathlib.Path.replace, itertools.count(1)
 
 def pausing(source, target):
