@@ -1,11 +1,8 @@
 """The keys with which the summary of an analysis begins."""
 
-from typing import cast
-
-from dlmodels.analysis.fit import Fit
 from dlmodels.analysis.summary import FitSummary, Subject
+from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
-from dlmodels.methods.summary import FitDiagnostics
 from dlmodels.results.summary import SUMMARY_FORMAT, summarise, versions
 
 
@@ -15,7 +12,7 @@ def describe(model: Model, seed: int) -> Subject:
         "method": model.method,
         "name": model.stock.name,
         "units": model.stock.units,
-        "biomass": model._biomass(),
+        "biomass": model.setup.traits.biomass,
         "advice_year": model.stock.advice_year,
         "seed": int(seed),
         "versions": versions(),
@@ -33,9 +30,9 @@ def describe_fit(fit: Fit, command: str, sampler: object, draws: int | None) -> 
         "command": " ".join([f"dlmodels {command} inputs/stock.toml", *words]),
         "draws": fit.size,
         "quantities": summarise({name: fit.outcome.quantities[name] for name in fit.outputs}),
-        "diagnostics": cast(FitDiagnostics, fit.diagnostics),
-        "defaults": model._defaults,
-        "warnings": fit.warnings + model._warnings,
+        "diagnostics": fit.diagnostics,
+        "defaults": model.setup.defaults,
+        "warnings": fit.warnings + model.setup.warnings,
     }
     if not isinstance(sampler, str | None):
         del summary["command"]

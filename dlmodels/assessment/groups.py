@@ -3,10 +3,17 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from jaxtyping import Float
 
 from dlmodels.base.labels import QUANTITY_LABELS
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.fit import Fit, PriorDraws
+from dlmodels.methods.review import Prediction
+from dlmodels.methods.sampling import interleaved
+from dlmodels.observations.catalogue import OBSERVATION_TYPES
+from dlmodels.priors.parameters import Values
 from dlmodels.results.summary import statistics
 from dlmodels.stock.stock import Stock
 
@@ -28,7 +35,7 @@ def _dataset(
     )
 
 
-def draw_group(values: Mapping[str, np.ndarray], chains: int = 1) -> xr.Dataset:
+def _draw_group(values: Mapping[str, np.ndarray], chains: int = 1) -> xr.Dataset:
     """Derived quantities, then parameters. Those named `q[NAME]` become one variable, `q`."""
     order = [name for name in QUANTITY_LABELS if name in values]
     arrays = {name: values[name] for name in dict.fromkeys([*order, *values]) if "[" not in name}
@@ -45,31 +52,18 @@ def draw_group(values: Mapping[str, np.ndarray], chains: int = 1) -> xr.Dataset:
     return _dataset(arrays, chains, dimensions).assign_coords(coordinates)
 
 
-def flatten(group: xr.Dataset) -> dict[str, np.ndarray]:
-    """One array for each name that `draw_group` was given, with one chain after another."""
-    values = {}
-    for name, variable in group.items():
-        array = variable.to_numpy()
-        if array.ndim == 2:
-            values[str(name)] = array.ravel()
-        else:
-            for position, label in enumerate(variable[variable.dims[2]].to_numpy()):
-                values[f"{name}[{label}]"] = array[..., position].ravel()
-    return values
-
-
-def code_group(code: np.ndarray) -> xr.Dataset:
+def _code_group(code: np.ndarray) -> xr.Dataset:
     """The `DrawCode` of each prior draw."""
-    group = draw_group({"code": code.astype(np.int8)})
+    group = _draw_group({"code": code.astype(np.int8)})
     group["code"].attrs["meaning"] = ", ".join(f"{c.value} {c.name.lower()}" for c in DrawCode)
     return group
 
 
-def trajectory_group(
+def _trajectory_group(
     stock: Stock,
     series: Mapping[str, np.ndarray],
     posterior: Mapping[str, np.ndarray],
-    chains: int = 1,
+    chains: int,
 ) -> dict[str, xr.Dataset]:
     """Series by year for the first draws of the posterior, if the method has any."""
     if not series:
@@ -83,13 +77,15 @@ def trajectory_group(
     return {"trajectories": group.assign_coords(year=years)}
 
 
-def production_group(status: np.ndarray, curves: np.ndarray) -> dict[str, xr.Dataset]:
-    """Mean, SD and quantiles of equilibrium catch, from `curves` as [draw, status]."""
+def production_group(
+    status: np.ndarray, curves: Float[np.ndarray, "draw status"]
+) -> dict[str, xr.Dataset]:
+    """Mean, SD and quantiles of equilibrium catch."""
     columns = {name: ("status", values) for name, values in statistics(curves).items()}
     return {"production_curve": xr.Dataset(columns, {"status": status})}
 
 
-def round_group(rounds: Mapping[str, np.ndarray]) -> dict[str, xr.Dataset]:
+def _round_group(rounds: Mapping[str, np.ndarray]) -> dict[str, xr.Dataset]:
     """How a sampler adapted, if it did."""
     if not rounds:
         return {}
@@ -98,25 +94,49 @@ def round_group(rounds: Mapping[str, np.ndarray]) -> dict[str, xr.Dataset]:
     return {"sampler_rounds": group.dropna("round", how="all")}
 
 
-def _observed(stock: Stock) -> xr.Dataset:
-    table = stock.indices
-    assert table is not None
+def _observed(table: pd.DataFrame) -> xr.Dataset:
     columns = {name: ("observation", column.tolist()) for name, column in table.items()}
     observed = xr.Dataset(columns, {"observation": np.arange(len(table))})
-    return observed.set_coords(["index", "year", "month", "log_se", "units"])
+    return observed.set_coords([name for name in table if name != "value"])
 
 
-def observation_group(stock: Stock, values: np.ndarray, chains: int) -> xr.Dataset:
-    """Draws of shape [draw, observation], labelled like the observed data."""
+def _observation_group(
+    table: pd.DataFrame, values: Float[np.ndarray, "draw observation"], chains: int
+) -> xr.Dataset:
     group = _dataset({"value": values}, chains, {"value": ("observation",)})
-    return group.assign_coords(_observed(stock).coords)
+    return group.assign_coords(_observed(table).coords)
 
 
-def stock_groups(stock: Stock) -> dict[str, xr.Dataset]:
-    """The stock's tables."""
-    catch = stock.catch_by_fleet
+def _stock_groups(stock: Stock) -> dict[str, xr.Dataset]:
+    catch, indices = stock.catch_by_fleet, stock.indices
     coordinates = {"year": catch.index.to_numpy(), "fleet": list(catch.columns)}
     groups = {
         "constant_data": xr.Dataset({"catch": (("year", "fleet"), catch.to_numpy())}, coordinates)
     }
-    return groups if stock.indices is None else groups | {"observed_data": _observed(stock)}
+    return groups if indices is None else groups | {"observed_data": _observed(indices)}
+
+
+def result_groups(
+    fit: Fit, prior: PriorDraws, posterior: Values, predicted: Mapping[str, Prediction]
+) -> dict[str, xr.Dataset]:
+    """The stock's tables, and the draws before and after any data were fitted."""
+    stock, chains = fit.model.stock, fit.chains
+    groups = _stock_groups(stock) | fit.model.setup.groups
+    groups["prior"] = _draw_group(prior.values)
+    groups["sample_stats_prior"] = _code_group(prior.code)
+    if fit.run is None:
+        groups["posterior"] = _draw_group(posterior)
+        return groups | _trajectory_group(stock, fit.outcome.series, posterior, chains)
+    groups["post_model_pre_data"] = _draw_group(prior.survivors)
+    groups["posterior"] = _draw_group(posterior, chains)
+    of_draws = {key: interleaved(v) for key, v in fit.run.posterior.draw_statistics.items()}
+    for kind, scores in fit.outcome.scores.items():
+        label = OBSERVATION_TYPES[kind].label
+        of_draws[f"{label}_log_likelihood"] = scores["log_likelihood"].sum(axis=1)
+    groups["sample_stats"] = _draw_group(of_draws, chains)
+    for kind, (expected, simulated) in predicted.items():
+        names, table = OBSERVATION_TYPES[kind], stock.tables[kind]
+        groups[f"{names.label}_fit"] = _observation_group(table, expected, chains)
+        groups[names.predictive_group] = _observation_group(table, simulated, chains)
+    groups |= _trajectory_group(stock, fit.outcome.series, posterior, chains)
+    return groups | _round_group(fit.run.posterior.rounds)

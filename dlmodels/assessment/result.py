@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from dlmodels.assessment.groups import flatten
 from dlmodels.assessment.report.build import assessment_report
 from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.assessment.rerun import run_record
@@ -19,7 +18,7 @@ from dlmodels.assessment.summary import AssessmentSummary
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
-from dlmodels.results.summary import QUANTILES, statistics
+from dlmodels.results.summary import QUANTILES, flatten, statistics
 from dlmodels.stock.stock import Stock
 
 
@@ -63,7 +62,7 @@ class Assessment(Result[AssessmentSummary]):
         )
         quantities = self.summary["quantities"]
         extra_sd = [quantities[f"extra_sd[{name}]"]["median"] for name in table["index"]]
-        sd = self.stock._index_sd(np.array(extra_sd))
+        sd = self.stock.sections.model.index_sd(table["log_se"].to_numpy(), np.array(extra_sd))
         return table.assign(
             sd=sd,
             **{name: fitted[name] for name in QUANTILES},

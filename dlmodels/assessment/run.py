@@ -1,25 +1,34 @@
 """One call from a stock to a result."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
+import jax
+import numpy as np
 import xarray as xr
 
-from dlmodels.assessment import groups, stages
+from dlmodels.advice.projection import project
+from dlmodels.advice.summary import AdviceSummary
+from dlmodels.assessment import groups
 from dlmodels.assessment.result import Assessment
-from dlmodels.base import limits
-from dlmodels.base.errors import require_whole
-from dlmodels.base.labels import METHOD_TITLES
-from dlmodels.methods import checks
+from dlmodels.assessment.summary import AssessmentSummary
+from dlmodels.execution.devices import CPU_BLOCK
+from dlmodels.methods import checks, prior_checks
+from dlmodels.methods.fit import Fit, fit
 from dlmodels.methods.model import Model
-from dlmodels.results.summary import SUMMARY_FORMAT, Statistics, summarise, versions
+from dlmodels.methods.precision import check_precision
+from dlmodels.methods.projecting import CURVE_STATUS
+from dlmodels.methods.review import predictions, reviewed
+from dlmodels.results.summary import SUMMARY_FORMAT, Statistics, flatten, summarise, versions
 from dlmodels.stock.file import as_stock
 from dlmodels.stock.stock import Stock
 
 if TYPE_CHECKING:
     from inference import Sampler
 
-PRIOR_DRAWS = 10_000
+
+class _Advised(TypedDict, total=False):
+    advice: AdviceSummary
 
 
 def assess(
@@ -49,52 +58,75 @@ def assess(
     Raises:
         InputError: for bad input, or if every draw is rejected.
     """
-    require_whole("seed", seed, 0)
     model = Model(as_stock(stock), method)
-    warnings = list(model._warnings)
-    if model._fits_indices:
-        from dlmodels.methods.sampling import choose_samplers  # NumPyro is slow to import
-
-        samplers = choose_samplers(sampler, draws)
-        draws, prior_draws = next(iter(samplers.values())).draws, PRIOR_DRAWS
-    else:
-        draws = prior_draws = PRIOR_DRAWS if draws is None else draws
-        require_whole("draws", draws, 2, limits.PRIOR_DRAWS)
-        if sampler is not None:
-            warnings.append(f"{METHOD_TITLES[model.method]} fits nothing, so it used no sampler.")
-    stage, rejected = stages.draw_from_priors(model, prior_draws, seed, progress)
-    found = groups.stock_groups(model.stock) | model._groups | stage.groups
-    if model._fits_indices:
-        stage = stages.fit_indices(model, samplers, seed, progress)
-    summary: dict[str, Any] = {
+    fitted = fit(model, sampler, draws=draws, seed=seed, progress=progress)
+    setup, prior, posterior = model.setup, fitted.prior, fitted.draws()
+    assert prior is not None
+    predicted = predictions(fitted, posterior)
+    fitted = _with_precision(reviewed(fitted, posterior, predicted))
+    found = groups.result_groups(fitted, prior, posterior, predicted)
+    warnings = list(fitted.warnings)
+    if fitted.run:
+        conflicts = prior_checks.conflicts(setup.priors, posterior, prior_checks.PLAIN_CONFLICT)
+        warnings += prior_checks.conflict_warnings(conflicts, prior_checks.PLAIN_CONFLICT)
+    warnings += model.forward.review(posterior, fitted.outcome)
+    advised: _Advised = {}
+    with jax.enable_x64(True):
+        state = model.forward.project(posterior, fitted.outcome, CPU_BLOCK)
+        if state and setup.policy:
+            advised["advice"] = project(setup.policy, state, posterior)
+            found |= groups.production_group(CURVE_STATUS, state.production())
+            warnings += checks.shortfall(advised["advice"])
+    rejected, prior_draws = prior.rejected(), len(prior.code)
+    warnings += setup.warnings + checks.unused_sampler(model.method, sampler)
+    warnings += checks.rejections(rejected, prior_draws)
+    summary: AssessmentSummary = {
         "format": SUMMARY_FORMAT,
         "method": model.method,
         "name": model.stock.name,
         "units": model.stock.units,
-        "biomass": model._biomass(),
+        "biomass": setup.traits.biomass,
         "advice_year": model.stock.advice_year,
-        "draws": int(draws),
-        "prior_draws": int(prior_draws),
+        "draws": int(fitted.run.sampler.draws) if fitted.run else prior_draws,
+        "prior_draws": prior_draws,
         "seed": int(seed),
-        "rejected_fraction": sum(rejected.values()) / int(prior_draws),
+        "rejected_fraction": prior.rejected_fraction(),
         "rejected": {code.name.lower(): count for code, count in rejected.items() if count},
-        "quantities": _quantities(model, (found | stage.groups)["posterior"]),
-        **({"advice": stage.advice} if stage.advice else {}),
-        "diagnostics": stage.diagnostics,
-        "priors": {name: prior.describe() for name, prior in model._priors.items()},
-        "defaults": model._defaults,
-        "warnings": stage.warnings + warnings + checks.rejections(rejected, prior_draws),
+        "quantities": _quantities(found["posterior"]),
+        **advised,
+        "diagnostics": fitted.diagnostics,
+        "priors": {name: one.describe() for name, one in setup.priors.items()},
+        "defaults": setup.defaults,
+        "warnings": warnings,
         "versions": versions(),
     }
-    result = Assessment(model.stock, summary, xr.DataTree.from_dict(found | stage.groups))
-    summary["warnings"] += checks.windfall(result)
-    return result
+    return Assessment(model.stock, summary, xr.DataTree.from_dict(found))
 
 
-def _quantities(model: Model, posterior: xr.Dataset) -> dict[str, Statistics]:
+def _with_precision(fitted: Fit) -> Fit:
+    """In float32, an error that could change the advice fails the run, as not converging does."""
+    model, parameters = fitted.model, fitted.parameters
+    if not model.setup.in_float32:
+        return fitted
+    if fitted.run:
+        # Prior draws too, since the posterior has none that float32 wrongly rejected.
+        prior = model.draw_priors(256, fitted.seed)
+        draws = {name: np.concatenate([prior[name], own[:256]]) for name, own in parameters.items()}
+    else:
+        assert fitted.prior is not None
+        draws = next(model.setup.with_latent(fitted.prior.values, fitted.seed))
+    errors, warnings = check_precision(model.forward, draws)
+    converged = fitted.diagnostics["converged"] and not warnings
+    return fitted._replace(
+        diagnostics={**fitted.diagnostics, "float32": errors, "converged": converged},
+        warnings=warnings + fitted.warnings,
+    )
+
+
+def _quantities(posterior: xr.Dataset) -> dict[str, Statistics]:
     """The summary's quantities. Plain `extra_sd` is there too when it can mean only one thing."""
-    quantities = summarise(groups.flatten(posterior))
-    extra = [quantities[f"extra_sd[{name}]"] for name in model._index_names]
+    quantities = summarise(flatten(posterior))
+    extra = [values for name, values in quantities.items() if name.startswith("extra_sd[")]
     if extra and all(values == extra[0] for values in extra):
         quantities["extra_sd"] = extra[0].copy()
     return quantities

@@ -1,22 +1,22 @@
-"""The builder of each method."""
+"""Choosing a method, and the builder of each family in `base.labels.METHODS`."""
 
 from collections.abc import Callable
 
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.base.labels import METHODS, family_method
-from dlmodels.methods.building.age import build_sss, build_xsss
-from dlmodels.methods.building.production import build_dbsra, build_dcac, build_xdbsra
+from dlmodels.methods.dcac import build_dcac
 from dlmodels.methods.evaluation import ForwardModel
+from dlmodels.methods.inputs import StockResolver
+from dlmodels.methods.population import Traits
+from dlmodels.methods.populations.age_structured.building import build_age_structured
+from dlmodels.methods.populations.delay_difference import build_delay_difference
 from dlmodels.priors.distributions import Prior
-from dlmodels.settings.resolver import Resolver
 from dlmodels.stock.stock import Stock
 
-BUILDERS: dict[str, Callable[[Resolver], tuple[dict[str, Prior], ForwardModel]]] = {
+BUILDERS: dict[str, Callable[[StockResolver], tuple[dict[str, Prior], ForwardModel, Traits]]] = {
     "dcac": build_dcac,
-    "dbsra": build_dbsra,
-    "xdbsra": build_xdbsra,
-    "sss": build_sss,
-    "xsss": build_xsss,
+    "delay_difference": build_delay_difference,
+    "age_structured": build_age_structured,
 }
 
 

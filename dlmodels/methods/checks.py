@@ -1,28 +1,25 @@
 """Checks of a finished run. Each warning gives the value, the threshold and a remedy."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dlmodels.advice.summary import AdviceSummary
+from dlmodels.base.labels import METHODS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
-
-if TYPE_CHECKING:
-    from dlmodels.assessment.result import Assessment
-    from dlmodels.stock.stock import Stock
+from dlmodels.methods.summary import FitDiagnostics
+from dlmodels.stock.stock import Stock
 
 _LEAST_KEPT = 100
 _COMFORTABLY_KEPT = 1000
 _MOST_REJECTED = 0.1
-_OVERSHOOT = 1.1
-_MOST_OVERSHOOTING = 0.05
-_MOST_UNSUITED = 0.05
+_MOST_SHORT = 0.05
 _NEAR_EXTINCTION = 0.01
 
 
-def monte_carlo(kept: int) -> tuple[dict[str, Any], list[str]]:
+def monte_carlo(kept: int) -> tuple[FitDiagnostics, list[str]]:
     """Diagnostics and warnings for independent draws, whose effective size is their number."""
-    diagnostics = {"converged": kept >= _LEAST_KEPT, "min_ess": kept, "sampler": "monte_carlo"}
+    diagnostics = FitDiagnostics(converged=kept >= _LEAST_KEPT, min_ess=kept, sampler="monte_carlo")
     if kept >= _COMFORTABLY_KEPT:
         return diagnostics, []
     return diagnostics, [
@@ -51,19 +48,7 @@ def rejections(counts: Mapping[DrawCode, int], draws: int) -> list[str]:
     return warnings
 
 
-def overshoot(series: Mapping[str, np.ndarray]) -> list[str]:
-    """A warning if the lag makes many trajectories swing well above B0."""
-    share = np.mean(series["status"].max(axis=1) > _OVERSHOOT)
-    if share <= _MOST_OVERSHOOTING:
-        return []
-    return [
-        f"{share:.0%} of the trajectories (over {_MOST_OVERSHOOTING:.0%}) swing above "
-        f"{_OVERSHOOT} B0: with this productivity and age at maturity the model oscillates. "
-        "Setting model.mortality_correction = true damps it."
-    ]
-
-
-def near_extinction(stock: "Stock", series: Mapping[str, np.ndarray]) -> list[str]:
+def near_extinction(stock: Stock, series: Mapping[str, np.ndarray]) -> list[str]:
     """A warning if the median status all but reaches zero in some year."""
     # A median under the limit needs half of the draws there, which is quicker to count.
     rows = np.flatnonzero(np.mean(series["status"] < _NEAR_EXTINCTION, axis=0) > 0.5)
@@ -79,49 +64,20 @@ def near_extinction(stock: "Stock", series: Mapping[str, np.ndarray]) -> list[st
     ]
 
 
-def spr_proxy(stock: "Stock", draws: Mapping[str, np.ndarray], attained: np.ndarray) -> list[str]:
-    """Warnings if the SPR target, on which the OFL rests, does not suit the stock."""
-    advice, warnings = stock.settings["advice"], []
-    if advice["ofl_basis"] != "spr":
-        return []
-    if (share := np.mean(attained > advice["spr_target"] + 1e-6)) > _MOST_UNSUITED:
-        warnings.append(
-            f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) no possible fishing brings "
-            "the SPR down to its target, so the OFL is the catch at the limit on fishing. Check "
-            "the selectivity against the maturity, and advice.spr_target."
-        )
-    if (share := np.mean(draws["spr_biomass"] == 0)) > _MOST_UNSUITED:
-        warnings.append(
-            f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) steepness is so low that "
-            "fishing at the SPR target would wipe the stock out. Raise advice.spr_target, or set "
-            'advice.ofl_basis = "msy".'
-        )
-    return warnings
-
-
-def shortfall(advice: Mapping[str, Any]) -> list[str]:
+def shortfall(advice: AdviceSummary) -> list[str]:
     """A warning if many draws cannot supply the projected catch."""
     for row in advice["years"]:
-        if row["probability_catch_not_taken"] > _MOST_UNSUITED:
+        if row["probability_catch_not_taken"] > _MOST_SHORT:
             return [
                 f"In {row['year']}, {row['probability_catch_not_taken']:.0%} of the draws (over "
-                f"{_MOST_UNSUITED:.0%}) cannot supply the projected catch. Lower the fixed catches "
+                f"{_MOST_SHORT:.0%}) cannot supply the projected catch. Lower the fixed catches "
                 "or the buffer, or assess again before then."
             ]
     return []
 
 
-def windfall(result: "Assessment") -> list[str]:
-    """A warning if DCAC's correction for a growing stock, not the catch, sets the answer."""
-    if result.summary["method"] != "dcac":
+def unused_sampler(method: str, sampler: object) -> list[str]:
+    """A warning if a sampler was named for a method that fits nothing."""
+    if sampler is None or METHODS[method].fits_data:
         return []
-    first, last = result.stock.settings["model"]["dcac_years"]
-    average = result.stock.catch_by_fleet.loc[first:last].sum(axis=1).mean()
-    share = np.mean(result.data["posterior"]["ofl"].to_numpy() > 2 * average)
-    if share <= 0.025:
-        return []
-    return [
-        f"{share:.0%} of the draws (over 2.5%) put the OFL above twice the average catch, because "
-        "the assumed rise in biomass is nearly all that production could supply. Check "
-        "priors.initial_status and priors.status."
-    ]
+    return [f"{METHODS[method].title} fits nothing, so it used no sampler."]

@@ -1,26 +1,23 @@
-"""A method applied to a stock, as a function of its parameters."""
+"""A method applied to a stock, as a function of its parameters and its data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jaxtyping import Array, Float
 
+import inference
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import METHOD_TITLES, QUANTITY_LABELS
-from dlmodels.base.random import random_stream
 from dlmodels.methods.blocks import run_blocks, split_blocks
-from dlmodels.methods.building.indices import integrates_out
-from dlmodels.methods.catalogue import BUILDERS, method_name
-from dlmodels.methods.catch_history import CATCH_SHOCKS
-from dlmodels.methods.evaluation import Evaluation
-from dlmodels.methods.policy import build_policy
-from dlmodels.methods.populations.age_structured import DEVIATIONS, AgePopulation
+from dlmodels.methods.evaluation import Evaluation, ForwardModel, ModelOutput, draw_count
+from dlmodels.methods.setup import Setup, set_up
 from dlmodels.methods.stock_reduction import StockReduction
-from dlmodels.priors.distributions import Fixed
-from dlmodels.priors.parameters import PARAMETERS, Values
-from dlmodels.settings.resolver import Resolver
+from dlmodels.observations.catalogue import INDICES
+from dlmodels.observations.observation import Observation
+from dlmodels.priors.parameters import PARAMETERS, Parameters, Values
 from dlmodels.stock.stock import Stock
 from inference.devices import require_float64
 
@@ -32,43 +29,66 @@ class Model:
     """The map from parameters to B0, OFL and the rest, for one stock and method.
 
     `assess` is all that an assessment needs. This is for running parameter values of your own
-    and for derivatives.
+    and for derivatives. A model is a pytree, so it can be an argument of `jit` and `vmap`.
 
     Attributes:
-        method: the method's name.
-        stock: the stock with every default that the method uses written in.
+        setup: the resolved priors and settings, for the package's own analyses.
+        forward: the arrays, likewise. What these two hold is private, and may change.
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        self.method = method_name(stock, method)
-        resolver = Resolver(stock, METHOD_TITLES[self.method])
-        self._priors, self._calculation = BUILDERS[self.method](resolver)
-        observations = getattr(self._calculation, "observations", None)
-        self._fits_indices = observations is not None
-        self._index_names: tuple[str, ...] = () if observations is None else observations.names
-        self._parameters = {
-            name: prior for name, prior in self._priors.items() if not integrates_out(name, prior)
-        }
-        if stock.indices is not None and not self._fits_indices:
-            resolver.warnings.append(
-                f"{resolver.method} uses catch alone, so the indices were not fitted."
-            )
-        self._population = getattr(self._calculation, "population", None)
-        self._in_float32 = resolver.given("model", "precision") == "float32"
-        if self._in_float32 and isinstance(self._calculation, StockReduction):
-            self._calculation = self._calculation._replace(in_float32=np.True_)
-        elif self._in_float32:
-            resolver.warnings.append(f"{resolver.method} is one formula, so it ran in float64.")
-            self._in_float32 = False
-        self._plan = None
-        if self._population is not None:
-            self._plan = build_policy(resolver, self._priors, self._fits_indices)
-            self._plan = self._plan._replace(tolerance=1e-4) if self._in_float32 else self._plan
-        self.stock = resolver.resolved_stock()
-        self._defaults, self._warnings = resolver.defaults, resolver.warnings
-        self._groups = resolver.groups
+        self.setup, self.forward = set_up(stock, method)
         self._year_count = len(stock.catch_by_fleet)
-        self._uncertain_catch = resolver.given("catch_error") is not None
+
+    @property
+    def method(self) -> str:
+        """The method's name."""
+        return self.setup.method
+
+    @property
+    def stock(self) -> Stock:
+        """The stock that it was built from, with every default that the method uses written in."""
+        return self.setup.stock
+
+    def with_data(
+        self,
+        *,
+        catch: Float[Any, "year ..."] | None = None,
+        observations: Mapping[str, Observation] | None = None,
+    ) -> "Model":
+        """The same model with other data. Its arrays keep their shapes, so it compiles nothing.
+
+        The data may be traced, so results are differentiable in them. `stock` does not change.
+
+        Args:
+            catch: the total of each year from the first, which the fleets share as they do in the
+                stock. If it ends sooner than the stock's, so does the model: later observations
+                do not count, and a later status prior moves back to the new advice year.
+            observations: in place of `forward.observations`, for the package's own refits.
+        """
+        history, year_count = self.forward.history, self._year_count
+        data = dict(self.forward.observations if observations is None else observations)
+        if catch is not None:
+            values = self._checked_catch(catch)
+            history, year_count = history.with_catch(values), len(values)
+        if year_count < len(self.stock.catch_by_fleet):
+            for kind, one in data.items():
+                when = one.measure()
+                data[kind] = one.only(when.row + when.fraction <= year_count)
+        return _joined((self.setup, year_count), [self.forward.with_data(history, data)])
+
+    def _checked_catch(self, catch: Any) -> Float[Any, "year ..."]:
+        traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(catch))
+        try:
+            values: Any = jnp.asarray(catch, float) if traced else np.asarray(catch, float)
+        except (TypeError, ValueError):
+            values = np.zeros(())
+        most, gears = len(self.stock.catch_by_fleet), self.forward.history.catch.shape[1]
+        if not (values.ndim and 0 < len(values) <= most and values.shape[1:] in ((), (gears,))):
+            raise InputError(f"catch: give one number for each year, for at most {most} years.")
+        if not traced and not (np.isfinite(values).all() and values.min() >= 0 and values.any()):
+            raise InputError("catch: give finite numbers of zero or more, and not all zero.")
+        return values
 
     def draw_priors(self, draws: int, seed: int = 0) -> Values:
         """Draws of every parameter by name; those that `assess` makes with the same seed.
@@ -77,7 +97,7 @@ class Model:
         """
         require_whole("draws", draws, 1)
         require_whole("seed", seed, 0)
-        blocks = self._with_catch_shocks(self._draw_scalars(draws, seed), seed)
+        blocks = self.setup.with_latent(self.setup.draw_scalars(draws, seed), seed)
         return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
 
     def target(self) -> "Target":
@@ -86,27 +106,17 @@ class Model:
         Fixed parameters are left out, and so is each q that is integrated out. Call its methods
         inside `with jax.enable_x64():`.
         """
-        from dlmodels.methods.sampling import build_target  # NumPyro is slow to import
-
-        if not self._fits_indices:
+        setup = self.setup
+        if not self.forward.observations:
             raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
-        self._require_free_parameter()
-        shock_years = self._year_count if self._uncertain_catch else 0
-        return build_target(self._calculation, self._parameters, shock_years)
-
-    def _require_float64(self, use: str) -> None:
-        if self._in_float32:
-            raise self.stock.error(
-                "model.precision", f"float32 is not safe for {use}. Use float64."
-            )
-
-    def _require_free_parameter(self) -> None:
-        if all(isinstance(prior, Fixed) for prior in self._parameters.values()):
-            raise self.stock.error(
-                "priors",
-                "every parameter is fixed, so the indices have nothing to update. Give one a "
-                "prior, or choose a method that uses catch alone.",
-            )
+        setup.require_free_parameter()
+        return inference.Target(
+            dict(setup.distributions),
+            _log_likelihood,
+            (self.forward, setup.fixed_values()),
+            batched=True,
+            nuisance=setup.sampled_latent(),
+        )
 
     def run(
         self,
@@ -133,20 +143,18 @@ class Model:
             Values are NaN exactly where the draw was rejected.
         """
         values = self._align(parameters, np)
-        for name in self._parameters:
+        for name in self.setup.parameters:
             limits = PARAMETERS[name.split("[")[0]]
             inside = (values[name] > limits.lower) & (values[name] < limits.upper)
-            for row in np.flatnonzero(~inside & (values[name] != limits.attainable_bound))[:1]:
+            outside = np.flatnonzero(~inside & (values[name] != limits.attainable_bound))
+            if len(outside):
                 raise InputError(
-                    f"parameters, {name}: draw {row} is {values[name][row]:g}. It must lie between "
-                    f"{limits.lower:g} and {limits.upper:g}."
+                    f"parameters, {name}: draw {outside[0]} is {values[name][outside[0]]:g}. It "
+                    f"must lie between {limits.lower:g} and {limits.upper:g}."
                 )
         blocks = split_blocks(values)
-        return self._without_padding(
-            run_blocks(
-                self._calculation, blocks, self._year_count, chunk_size=chunk_size, workers=workers
-            )
-        )
+        output = run_blocks(self.forward, blocks, chunk_size=chunk_size, workers=workers)
+        return self._evaluation(output)
 
     def evaluate(self, parameters: Mapping[str, Any]) -> Evaluation:
         """The same as `run`, as a pure JAX function that `jit`, `grad` and `hessian` accept.
@@ -155,67 +163,83 @@ class Model:
         any order hold under `vmap`, `lax.map` and `lax.scan`, for the draws that are kept.
         """
         require_float64("Model.evaluate")
-        calculation = jax.tree.map(jnp.asarray, self._calculation)
-        return self._without_padding(calculation.evaluate(self._align(parameters, jnp)))
+        forward = jax.tree.map(jnp.asarray, self.forward)
+        return self._evaluation(forward.evaluate(self._align(parameters, jnp)))
 
-    def _without_padding(self, result: Evaluation) -> Evaluation:
-        series = {name: values[:, : self._year_count + 1] for name, values in result.series.items()}
-        fit = dict(result.index_fit)
-        if self.stock.indices is not None and fit:
-            fit["abundance"] = fit["abundance"][:, : len(self.stock.indices)]
-        return result._replace(series=series, index_fit=fit)
+    def _evaluation(self, output: ModelOutput) -> Evaluation:
+        series = {name: values[:, : self._year_count + 1] for name, values in output.series.items()}
+        index_fit = _without_padding(self.stock, output).index_fit
+        return Evaluation(output.code, output.quantities, series, index_fit, output.state)
 
     def _align(self, parameters: Mapping[str, Any], arrays: Any) -> dict[str, Any]:
         """The parameters that this model takes, as float64 arrays with one length."""
-        missing = [name for name in self._parameters if name not in parameters]
+        setup, names = self.setup, list(self.setup.parameters)
+        missing = [name for name in names if name not in parameters]
         if missing:
             raise InputError(f"parameters: {self.method} also needs {', '.join(missing)}.")
-        known = {*self._priors, *QUANTITY_LABELS, *(f"q[{name}]" for name in self._index_names)}
-        by_year = {CATCH_SHOCKS: self._year_count} if self._uncertain_catch else {}
-        if isinstance(self._population, AgePopulation):
-            by_year[DEVIATIONS] = self._year_count + 1
-        known |= set(by_year)
+        known = {*setup.priors, *setup.latent, *QUANTITY_LABELS}
+        if INDICES in self.forward.observations:
+            known |= {f"q[{name}]" for name in self.forward.observations[INDICES].names}
         for name in parameters:
             if name not in known:
                 raise InputError(
-                    f"parameters: this model has no '{name}'. {suggestion(name, self._priors)} "
+                    f"parameters: this model has no '{name}'. {suggestion(name, setup.priors)} "
                     "Settings, and priors that the stock lacks, belong in the Stock."
                 )
-        names = list(self._parameters)
         columns = [arrays.atleast_1d(arrays.asarray(parameters[name], float)) for name in names]
         lengths = {column.shape for column in columns} - {(1,)}
         if len(lengths) > 1 or any(len(shape) > 1 or shape == (0,) for shape in lengths):
             raise InputError("parameters: give numbers, or one-dimensional arrays of one length.")
         values = dict(zip(names, arrays.broadcast_arrays(*columns), strict=True))
-        for name in [name for name in by_year if name in parameters]:
-            shape = (len(values["status"]), by_year[name])
+        for name in [name for name in setup.latent if name in parameters]:
+            shape = (draw_count(values), setup.latent[name].years)
             series = arrays.asarray(parameters[name], float)
             if series.shape not in (shape, shape[1:], ()):
                 raise InputError(f"parameters, {name}: give an array of shape {shape}.")
             values[name] = arrays.broadcast_to(series, shape)
         return values
 
-    def _draw_scalars(self, draws: int, seed: int) -> Values:
-        return {
-            name: prior.draw(random_stream(seed, name), draws)
-            for name, prior in self._priors.items()
-        }
-
-    def _with_catch_shocks(self, scalars: Values, seed: int) -> Iterator[Values]:
-        """Blocks of draws. The shocks are made as they are needed, since they are many."""
-        stream = random_stream(seed, CATCH_SHOCKS)
-        for block in split_blocks(scalars):
-            if self._uncertain_catch:
-                shape = (len(block["status"]), self._year_count)
-                block[CATCH_SHOCKS] = stream.standard_normal(shape)
-            yield block
-
-    def _biomass(self) -> str:
-        """What B measures."""
-        if not isinstance(self._population, AgePopulation):
-            return "biomass"
-        counts_eggs = {"fecundity", "spawning_output_at_age"} & set(self.stock.settings["biology"])
-        return "spawning output" if counts_eggs else "spawning biomass"
-
     def __repr__(self) -> str:
-        return f"<Model {self.method} of {self.stock.name!r}: {', '.join(self._priors)}>"
+        return f"<Model {self.method} of {self.stock.name!r}: {', '.join(self.setup.priors)}>"
+
+
+def _parts(model: Model) -> tuple[list[ForwardModel], tuple[Setup, int]]:
+    return [model.forward], (model.setup, model._year_count)
+
+
+def _joined(static: tuple[Setup, int], children: Iterable[ForwardModel]) -> Model:
+    model = Model.__new__(Model)
+    model.setup, model._year_count = static
+    (model.forward,) = children
+    return model
+
+
+jax.tree_util.register_pytree_node(Model, _parts, _joined)
+
+
+def _log_likelihood(
+    parameters: Parameters, data: tuple[StockReduction, Parameters]
+) -> Float[Array, " draw"]:
+    require_float64("The likelihood of a stock")
+    forward, fixed = data
+    filled = {name: jnp.full(draw_count(parameters), value) for name, value in fixed.items()}
+    return forward.log_likelihood(filled | parameters)
+
+
+def _without_padding(stock: Stock, output: ModelOutput) -> ModelOutput:
+    predicted = output.predicted.items()
+    return output._replace(predicted={k: v[:, : len(stock.tables[k])] for k, v in predicted})
+
+
+def run_draws(model: Model, parameters: Values, **options: Any) -> ModelOutput:
+    """`Model.run` for parameters that need no checking. The options are those of `run_blocks`."""
+    output = run_blocks(model.forward, split_blocks(parameters), **options)
+    return _without_padding(model.stock, output)
+
+
+def unpadded(model: Model) -> Model:
+    """The model with no years of padding, for one that runs often enough to be compiled alone."""
+    (forward,), (setup, year_count) = _parts(model)
+    history = forward.history
+    history = history._replace(catch=history.catch[:year_count], log_sd=history.log_sd[:year_count])
+    return _joined((setup, year_count), [forward.with_data(history, forward.observations)])

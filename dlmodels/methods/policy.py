@@ -1,4 +1,4 @@
-"""From [advice] to a plan for the projection."""
+"""From [advice] to the harvest policy of the projection."""
 
 import math
 import re
@@ -8,14 +8,15 @@ from dlmodels.advice.buffers import CATEGORY_SIGMAS, Buffer, FixedBuffer, SigmaB
 from dlmodels.advice.control_rules import NO_RULE, ControlRule, Points, Ramp
 from dlmodels.advice.projection import RULE_STREAM, HarvestPolicy
 from dlmodels.base.errors import suggestion
+from dlmodels.methods.inputs import StockResolver
 from dlmodels.priors.distributions import Fixed, Prior, rough_median
 from dlmodels.settings.resolver import Resolver
 
 _DEFAULT_STATES = "current_biomass"
 
 
-def build_policy(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> HarvestPolicy:
-    """The plan, with the Pacific Fishery Management Council's conventions as defaults."""
+def build_policy(resolver: StockResolver, priors: Mapping[str, Prior]) -> HarvestPolicy:
+    """The policy, with the Pacific Fishery Management Council's conventions as defaults."""
     flatfish = resolver.given("biology", "flatfish")
     target = resolver.option("advice", "target_status", default=0.25 if flatfish else 0.4)
     limit = resolver.option("advice", "overfished_status", default=0.125 if flatfish else 0.25)
@@ -28,7 +29,7 @@ def build_policy(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) 
         first_year=resolver.stock.advice_year,
         years=years,
         rule=control_rule(resolver, "25-5" if flatfish else "40-10"),
-        buffer=_buffer(resolver, priors, fitted),
+        buffer=_buffer(resolver, priors),
         rule_on_fishing=resolver.given("advice", "rule_applies_to") == "fishing",
         buffer_on_fishing=resolver.given("advice", "buffer_applies_to") == "fishing",
         cap_ofl_at_msy=resolver.given("advice", "cap_ofl_at_msy"),
@@ -61,7 +62,7 @@ def control_rule(resolver: Resolver, default: str) -> ControlRule:
     )
 
 
-def _buffer(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> Buffer:
+def _buffer(resolver: StockResolver, priors: Mapping[str, Prior]) -> Buffer:
     if (number := resolver.given("advice", "buffer")) is not None:
         for key in ("category", "p_star", "sigma", "assessment_year"):
             if resolver.given("advice", key) is not None:
@@ -75,7 +76,7 @@ def _buffer(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> Bu
         raise resolver.error(
             ("advice", "assessment_year"), f"{year} is over 20 years from {first}. Check it."
         )
-    category = resolver.option("advice", "category", default=2 if fitted else 3)
+    category = resolver.option("advice", "category", default=2 if resolver.fits_data else 3)
     by_sex = [rough_median(p) for name, p in priors.items() if name.startswith("natural_mortality")]
     sigma = resolver.given("advice", "sigma")
     return SigmaBuffer(
@@ -88,7 +89,7 @@ def _buffer(resolver: Resolver, priors: Mapping[str, Prior], fitted: bool) -> Bu
     )
 
 
-def _fixed_catches(resolver: Resolver, years: int) -> tuple[float, ...]:
+def _fixed_catches(resolver: StockResolver, years: int) -> tuple[float, ...]:
     path, first = ("advice", "fixed_catches"), resolver.stock.advice_year
     given = resolver.given(*path) or {}
     wanted = [str(first + offset) for offset in range(len(given))]
@@ -101,7 +102,7 @@ def _fixed_catches(resolver: Resolver, years: int) -> tuple[float, ...]:
     return tuple(float(given[year]) for year in wanted)
 
 
-def _streams(resolver: Resolver, years: int) -> dict[str, tuple[float, ...]]:
+def _streams(resolver: StockResolver, years: int) -> dict[str, tuple[float, ...]]:
     path = ("advice", "catch_streams")
     recent = float(f"{resolver.stock.catch_by_fleet.sum(axis=1).tail(3).mean():.3g}")
     given = resolver.option(*path, default={"recent_average": recent, "no_catch": 0})
@@ -117,7 +118,7 @@ def _streams(resolver: Resolver, years: int) -> dict[str, tuple[float, ...]]:
     return streams
 
 
-def _states_of_nature(resolver: Resolver, priors: Mapping[str, Prior]) -> str:
+def _states_of_nature(resolver: StockResolver, priors: Mapping[str, Prior]) -> str:
     path = ("advice", "states_of_nature")
     name = resolver.given(*path) or _DEFAULT_STATES
     varying = [key for key, prior in priors.items() if not isinstance(prior, Fixed)]

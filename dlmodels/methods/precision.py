@@ -16,12 +16,12 @@ _MOST_AFFECTED = 0.01
 _MOST_LOG_LIKELIHOOD_ERROR = 0.05
 
 
-def check_precision(calculation: Any, draws: Values) -> tuple[dict[str, float], list[str]]:
-    """The errors of a calculation in float32, and a warning if they could change the advice."""
+def check_precision(forward: Any, draws: Values) -> tuple[dict[str, float], list[str]]:
+    """A `StockReduction`'s errors in float32, and a warning if they could change the advice."""
     some = {name: values[np.arange(_DRAWS) % len(values)] for name, values in draws.items()}
-    single = run_blocks(calculation, [some], 0)
+    single = run_blocks(forward, [some], trajectories=0)
     with jax.enable_x64(True):
-        double = evaluate_block(calculation._replace(in_float32=None), some, None)
+        double = evaluate_block(forward._replace(in_float32=None), some, None)
     double = jax.tree.map(np.asarray, double)
     kept = [one.code == DrawCode.KEPT for one in (single, double)]
     ratios = [single.quantities[name] / double.quantities[name] for name in _QUANTITIES]
@@ -32,19 +32,20 @@ def check_precision(calculation: Any, draws: Values) -> tuple[dict[str, float], 
         "affected_fraction": float(affected / max(np.sum(kept[0] | kept[1]), 1)),
         "log_likelihood_error": 0.0,
     }
-    if double.index_fit and len(errors):
-        gaps = (single.index_fit["log_likelihood"] - double.index_fit["log_likelihood"]).sum(axis=1)
+    if double.scores and len(errors):
+        gaps = (single.log_likelihoods() - double.log_likelihoods()).sum(axis=1)
         # Draws that fit hopelessly have huge log likelihoods, whose errors change no weight.
-        totals = double.index_fit["log_likelihood"].sum(axis=1)
+        totals = double.log_likelihoods().sum(axis=1)
         near = totals > np.nanmax(totals[kept[0] & kept[1]]) - 30
         found["log_likelihood_error"] = float(np.nanquantile(np.abs(gaps[near]), 0.99))
-    unsafe = (
+    if not (
         found["affected_fraction"] > _MOST_AFFECTED
         or found["log_likelihood_error"] > _MOST_LOG_LIKELIHOOD_ERROR
-    )
+    ):
+        return found, []
     return found, [
         f"float32 is not safe for this stock. Against float64, {found['affected_fraction']:.1%} of "
         f"the draws are wrongly rejected, wrongly kept or {_LARGE_ERROR:.0%} out (at most "
         f"{_MOST_AFFECTED:.0%} should be), and one in 100 log likelihoods is out by "
         f"{found['log_likelihood_error']:.2g} (at most {_MOST_LOG_LIKELIHOOD_ERROR}). Use float64."
-    ] * unsafe
+    ]

@@ -1,25 +1,20 @@
-"""Fitting a model to its indices: the target, the choice of sampler, and the draws that follow."""
+"""The choice of sampler, and an account of its run."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-import numpyro.distributions as dist
 
 import inference
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import SAMPLER_TITLES
-from dlmodels.methods.catch_history import CATCH_SHOCKS
-from dlmodels.methods.stock_reduction import StockReduction
-from dlmodels.priors.densities import numpyro_prior
+from dlmodels.methods.summary import FitDiagnostics
 from dlmodels.priors.distributions import Fixed, Prior
-from dlmodels.priors.parameters import Parameters, Values
+from dlmodels.priors.parameters import Values
 from inference.checks import LEAST_ESS
-from inference.devices import require_float64
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target
@@ -36,27 +31,35 @@ class Run(NamedTuple):
     posterior: "Posterior"
     passed_over: tuple[str, ...] = ()
     """The samplers that were tried before it, and failed their checks."""
+    earlier: tuple["Posterior", ...] = ()
+    """What the same sampler gave before, where it was run again."""
 
 
-def _log_likelihood(parameters: Parameters, data: tuple[StockReduction, Parameters]) -> jax.Array:
-    require_float64("The likelihood of a stock")
-    calculation, fixed = data
-    count = len(next(iter(parameters.values())))
-    filled = {name: jnp.full(count, value) for name, value in fixed.items()}
-    return calculation.log_likelihood(filled | parameters)
+class Strategy(ABC):
+    """What to run until a result passes its checks."""
+
+    @property
+    @abstractmethod
+    def samplers(self) -> Mapping[str, "Sampler"]:
+        """Those that it may run, by name, beginning with the first."""
+
+    @abstractmethod
+    def sample(self, target: "Target", seed: int) -> Run:
+        """The run that stands, whether or not it passed."""
 
 
-def build_target(calculation: Any, priors: Mapping[str, Prior], shock_years: int) -> "Target":
-    """The priors that are not fixed, with `shock_years` catch shocks, and the index likelihood."""
-    fixed = {name: np.float64(p.value) for name, p in priors.items() if isinstance(p, Fixed)}
-    with jax.enable_x64(True):
-        free = {name: numpyro_prior(p) for name, p in priors.items() if not isinstance(p, Fixed)}
-        if shock_years:
-            free[CATCH_SHOCKS] = dist.Normal(np.zeros(shock_years), 1.0)
-    nuisance = (CATCH_SHOCKS,) if shock_years else ()
-    return inference.Target(
-        free, _log_likelihood, (calculation, fixed), batched=True, nuisance=nuisance
-    )
+@dataclass(frozen=True)
+class InTurn(Strategy):
+    """`sample_in_turn`."""
+
+    tried: Mapping[str, "Sampler"]
+
+    @property
+    def samplers(self) -> Mapping[str, "Sampler"]:
+        return self.tried
+
+    def sample(self, target: "Target", seed: int) -> Run:
+        return sample_in_turn(target, self.tried, seed)
 
 
 def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[str, "Sampler"]:
@@ -115,7 +118,7 @@ def posterior_parameters(posterior: "Posterior", priors: Mapping[str, Prior]) ->
     return fixed | values
 
 
-def describe_run(run: Run) -> dict[str, Any]:
+def describe_run(run: Run) -> FitDiagnostics:
     """The `diagnostics` of a summary. JSON has no infinity, so an undefined value is None."""
 
     def plain(value: Any) -> float | int | None:
@@ -144,4 +147,4 @@ def describe_run(run: Run) -> dict[str, Any]:
         described["passed_over"] = list(run.passed_over)
     if not posterior.checked:
         described["failure"] = "The run is unchecked. Do not use it for advice."
-    return described
+    return cast(FitDiagnostics, described)  # each sampler has its own further keys

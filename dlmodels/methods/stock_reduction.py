@@ -5,79 +5,32 @@ falls almost linearly as it grows, so few steps find the root.
 """
 
 import functools
-from collections.abc import Callable
-from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Bool, Float, Int
 
+from dlmodels.advice.projection import ProjectionState
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, Evaluation
-from dlmodels.observations.index import Index
-from dlmodels.priors.parameters import Parameters
+from dlmodels.methods.evaluation import DrawCode, ModelOutput
+from dlmodels.methods.inputs import StockResolver
+from dlmodels.methods.population import Draws, Measures, Population, Predicted
+from dlmodels.observations.observation import Observation
+from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import map_chunks
 from inference.devices import on_cpu
 from inference.implicit import with_implicit_derivative
-from inference.roots import Search, find_roots
+from inference.roots import find_roots
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-
-class Draws(NamedTuple):
-    """Everything that differs between draws, with draws on the last axis."""
-
-    rates: Any
-    """Whatever the population's `prepare` returned."""
-    status: Array
-    catch_multipliers: Array | None
-
-
-class Run(NamedTuple):
-    """A population run at a known scale."""
-
-    quantities: dict[str, Array]
-    """[draw], with at least `b0` and `msy`."""
-    series: dict[str, Array]
-    """[year, draw], with at least `status` and `catch_at_fmsy`."""
-    state: dict[str, Array]
-    """[..., draw]: whatever else a projection from the advice year needs."""
-    abundance: Array | None
-    """What `observe` gives, if there are observations."""
-
-
-class Population(Protocol):
-    """Dynamics that the engine can solve, as a pytree of one stock's constants."""
-
-    def cpu_lanes(self) -> int:
-        """How many draws fit the cache of one CPU core."""
-
-    def prepare(self, parameters: Parameters) -> Any:
-        """Whatever depends on the parameters but not on the scale."""
-
-    def search(self, draws: Draws, history: CatchHistory, status_row: Array) -> Search:
-        """Where to look for the inverse scale."""
-
-    def deplete(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, years: int | Array
-    ) -> tuple[Array, Array]:
-        """Status as [year, draw], and a slack that is positive if the stock survives `years`."""
-
-    def run(
-        self,
-        draws: Draws,
-        history: CatchHistory,
-        inverse_scale: Array,
-        observations: Index | None,
-        chunk_size: int,
-    ) -> Run:
-        """Everything that is reported, computed `chunk_size` draws at a time."""
-
-    def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
-    ) -> Array:
-        """The abundance that each observation measures, as [observation, draw]."""
+_CPU_CHUNK = 128
+"""How many draws fit the cache of one CPU core."""
 
 
 def _in_full_precision(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -107,20 +60,47 @@ class StockReduction(NamedTuple):
 
     population: Population
     history: CatchHistory
-    status_row: Any
+    observations: Mapping[str, Observation]
+    status_row: Int[Any, ""]
     """The status year, counted from the first catch year."""
-    cap_ofl_at_msy: Any
-    observations: Index | None = None
+    cap_ofl_at_msy: Bool[Any, ""]
     in_float32: Any = None
     """Anything but None runs the population in float32. The likelihood and results are float64."""
 
-    def _working(self, parameters: Parameters) -> tuple["StockReduction", Parameters]:
-        """This calculation and these parameters, in the precision of the population."""
-        return (
-            (self, parameters) if self.in_float32 is None else _cast((self, parameters), "float32")
-        )
+    def with_data(
+        self, history: CatchHistory, observations: Mapping[str, Observation]
+    ) -> "StockReduction":
+        """A status that is dated after the new advice year moves back to it."""
+        status_row = self.status_row.clip(max=history.year_count)
+        return self._replace(history=history, observations=observations, status_row=status_row)
 
-    def solve(self, draws: Draws, chunk_size: int) -> tuple[Array, Array]:
+    def project(self, draws: Values, output: ModelOutput, block: int) -> ProjectionState:
+        return self.population.project(draws, output, block)
+
+    def review(self, draws: Values, output: ModelOutput) -> list[str]:
+        return self.population.review(draws, output)
+
+    def measures(self) -> Measures:
+        """What the population must predict."""
+        return {kind: data.measure() for kind, data in self.observations.items()}
+
+    def _solved(
+        self, parameters: Parameters, chunk_size: int | None
+    ) -> tuple["StockReduction", Draws, int, Float[Array, " draw"], Int[Array, " draw"]]:
+        """This model in the population's precision, its draws, a chunk size, and their `solve`."""
+        working = self
+        if self.in_float32 is not None:
+            working, parameters = _cast((self, parameters), "float32")
+        rates, status = working.population.prepare(parameters), parameters["status"]
+        draws = Draws(rates, status, working.history.multipliers(parameters))
+        # With few chunks, most of the solver's places would idle while the slowest draw finishes.
+        on_core = min(_CPU_CHUNK, max(len(status) // 8, 32))
+        chunk_size = chunk_size or (on_core if on_cpu() else len(status))
+        return working, draws, chunk_size, *working.solve(draws, chunk_size)
+
+    def solve(
+        self, draws: Draws, chunk_size: int
+    ) -> tuple[Float[Array, " draw"], Int[Array, " draw"]]:
         """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
 
         Where several scales give the status and survive, this is the largest of them.
@@ -142,44 +122,37 @@ class StockReduction(NamedTuple):
             functools.partial(_miss, chunk_size), (self, draws), roots
         ), code
 
-    def _prepare(self, parameters: Parameters, chunk_size: int | None) -> tuple[Draws, int]:
-        status = parameters["status"]
-        draws = Draws(
-            self.population.prepare(parameters), status, self.history.multipliers(parameters)
-        )
-        # With few draws for each lane, most chunk_size would idle while the slowest draw finishes.
-        on_core = min(self.population.cpu_lanes(), max(len(status) // 8, 32))
-        return draws, chunk_size or (on_core if on_cpu() else len(status))
+    def _scores(self, predicted: Predicted, parameters: Parameters) -> dict[str, dict[str, Array]]:
+        return {
+            kind: data.score(predicted[kind].astype(float), parameters)
+            for kind, data in self.observations.items()
+        }
 
     @_in_full_precision
-    def log_likelihood(self, parameters: Parameters) -> Array:
-        """The log likelihood of all the indices for each draw; minus infinity if it is rejected."""
-        working, narrowed = self._working(parameters)
-        population, history, seen = working.population, working.history, working.observations
-        assert self.observations is not None and seen is not None
-        draws, chunk_size = working._prepare(narrowed, None)
-        inverse_scale, code = working.solve(draws, chunk_size)
-        abundance = map_chunks(
-            lambda chunk: population.observe(chunk[0], history, chunk[1], seen),
+    def log_likelihood(self, parameters: Parameters) -> Float[Array, " draw"]:
+        """The log likelihood of all the data for each draw; minus infinity if it is rejected."""
+        working, draws, chunk_size, inverse_scale, code = self._solved(parameters, None)
+        population, history, measures = working.population, working.history, working.measures()
+        predicted = map_chunks(
+            lambda chunk: population.observe(chunk[0], history, chunk[1], measures),
             (draws, inverse_scale),
             chunk_size,
         )
-        by_index = self.observations.fit(parameters, abundance.astype(float))["log_likelihood"]
-        return jnp.where(code == DrawCode.KEPT.value, jnp.sum(by_index, axis=0), -jnp.inf)
+        parts = [
+            scores["log_likelihood"] for scores in self._scores(predicted, parameters).values()
+        ]
+        total = jnp.sum(jnp.concatenate(parts), axis=0)
+        return jnp.where(code == DrawCode.KEPT.value, total, -jnp.inf)
 
     @_in_full_precision
-    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> Evaluation:
+    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> ModelOutput:
         """Solve and run every draw. `chunk_size` affects only speed."""
-        working, narrowed = self._working(parameters)
-        draws, chunk_size = working._prepare(narrowed, chunk_size)
-        inverse_scale, code = working.solve(draws, chunk_size)
+        working, draws, chunk_size, inverse_scale, code = self._solved(parameters, chunk_size)
         run = working.population.run(
-            draws, working.history, inverse_scale, working.observations, chunk_size
+            draws, working.history, inverse_scale, working.measures(), chunk_size
         )
-        quantities, series, state, abundance = _cast(run, float)
-        fit = {}
-        if self.observations is not None and abundance is not None:
-            fit = self.observations.fit(parameters, abundance) | {"abundance": abundance}
+        quantities, series, state, predicted = _cast(run, float)
+        scores = self._scores(predicted, parameters)
         advice_row = self.history.year_count
         ofl = series["catch_at_fmsy"][advice_row]
         quantities = quantities | {
@@ -190,17 +163,36 @@ class StockReduction(NamedTuple):
         if draws.catch_multipliers is not None:
             series["catch"] = jnp.pad(self.history.total(draws.catch_multipliers), [(0, 1), (0, 0)])
         kept = code == DrawCode.KEPT.value
-        results = (quantities, series, fit, state)
+        results = (quantities, series, state, predicted, scores)
         masked = jax.tree.map(lambda v: jnp.moveaxis(jnp.where(kept, v, jnp.nan), -1, 0), results)
-        return Evaluation(code, *masked)
+        return ModelOutput(code, *masked)
 
 
 def _miss(chunk_size: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array) -> Array:
     """How far each draw's status is above its own, by a loop that reverse mode can follow."""
-    (population, history, status_row, *_), draws = inputs
+    reduction, draws = inputs
+    population, history, status_row = reduction.population, reduction.history, reduction.status_row
 
     def miss(chunk: tuple[Draws, Array]) -> Array:
         status, _ = population.deplete(chunk[0], history, chunk[1], history.catch.shape[0])
         return status[status_row] - chunk[0].status
 
     return map_chunks(miss, (draws, inverse_scale), chunk_size)
+
+
+def build_reduction(
+    resolver: StockResolver,
+    population: Population,
+    history: CatchHistory,
+    observations: Mapping[str, Observation],
+    status_year: int,
+) -> StockReduction:
+    """The engine round a population."""
+    return StockReduction(
+        population,
+        history,
+        observations,
+        status_row=np.int64(status_year - resolver.years.start),
+        cap_ofl_at_msy=np.bool_(resolver.option("advice", "cap_ofl_at_msy", default=False)),
+        in_float32=np.True_ if resolver.given("model", "precision") == "float32" else None,
+    )

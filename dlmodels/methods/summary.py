@@ -28,6 +28,7 @@ class FitDiagnostics(Verdict, total=False):
     checks: list[CheckRow]
     passed_over: list[str]  # the samplers that were tried first, and failed their checks
     float32: dict[str, float]  # its errors against float64
+    rejected_fraction: float  # of the prior draws; only the analyses store it here
     evaluations: int
     max_rhat: float | None
     entropy: float | None

@@ -1,10 +1,10 @@
 """The package's own methods as management procedures."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
-import jax
 import numpy as np
 
 import inference
@@ -12,17 +12,17 @@ from dlmodels.advice.buffers import SigmaBuffer
 from dlmodels.advice.projection import HarvestPolicy, project
 from dlmodels.assessment.run import assess
 from dlmodels.base.errors import InputError
-from dlmodels.methods.blocks import evaluate_block
-from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.model import Model
-from dlmodels.methods.outlooks import start_outlook
+from dlmodels.base.labels import METHODS
+from dlmodels.methods.fit import NoSurvivorError, fit
+from dlmodels.methods.inputs import StockResolver
+from dlmodels.methods.model import Model, unpadded
 from dlmodels.methods.policy import build_policy
-from dlmodels.methods.sampling import posterior_parameters
-from dlmodels.methods.stock_reduction import StockReduction
+from dlmodels.methods.sampling import Run, Strategy
 from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.procedures import Decision, ManagerData
-from dlmodels.mse.timeline import Timeline, as_of
-from dlmodels.settings.resolver import Resolver
+from dlmodels.mse.timeline import Timeline
+from dlmodels.observations.catalogue import INDICES
+from dlmodels.observations.index import Index
 from dlmodels.stock.stock import Stock
 
 _USUAL_INTERVAL = 4
@@ -47,9 +47,11 @@ def _dated(plan: HarvestPolicy, year: int) -> HarvestPolicy:
 
 def _estimates(model: Model, draws: Any) -> dict[str, float]:
     """Means of the parameters and medians of the rest, as in Wetzel & Punt (2015), section 2.6."""
-    means = {name: float(np.mean(draws[name])) for name in model._priors if "[" not in name}
+    means = {name: float(np.mean(draws[name])) for name in model.setup.priors if "[" not in name}
+    derived = ["ofl", "current_status"]
     # DB-SRA's biomass is of another kind than the operating model's.
-    derived = ["ofl", "current_status", *["current_biomass"] * model.method.endswith("sss")]
+    if METHODS[model.method].has_ages:
+        derived.append("current_biomass")
     return means | {name: float(np.median(draws[name])) for name in derived if name in draws}
 
 
@@ -69,7 +71,7 @@ class CatchOnly:
         self.interval, self._seed, self._fleets = interval, case.seed, timeline.catch
         self._stock = stock.replace(advice={"projection_years": interval})
         self.model = Model(self._stock, method)
-        self.plan = build_policy(Resolver(self._stock, method), self.model._priors, fitted=False)
+        self.plan = build_policy(StockResolver(self._stock, method), self.model.setup.priors)
         self.status_year = stock.settings["priors"]["status"]["year"]
         self._assess = lru_cache(maxsize=4)(self._run)
 
@@ -95,71 +97,69 @@ class CatchOnly:
         return Decision(tuple(advice["acl"]), estimates=estimates)
 
 
-class Fitted:
-    """XDB-SRA or XSSS by AIS, on arrays that span the whole study, so that it compiles once."""
+class _Persisting(Strategy):
+    """AIS. A run that fails its checks is continued from its own draws, and then begun again."""
 
-    def __init__(self, stock: Stock, method: str, interval: int, timeline: Timeline) -> None:
-        self.interval, self._timeline = interval, timeline
-        self.model = Model(stock.replace(advice={"projection_years": interval}), method)
-        self._target = self.model.target()
-        self.status_year = stock.settings["priors"]["status"]["year"]
+    @property
+    def samplers(self) -> Mapping[str, inference.Sampler]:
+        return {"ais": SAMPLER}
 
-    def _calculation(self, data: ManagerData) -> StockReduction:
-        """The model given only `data`. Observations still to come belong to no index."""
-        calculation = as_of(self._target.data[0], data.catch.to_numpy(), len(self._timeline.years))
-        observations = calculation.observations
-        assert observations is not None
-        rows = np.flatnonzero(self._timeline.seen(data.year))
-        seen, log_value = np.zeros((2, len(observations.row)))
-        seen[rows], log_value[rows] = 1, np.log(data.indices["value"])
-        known = replace(
-            observations,
-            log_value=log_value,
-            log_se=np.where(seen, observations.log_se, 1.0),
-            membership=observations.membership * seen,
-        )
-        return calculation._replace(observations=known)
-
-    def _fit(self, calculation: StockReduction, seed: int) -> list[inference.Posterior]:
-        """Each run of AIS. One that fails its checks is continued from its own draws."""
-        target = replace(self._target, data=(calculation, self._target.data[1]))
+    def sample(self, target: inference.Target, seed: int) -> Run:
         runs: list[inference.Posterior] = []
         for _ in range(_RUNS_FROM_PRIOR):
             positions = np.full((1, SAMPLER.draws, target.dimension), np.nan)
             for _ in range(1 + _CONTINUATIONS):
                 start = inference.Posterior({}, positions, {})
                 runs.append(inference.sample(target, SAMPLER, seed=seed + len(runs), start=start))
-                if runs[-1].converged:
-                    return runs
-                if runs[-1].diagnostics["min_ess"] == 0:
+                if runs[-1].converged or runs[-1].diagnostics["min_ess"] == 0:
                     break
                 positions = runs[-1].positions
-        return runs
+            if runs[-1].converged:
+                break
+        return Run("ais", SAMPLER, runs[-1], earlier=tuple(runs[:-1]))
+
+
+class Fitted:
+    """XDB-SRA or XSSS by AIS, on arrays that span the whole study, so that it compiles once."""
+
+    def __init__(self, stock: Stock, method: str, interval: int, timeline: Timeline) -> None:
+        self.interval, self._timeline = interval, timeline
+        self.model = unpadded(Model(stock.replace(advice={"projection_years": interval}), method))
+        self.model.setup.require_free_parameter()
+        self.status_year = stock.settings["priors"]["status"]["year"]
+
+    def _given(self, data: ManagerData) -> Model:
+        """The model with only `data`. Observations still to come do not count."""
+        index = cast(Index, self.model.forward.observations[INDICES])
+        seen, log_value = self._timeline.seen(data.year), np.zeros(len(index.log_value))
+        log_value[np.flatnonzero(seen)] = np.log(data.indices["value"])
+        known = replace(index, log_value=log_value).only(seen)
+        return self.model.with_data(catch=data.catch.to_numpy(), observations={INDICES: known})
 
     def decide(self, data: ManagerData, seed: int) -> Decision:
-        calculation = self._calculation(data)
-        runs = self._fit(calculation, seed)
+        model, size = self._given(data), SAMPLER.draws
+        try:
+            fitted = fit(model, _Persisting(), seed=seed, draw_priors=False, block=size)
+            run = fitted.run
+        except NoSurvivorError as error:
+            fitted, run = None, error.run
+        assert run is not None
+        runs = [*run.earlier, run.posterior]
         diagnostics = {
             "runs": len(runs),
-            "evaluations": sum(int(run.diagnostics["evaluations"]) for run in runs),
-            "min_ess": float(runs[-1].diagnostics["min_ess"]),
+            "evaluations": sum(int(one.diagnostics["evaluations"]) for one in runs),
+            "min_ess": float(run.posterior.diagnostics["min_ess"]),
         }
-        if not runs[-1].converged:
+        if not run.posterior.converged:
             return Decision(failure=_cause(runs), diagnostics=diagnostics)
-        parameters = posterior_parameters(runs[-1], self.model._priors)
-        outcome = evaluate_block(calculation._replace(observations=None), parameters, None)
-        outcome = jax.tree.map(np.asarray, outcome)
-        outcome = outcome._replace(
-            series={"status": outcome.series["status"][:, : len(data.catch) + 1]}
-        )
-        draws = outcome.quantities | parameters
-        if np.any(outcome.code != DrawCode.KEPT):
+        if fitted is None:
             return Decision(failure="A draw did not survive the catch.", diagnostics=diagnostics)
-        outlook = start_outlook(calculation.population, draws, outcome, SAMPLER.draws)
-        assert self.model._plan is not None
-        advice = project(_dated(self.model._plan, data.year), outlook, draws)
+        draws = fitted.draws()
+        state, policy = model.forward.project(draws, fitted.outcome, size), model.setup.policy
+        assert state is not None and policy is not None
+        advice = project(_dated(policy, data.year), state, draws)
         limits = tuple(row["acl"] for row in advice["years"])
-        return Decision(limits, None, _estimates(self.model, draws), diagnostics)
+        return Decision(limits, None, _estimates(model, draws), diagnostics)
 
 
 def build_assessment(case: Case, method: Method, timeline: Timeline) -> "CatchOnly | Fitted":
@@ -167,7 +167,7 @@ def build_assessment(case: Case, method: Method, timeline: Timeline) -> "CatchOn
     assert method.assessment is not None
     place, interval = f"method.{method.name}", method.interval
     changes = [{"catch_error": None}, *method.changes]
-    if not method.assessment.startswith("x"):
+    if not METHODS[method.assessment].fits_data:
         stock = case.as_first_assessed(case.changed(place, changes, indices=None))
         return CatchOnly(
             stock, method.assessment, min(interval or case.years, case.years), case, timeline

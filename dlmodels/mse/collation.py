@@ -144,7 +144,7 @@ def describe_case(case: Case, replicates: pd.DataFrame) -> CaseSettings:
             "assessment": method.assessment,
             "perfect_buffer": method.perfect_buffer,
             "interval": getattr(manager, "interval", 1),
-            "priors": {name: prior.describe() for name, prior in built._priors.items()}
+            "priors": {name: prior.describe() for name, prior in built.setup.priors.items()}
             if built
             else {},
             "advice": built.stock.sections.advice.given() if built else {},

@@ -1,6 +1,6 @@
 """The true stock of a case: its history, its surveys and its response to each year's catch."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
@@ -11,11 +11,14 @@ from jaxtyping import Bool, Float, Int
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
 from dlmodels.methods.blocks import evaluate_block
 from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.model import Model
-from dlmodels.methods.populations.age_structured import DEVIATIONS, AgePopulation
+from dlmodels.methods.model import Model, unpadded
+from dlmodels.methods.populations.age_structured.population import DEVIATIONS, AgePopulation
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.mse.cases import Case
 from dlmodels.mse.deviates import Deviates, draw_deviates, replicate_stream
-from dlmodels.mse.timeline import Timeline, as_of, build_timeline
+from dlmodels.mse.timeline import Timeline, build_timeline
+from dlmodels.observations.catalogue import INDICES
+from dlmodels.observations.index import Index
 from dlmodels.priors.parameters import Parameters, Values
 
 _MOST_ATTEMPTS = 200
@@ -106,13 +109,16 @@ class OperatingModel:
         neutral = {"catch_error": None, "advice": {"ofl_basis": "msy", "cap_ofl_at_msy": False}}
         stock = case.changed("operating_model", [neutral, *case.operating_changes], **tables)
         model = Model(case.as_first_assessed(stock), "sss" if tables["indices"] is None else "xsss")
-        assert model._plan is not None
-        self._model, self.policy = model, model._plan
+        assert model.setup.policy is not None
+        self._model, self.policy = model, model.setup.policy
         self.ofl_rule = self.policy.rule if case.process.get("ofl_after_rule") else NO_RULE
         self.control_rule = model.stock.sections.advice.control_rule
-        template: Any = model._calculation
         self.history_catch = self.timeline.catch.sum(axis=1).to_numpy()[: self.timeline.history]
-        self._calculation: Any = as_of(template, self.history_catch, len(self.timeline.years))
+        self._forward = cast(
+            StockReduction, unpadded(model).with_data(catch=self.history_catch).forward
+        )
+        self.population = cast(AgePopulation, self._forward.population)
+        self._index = cast(Index | None, self._forward.observations.get(INDICES))
 
     def _check_keys(self) -> None:
         case = self.case
@@ -132,14 +138,17 @@ class OperatingModel:
                 )
 
     def _parameters(self, replicate: int, attempt: int) -> dict[str, float]:
-        case, priors = self.case, self._model._priors
+        case, priors = self.case, self._model.setup.priors
         values = {
             name: prior.draw(replicate_stream(case.seed, replicate, name, attempt), 1)[0]
             for name, prior in priors.items()
         }
         if case.draws is not None:
             row = replicate_stream(case.seed, replicate, "draw", attempt).integers(len(case.draws))
-            names = [*priors, *(f"q[{name}]" for name in self._model._index_names)]
+            names = [
+                *priors,
+                *(f"q[{name}]" for name in (self._index.names if self._index else ())),
+            ]
             values |= {name: case.draws[name].iloc[row] for name in names if name in case.draws}
         return values
 
@@ -152,7 +161,7 @@ class OperatingModel:
             parameters = {name: np.array([row[name] for row in rows]) for name in rows[0]}
             deviates = draw_deviates(self.case, self.timeline, pairs)
             given = parameters | {DEVIATIONS: deviates.recruitment}
-            run = jax.tree.map(np.asarray, evaluate_block(self._calculation, given, None))
+            run = jax.tree.map(np.asarray, evaluate_block(self._forward, given, None))
             status = run.series["status"][:, : history + 1]
             failed = (run.code != DrawCode.KEPT) | ~np.all(status > self.collapse_status, axis=1)
             if not failed.any():
@@ -189,11 +198,12 @@ class OperatingModel:
         Returns the next year, the catch that was taken, whether that was all of it, and the
         abundance that each of this year's observations measures.
         """
-        population, observations = self._calculation.population, self._calculation.observations
+        population = self.population
         places, surveys = np.zeros(0, int), (np.zeros((0, *population.weight.shape)), np.zeros(0))
-        if observations is not None:
-            places = population.surveys.by_year[row]
-            surveys = population.surveys.weight[places], observations.fraction[places]
+        if self._index:
+            seen = population.surveys[INDICES]
+            places = seen.by_year[row]
+            surveys = seen.weight[places], self._index.when.fraction[places]
         strength = np.exp(past.deviates.recruitment[:, row + 1])
         outcome = fish_one_year(
             population, past.parameters, past.ofl_fishing, state.numbers, catch, strength, surveys
@@ -225,5 +235,5 @@ class OperatingModel:
                 residuals = np.log(rows["value"].to_numpy() / past.abundance[:, rows.index])
                 same = (schedule["index"] == rows["index"].iloc[0]).to_numpy()
                 q[:, same] = np.exp(residuals.mean(axis=1, keepdims=True))
-        sd = self._model.stock._index_sd(extra_sd, schedule["log_se"].to_numpy())
+        sd = self._model.stock.sections.model.index_sd(schedule["log_se"].to_numpy(), extra_sd)
         return q * np.exp(sd * past.deviates.survey)

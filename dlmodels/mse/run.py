@@ -162,7 +162,7 @@ def _summary(
 def _setting_warnings(cases: list[Case]) -> list[str]:
     """What building the assessments warned of, once each."""
     models = [getattr(manager, "model", None) for case in cases for manager in prepare(case)[1]]
-    warnings = [warning for model in models if model for warning in model._warnings]
+    warnings = [warning for model in models if model for warning in model.setup.warnings]
     if any(case.stock.sections.catch_error is not None for case in cases):
         warnings.append("The stock's [catch_error] was not used. Set operating_model.reporting.")
     return list(dict.fromkeys(warnings))

@@ -29,7 +29,8 @@ def _manager(case: Case, method: Method, model: OperatingModel) -> Procedure | P
     if method.perfect_buffer is not None:
         stock = case.changed(f"method.{method.name}", method.changes)
         own = any("control_rule" in change["advice"] for change in method.changes)
-        rule = control_rule(Resolver(stock, method.name), "none") if own else model.policy.rule
+        resolver = Resolver(stock.settings, stock.source, method.name)
+        rule = control_rule(resolver, "none") if own else model.policy.rule
         return PerfectInformation(float(method.perfect_buffer), rule)
     if method.function is not None:
         return UserProcedure(method.function, method.interval or 1)

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import suggestion
-from dlmodels.methods.populations.age_structured import AgePopulation
-from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.mse.cases import Case
 
 _SURVEY_NAME = "survey"
@@ -98,23 +96,3 @@ def _new(case: Case, keys: dict[str, Any], coming: pd.RangeIndex) -> pd.DataFram
     years = range(keys["first_year"], coming[-1] + 1, keys.get("every", 1))
     row = [_SURVEY_NAME, years, float(keys.get("month", 7)), 1.0, keys["log_se"], "biomass"]
     return pd.DataFrame(dict(zip(_COLUMNS, row, strict=True))).assign(real=False)
-
-
-def as_of(calculation: StockReduction, catch: np.ndarray, rows: int) -> StockReduction:
-    """A calculation over all the years, as it stands when only `catch` has been taken.
-
-    `catch` is the total of each year so far. The arrays keep `rows` years, so one compiled
-    program serves every year.
-    """
-    template = calculation.history.catch[:rows]
-    totals = template.sum(axis=1, keepdims=True)
-    shares = np.divide(template, totals, out=np.zeros_like(template), where=totals > 0)
-    history = calculation.history._replace(
-        catch=shares * np.pad(catch, (0, rows - len(catch)))[:, None],
-        year_count=np.int64(len(catch)),
-        log_sd=calculation.history.log_sd[:rows],
-    )
-    population = calculation.population
-    if isinstance(population, AgePopulation):
-        population = population._replace(last_fished_row=np.flatnonzero(catch)[-1])
-    return calculation._replace(population=population, history=history)

@@ -12,6 +12,7 @@ from dlmodels.base.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 SUMMARY_FORMAT = 1
 QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
@@ -92,3 +93,16 @@ def versions() -> dict[str, str]:
         **_library_versions(),
         "device": jax.default_backend(),
     }
+
+
+def flatten(group: "xr.Dataset") -> dict[str, np.ndarray]:
+    """An array for each quantity, such as `q[NAME]`, with one chain after another."""
+    values = {}
+    for name, variable in group.items():
+        array = variable.to_numpy()
+        if array.ndim == 2:
+            values[str(name)] = array.ravel()
+        else:
+            for position, label in enumerate(variable[variable.dims[2]].to_numpy()):
+                values[f"{name}[{label}]"] = array[..., position].ravel()
+    return values

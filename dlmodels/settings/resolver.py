@@ -3,16 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import xarray as xr
-
 from dlmodels.base.errors import InputError
 from dlmodels.base.toml_values import toml_value
 from dlmodels.priors.distributions import Beta, Prior, rough_median
 from dlmodels.priors.evidence import EVIDENCE, expand
 from dlmodels.priors.parameters import FLATFISH_DEFAULTS, PARAMETERS
 from dlmodels.priors.specification import build_prior, default_keys
-from dlmodels.stock.catch_slips import catch_slips
-from dlmodels.stock.stock import Stock
 
 
 class MissingKeyError(InputError):
@@ -23,16 +19,20 @@ class MissingKeyError(InputError):
 
 
 class Resolver:
-    """What a method asked of a stock. Keys are paths such as `("priors", "status", "year")`."""
+    """What a method asked of a stock's keys, each a path such as `("priors", "status", "year")`.
 
-    def __init__(self, stock: Stock, method: str) -> None:
-        self.stock = stock
-        self.method = method
-        self.settings = stock.settings
+    Attributes:
+        source: how errors name the stock file.
+        method: how errors name the method.
+        settings: the keys, with each default written in as it is used.
+        defaults: a line of TOML for each of those.
+    """
+
+    def __init__(self, settings: dict[str, Any], source: str, method: str) -> None:
+        self.settings, self.source, self.method = settings, source, method
         self.defaults: list[str] = []
-        self.groups: dict[str, xr.Dataset] = {}
-        """What was derived from the settings, to be kept in the result."""
-        self.warnings: list[str] = [*stock.notes, *catch_slips(stock.tables.get("catch"))]
+        self.warnings: list[str] = []
+        self._left_out: set[tuple[str, ...]] = set()
 
     def given(self, *path: str) -> Any:
         """The value that the user gave, or None."""
@@ -43,11 +43,11 @@ class Resolver:
 
     def error(self, path: tuple[str, ...], problem: str) -> InputError:
         """An error that names the stock file and the key."""
-        return self.stock.error(".".join(path), problem)
+        return InputError(f"{self.source}, {'.'.join(path)}: {problem}")
 
     def was_default(self, *path: str) -> bool:
-        """Whether the user left this key out."""
-        return any(line.startswith(f"{'.'.join(path)} = ") for line in self.defaults)
+        """Whether the user left out this option."""
+        return path in self._left_out
 
     def required(self, *path: str, example: str) -> Any:
         """A value that has no default."""
@@ -66,6 +66,7 @@ class Resolver:
         if value is not None:
             return value
         self._store(path, default)
+        self._left_out.add(path)
         self.defaults.append(f"{'.'.join(path)} = {toml_value(default)}")
         return default
 
@@ -95,10 +96,6 @@ class Resolver:
         elif added:
             self.defaults += [f"{'.'.join(path)}.{key} = {toml_value(added[key])}" for key in added]
         return prior
-
-    def resolved_stock(self) -> Stock:
-        """The stock with the defaults written in, so that it reruns the same if they change."""
-        return self.stock.replace(**self.settings)
 
     def _expand_evidence(self, path: tuple[str, ...]) -> None:
         """Replace a vulnerability or a maximum age by the prior that it implies."""

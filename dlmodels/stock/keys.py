@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
+from dlmodels.base.lognormal import index_variance
 from dlmodels.settings.biology import Age, Biology, SelectivityKeys
 from dlmodels.settings.forecast import ForecastKeys
 from dlmodels.settings.prior_keys import PriorKeys
@@ -59,6 +61,10 @@ class ModelOptions(Section):
     first_selected_age: Age | None = None
     spawning_offset: NotNegative | None = None
     extra_sd_added_to: Literal["variance", "se"] | None = None
+
+    def index_sd(self, log_se: np.ndarray, extra_sd: np.ndarray) -> np.ndarray:
+        """The whole log SD of each observation of an index."""
+        return np.sqrt(index_variance(log_se, extra_sd, self.extra_sd_added_to == "se"))
 
 
 class Advice(Section):

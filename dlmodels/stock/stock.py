@@ -10,7 +10,6 @@ import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.base.formatting import quoted
-from dlmodels.base.lognormal import index_variance
 from dlmodels.stock.keys import TABLE_KEYS
 from dlmodels.stock.validation import validate_settings
 from dlmodels.tables.catch.read import read_catch
@@ -156,13 +155,6 @@ class Stock:
         for name in self.sections.fleet:
             if fleets and name not in fleets:
                 raise self.error(f"fleet.{name}", f"no such fleet. {suggestion(name, fleets)}")
-
-    def _index_sd(self, extra_sd: Any, log_se: np.ndarray | None = None) -> np.ndarray:
-        """The whole log SD of each observation, given its extra SD on the last axis."""
-        assert self._indices is not None
-        log_se = self._indices["log_se"].to_numpy() if log_se is None else log_se
-        added = self.sections.model.extra_sd_added_to == "se"
-        return np.sqrt(index_variance(log_se, extra_sd, added))
 
     def error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self.source}, {key}: {problem}")

@@ -8,7 +8,7 @@ import pytest
 import dlmodels
 from dlmodels.analysis.diagnosis.checklist import Item
 from dlmodels.analysis.diagnosis.peels import mase
-from dlmodels.methods.fit_checks import runs_test
+from dlmodels.observations.index_checks import runs_test
 from tests.references.comparisons import assert_share
 from tests.references.stocks import toy_stock
 

@@ -8,9 +8,10 @@ from scipy import optimize
 
 import dlmodels
 import inference
-from dlmodels.analysis.fit import fit_model, run_draws
+from dlmodels.analysis.fitting import fit_model
 from dlmodels.analysis.refits import counting, known_in, refit
 from dlmodels.analysis.sensitivity.influence import leave_one_out_weights
+from dlmodels.methods.model import run_draws
 from tests.references.comparisons import STANDARD_ERRORS
 from tests.references.stocks import (
     TOY_CATCH,
@@ -78,7 +79,10 @@ def test_leave_one_out_weights_are_ratios_of_likelihoods(fit, index):
 def test_the_influence_of_an_index_matches_a_fit_without_it(fit, sensitivity):
     mean, error = log_draws(fitted_stock(indices=toy_indices().query("index == 'cpue'")))
     change = sensitivity.tables["index_influence"].set_index("index").loc["survey", "ofl"]
-    assert abs(np.log1p(change) + fit.log_ofl().mean() - mean) < STANDARD_ERRORS * 2**0.5 * error
+    assert (
+        abs(np.log1p(change) + np.log(fit.outcome.quantities["ofl"]).mean() - mean)
+        < STANDARD_ERRORS * 2**0.5 * error
+    )
 
 
 @pytest.mark.slow
@@ -208,8 +212,16 @@ def test_the_report_begins_with_the_checklist(diagnosis, tmp_path):
 def test_refits_side_by_side_are_those_made_one_by_one(fit):
     choices = [toy_indices()["year"].to_numpy() <= year for year in (2000, 2008)]
     for apart, together in zip(refit(fit, choices, False), refit(fit, choices, True), strict=True):
-        error = apart.log_ofl().std() * np.sqrt(2 * apart.repetition / apart.size)
-        assert abs(apart.log_ofl().mean() - together.log_ofl().mean()) < STANDARD_ERRORS * error
+        error = np.log(apart.outcome.quantities["ofl"]).std() * np.sqrt(
+            2 * apart.repetition / apart.size
+        )
+        assert (
+            abs(
+                np.log(apart.outcome.quantities["ofl"]).mean()
+                - np.log(together.outcome.quantities["ofl"]).mean()
+            )
+            < STANDARD_ERRORS * error
+        )
 
 
 def test_the_comparison_tells_a_good_sampler_from_a_biased_one(tmp_path):

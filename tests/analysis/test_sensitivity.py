@@ -7,7 +7,7 @@ from scipy import stats
 
 import dlmodels
 from dlmodels.analysis.conflict import conflicts
-from dlmodels.analysis.fit import fit_model
+from dlmodels.analysis.fitting import fit_model
 from dlmodels.analysis.sensitivity.information import _remaining
 from dlmodels.analysis.sensitivity.prior_effects import prior_scores
 from dlmodels.analysis.sensitivity.shares import variance_shares

@@ -49,7 +49,7 @@ def as_on_a_gpu(monkeypatch, float64):
 @pytest.mark.parametrize("method", STOCKS)
 def test_each_method_lowers_for_cuda(as_on_a_gpu, method):
     model = dlmodels.Model(STOCKS[method], method)
-    text = lower_for_cuda(blocks.evaluate_block, model._calculation, model.draw_priors(999), None)
+    text = lower_for_cuda(blocks.evaluate_block, model.forward, model.draw_priors(999), None)
     products = [line for line in text.splitlines() if "dot_general" in line and "xf32>" in line]
     assert bool(products) == (method == "xsss") and all("HIGHEST" in line for line in products)
 

@@ -11,7 +11,7 @@ BINS = {"first": 2, "last": 80, "width": 2}
 
 
 def dynamics(**changes):
-    return dlmodels.Model(aged_stock(**changes))._population.dynamics
+    return dlmodels.Model(aged_stock(**changes)).forward.population.dynamics
 
 
 def test_lengths_at_two_ages_describe_the_same_fish_as_linf_and_t0():

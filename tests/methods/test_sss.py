@@ -5,7 +5,6 @@ import pytest
 
 import dlmodels
 from dlmodels.advice.projection import project
-from dlmodels.methods.outlooks import start_outlook
 from experiments import stock_synthesis
 from tests.references.comparisons import central_difference
 from tests.references.marks import slow
@@ -26,7 +25,9 @@ def advice_of(model, draws):
     values = outcome.quantities | draws
     with jax.enable_x64(True):
         advice = project(
-            model._plan, start_outlook(model._population, values, outcome, 2560), values
+            model.setup.policy,
+            model.forward.project(values, outcome, 2560),
+            values,
         )
     return pd.DataFrame(advice["years"])
 
@@ -124,9 +125,9 @@ def test_a_draw_is_rejected_exactly_when_no_stock_within_the_limit_has_its_statu
     assert 0 < last < 1999
     assert np.all(outcome.code[last + 1 :] == dlmodels.DrawCode.COLLAPSED)
     assert np.isnan(outcome.quantities["ofl"][~kept]).all()
-    gear = model._population.dynamics.gear
+    gear = model.forward.population.dynamics.gear
     reference = SlowStock(
-        model._population.dynamics.spawning_output,
+        model.forward.population.dynamics.spawning_output,
         gear.selectivity,
         gear.weight,
         [0.3],
@@ -188,7 +189,7 @@ def test_the_least_biology_gives_a_whole_result(aged_result, tmp_path):
         assert text in report
     pd.testing.assert_frame_equal(dlmodels.load_result(folder).advice(), aged_result.advice())
     again = dlmodels.Model(dlmodels.read_stock(folder / "inputs" / "stock.toml"))
-    assert again._defaults == []
+    assert again.setup.defaults == []
     draws = aged_result.draws()[:100]
     np.testing.assert_allclose(again.run(draws).quantities["ofl"], draws["ofl"], rtol=1e-12)
 

@@ -10,8 +10,9 @@ import pytest
 
 import dlmodels
 import inference
-from dlmodels.methods import fit_checks, prior_checks
+from dlmodels.methods import prior_checks
 from dlmodels.methods import sampling as fitting
+from dlmodels.observations import index_checks as fit_checks
 from dlmodels.priors.distributions import LogNormal, Uniform
 from tests.references.stocks import fitted_stock, toy_indices, toy_stock
 

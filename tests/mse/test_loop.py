@@ -32,7 +32,7 @@ class PlainStock:
     """The toy stock's dynamics, a year and an age at a time. Only its vectors at age are given."""
 
     def __init__(self, study):
-        population = prepare(only_case(study))[0]._calculation.population
+        population = prepare(only_case(study))[0].population
         self.eggs, self.survey = population.dynamics.spawning_output, population.surveys.weight[0]
         self.selected, self.weight = (part[0] for part in population.dynamics.gear[:2])
         self.unfished = self.eggs @ self.per_recruit(0)[0]

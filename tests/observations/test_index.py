@@ -60,7 +60,7 @@ def test_the_gradient_passes_through_the_solve(float64):
 def test_one_observation_with_a_free_q_warns_and_changes_nothing():
     stock = toy_stock(indices=toy_indices().tail(1))
     model = Model(stock)
-    assert "'survey' has one observation" in model._warnings[0]
+    assert "'survey' has one observation" in model.setup.warnings[0]
     outcome = model.run(model.draw_priors(100))
     np.testing.assert_allclose(outcome.index_fit["log_likelihood"][outcome.code == 0], 0, atol=1e-9)
 

@@ -9,9 +9,10 @@ import pandas as pd
 from dlmodels.analysis.diagnosis.peels import mase
 from dlmodels.analysis.diagnosis.profiles import OTHER_PRIORS, TOTAL
 from dlmodels.analysis.diagnosis.summary import FAIL, NOT_TESTED, PASS
-from dlmodels.analysis.fit import Fit
-from dlmodels.methods.fit_checks import LEAST_FOR_RUNS, runs_test
+from dlmodels.analysis.index_residuals import leverages
+from dlmodels.methods.fit import Fit
 from dlmodels.methods.prior_checks import CONFLICT
+from dlmodels.observations.index_checks import LEAST_FOR_RUNS, runs_test
 
 _SHORT_LIVED = 0.4
 _LEAST_HINDCASTS = 3
@@ -44,17 +45,22 @@ class Item(NamedTuple):
 
 def convergence(fit: Fit, again: Fit | None) -> Iterator[Item]:
     """The sampler's own checks, and whether a fit with another seed agrees."""
-    if fit.posterior is None or again is None:
+    if fit.run is None or again is None:
         yield Item("Convergence", "Draws kept", fit.size, "Ask for more draws.", lower=1000)
         return
-    if not fit.posterior.checked:
+    if not fit.run.posterior.checked:
         yield from not_tested({"Convergence": "The sampler's own checks"}, "It gave none.")
-    for check in fit.posterior.checks:
+    for check in fit.run.posterior.checks:
         limit = check.threshold
         limits = (limit, np.inf) if check.bound == "at least" else (-np.inf, limit)
         yield Item("Convergence", check.label, float(check.value), check.remedy, *limits)
-    first, second = fit.log_ofl(), again.log_ofl()
-    error = np.sqrt(sum(one.log_ofl().var() * one.repetition / one.size for one in (fit, again)))
+    first, second = np.log(fit.outcome.quantities["ofl"]), np.log(again.outcome.quantities["ofl"])
+    error = np.sqrt(
+        sum(
+            np.log(one.outcome.quantities["ofl"]).var() * one.repetition / one.size
+            for one in (fit, again)
+        )
+    )
     gap = abs(first.mean() - second.mean()) / max(error, 1e-8)
     remedy = "The sampler is less sure than it says. Try another, such as smc."
     yield Item("Convergence", "Change in the OFL with another seed, in SEs", gap, remedy, upper=3)
@@ -78,7 +84,7 @@ def plausibility(fit: Fit, conflicts: pd.DataFrame) -> Iterator[Item]:
 def _absorbed(fit: Fit) -> set[str]:
     """The indices that say nothing, because a free q fits their one observation exactly."""
     table = fit.model.stock.indices
-    return set() if table is None else set(table["index"][fit.leverages().min(axis=0) > 1 - 1e-9])
+    return set() if table is None else set(table["index"][leverages(fit).min(axis=0) > 1 - 1e-9])
 
 
 def goodness_of_fit(fit: Fit, residuals: pd.DataFrame) -> Iterator[Item]:

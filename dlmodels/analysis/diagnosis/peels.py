@@ -9,10 +9,12 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit, from_run, run_draws
+from dlmodels.analysis.index_residuals import log_expected
 from dlmodels.analysis.refits import known_in, refit_runs
 from dlmodels.base.errors import InputError
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.fit import Fit, from_run
+from dlmodels.methods.model import run_draws
 from dlmodels.priors.parameters import Values
 
 HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
@@ -29,11 +31,10 @@ def last_years(fit: Fit, peels: int) -> list[int]:
 
 def peeled_fits(fit: Fit, ends: list[int]) -> dict[int, Fit]:
     """Each peel by the last year that it sees, less any in which no population survives."""
-    assert fit.samplers is not None
     models, fits = [known_in(fit.model, end) for end in ends], {}
     for end, model, run in zip(ends, models, refit_runs(fit, models), strict=True):
         with suppress(InputError):  # the caller reports the peels that are missing
-            fits[end] = from_run(model, run, fit.samplers, fit.seed)
+            fits[end] = from_run(model, run, fit.seed)
     return fits
 
 
@@ -56,7 +57,7 @@ def _series(fit: Fit) -> Values:
     found = {"biomass": biomass, "status": series["status"]}
     if "recruits" in series:
         return found | {name: series[name] for name in ("fishing", "recruits")}
-    reported = np.append(fit.model.stock.catch_by_fleet.sum(axis=1), 0.0)
+    reported = np.append(fit.model.stock.catch_by_fleet.sum(axis=1), 0.0)[: biomass.shape[1]]
     return found | {"fishing": series.get("catch", reported) / biomass}
 
 
@@ -69,9 +70,12 @@ def trajectories(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     numbered = [(last_seen - end, end, one) for end, one in peeled.items()]
     for peel, end, one in [(0, stock.advice_year, fit), *numbered]:
         for name, values in _series(one).items():
-            medians = {"quantity": name, "year": years, "median": np.median(values, axis=0)}
-            last = min(end, stock.advice_year - (name == "fishing"))
-            parts.append(pd.DataFrame({"peel": peel} | medians)[years <= last])
+            last = min(end, stock.advice_year - 1 if name == "fishing" else stock.advice_year)
+            shown = years[years <= last]
+            medians = np.median(values[:, : len(shown)], axis=0)
+            parts.append(
+                pd.DataFrame({"peel": peel, "quantity": name, "year": shown, "median": medians})
+            )
     return pd.concat(parts, ignore_index=True)
 
 
@@ -95,7 +99,7 @@ def _predictions(fit: Fit, end: int, peel: Fit) -> np.ndarray:
     onward = peel._replace(model=model, outcome=run_draws(model, peel.parameters))
     kept = onward.outcome.code == DrawCode.KEPT
     with np.errstate(divide="ignore", invalid="ignore"):  # still later years are not simulated
-        logs = onward.log_expected()[kept]
+        logs = log_expected(onward)[kept]
     return np.exp(np.median(logs, axis=0)) if kept.any() else np.zeros(logs.shape[1])
 
 

@@ -14,9 +14,11 @@ import numpy as np
 import pandas as pd
 from jax import Array
 
-from dlmodels.analysis.fit import Fit, run_draws
 from dlmodels.execution.devices import CPU_BLOCK
 from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.fit import Fit
+from dlmodels.methods.model import run_draws
+from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS, Parameters
 from inference.batching import COMPILER_OPTIONS
@@ -36,7 +38,7 @@ def grid(fit: Fit, name: str) -> np.ndarray:
 
     The posterior median is one of them.
     """
-    prior, draws, limits = fit.model._priors[name], fit.parameters[name], PARAMETERS[name]
+    prior, draws, limits = fit.model.setup.priors[name], fit.parameters[name], PARAMETERS[name]
     centre = np.median(draws)
     if isinstance(prior, Fixed):
         margin = 0.02 * (limits.upper - limits.lower) if np.isfinite(limits.upper) else 0.0
@@ -51,11 +53,11 @@ def grid(fit: Fit, name: str) -> np.ndarray:
 
 def _held_log_likelihood(parameters: Parameters, data: tuple[Any, ...]) -> Array:
     """`held` is NaN for whatever is free, so that one program serves every profile."""
-    calculation, fixed, held = data
+    forward, fixed, held = data
     count = len(next(iter(parameters.values())))
     values = {name: jnp.full(count, value) for name, value in fixed.items()} | parameters
     values |= {name: jnp.where(jnp.isnan(v), values[name], v) for name, v in held.items()}
-    return calculation.log_likelihood(values)
+    return forward.log_likelihood(values)
 
 
 def _descend(target: "Target", position: Array) -> Array:
@@ -70,9 +72,9 @@ _descend_compiled = jax.jit(_descend, compiler_options=COMPILER_OPTIONS)
 
 def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, float]]:
     """The components and results at each point. A held parameter's own prior is a constant."""
-    assert fit.posterior is not None
+    assert fit.run is not None
     model, target = fit.model, fit.model.target()
-    some = np.resize(fit.posterior.positions, (CPU_BLOCK, target.dimension))
+    some = np.resize(fit.run.posterior.positions, (CPU_BLOCK, target.dimension))
     some[::2] += (_OVERDISPERSION - 1) * (some[::2] - some.mean(axis=0))
     free = {name: np.float64(np.nan) for name, _ in points}
 
@@ -86,15 +88,20 @@ def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, 
 
     def at(point: tuple[str, float]) -> dict[str, float]:
         outcome, log_prior = outcome_at(some, *point)
-        density = outcome.index_fit["log_likelihood"].sum(axis=1) + log_prior
+        density = outcome.log_likelihoods().sum(axis=1) + log_prior
         if np.isnan(density).all():
             return {}
         held = (*target.data, free | {point[0]: np.float64(point[1])})
         one = replace(target, log_likelihood=_held_log_likelihood, data=held)
         best = _descend_compiled(one, some[np.nanargmax(density)])
         outcome, log_prior = outcome_at(np.resize(best, some.shape), *point)
-        by_index = zip(model._index_names, outcome.index_fit["log_likelihood"][0], strict=True)
-        found = {f"index {name}": -value for name, value in by_index}
+        found = {
+            f"{OBSERVATION_TYPES[kind].label} {name}": -value
+            for kind, data in model.forward.observations.items()
+            for name, value in zip(
+                data.names, outcome.scores[kind]["log_likelihood"][0], strict=True
+            )
+        }
         found[OTHER_PRIORS] = -log_prior[0]
         return found | {name: outcome.quantities[name][0] for name in fit.outputs}
 
@@ -119,9 +126,9 @@ def profiles(fit: Fit) -> pd.DataFrame:
 
     `loss` is minus the log likelihood of the component, less its least over that profile.
     """
-    names = [name for name in PROFILED if name in fit.model._parameters]
+    names = [name for name in PROFILED if name in fit.model.setup.parameters]
     points = [(name, value) for name in names for value in grid(fit, name)]
-    table = pd.DataFrame(list((_optimised if fit.samplers else _surviving)(fit, points)))
+    table = pd.DataFrame(list((_optimised if fit.run else _surviving)(fit, points)))
     components = [column for column in table if column not in fit.outputs]
     table[TOTAL] = table[components].sum(axis=1, skipna=False)
     table["parameter"], table["value"] = zip(*points, strict=True)

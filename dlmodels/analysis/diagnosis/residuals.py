@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit
+from dlmodels.analysis.index_residuals import log_expected, standardised_residuals
+from dlmodels.methods.fit import Fit
 
 
 def residual_table(fit: Fit) -> pd.DataFrame:
     """For each observation, the medians over the draws. `residual` is on the log scale."""
     table = fit.model.stock.indices
     assert table is not None
-    expected = np.exp(np.median(fit.log_expected(), axis=0))
+    expected = np.exp(np.median(log_expected(fit), axis=0))
     return table[["index", "year", "month"]].assign(
         observed=table["value"],
         expected=expected,
         residual=np.log(table["value"] / expected),
-        standardised=np.median(fit.standardised_residuals(), axis=0),
+        standardised=np.median(standardised_residuals(fit), axis=0),
     )

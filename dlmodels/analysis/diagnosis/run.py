@@ -13,10 +13,12 @@ from dlmodels.analysis.diagnosis.profiles import profiles
 from dlmodels.analysis.diagnosis.residuals import residual_table
 from dlmodels.analysis.diagnosis.result import Diagnosis
 from dlmodels.analysis.diagnosis.summary import FAIL, DiagnosisSummary
-from dlmodels.analysis.fit import Fit, fit_model, sample_model
-from dlmodels.analysis.refits import refit_warnings, without_each_index
+from dlmodels.analysis.fitting import fit_model
+from dlmodels.analysis.index_residuals import fitted_index
+from dlmodels.analysis.refits import refit_warnings, with_next_seed, without_each_index
 from dlmodels.base.errors import require_whole, year_ranges
 from dlmodels.base.progress import progress_bar
+from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
 from dlmodels.results.summary import records, statistics
 from dlmodels.stock.file import as_stock, saved_inputs
@@ -44,7 +46,7 @@ def _of_indices(
         converged = all(one.diagnostics["converged"] for one in peeled.values())
         doubt = "" if converged else "A peel did not converge."
         items += checklist.retrospective(fit, errors, doubt, peels.blind_spot(fit, list(peeled)))
-        items += checklist.prediction(hindcasts, fit.model._index_names, doubt)
+        items += checklist.prediction(hindcasts, fitted_index(fit.model).names, doubt)
     else:
         items += checklist.not_tested(_NEED_PEELS, "No peel could be fitted.")
     tables = {"residuals": residuals, "without_index": left_out, "trajectories": paths}
@@ -52,9 +54,9 @@ def _of_indices(
 
 
 def _diagnosis(fit: Fit, count: int, progress: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    fitted = fit.samplers is not None
+    fitted = fit.run is not None
     with progress_bar("Checking the fit", 4, progress) as advance:
-        again = sample_model(fit.model, fit.samplers, fit.seed + 1) if fit.samplers else None
+        again = with_next_seed(fit) if fitted else None
         advance(1)
         ends = peels.last_years(fit, count) if fitted else []
         peeled = peels.peeled_fits(fit, ends) if fitted else {}

@@ -16,9 +16,9 @@ from dlmodels.base.errors import InputError, require_whole
 from dlmodels.base.labels import SAMPLER_TITLES
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods import sampling as fitting
-from dlmodels.methods.blocks import run_blocks, split_blocks
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.fit import NoSurvivorError, from_run
 from dlmodels.methods.model import Model
+from dlmodels.methods.sampling import Run
 from dlmodels.priors.distributions import Fixed
 from dlmodels.results.summary import SUMMARY_FORMAT, records, summarise
 from dlmodels.stock.file import as_stock, saved_inputs
@@ -30,15 +30,14 @@ _DERIVED = ("ofl", "b0", "current_status")
 _SCORES = ["effective_draws", "evaluations", "error", "mean_error", "coverage", "ofl_error"]
 
 
-def _values(model: Model, posterior: inference.Posterior) -> dict[str, np.ndarray] | None:
+def _values(model: Model, run: Run) -> dict[str, np.ndarray] | None:
     """The draws of each parameter and main quantity, unless some have no population."""
-    parameters = fitting.posterior_parameters(posterior, model._priors)
-    outcome = run_blocks(
-        model._calculation, split_blocks(parameters), model._year_count, series_limit=0
-    )
-    if np.any(outcome.code != DrawCode.KEPT):
+    try:
+        fitted = from_run(model, run, seed=0, trajectories=0)
+    except NoSurvivorError:
         return None
-    free = [name for name, prior in model._parameters.items() if not isinstance(prior, Fixed)]
+    parameters, outcome = fitted.parameters, fitted.outcome
+    free = [name for name, prior in model.setup.parameters.items() if not isinstance(prior, Fixed)]
     values = {name: parameters[name] for name in free}
     return values | {name: outcome.quantities[name] for name in _DERIVED}
 
@@ -73,7 +72,7 @@ def _run(
         posterior = inference.sample(target, sampler, seed=seed)
     except NoFeasiblePoint as error:
         return {"seconds": time.perf_counter() - start, "converged": False, "warnings": str(error)}
-    seconds, values = time.perf_counter() - start, _values(model, posterior)
+    seconds, values = time.perf_counter() - start, _values(model, Run("custom", sampler, posterior))
     return {
         "seconds": seconds,
         "converged": bool(posterior.converged) and values is not None,
@@ -141,11 +140,11 @@ def compare_samplers(
     require_whole("seed", seed, 0, 2**62)
     require_whole("runs", runs, 2, 1000)
     model, chosen = Model(as_stock(stock), method), _named(samplers)
-    model._require_float64("a comparison of samplers")
+    model.setup.require_float64("a comparison of samplers")
     long = fitting.choose_sampler(reference or _REFERENCE, None)[1]
     with progress_bar("Comparing the samplers", runs * len(chosen), progress) as advance:
         truth = inference.sample(model.target(), long, seed=seed)
-        values = _values(model, truth) or {}
+        values = _values(model, Run("custom", long, truth)) or {}
         values = {name: draws for name, draws in values.items() if np.log(draws).std() > 1e-6}
         if "ofl" not in values:
             raise model.stock.error(
@@ -179,6 +178,6 @@ def compare_samplers(
             "ofl": summarise({"ofl": values["ofl"]})["ofl"],
         },
         "diagnostics": {"converged": bool(truth.converged)},
-        "warnings": warnings + model._warnings,
+        "warnings": warnings + model.setup.warnings,
     }
     return SamplerComparison(summary, {"samplers": table, "runs": each}, saved_inputs(model.stock))

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit, run_draws
 from dlmodels.analysis.sensitivity.gradients import Gradients
 from dlmodels.analysis.sensitivity.life_inputs import Direction
-from dlmodels.methods.model import Model
-from dlmodels.methods.populations.delay_difference import DelayPopulation
+from dlmodels.methods.fit import Fit
+from dlmodels.methods.model import Model, run_draws
 from dlmodels.priors.distributions import Fixed
 from dlmodels.results.summary import statistics
 
@@ -33,18 +32,16 @@ def _rows(fit: Fit, slopes: np.ndarray, held: bool, **labels: object) -> list[di
 def _results(fit: Fit, model: Model) -> np.ndarray:
     outcome = run_draws(model, fit.parameters)
     logs = [np.log(outcome.quantities[name]) for name in fit.outputs]
-    likelihood = outcome.index_fit.get("log_likelihood", np.zeros((fit.size, 1)))
-    return np.column_stack([*logs, likelihood.sum(axis=1)])
+    return np.column_stack([*logs, outcome.log_likelihoods().sum(axis=1)])
 
 
-def _maturity_slopes(fit: Fit) -> np.ndarray:
-    """The age is whole, so this is the arc elasticity from a year younger to a year older."""
+def _age_slopes(fit: Fit, key: str) -> np.ndarray:
+    """An age is whole, so this is the arc elasticity from a year younger to a year older."""
     stock = fit.model.stock
-    age = stock.settings["biology"]["age_at_maturity"]
+    age = stock.settings["biology"][key]
     ages = max(age - 1, 1), min(age + 1, 200)
     younger, older = (
-        _results(fit, Model(stock.replace(biology={"age_at_maturity": one}), fit.model.method))
-        for one in ages
+        _results(fit, Model(stock.replace(biology={key: one}), fit.model.method)) for one in ages
     )
     return (older - younger) / np.log(ages[1] / ages[0])
 
@@ -52,14 +49,14 @@ def _maturity_slopes(fit: Fit) -> np.ndarray:
 def input_elasticities(fit: Fit, gradients: Gradients, directions: list[Direction]) -> pd.DataFrame:
     """For the parameters of the population, and its life history."""
     rows = []
-    for name in [name for name in fit.model._parameters if "[" not in name]:
+    for name in [name for name in fit.model.setup.parameters if "[" not in name]:
         slopes = gradients.parameters[name] * fit.parameters[name][:, None]
-        fixed = isinstance(fit.model._priors[name], Fixed)
+        fixed = isinstance(fit.model.setup.priors[name], Fixed)
         rows += _rows(fit, slopes, fixed, input=name, kind="parameter")
     life = {one.name: gradients.life_history[..., place] for place, one in enumerate(directions)}
-    if isinstance(fit.model._population, DelayPopulation):
-        slopes = _maturity_slopes(fit)
-        life = {"age_at_maturity": slopes} if np.isfinite(slopes).any() else {}
+    for key in fit.model.setup.traits.whole_biology:
+        if np.isfinite(slopes := _age_slopes(fit, key)).any():
+            life[key] = slopes
     for name, slopes in life.items():
         rows += _rows(fit, slopes, True, input=name, kind="life_history")
     rows += _rows(fit, gradients.catch.sum(axis=-1), True, input="all_catch", kind="catch")

@@ -8,9 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from dlmodels.analysis.fit import Fit
 from dlmodels.analysis.sensitivity.life_inputs import Direction
-from dlmodels.methods.populations.age_structured import AgePopulation
+from dlmodels.methods.fit import Fit
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
@@ -29,9 +28,9 @@ class Gradients(NamedTuple):
 
 @partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
 def _of_block(
-    outputs: tuple[str, ...], calculation: Any, directions: list[Any], block: Parameters
+    outputs: tuple[str, ...], forward: Any, directions: list[Any], block: Parameters
 ) -> Gradients:
-    leaves, structure = jax.tree.flatten(calculation)
+    leaves, structure = jax.tree.flatten(forward)
 
     def results(parameters: Parameters, catch: Array, steps: Array) -> Array:
         moved = [
@@ -44,19 +43,18 @@ def _of_block(
             {name: value[None] for name, value in parameters.items()}
         )
         logs = [jnp.log(outcome.quantities[name][0]) for name in outputs]
-        return jnp.stack([*logs, jnp.sum(outcome.index_fit.get("log_likelihood", 0.0))])
+        return jnp.stack([*logs, jnp.sum(outcome.log_likelihoods())])
 
     inputs = next((len(along) for along in directions if along is not None), 0)
-    still = (jnp.zeros(len(calculation.history.catch)), jnp.zeros(inputs))
+    still = (jnp.zeros(len(forward.history.catch)), jnp.zeros(inputs))
     return Gradients(*jax.vmap(lambda one: jax.jacrev(results, (0, 1, 2))(one, *still))(block))
 
 
 def gradients_of(fit: Fit, directions: list[Direction]) -> Gradients:
     """By reverse mode, so that a pass for each result gives every year and every input."""
     model = fit.model
-    # Reverse mode keeps every year's numbers at age, so an age-structured block must be small.
-    size = 16 if isinstance(model._population, AgePopulation) else 128
-    leaves = jax.tree.leaves(model._calculation)
+    size = model.setup.traits.gradient_block
+    leaves = jax.tree.leaves(model.forward)
     stacked = [
         np.stack(along) if any(np.any(one) for one in along) else None
         for along in zip(*(one.leaves for one in directions), strict=True)
@@ -65,8 +63,8 @@ def gradients_of(fit: Fit, directions: list[Direction]) -> Gradients:
     def run(start: int) -> Gradients:
         rows = np.arange(start, start + size) % fit.size
         block = {name: values[rows] for name, values in fit.parameters.items()}
-        return _of_block(tuple(fit.outputs), model._calculation, stacked, block)
+        return _of_block(tuple(fit.outputs), model.forward, stacked, block)
 
     blocks = list(map_threads(run, range(0, fit.size, size)))
     found = jax.tree.map(lambda *parts: np.concatenate(parts)[: fit.size], *blocks)
-    return found._replace(catch=found.catch[..., : model._year_count])
+    return found._replace(catch=found.catch[..., : len(model.stock.catch_by_fleet)])

@@ -4,8 +4,9 @@ import jax
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit
+from dlmodels.analysis.index_residuals import leverages, observation_sd, standardised_residuals
 from dlmodels.analysis.refits import refit
+from dlmodels.methods.fit import Fit
 from inference.weights import pareto_k
 
 RELIABLE_K = 0.7
@@ -39,11 +40,11 @@ def leave_one_out_weights(fit: Fit) -> np.ndarray:
     That ratio is one over its predictive density given the others. With q integrated out, this has
     the variance s^2 / (1 - h) and the residual e / (1 - h), as in any regression with leverage h.
     """
-    residual, free = fit.standardised_residuals(), 1 - fit.leverages()
+    residual, free = standardised_residuals(fit), 1 - leverages(fit)
     informative = free > 1e-9  # a lone observation with a flat q says nothing
     free = np.where(informative, free, 1.0)
     return np.where(
-        informative, np.log(fit.observation_sd() / np.sqrt(free)) + residual**2 / (2 * free), 0
+        informative, np.log(observation_sd(fit) / np.sqrt(free)) + residual**2 / (2 * free), 0
     )
 
 

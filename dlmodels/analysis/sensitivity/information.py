@@ -12,12 +12,12 @@ import jax
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit, run_draws
+from dlmodels.analysis.index_residuals import fitted_index
+from dlmodels.base.labels import METHODS, family_method
 from dlmodels.base.random import random_stream
-from dlmodels.methods.catch_history import CATCH_SHOCKS
 from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.model import Model
-from dlmodels.methods.predictions import catchabilities
+from dlmodels.methods.fit import Fit
+from dlmodels.methods.model import Model, run_draws
 from dlmodels.observations.index import Index
 from dlmodels.priors.distributions import Fixed
 
@@ -53,7 +53,7 @@ def _remaining(ofl: np.ndarray, log_likelihoods: Iterable[np.ndarray]) -> dict[s
 
 def better_mortality(fit: Fit) -> dict[str, Any] | None:
     """A study that measures log M with a standard error of `MORTALITY_LOG_SE`."""
-    if isinstance(fit.model._priors["natural_mortality"], Fixed):
+    if isinstance(fit.model.setup.priors["natural_mortality"], Fixed):
         return None
     logs = np.log(fit.parameters["natural_mortality"]) / MORTALITY_LOG_SE
     measured = random_stream(fit.seed, "mortality study").normal(logs[: 5 * _TRUTHS])
@@ -73,7 +73,7 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
         "catch": catch.rename_axis(index="year", columns="fleet").stack().reset_index(name="catch"),
         "advice": dict.fromkeys(["fixed_catches", "catch_streams", "assessment_year"]),
     }
-    old = stock.indices if model._fits_indices else None
+    old = stock.indices if model.forward.observations else None
     if old is None:
         changes |= {"index": None, "priors": {"extra_sd": 0}}
         kind, latest = "new_survey", pd.DataFrame()
@@ -81,7 +81,8 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
         kind, latest = "survey_years", old.groupby("index").tail(1)
         latest = latest[latest["year"] >= stock.advice_year - SURVEY_YEARS]
     if latest.empty:
-        name = "+".join(["new", *model._index_names])  # longer than any name in use
+        known = () if old is None else old["index"].unique()
+        name = "+".join(["new", *known])  # longer than any name in use
         kind = "new_survey"
         latest = pd.DataFrame([{"index": name, "year": 0, "log_se": NEW_SURVEY_LOG_SE}])
         latest = latest.assign(value=1.0, month=7.0, units="biomass")
@@ -91,12 +92,12 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
     new = [latest.assign(year=year + late) for year in years]
     indices = pd.concat([*([] if old is None else [old]), *new], ignore_index=True)
     future = stock.replace(indices=indices, **changes)
-    return kind, Model(future, "x" + model.method.removeprefix("x"))
+    return kind, Model(future, family_method(METHODS[model.method].family, fits_data=True))
 
 
 @jax.jit
 def _log_likelihood(observations: Index, parameters: Any, abundance: Any) -> Any:
-    return observations.fit(parameters, abundance)["log_likelihood"].sum(axis=0)
+    return observations.score(abundance, parameters)["log_likelihood"].sum(axis=0)
 
 
 def more_survey_years(fit: Fit) -> dict[str, Any] | None:
@@ -105,30 +106,30 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
     Both SDs are those of the OFL after the five years, over which the catch is its recent average
     or the median OFL, whichever is less. Draws that cannot supply it count in neither.
     """
-    if fit.model._population is None:
+    if not METHODS[fit.model.method].has_trajectory:
         return None
     fit, generator = fit.first(_DRAWS), random_stream(fit.seed, "future surveys")
     kind, future = _future_model(fit)
-    parameters = {name: np.zeros(fit.size) for name in future._parameters} | fit.parameters
-    if CATCH_SHOCKS in parameters:
+    parameters = {name: np.zeros(fit.size) for name in future.setup.parameters} | fit.parameters
+    for name in future.setup.sampled_latent():
         later = generator.standard_normal((fit.size, SURVEY_YEARS))
-        parameters[CATCH_SHOCKS] = np.hstack([parameters[CATCH_SHOCKS], later])
+        parameters[name] = np.hstack([parameters[name], later])
     outcome = run_draws(future, parameters)
     kept, table = outcome.code == DrawCode.KEPT, future.stock.indices
     assert table is not None
     row = {"information": kind, "year": future.stock.advice_year, "lost": 1 - kept.mean()}
     if kept.sum() < 20:
         return row
-    known = catchabilities(fit.model, fit.outcome.index_fit, fit.seed) if fit.samplers else {}
+    known = fit.draws()
     q = np.column_stack([known.get(f"q[{name}]", np.ones(fit.size)) for name in table["index"]])
     parameters, outcome, q = jax.tree.map(lambda values: values[kept], (parameters, outcome, q))
-    sd = fit._replace(model=future, parameters=parameters).observation_sd()
+    observations = fitted_index(future)
+    sd = observations.sd(parameters, len(table))
     abundance = outcome.index_fit["abundance"]
     by_index = table.groupby("index")
     going_on = by_index["year"].transform("max") > fit.model.stock.advice_year
     new = (going_on & (by_index.cumcount(ascending=False) < SURVEY_YEARS)).to_numpy()
-    observations: Index = future._calculation.observations  # type: ignore[attr-defined]
-    padding = len(observations.row) - len(table)
+    padding = len(observations.log_value) - len(table)
     padded = np.pad(abundance.T, [(0, padding), (0, 0)], constant_values=1)
 
     def likelihoods() -> Iterator[np.ndarray]:

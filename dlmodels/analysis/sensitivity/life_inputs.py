@@ -13,16 +13,14 @@ import numpy as np
 
 from dlmodels.base.errors import InputError
 from dlmodels.methods.model import Model
-from dlmodels.methods.populations.age_structured import AgePopulation
 
 _STEP = 1e-5
-_SECTIONS = ("female", "male", "maturity", "fecundity")
 _VECTORS = ("at_age", "at_length", "mid_year")
 Path = tuple[str | int, ...]
 
 
 class Direction(NamedTuple):
-    """The derivative of each array of the calculation with respect to the log of one input."""
+    """The derivative of each array of the model with respect to the log of one input."""
 
     name: str
     leaves: list[np.ndarray]
@@ -47,15 +45,14 @@ def _scaled(model: Model, path: Path, factor: float) -> list[np.ndarray] | None:
         changed = Model(model.stock.replace(biology=biology), model.method)
     except InputError:
         return None
-    return [np.asarray(leaf, float) for leaf in jax.tree.leaves(changed._calculation)]
+    return [np.asarray(leaf, float) for leaf in jax.tree.leaves(changed.forward)]
 
 
 def life_history_directions(model: Model) -> list[Direction]:
     """One for each number of growth, weight, maturity and fecundity that the model uses."""
-    if not isinstance(model._population, AgePopulation):
-        return []
     biology, found = model.stock.settings["biology"], []
-    for path in [p for name in _SECTIONS for p in _numbers(biology.get(name), (name,))]:
+    sections = model.setup.traits.smooth_biology
+    for path in [p for name in sections for p in _numbers(biology.get(name), (name,))]:
         ends = {step: _scaled(model, path, np.exp(step)) for step in (_STEP, -_STEP)}
         if None in ends.values():
             ends[0] = _scaled(model, path, 1.0)

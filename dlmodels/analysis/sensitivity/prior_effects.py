@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.analysis.fit import Fit
+from dlmodels.methods.fit import Fit
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Prior, Uniform
 from dlmodels.priors.parameters import Values
 from dlmodels.results.summary import QUANTILES
@@ -62,7 +62,7 @@ def scores_of(fit: Fit, draws: Values) -> dict[str, Scores]:
         return settings.get("index", {}).get(index[:-1], {}).get(base) or settings["priors"][base]
 
     return {
-        name: prior_scores(fit.model._priors[name], values, "median" in keys(name))
+        name: prior_scores(fit.model.setup.priors[name], values, "median" in keys(name))
         for name, values in draws.items()
     }
 

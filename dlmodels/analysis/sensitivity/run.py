@@ -8,7 +8,7 @@ import pandas as pd
 
 from dlmodels.analysis.conflict import conflicts, uncertain_draws
 from dlmodels.analysis.describing import describe_fit
-from dlmodels.analysis.fit import Fit, fit_model
+from dlmodels.analysis.fitting import fit_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
 from dlmodels.analysis.sensitivity import influence, information, prior_effects
 from dlmodels.analysis.sensitivity.elasticities import catch_elasticities, input_elasticities
@@ -18,8 +18,8 @@ from dlmodels.analysis.sensitivity.result import Sensitivity
 from dlmodels.analysis.sensitivity.shares import uncertainty_shares
 from dlmodels.analysis.sensitivity.summary import Output, SensitivitySummary
 from dlmodels.base.progress import progress_bar
+from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
-from dlmodels.methods.populations.age_structured import AgePopulation
 from dlmodels.methods.prior_checks import conflict_warnings
 from dlmodels.results.summary import records
 from dlmodels.stock.file import as_stock, saved_inputs
@@ -121,7 +121,7 @@ def sensitivity(
     with progress_bar("Finding the sensitivities", 4, progress) as advance:
         fit = fit_model(model, sampler, draws, seed)
         advance(1)
-        used = min(fit.size, 1024 if isinstance(model._population, AgePopulation) else 10_000)
+        used = min(fit.size, model.setup.traits.gradient_draws)
         tables = _from_gradients(fit, used) | {"conflicts": conflicts(fit)}
         advance(1)
         studies = [information.better_mortality, information.more_survey_years]
@@ -135,7 +135,7 @@ def sensitivity(
     summary: SensitivitySummary = {
         **describe_fit(fit, "sensitivity", sampler, draws),
         "elasticity": _means(tables),
-        "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.samplers else {},
+        "reweighed_elasticity": _reweighed(tables["elasticities"]) if fit.run else {},
         "gradient_draws": used,
         "shares": records(tables["shares"]),
         "conflicts": records(tables["conflicts"]),

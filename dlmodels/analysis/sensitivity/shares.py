@@ -9,10 +9,11 @@ from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtri
 
 from dlmodels.analysis.conflict import normal_scores
-from dlmodels.analysis.fit import Fit
+from dlmodels.analysis.index_residuals import leverages, observation_sd, standardised_residuals
 from dlmodels.analysis.sensitivity.gradients import Gradients
 from dlmodels.analysis.sensitivity.prior_effects import covariance, varying_outputs
 from dlmodels.methods.catch_history import CATCH_SHOCKS
+from dlmodels.methods.fit import Fit
 from dlmodels.priors.parameters import Values
 
 CATCH_ERROR = "catch_error"
@@ -88,13 +89,13 @@ def _of_output(fit: Fit, scores: Values, gradients: Gradients, name: str) -> pd.
         inputs[CATCH_ERROR] = fit.parameters[CATCH_SHOCKS] @ weights / np.linalg.norm(weights)
         linear[CATCH_ERROR] = weights @ weights * inputs[CATCH_ERROR].var()
         widening[CATCH_ERROR] = inputs[CATCH_ERROR] ** 2
-    if fit.model._fits_indices:
+    if fit.model.forward.observations:
         widening = {key: value for key, value in widening.items() if "extra_sd" not in key}
         # A power on the likelihood (Kallioinen et al. 2024). A factor on the SDs would do the same
         # if they were known, but an estimated extra SD undoes it. This is the mean over q of the
         # deviance given q: the integrated likelihood would bring the prior on q with it.
-        misfit = fit.standardised_residuals() ** 2 + fit.leverages()
-        widening[INDEX_ERROR] = np.sum(misfit + 2 * np.log(fit.observation_sd()), axis=1)
+        misfit = standardised_residuals(fit) ** 2 + leverages(fit)
+        widening[INDEX_ERROR] = np.sum(misfit + 2 * np.log(observation_sd(fit)), axis=1)
     influence = (logs - logs.mean()) ** 2 / (2 * logs.var())
     table = pd.DataFrame(
         [covariance(influence, score, fit.repetition) for score in widening.values()],

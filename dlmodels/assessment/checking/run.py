@@ -46,7 +46,7 @@ def _trial(stock: Stock, method: str) -> _Trial:
         try:
             model = Model(stock, method)
             if METHODS[method].fits_data and not keys:
-                model._require_free_parameter()
+                model.setup.require_free_parameter()
         except MissingKeyError as missing:
             keys.append(".".join(missing.path))
             stock = _with_example(stock, missing)
@@ -54,7 +54,7 @@ def _trial(stock: Stock, method: str) -> _Trial:
             # After an example has been filled in, the fault may be the example's.
             return _Trial(tables + (keys or [str(error).removeprefix(f"{stock.source}, ")]), [])
         else:
-            return _Trial(tables + keys, [] if tables or keys else model._warnings)
+            return _Trial(tables + keys, [] if tables or keys else model.setup.warnings)
 
 
 def method_needs(stock: Stock) -> dict[str, list[str]]:

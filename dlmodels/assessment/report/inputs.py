@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from dlmodels.assessment.groups import flatten
 from dlmodels.assessment.summary import AssessmentSummary
+from dlmodels.results.summary import flatten
 from dlmodels.stock.stock import Stock
 
 

@@ -126,7 +126,9 @@ def compare_with_full(
         raise InputError("methods: the list is empty. Name a method, such as 'sss'.")
     truth, warnings = read_full_assessment(full, stock.advice_year)
     # These raise now, so that a mistake in the settings is not taken for a failed run.
-    fitted = {key: Model(variant, key[0])._fits_indices for key, variant in variants.items()}
+    fitted = {
+        key: Model(variant, key[0]).forward.observations != {} for key, variant in variants.items()
+    }
     choose_sampler(sampler, draws if any(fitted.values()) else None)
     if draws is not None:
         require_whole("draws", draws, _LEAST_DRAWS, limits.POSTERIOR_DRAWS)

@@ -1,9 +1,13 @@
 """From a stock's life history, fleets and indices to vectors at age."""
 
+from typing import Any, NamedTuple
+
 import jax
 import numpy as np
+import pandas as pd
 import xarray as xr
 from jax import Array
+from jaxtyping import Float, Int
 
 from dlmodels.base.errors import suggestion
 from dlmodels.dynamics.catch_equations import Fleets
@@ -11,9 +15,8 @@ from dlmodels.dynamics.curves import Curve
 from dlmodels.dynamics.life_history import LifeHistory
 from dlmodels.methods.biology.curves import Grid, build_curve, form_of, vector_at_age
 from dlmodels.methods.biology.life_history import build_life_history
-from dlmodels.methods.populations.age_structured import Surveys
+from dlmodels.methods.inputs import StockResolver
 from dlmodels.priors.distributions import Prior, rough_median
-from dlmodels.settings.resolver import Resolver
 
 _MATURITY = ("biology", "maturity")
 
@@ -26,10 +29,21 @@ def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
     return life.spawning_output(), life.weight(), maturing.selected(life.maturity, 0.0)[0][0]
 
 
+class Surveys(NamedTuple):
+    """What the observations of one table see."""
+
+    weight: Float[Any, "observation sex age"]
+    """What one living fish adds to the abundance that is measured."""
+    by_year: Int[Any, "year place"]
+    """The observations of each year, filled up with -1."""
+    place: Int[Any, " observation"]
+    """Its place in its year."""
+
+
 class Schedules:
     """One stock's vectors at age. Sexes that are alike in every way run as one, twice as fast."""
 
-    def __init__(self, resolver: Resolver, priors: dict[str, Prior]) -> None:
+    def __init__(self, resolver: StockResolver, priors: dict[str, Prior]) -> None:
         self.resolver = resolver
         life, grid = build_life_history(resolver, rough_median(priors["natural_mortality"]))
         if "natural_mortality_male" in priors and len(life.sexes) == 1:
@@ -120,20 +134,17 @@ class Schedules:
         )
         return gear, np.column_stack([table[names].sum(axis=1) for names in fleets.values()])
 
-    def surveys(self, observation_count: int, year_count: int) -> Surveys:
+    def surveys(self, table: pd.DataFrame, observation_count: int, year_count: int) -> Surveys:
         """What each observation sees, with the padding of the observations and of the years."""
-        stock = self.resolver.stock
-        table = stock.indices
-        assert table is not None
         weight = np.zeros((observation_count, *self.weight.shape))
         for (name, month, units), rows in table.groupby(["index", "month", "units"]):
             if units == "spawning_output":
                 weight[rows.index, 0] = self.spawning_output
             else:
-                both = self.selected(self.selectivity_path("index", name), (month - 1) / 12)
-                weight[rows.index] = both[units == "biomass"]
+                path = self.selectivity_path("index", name)
+                numbers, biomass = self.selected(path, (month - 1) / 12)
+                weight[rows.index] = biomass if units == "biomass" else numbers
         place = table.groupby("year").cumcount().to_numpy()
-        by_year = np.full((year_count + 1, table["index"].nunique()), -1)
-        by_year = np.pad(by_year, [(0, 0), (0, max(place.max() + 1 - by_year.shape[1], 0))], "edge")
-        by_year[table["year"] - stock.catch_by_fleet.index[0], place] = table.index
+        by_year = np.full((year_count + 1, max(table["index"].nunique(), place.max() + 1)), -1)
+        by_year[table["year"] - self.resolver.years.start, place] = table.index
         return Surveys(weight, by_year, np.pad(place, (0, observation_count - len(table))))

@@ -1,36 +1,106 @@
-"""DB-SRA's population: delay-difference dynamics as the engine needs them. The scale is B0."""
+"""DB-SRA and XDB-SRA: the delay-difference population, whose scale is B0."""
 
 import math
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Bool, Float, Int
 
-from dlmodels.dynamics.delay_difference import DelayRates, oscillation_index, simulate_biomass
-from dlmodels.dynamics.production import msy_exploitation_rate, production_curve
+from dlmodels.dynamics.delay_difference import (
+    DelayRates,
+    next_biomass,
+    oscillation_index,
+    simulate_biomass,
+)
+from dlmodels.dynamics.production import msy_exploitation_rate, production_curve, surplus_production
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.stock_reduction import Draws, Run
-from dlmodels.observations.index import Index
-from dlmodels.priors.parameters import Parameters
+from dlmodels.methods.evaluation import ModelOutput
+from dlmodels.methods.inputs import (
+    StockResolver,
+    build_observations,
+    catch_history,
+    check_unfished_start,
+    production_priors,
+    read_status_year,
+)
+from dlmodels.methods.population import Draws, Measures, Predicted, Run, Traits
+from dlmodels.methods.projecting import (
+    CURVE_DRAWS,
+    CURVE_STATUS,
+    compiled,
+    first_padded,
+    on_host,
+    padded,
+)
+from dlmodels.methods.stock_reduction import StockReduction, build_reduction
+from dlmodels.observations.observation import Measure
+from dlmodels.priors.distributions import Prior
+from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import map_chunks
 from inference.roots import Search
+
+_OVERSHOOT = 1.1
+_MOST_OVERSHOOTING = 0.05
 
 
 class _Rates(NamedTuple):
     dynamics: DelayRates
-    bmsy_over_b0: Array
-    fmsy: Array
-    umsy: Array
+    bmsy_over_b0: Float[Array, " draw"]
+    fmsy: Float[Array, " draw"]
+    umsy: Float[Array, " draw"]
+
+
+def _delay_step(rates: _Rates, status: Array, lagged: Array, removal: Array) -> tuple[Array, Array]:
+    following = next_biomass(rates.dynamics, status, lagged, removal)
+    # Lagged production would otherwise bring a stock back from nothing.
+    gone = (following <= 0) | (status <= 0)
+    return jnp.where(gone, 0.0, following), gone & (removal > 0)
+
+
+def _delay_curves(rates: _Rates, b0: Array) -> Array:
+    curve = jax.tree.map(lambda leaf: leaf[:CURVE_DRAWS], rates.dynamics.curve)
+    return (surplus_production(curve, jnp.asarray(CURVE_STATUS)[:, None]) * b0[:CURVE_DRAWS]).T
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class DelayProjection:
+    """A delay-difference stock. One that cannot supply a catch is gone for good."""
+
+    count: int = field(metadata={"static": True})
+    rates: _Rates
+    mortality: Float[np.ndarray, " padded"]
+    b0: Float[np.ndarray, " padded"]
+    recent: tuple[Float[np.ndarray, " padded"], ...]
+    """Status in as many years as the age at maturity, ending with this one."""
+
+    @property
+    def status(self) -> np.ndarray:
+        return self.recent[-1][: self.count]
+
+    def catch_at(self, intensity: float) -> np.ndarray:
+        fishing = intensity * on_host(self.rates.fmsy)
+        rate = on_host(compiled(msy_exploitation_rate, self.mortality, fishing))
+        return (rate * self.recent[-1] * self.b0)[: self.count]
+
+    def after(self, catch: float) -> tuple["DelayProjection", np.ndarray]:
+        step = compiled(_delay_step, self.rates, self.recent[-1], self.recent[0], catch / self.b0)
+        status, short = map(on_host, step)
+        return replace(self, recent=(*self.recent[1:], status)), short[: self.count]
+
+    def production(self) -> np.ndarray:
+        return np.asarray(compiled(_delay_curves, self.rates, self.b0))
 
 
 class DelayPopulation(NamedTuple):
     """The constants of one stock."""
 
-    age_at_maturity: Any
-    mortality_correction: Any
-
-    def cpu_lanes(self) -> int:
-        return 128
+    age_at_maturity: Int[Any, ""]
+    mortality_correction: Bool[Any, ""]
 
     def prepare(self, parameters: Parameters) -> _Rates:
         mortality, peak = parameters["natural_mortality"], parameters["bmsy_over_b0"]
@@ -95,7 +165,7 @@ class DelayPopulation(NamedTuple):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: Array,
-        observations: Index | None,
+        measures: Measures,
         chunk_size: int,
     ) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
@@ -111,18 +181,61 @@ class DelayPopulation(NamedTuple):
             quantities={"b0": b0, "bmsy": bmsy, "msy": rates.umsy * bmsy, "fmsy": rates.fmsy},
             series={"status": status, "catch_at_fmsy": rates.umsy * status * b0},
             state={},
-            abundance=None if observations is None else _seen(status, observations) * b0,
+            predicted={kind: _seen(status, measure) * b0 for kind, measure in measures.items()},
         )
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
-    ) -> Array:
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, measures: Measures
+    ) -> Predicted:
         status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
-        return _seen(status, observations) / inverse_scale
+        return {kind: _seen(status, measure) / inverse_scale for kind, measure in measures.items()}
+
+    def project(self, draws: Values, output: ModelOutput, block: int) -> DelayProjection:
+        status = output.series["status"]
+        values = first_padded(draws, len(status), block)
+        rates = compiled(DelayPopulation.prepare, self, values)
+        rows = np.maximum(status.shape[1] - np.arange(self.age_at_maturity, 0, -1), 0)
+        recent = tuple(padded(status[:, row], block) for row in rows)
+        return DelayProjection(
+            len(status), rates, values["natural_mortality"], values["b0"], recent
+        )
+
+    def review(self, draws: Values, output: ModelOutput) -> list[str]:
+        """A warning if the lag makes many trajectories swing well above B0."""
+        share = np.mean(output.series["status"].max(axis=1) > _OVERSHOOT)
+        if share <= _MOST_OVERSHOOTING:
+            return []
+        return [
+            f"{share:.0%} of the trajectories (over {_MOST_OVERSHOOTING:.0%}) swing above "
+            f"{_OVERSHOOT} B0: with this productivity and age at maturity the model oscillates. "
+            "Setting model.mortality_correction = true damps it."
+        ]
 
 
-def _seen(status: Array, observations: Index) -> Array:
+def _seen(status: Float[Array, "year draw"], measure: Measure) -> Float[Array, "observation draw"]:
     """Status on a straight line from the start of each observation's year to that of the next."""
-    before = status[observations.row]
-    after = status[jnp.minimum(observations.row + 1, len(status) - 1)]
-    return before + observations.fraction[:, None] * (after - before)
+    before = status[measure.row]
+    after = status[jnp.minimum(measure.row + 1, len(status) - 1)]
+    return before + measure.fraction[:, None] * (after - before)
+
+
+def build_delay_difference(
+    resolver: StockResolver,
+) -> tuple[dict[str, Prior], StockReduction, Traits]:
+    """The priors and arrays of DB-SRA or XDB-SRA."""
+    lag = resolver.required("biology", "age_at_maturity", example="5")
+    priors = production_priors(resolver)
+    status_year = read_status_year(resolver, default=resolver.years.stop)
+    correction = resolver.option("model", "mortality_correction", default=False)
+    if lag >= len(resolver.years):
+        resolver.warnings.append(
+            f"The age at maturity, {lag}, is no less than the {len(resolver.years)} years of "
+            "catch, so production never responds to the fishing. Check that it is an age in years."
+        )
+    if "initial_status" not in priors:
+        check_unfished_start(resolver, "set priors.initial_status")
+    population = DelayPopulation(np.int64(lag), np.bool_(correction))
+    reduction = build_reduction(resolver, population, catch_history(resolver), {}, status_year)
+    of_data, observations = build_observations(resolver)
+    traits = Traits(whole_biology=("age_at_maturity",))
+    return priors | of_data, reduction._replace(observations=observations), traits

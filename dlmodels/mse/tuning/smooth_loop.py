@@ -15,9 +15,8 @@ from jaxtyping import Float
 
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
 from dlmodels.advice.projection import ProjectionState
-from dlmodels.methods.evaluation import DrawCode
-from dlmodels.methods.outlooks import start_outlook
-from dlmodels.methods.populations.age_structured import AgePopulation
+from dlmodels.methods.fit import fit
+from dlmodels.methods.populations.age_structured.population import AgePopulation
 from dlmodels.mse.assessments import CatchOnly
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel, TrueState, fish_one_year
@@ -133,16 +132,14 @@ def why_not_smooth(model: OperatingModel, manager: Any) -> str | None:
 
 def _assessor(manager: CatchOnly, seed: int) -> _SmoothManager:
     """The first of the draws that the real procedure keeps."""
-    model = manager.model
-    prior = model.draw_priors(5 * _DRAWS, seed)
-    outcome = model.run(prior)
-    rows = np.resize(np.flatnonzero(outcome.code == DrawCode.KEPT), _DRAWS)
-    prior, outcome = jax.tree.map(lambda values: values[rows], (prior, outcome))
-    if model._population is None:
-        return _ConstantCatch(np.median(outcome.quantities["ofl"]))
-    outlook = start_outlook(model._population, outcome.quantities | prior, outcome, _DRAWS)
-    most = np.where(manager.plan.cap_ofl_at_msy or False, outcome.quantities["msy"], np.inf)
-    return _ProjectedCatch(outlook, most)
+    fitted = fit(manager.model, draws=5 * _DRAWS, seed=seed, trajectories=_DRAWS)
+    rows = np.arange(_DRAWS) % fitted.size
+    draws, outcome = jax.tree.map(lambda values: values[rows], (fitted.draws(), fitted.outcome))
+    state = manager.model.forward.project(draws, outcome, _DRAWS)
+    if state is None:
+        return _ConstantCatch(np.median(draws["ofl"]))
+    most = np.where(manager.plan.cap_ofl_at_msy or False, draws["msy"], np.inf)
+    return _ProjectedCatch(state, most)
 
 
 def build_smooth_loop(
@@ -172,7 +169,7 @@ def build_smooth_loop(
         "below_target": model.policy.target_status,
     }
     return SmoothLoop(
-        population=model._calculation.population._replace(surveys=None),
+        population=model.population._replace(surveys={}),
         parameters=parameters,
         ofl_fishing=ofl_fishing,
         state=state,

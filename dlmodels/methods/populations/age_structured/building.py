@@ -8,25 +8,25 @@ import numpy as np
 from dlmodels.dynamics.age_structured import AgeDynamics
 from dlmodels.dynamics.catch_equations import Baranov, CatchEquation, Fleets, Pope
 from dlmodels.dynamics.recruitment import BevertonHolt, Recruitment, Ricker, Shepherd
-from dlmodels.methods import inputs as common
+from dlmodels.methods import inputs
 from dlmodels.methods.biology.schedules import Schedules
-from dlmodels.methods.building.indices import build_observations
-from dlmodels.methods.populations.age_structured import AgePopulation
-from dlmodels.methods.stock_reduction import StockReduction
+from dlmodels.methods.inputs import StockResolver
+from dlmodels.methods.population import Traits
+from dlmodels.methods.populations.age_structured.population import DEVIATIONS, AgePopulation
+from dlmodels.methods.stock_reduction import StockReduction, build_reduction
 from dlmodels.priors.distributions import Prior
-from dlmodels.settings.resolver import Resolver
 
 _pooled = jax.jit(Fleets.pooled)
 
 
-def _priors(resolver: Resolver) -> dict[str, Prior]:
-    priors = {"natural_mortality": common.mortality_prior(resolver)}
+def _priors(resolver: StockResolver) -> dict[str, Prior]:
+    priors = {"natural_mortality": inputs.mortality_prior(resolver)}
     if resolver.given("priors", "natural_mortality_male") is not None:
         if resolver.given("biology", "sexes") == 1:
             raise resolver.error(
                 ("priors", "natural_mortality_male"), "biology.sexes is 1. Remove one or the other."
             )
-        priors["natural_mortality_male"] = common.mortality_prior(
+        priors["natural_mortality_male"] = inputs.mortality_prior(
             resolver, "natural_mortality_male"
         )
     if resolver.given("priors", "initial_status") not in (None, {"value": 1}):
@@ -35,18 +35,18 @@ def _priors(resolver: Resolver) -> dict[str, Prior]:
             f"{resolver.method} starts from an unfished stock. Remove this key and extend the "
             "catch back to the start of the fishery, or use DB-SRA.",
         )
-    common.check_unfished_start(resolver, "use DB-SRA with priors.initial_status")
+    inputs.check_unfished_start(resolver, "use DB-SRA with priors.initial_status")
     resolver.option("biology", "flatfish", default=False)
     return priors | {name: resolver.prior("priors", name) for name in ("steepness", "status")}
 
 
-def _catch_equation(resolver: Resolver) -> CatchEquation:
+def _catch_equation(resolver: StockResolver) -> CatchEquation:
     if resolver.option("model", "catch_equation", default="baranov") == "pope":
         return Pope(np.float64(resolver.option("model", "max_harvest_rate", default=0.9)))
     return Baranov(np.float64(resolver.option("model", "max_fishing_mortality", default=2.9)))
 
 
-def _recruitment(resolver: Resolver) -> Recruitment:
+def _recruitment(resolver: StockResolver) -> Recruitment:
     form = resolver.option("model", "recruitment", default="beverton_holt")
     if form == "shepherd":
         return Shepherd(np.float64(resolver.required("model", "shepherd_shape", example="1.5")))
@@ -58,21 +58,36 @@ def _recruitment(resolver: Resolver) -> Recruitment:
     return Ricker() if form == "ricker" else BevertonHolt()
 
 
-def _build(resolver: Resolver, fitted: bool) -> tuple[dict[str, Prior], StockReduction]:
+def _traits(resolver: StockResolver) -> Traits:
+    keys = ("fecundity", "spawning_output_at_age")
+    counts_eggs = any(resolver.given("biology", key) is not None for key in keys)
+    return Traits(
+        biomass="spawning output" if counts_eggs else "spawning biomass",
+        smooth_biology=("female", "male", "maturity", "fecundity"),
+        gradient_block=16,  # reverse mode keeps every year's numbers at age
+        gradient_draws=1024,
+    )
+
+
+def build_age_structured(
+    resolver: StockResolver,
+) -> tuple[dict[str, Prior], StockReduction, Traits]:
+    """The priors and arrays of SSS or XSSS. It needs float64."""
     stock, priors = resolver.stock, _priors(resolver)
     if re.search(r"\b(fish|numbers?|individuals)\b", stock.units, re.IGNORECASE):
         raise stock.error(
             "units", f"{resolver.method} needs the catch in weight. Convert it, or use DB-SRA."
         )
-    status_year = common.read_status_year(resolver, default=stock.advice_year)
+    status_year = inputs.read_status_year(resolver, default=stock.advice_year)
     schedules = Schedules(resolver, priors)
     gear, catch = schedules.gear()
-    history, equation = common.catch_history(resolver, catch), _catch_equation(resolver)
-    observations = surveys = None
-    if fitted:
-        index_priors, observations = build_observations(resolver)
-        priors |= index_priors
-        surveys = schedules.surveys(len(observations.row), len(history.catch))
+    history, equation = inputs.catch_history(resolver, catch), _catch_equation(resolver)
+    of_data, observations = inputs.build_observations(resolver)
+    surveys = {
+        kind: schedules.surveys(stock.tables[kind], len(data.measure().row), len(history.catch))
+        for kind, data in observations.items()
+    }
+    resolver.latent[DEVIATIONS] = inputs.Latent(len(catch) + 1, sampled=False)
     dynamics = AgeDynamics(
         schedules.spawning_output,
         jax.tree.map(np.asarray, _pooled(gear)) if isinstance(equation, Baranov) else gear,
@@ -86,25 +101,7 @@ def _build(resolver: Resolver, fitted: bool) -> tuple[dict[str, Prior], StockRed
         schedules.weight,
         spr_target=np.float64(resolver.option("advice", "spr_target", default=usual_target)),
         ofl_at_msy=np.bool_(resolver.option("advice", "ofl_basis", default="spr") == "msy"),
-        last_fished_row=np.flatnonzero(catch.any(axis=1))[-1],
         surveys=surveys,
     )
-    return priors, StockReduction(
-        population,
-        history,
-        status_row=np.int64(status_year - stock.catch_by_fleet.index[0]),
-        cap_ofl_at_msy=np.bool_(resolver.option("advice", "cap_ofl_at_msy", default=False)),
-        observations=observations,
-    )
-
-
-def build_sss(resolver: Resolver) -> tuple[dict[str, Prior], StockReduction]:
-    """The stock-reduction engine with age-structured dynamics."""
-    with jax.enable_x64(True):
-        return _build(resolver, fitted=False)
-
-
-def build_xsss(resolver: Resolver) -> tuple[dict[str, Prior], StockReduction]:
-    """SSS with the likelihood of the indices."""
-    with jax.enable_x64(True):
-        return _build(resolver, fitted=True)
+    reduction = build_reduction(resolver, population, history, observations, status_year)
+    return priors | of_data, reduction, _traits(resolver)

@@ -1,14 +1,15 @@
 """Checks of the fit to the indices that need no refit."""
 
 from math import comb
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.base.errors import year_ranges
+from dlmodels.observations.index import Index
+from dlmodels.observations.observation import Failure, Verdict
 from dlmodels.priors.parameters import Values
-from dlmodels.stock.stock import Stock
 
 LEAST_FOR_RUNS = 8
 """With fewer residuals, not even two runs are significant at 5%."""
@@ -40,15 +41,6 @@ def runs_test(residuals: np.ndarray) -> float:
         for first, second in [(above, below), (below, above)]
     )
     return orders / comb(len(signs), above)
-
-
-def residuals(stock: Stock, draws: Values, expected: np.ndarray) -> pd.DataFrame:
-    """The indices with the `residual` of `Assessment.index_fits`, from q times abundance."""
-    table = stock.indices
-    assert table is not None
-    extra_sd = {name: np.median(draws[f"extra_sd[{name}]"]) for name in table["index"].unique()}
-    sd = stock._index_sd(table["index"].map(extra_sd).to_numpy(float))
-    return table.assign(residual=np.log(table["value"] / np.median(expected, axis=0)) / sd)
 
 
 def _spreads(table: pd.DataFrame) -> pd.Series:
@@ -93,21 +85,24 @@ def long_runs(table: pd.DataFrame) -> list[str]:
     return warnings
 
 
-def judged(diagnostics: dict[str, Any], table: pd.DataFrame) -> dict[str, Any]:
-    """The sampler's diagnostics, failed if an index's errors are far too small for its misfit."""
-    spreads = _spreads(table)
+def review_index(
+    table: pd.DataFrame,
+    index: Index,
+    expected: Float[np.ndarray, "draw observation"],
+    draws: Values,
+) -> Verdict:
+    """Judge the `residual` of `Assessment.index_fits`, from q times abundance."""
+    keys = [f"extra_sd[{name}]" for name in index.names]
+    sd = index.sd({key: np.median(draws[key], keepdims=True) for key in keys}, len(table))[0]
+    table = table.assign(residual=np.log(table["value"] / np.median(expected, axis=0)) / sd)
+    warnings, spreads = misfits(table) + long_runs(table), _spreads(table)
     if not spreads.max() > _MOST_SPREAD:
-        return diagnostics
-    check = {
-        "label": f"The root mean square of the standardised residuals of {spreads.idxmax()}",
-        "value": float(spreads.max()),
-        "bound": "at most",
-        "threshold": _MOST_SPREAD,
-        "passed": False,
-    }
-    failure = (
+        return Verdict(warnings)
+    failure = Failure(
+        f"The root mean square of the standardised residuals of {spreads.idxmax()}",
+        float(spreads.max()),
+        _MOST_SPREAD,
         f"The run failed its checks: the errors of index '{spreads.idxmax()}' are far too small "
-        "for how closely the model can follow it. Do not use it for advice."
+        "for how closely the model can follow it. Do not use it for advice.",
     )
-    checks = [*diagnostics["checks"], check]
-    return diagnostics | {"converged": False, "checks": checks, "failure": failure}
+    return Verdict(warnings, failure)

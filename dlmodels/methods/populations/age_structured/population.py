@@ -1,18 +1,24 @@
 """SSS's population: age-structured dynamics as the engine needs them. The scale is R0."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Bool, Float
 
 from dlmodels.advice.reference_points import reference_points
 from dlmodels.dynamics.age_structured import AgeDynamics, Simulation, VitalRates, Year, simulate
+from dlmodels.methods.biology.schedules import Surveys
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.stock_reduction import Draws, Run
-from dlmodels.observations.index import Index
-from dlmodels.priors.parameters import Parameters
+from dlmodels.methods.evaluation import ModelOutput
+from dlmodels.methods.population import Draws, Measures, Predicted, Run
+from dlmodels.methods.populations.age_structured.projection import AgeProjection
+from dlmodels.methods.projecting import compiled, first_padded
+from dlmodels.observations.observation import Measure
+from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import map_chunks
 from inference.roots import Search
 
@@ -20,38 +26,24 @@ DEVIATIONS = "recruitment_deviations"
 """The optional parameter that holds the log of recruitment over the curve's value, by year."""
 
 _DOMED_GRID_STEPS = 32
+_MOST_UNSUITED = 0.05
 
 
 class _Rates(NamedTuple):
     vitals: VitalRates
-    deviations: Array | None
-
-
-class Surveys(NamedTuple):
-    """What the indices see."""
-
-    weight: Any
-    """[observation, sex, age]: what one living fish adds to the abundance that is measured."""
-    by_year: Any
-    """[year, place]: the observations of each year, filled up with -1."""
-    place: Any
-    """[observation]: its place in its year."""
+    deviations: Float[Array, "year draw"] | None
 
 
 class AgePopulation(NamedTuple):
     """The constants of one stock."""
 
     dynamics: AgeDynamics
-    weight: Any
-    """[sex, age], on 1 January."""
-    spr_target: Any
-    ofl_at_msy: Any
-    last_fished_row: Any
-    """The year whose ratio of fishing between the fleets holds for the reference points."""
-    surveys: Surveys | None = None
-
-    def cpu_lanes(self) -> int:
-        return 128
+    weight: Float[Any, "sex age"]
+    """On 1 January."""
+    spr_target: Float[Any, ""]
+    ofl_at_msy: Bool[Any, ""]
+    surveys: Mapping[str, Surveys]
+    """By the key of each table that is fitted."""
 
     def prepare(self, parameters: Parameters) -> _Rates:
         female = parameters["natural_mortality"]
@@ -131,12 +123,13 @@ class AgePopulation(NamedTuple):
     def _fleet_shares(
         self, draws: Draws, history: CatchHistory, inverse_scale: Array, chunk_size: int
     ) -> Array:
+        """The ratio of fishing between the gears in the last year of catch."""
         if history.catch.shape[1] == 1:
             return jnp.ones_like(inverse_scale)[None]
 
         def last_fishing(chunk: tuple[Draws, Array]) -> Array:
             done = self._simulate(chunk[0], history, chunk[1], lambda year: year.fishing)
-            return done.records[self.last_fished_row]
+            return done.records[history.last_fished_row()]
 
         fishing = map_chunks(last_fishing, (draws, inverse_scale), chunk_size)
         return fishing / jnp.sum(fishing, axis=0)
@@ -146,7 +139,7 @@ class AgePopulation(NamedTuple):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: Array,
-        observations: Index | None,
+        measures: Measures,
         chunk_size: int,
     ) -> Run:
         """Biomass, in `b0` and the like, is spawning output."""
@@ -154,8 +147,8 @@ class AgePopulation(NamedTuple):
         shares = self._fleet_shares(draws, history, inverse_scale, chunk_size)
         msy, proxy = reference_points(self.dynamics, vitals, shares, self.spr_target, chunk_size)
         ofl_fishing = shares * jnp.where(self.ofl_at_msy, msy.fishing, proxy.fishing)
-        series, numbers, abundance = map_chunks(
-            lambda chunk: self._series(history, observations, *chunk),
+        series, numbers, predicted = map_chunks(
+            lambda chunk: self._series(history, measures, *chunk),
             (draws, inverse_scale, ofl_fishing),
             chunk_size,
         )
@@ -172,16 +165,16 @@ class AgePopulation(NamedTuple):
             "spr_fishing": proxy.fishing,
         }
         state = {"numbers": r0 * numbers, "ofl_fishing": ofl_fishing, "spr": proxy.ratio}
-        return Run(quantities, series, state, abundance)
+        return Run(quantities, series, state, predicted)
 
     def _series(
         self,
         history: CatchHistory,
-        observations: Index | None,
+        measures: Measures,
         draws: Draws,
         inverse_scale: Array,
         ofl_fishing: Array,
-    ) -> tuple[dict[str, Array], Array, Array | None]:
+    ) -> tuple[dict[str, Array], Array, Predicted]:
         ofl_per_fish = self.dynamics.catch_per_fish(draws.rates.vitals, ofl_fishing)
 
         def totals(year: Year) -> dict[str, Array]:
@@ -193,50 +186,84 @@ class AgePopulation(NamedTuple):
                 "fishing": jnp.sum(year.fishing, axis=0),
             }
 
-        def record(year: Year) -> tuple[dict[str, Array], Array | None]:
-            return totals(year), None if observations is None else self._measure(
-                draws, observations, year
-            )
+        def record(year: Year) -> tuple[dict[str, Array], dict[str, Array]]:
+            return totals(year), self._measure(draws, measures, year)
 
         done = self._simulate(draws, history, inverse_scale, record)
         by_year, measured = done.records
         last = totals(Year(history.year_count, done.numbers, done.status, 0 * ofl_fishing))
         series = {name: by_year[name].at[history.year_count].set(last[name]) for name in last}
-        if observations is None:
-            return series, done.numbers, None
-        abundance = self._collect(history, observations, measured, done.numbers)
-        return series, done.numbers, abundance / inverse_scale
+        predicted = self._collect(history, measures, measured, done.numbers, inverse_scale)
+        return series, done.numbers, predicted
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, observations: Index
-    ) -> Array:
-        """What each index selects of the fish that are still alive at its time of year."""
-        record = partial(self._measure, draws, observations)
+        self, draws: Draws, history: CatchHistory, inverse_scale: Array, measures: Measures
+    ) -> Predicted:
+        """What each series selects of the fish that are still alive at its time of year."""
+        record = partial(self._measure, draws, measures)
         done = self._simulate(draws, history, inverse_scale, record)
-        return self._collect(history, observations, done.records, done.numbers) / inverse_scale
+        return self._collect(history, measures, done.records, done.numbers, inverse_scale)
 
-    def _measure(self, draws: Draws, observations: Index, year: Year) -> Array:
-        """One year's observations, as [place, draw]."""
-        surveys = self.surveys
-        assert surveys is not None
+    def _measure(
+        self, draws: Draws, measures: Measures, year: Year
+    ) -> dict[str, Float[Array, "place draw"]]:
+        """One year's observations, per unfished recruit."""
 
-        def measure(observation: Array) -> Array:
-            fraction = observations.fraction[observation]
-            alive = self.dynamics.survival(draws.rates.vitals, year.fishing, fraction)
-            return jnp.einsum("sa,sad->d", surveys.weight[observation], year.numbers * alive)
+        def of_kind(surveys: Surveys, when: Measure) -> Array:
+            def measure(observation: Array) -> Array:
+                fraction = when.fraction[observation]
+                alive = self.dynamics.survival(draws.rates.vitals, year.fishing, fraction)
+                return jnp.einsum("sa,sad->d", surveys.weight[observation], year.numbers * alive)
 
-        return lax.map(
-            lambda one: lax.cond(one >= 0, measure, lambda _: 0 * year.status, one),
-            jnp.take(surveys.by_year, year.row, 0, mode="clip"),
-        )
+            return lax.map(
+                lambda one: lax.cond(one >= 0, measure, lambda _: 0 * year.status, one),
+                jnp.take(surveys.by_year, year.row, 0, mode="clip"),
+            )
+
+        return {kind: of_kind(self.surveys[kind], when) for kind, when in measures.items()}
 
     def _collect(
-        self, history: CatchHistory, observations: Index, measured: Array, last: Array
-    ) -> Array:
-        """[observation, draw], including any of the numbers `last`, after the last catch."""
-        assert self.surveys is not None
-        return jnp.where(
-            observations.row[:, None] == history.year_count,
-            jnp.einsum("osa,sad->od", self.surveys.weight, last),
-            measured[observations.row, self.surveys.place],
-        )
+        self,
+        history: CatchHistory,
+        measures: Measures,
+        measured: dict[str, Float[Array, "year place draw"]],
+        last: Float[Array, "sex age draw"],
+        inverse_scale: Array,
+    ) -> Predicted:
+        """Each observation, including any of the numbers `last`, after the last catch."""
+        predicted = {}
+        for kind, when in measures.items():
+            surveys = self.surveys[kind]
+            per_recruit = jnp.where(
+                when.row[:, None] == history.year_count,
+                jnp.einsum("osa,sad->od", surveys.weight, last),
+                measured[kind][when.row, surveys.place],
+            )
+            predicted[kind] = per_recruit / inverse_scale
+        return predicted
+
+    def project(self, draws: Values, output: ModelOutput, block: int) -> AgeProjection:
+        status = output.series["status"][:, -1]
+        values, state = (first_padded(one, len(status), block) for one in (draws, output.state))
+        vitals, r0 = compiled(AgePopulation.prepare, self, values).vitals, values["r0"]
+        numbers = jnp.asarray(state["numbers"] / r0)
+        return AgeProjection(status, self.dynamics, vitals, r0, state["ofl_fishing"], numbers)
+
+    def review(self, draws: Values, output: ModelOutput) -> list[str]:
+        """Warnings if the SPR target, on which the OFL rests, does not suit the stock."""
+        if self.ofl_at_msy:
+            return []
+        warnings = []
+        if (share := np.mean(output.state["spr"] > self.spr_target + 1e-6)) > _MOST_UNSUITED:
+            warnings.append(
+                f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) no possible fishing "
+                "brings the SPR down to its target, so the OFL is the catch at the limit on "
+                "fishing. Check the selectivity against the maturity, and advice.spr_target."
+            )
+        if (share := np.mean(draws["spr_biomass"] == 0)) > _MOST_UNSUITED:
+            warnings.append(
+                f"In {share:.0%} of the draws (over {_MOST_UNSUITED:.0%}) steepness is so low that "
+                "fishing at the SPR target would wipe the stock out. Raise advice.spr_target, or "
+                'set advice.ofl_basis = "msy".'
+            )
+        return warnings

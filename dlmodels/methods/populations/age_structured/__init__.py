@@ -1,0 +1,1 @@
+"""SSS and XSSS: the age-structured population, its projection, and their builder."""
