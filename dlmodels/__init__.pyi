@@ -26,7 +26,7 @@ from .forecasting.run import forecast as forecast
 from .forecasting.updating.run import update_forecast as update_forecast
 from .importing.result import Imported as Imported
 from .importing.run import import_stocks as import_stocks
-from .meta_analysis.against_full.run import FullComparison as FullComparison
+from .meta_analysis.against_full.result import FullComparison as FullComparison
 from .meta_analysis.against_full.run import compare_with_full as compare_with_full
 from .meta_analysis.mortality import mortality_prior as mortality_prior
 from .meta_analysis.result import DerivedPrior as DerivedPrior

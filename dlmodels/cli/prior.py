@@ -11,10 +11,8 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.progress import progress_bar
 from dlmodels.cli import options
-from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.devices import with_device
-from dlmodels.cli.output import Destination, print_outcome
-from dlmodels.cli.terminal import print_prior
+from dlmodels.cli.output import run_verb
 from dlmodels.meta_analysis.names import (
     MU_PRIORS,
     STATUS_FORMS,
@@ -40,18 +38,18 @@ Score = Annotated[
 
 
 def _run(
+    name: str,
     analysis: Callable[[], "DerivedPrior"],
     out: Path | None,
     force: bool,
     as_json: bool,
     files: Iterable[str] = (),
 ) -> None:
-    with Destination(out, force, "prior", files) as destination:
-        enable_compilation_cache()
+    def with_progress() -> "DerivedPrior":
         with progress_bar("Fitting", None, shown=True):
-            result = analysis()
-        folder = destination.save(result, result.summary["analysis"])
-    print_outcome(result.summary, folder, None if as_json else print_prior)
+            return analysis()
+
+    run_verb(with_progress, "prior", out, force, as_json, name=name, files=files)
 
 
 @prior_app.command("status")
@@ -93,7 +91,7 @@ def status_command(
         year=year,
         seed=seed,
     )
-    _run(analysis, out, force, as_json, [*_FITTED, "curves.csv"])
+    _run("status", analysis, out, force, as_json, [*_FITTED, "curves.csv"])
 
 
 @prior_app.command("steepness")
@@ -144,9 +142,8 @@ def steepness_command(
         profile_set=profile_set,
         seed=seed,
     )
-    _run(
-        analysis, out, force, as_json, [*_FITTED, "predictive.csv", "stocks.csv", "likelihoods.csv"]
-    )
+    files = [*_FITTED, "predictive.csv", "stocks.csv", "likelihoods.csv"]
+    _run("steepness", analysis, out, force, as_json, files)
 
 
 @prior_app.command("mortality")
@@ -160,7 +157,7 @@ def mortality_command(
     as_json: options.Json = False,
 ) -> None:
     """Natural mortality from maximum age."""
-    _run(partial(dlmodels.mortality_prior, max_age), out, force, as_json)
+    _run("mortality", partial(dlmodels.mortality_prior, max_age), out, force, as_json)
 
 
 @prior_app.command("psa")
@@ -176,4 +173,4 @@ def psa_command(
     as_json: options.Json = False,
 ) -> None:
     """Vulnerability from attribute scores (PSA)."""
-    _run(partial(dlmodels.psa, table, year=year), out, force, as_json)
+    _run("psa", partial(dlmodels.psa, table, year=year), out, force, as_json)

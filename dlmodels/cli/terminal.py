@@ -6,11 +6,6 @@ from typing import Any
 
 from dlmodels.report.items import Bullets, Code, ReportTable, TextItem
 
-_PRIOR_COLUMNS = (
-    *("stock", "productivity", "susceptibility", "vulnerability", "quality_overall"),
-    *("status", "mean", "sd", "status_mean", "status_sd"),
-)
-
 
 def printable(text: str) -> str:
     """Text without the control characters by which a file could steer the terminal."""
@@ -51,21 +46,3 @@ def print_items(items: Iterable[TextItem]) -> None:
             print(f"\n{printable(item.text)}\n")
         else:
             print(printable(item))
-
-
-def print_prior(summary: Mapping[str, Any]) -> None:
-    """The distribution and the line to paste; or, with no new stock, a row for each of the old."""
-    from dlmodels.meta_analysis.report.text import paste_advice, prior_headline, prior_rows
-
-    if summary["line"] is None or "scores" in summary:
-        records = summary.get("scores") or summary["leave_one_out"]
-        rows = [{key: row[key] for key in _PRIOR_COLUMNS if key in row} for row in records]
-        title = "Scores" if "scores" in summary else "Priors from the other stocks"
-        print_table(f"{title} ({len(rows)})", *prior_rows(rows))
-    if summary["line"] is not None:
-        print(prior_headline(summary))
-        if "mu" in summary:
-            print("From {stocks} stocks: mu {mu:.3f}, tau {tau:.3f}.".format(**summary))
-    if summary["diagnostics"]["converged"]:
-        advice, line = paste_advice(summary)
-        print(f"{advice}\n\n{line}\n")

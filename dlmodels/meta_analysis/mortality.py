@@ -4,7 +4,8 @@ import math
 
 from dlmodels.base.lognormal import cv_of_log_sd
 from dlmodels.meta_analysis.quantiles import quantiles
-from dlmodels.meta_analysis.result import DerivedPrior, prior_summary
+from dlmodels.meta_analysis.result import DerivedPrior
+from dlmodels.meta_analysis.summary import Findings, prior_summary
 from dlmodels.priors.distributions import LogNormal
 from dlmodels.priors.evidence import mortality_from_age
 
@@ -21,16 +22,16 @@ def mortality_prior(max_age: float) -> DerivedPrior:
     keys, warnings = mortality_from_age(max_age)
     prior = LogNormal(keys["median"], keys["log_sd"])
     mean = prior.median * math.exp(prior.log_sd**2 / 2)
-    figures = {
+    findings: Findings = {
         "max_age": float(max_age),
         "mean": mean,
         "sd": mean * cv_of_log_sd(prior.log_sd),
         "log_sd": prior.log_sd,
         **quantiles(prior),
     }
-    arguments = f"--max-age {float(max_age)}"
+    arguments = [f"--max-age {float(max_age)}"]
     return DerivedPrior(
         prior_summary(
-            "mortality", "natural_mortality", keys, figures, arguments=arguments, warnings=warnings
+            "mortality", "natural_mortality", keys, findings, arguments=arguments, warnings=warnings
         )
     )

@@ -1,5 +1,8 @@
 """The choices that the meta-analyses offer. Help text reads them, so nothing heavy is imported."""
 
+INPUT_TABLE = "inputs/table"
+"""The name, among a result's tables, of the evidence as it was read."""
+
 STATUS_FORMS = ("midpoint", "printed", "regularised")
 
 STEEPNESS_METHODS = {

@@ -58,11 +58,6 @@ class Beta:
         total = (self.mean - self.lower) * (self.upper - self.mean) / self.sd**2 - 1
         return total * position, total * (1 - position)
 
-    def figures(self) -> dict[str, float]:
-        """The moments and shapes, as the summary of a meta-analysis gives them."""
-        alpha, beta = self.shapes()
-        return {"mean": self.mean, "sd": self.sd, "alpha": alpha, "beta": beta}
-
     def keys(self) -> dict[str, Any]:
         """This prior as a stock file spells it."""
         return {"dist": "beta"} | asdict(self)
@@ -100,9 +95,8 @@ class Normal:
         return self.mean + self.sd * ndtri(below + self.mass() * generator.random(count))
 
     def describe(self) -> str:
-        return f"normal, mean {self.mean:g}, SD {self.sd:g}" + _cut(
-            self.lower, self.upper, -math.inf
-        )
+        centre = f"normal, mean {self.mean:g}, SD {self.sd:g}"
+        return centre + _cut(self.lower, self.upper, -math.inf)
 
 
 @dataclass(frozen=True)
@@ -129,9 +123,11 @@ class LogNormal:
 
 
 def _cut(lower: float, upper: float, natural_lower: float) -> str:
-    sides = [f"below {lower:g}"] * (lower > natural_lower) + [f"above {upper:g}"] * (
-        upper < math.inf
-    )
+    sides = []
+    if lower > natural_lower:
+        sides.append(f"below {lower:g}")
+    if upper < math.inf:
+        sides.append(f"above {upper:g}")
     return f", cut {' and '.join(sides)}" if sides else ""
 
 

@@ -46,10 +46,9 @@ def build_prior(keys: Mapping[str, Any], parameter: Parameter) -> Prior:
         raise ValueError(f"give a number, or add dist = one of {', '.join(_FAMILY_KEYS)}.")
     if family not in _FAMILY_KEYS:
         raise ValueError(f"unknown dist '{family}'. {suggestion(family, _FAMILY_KEYS)}")
-    for key in keys:
-        if key != "dist" and key not in _FAMILY_KEYS[family]:
-            accepted = ", ".join(_FAMILY_KEYS[family])
-            raise ValueError(f"a {family} prior has no '{key}'. It takes {accepted}.")
+    if unknown := [key for key in keys if key not in ("dist", *_FAMILY_KEYS[family])]:
+        accepted = ", ".join(_FAMILY_KEYS[family])
+        raise ValueError(f"a {family} prior has no '{unknown[0]}'. It takes {accepted}.")
     if keys.get("lower", -math.inf) >= keys.get("upper", math.inf):
         raise ValueError("lower must be less than upper.")
     builders: dict[str, Callable[[Mapping[str, Any]], Beta | LogNormal | Normal | Uniform]]

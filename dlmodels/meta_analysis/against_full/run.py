@@ -2,23 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import pandas as pd
 
 from dlmodels.assessment.result import Assessment
 from dlmodels.assessment.run import assess
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_choice, require_whole
-from dlmodels.base.labels import METHOD_TITLES
+from dlmodels.base.labels import METHODS
+from dlmodels.meta_analysis.against_full.result import FullComparison
+from dlmodels.meta_analysis.against_full.summary import FullComparisonSummary, Outcome, Run
 from dlmodels.meta_analysis.tables.full_assessment import read_full_assessment
 from dlmodels.methods.model import Model
 from dlmodels.methods.sampling import choose_sampler
-from dlmodels.results.legacy import write_output
-from dlmodels.results.summary import QUANTILES, summarise, versions
-from dlmodels.stock.file import read_stock, stock_files
+from dlmodels.results.summary import summarise, versions
+from dlmodels.stock.file import read_stock
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.sources import TableSource
 
@@ -29,57 +26,6 @@ FULL_COMPARISON_FORMAT = 1
 _METHODS = ("sss", "xsss", "dbsra", "xdbsra")
 _IMPLAUSIBLE_RATIO = 30
 _LEAST_DRAWS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class FullComparison:
-    """What `compare_with_full` returns.
-
-    Attributes:
-        stock: the stock that was given.
-        results: each run that gave draws, by its method and the label of its prior.
-        summary: the content of `summary.json`. Its `runs` include any that failed, with the cause.
-    """
-
-    stock: Stock
-    results: dict[tuple[str, str], Assessment]
-    summary: dict[str, Any]
-
-    def errors(self) -> pd.DataFrame:
-        """Mean, SD and quantiles of (draw - full) / full, by method, prior and quantity."""
-        labels = ["method", "prior", "converged"]
-        rows = [
-            {name: run[name] for name in labels} | {"quantity": quantity} | values
-            for run in self.summary["runs"]
-            for quantity, values in run["relative_errors"].items()
-        ]
-        return pd.DataFrame(rows, columns=[*labels, "quantity", "mean", "sd", *QUANTILES])
-
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the summary, the errors, the report and the inputs, and return the folder."""
-        from dlmodels.meta_analysis.against_full.figures import (
-            full_comparison_html,  # slow to import
-        )
-
-        inputs = {f"inputs/{name}": text.encode() for name, text in stock_files(self.stock).items()}
-        full = self.summary["full"]
-        row = {"spawning_biomass": full["current_biomass"], "status": full["current_status"]}
-        tables = {
-            "relative_errors": self.errors(),
-            "inputs/full": pd.DataFrame([{"year": self.stock.advice_year} | row]),
-        }
-        report = full_comparison_html(self)
-        return write_output(
-            Path(folder), "full-comparison", force, self.summary, report, tables, inputs
-        )
-
-    def __repr__(self) -> str:
-        medians = self.errors().pivot(
-            index=["method", "prior"], columns="quantity", values="median"
-        )
-        warnings = [f"Warning: {warning}" for warning in self.summary["warnings"]]
-        table = medians.to_string(float_format="{:+.2f}".format)
-        return "\n".join([f"{self.stock.name}: median relative error", table, *warnings])
 
 
 def compare_with_full(
@@ -112,7 +58,7 @@ def compare_with_full(
     stock = stock if isinstance(stock, Stock) else read_stock(stock)
     require_whole("seed", seed, 0)
     if methods is None:
-        methods = _METHODS[: 1 if stock.indices is None else 2]
+        methods = ["sss"] if stock.indices is None else ["sss", "xsss"]
     chosen = [methods] if isinstance(methods, str) else list(methods)
     priors = status_priors or {"Own prior": stock.settings.get("priors", {}).get("status")}
     variants = {
@@ -133,18 +79,18 @@ def compare_with_full(
     if draws is not None:
         require_whole("draws", draws, _LEAST_DRAWS, limits.POSTERIOR_DRAWS)
 
-    results, runs = {}, []
+    results: dict[tuple[str, str], Assessment] = {}
+    runs: list[Run] = []
     for (method, label), variant in variants.items():
-        run = {"method": method, "prior": label, "keys": variant.settings["priors"].get("status")}
+        used = sampler if fitted[method, label] else None
         try:
-            used = sampler if fitted[method, label] else None
-            result = assess(variant, method, sampler=used, draws=draws, seed=seed)
-            results[method, label] = result
-            run |= _outcome(result, truth)
+            results[method, label] = assess(variant, method, sampler=used, draws=draws, seed=seed)
+            outcome = _outcome(results[method, label], truth)
         except InputError as error:
-            run |= {"converged": False, "warnings": [str(error)], "relative_errors": {}}
-        runs.append(run)
-    summary = {
+            outcome = {"converged": False, "warnings": [str(error)], "relative_errors": {}}
+        keys = variant.settings["priors"].get("status")
+        runs.append({"method": method, "prior": label, "keys": keys, **outcome})
+    summary: FullComparisonSummary = {
         "format": FULL_COMPARISON_FORMAT,
         "name": stock.name,
         "advice_year": stock.advice_year,
@@ -158,7 +104,7 @@ def compare_with_full(
     return FullComparison(stock, results, summary)
 
 
-def _outcome(result: Assessment, truth: Mapping[str, float]) -> dict[str, Any]:
+def _outcome(result: Assessment, truth: Mapping[str, float]) -> Outcome:
     draws = result.draws()
     errors = {name: draws[name].to_numpy() / value - 1 for name, value in truth.items()}
     return {
@@ -171,10 +117,10 @@ def _outcome(result: Assessment, truth: Mapping[str, float]) -> dict[str, Any]:
     }
 
 
-def _warnings(runs: list[dict[str, Any]]) -> list[str]:
+def _warnings(runs: list[Run]) -> list[str]:
     warnings = [
-        f"{METHOD_TITLES[run['method']]} with the prior '{run['prior']}' failed. "
-        + " ".join(run["warnings"][:1])
+        f"{METHODS[run['method']].title} with the prior '{run['prior']}' failed. "
+        + next(iter(run["warnings"]), "")
         for run in runs
         if not run["converged"]
     ]
@@ -184,7 +130,7 @@ def _warnings(runs: list[dict[str, Any]]) -> list[str]:
             f"B0 is {ratios[0]:.2g} times the full assessment's. Check that both measure biomass, "
             "or eggs, in one unit."
         )
-    if any(run["method"].endswith("dbsra") for run in runs):
+    if any(not METHODS[run["method"]].has_ages for run in runs):
         warnings.append(
             "DB-SRA's biomass is that of both sexes. Unless the full assessment's is too, compare "
             "only status."

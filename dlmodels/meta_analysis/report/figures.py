@@ -1,13 +1,13 @@
 """Figures that the analyses of priors share."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from dlmodels.meta_analysis.quantiles import density, quantiles
+from dlmodels.meta_analysis.summary import PriorSummary
 from dlmodels.priors.distributions import Beta, LogNormal
 from dlmodels.priors.parameters import PARAMETERS
 from dlmodels.priors.specification import build_prior
@@ -16,13 +16,15 @@ from dlmodels.report.canvas import BLUE, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure
 
 
-def pasted_prior(summary: Mapping[str, Any]) -> Any:
+def pasted_prior(summary: PriorSummary) -> Beta | LogNormal:
     """The beta or lognormal that a stock file would build from the line to paste."""
-    keys = {key: value for key, value in summary["prior"].items() if key != "year"}
-    return build_prior(keys, PARAMETERS[summary["parameter"]])
+    keys = {key: value for key, value in (summary["prior"] or {}).items() if key != "year"}
+    prior = build_prior(keys, PARAMETERS[summary["parameter"]])
+    assert isinstance(prior, Beta | LogNormal)
+    return prior
 
 
-def density_figure(summary: Mapping[str, Any], predictive: pd.DataFrame | None) -> ReportFigure:
+def density_figure(summary: PriorSummary, predictive: pd.DataFrame | None) -> ReportFigure:
     """The prior to paste, beside the distribution that it stands for if there is one."""
     prior = pasted_prior(summary)
     figure, (axes,) = canvas.panels(1)

@@ -1,6 +1,6 @@
 """Figures of the Productivity-Susceptibility Analysis and of the status meta-analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dlmodels.meta_analysis.names import CONCERN_LIMITS
+from dlmodels.meta_analysis.names import CONCERN_LIMITS, INPUT_TABLE
 from dlmodels.meta_analysis.report.figures import interval_figure
+from dlmodels.meta_analysis.summary import PriorSummary
 from dlmodels.priors.distributions import Beta
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREEN, GREY, INK, ORANGE
@@ -65,6 +66,15 @@ def psa_figure(stocks: pd.DataFrame) -> ReportFigure:
     return canvas.finish(figure, "Productivity and susceptibility", caption)
 
 
+def regression_figures(
+    summary: PriorSummary, tables: Mapping[str, pd.DataFrame]
+) -> Iterator[ReportFigure]:
+    """The fitted curve, and what leaving out each stock does to it."""
+    yield _curve_figure(tables["curves"], tables[INPUT_TABLE], summary)
+    yield _leave_one_out_curves(tables["curves"])
+    yield _stock_priors_figure(tables["leave_one_out"])
+
+
 def _curve_panels(curves: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
     predictors = list(curves["along"].unique())
     figure, panels = canvas.panels(len(predictors), height=4.2)
@@ -74,7 +84,7 @@ def _curve_panels(curves: pd.DataFrame) -> tuple[Figure, dict[str, Axes]]:
     return figure, dict(zip(predictors, panels, strict=True))
 
 
-def curve_figure(
+def _curve_figure(
     curves: pd.DataFrame, stocks: pd.DataFrame, summary: Mapping[str, Any]
 ) -> ReportFigure:
     """Fig. 1 of Cope et al. (2015)."""
@@ -97,7 +107,7 @@ def curve_figure(
     return canvas.finish(figure, "Status against the scores", caption)
 
 
-def leave_one_out_curves(curves: pd.DataFrame) -> ReportFigure:
+def _leave_one_out_curves(curves: pd.DataFrame) -> ReportFigure:
     """Fig. 2 of Cope et al. (2015)."""
     figure, panels = _curve_panels(curves)
     for (name, _), rows in curves[curves["left_out"] != ""].groupby(["along", "left_out"]):
@@ -111,7 +121,7 @@ def leave_one_out_curves(curves: pd.DataFrame) -> ReportFigure:
     return canvas.finish(figure, "Leaving out one stock at a time", caption)
 
 
-def stock_priors_figure(left_out: pd.DataFrame) -> ReportFigure:
+def _stock_priors_figure(left_out: pd.DataFrame) -> ReportFigure:
     """Fig. 3 of Cope et al. (2015)."""
     priors = [Beta(row.mean, row.sd, 0, 1) for row in left_out.itertuples()]
     figure = interval_figure(

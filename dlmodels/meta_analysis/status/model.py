@@ -19,6 +19,7 @@ import numpy as np
 import numpyro
 import numpyro.distributions as dist
 from jax import Array
+from jaxtyping import Float
 from numpyro.handlers import substitute, trace
 from scipy import optimize, special
 
@@ -26,6 +27,8 @@ from dlmodels.priors.status.paper import LIMIT
 
 _SLOPE_SD, _SIGMA_SCALE = 3.0, 0.5
 _PEAK_WIDTHS = (1, 2.5, 6)
+
+_Points = Float[np.ndarray, "draw dimension"]
 
 
 def _priors(form: str, predictors: int) -> dict[str, dist.Distribution]:
@@ -37,14 +40,21 @@ def _priors(form: str, predictors: int) -> dict[str, dist.Distribution]:
     return {"intercept": intercept, "slopes": slope.expand([predictors]).to_event(), "sigma": sigma}
 
 
-def _intercept_terms(form: str, slopes: Any, mean_risk: Any) -> tuple[Any, Any]:
+def _intercept_terms(
+    form: str, slopes: Float[Any, "... predictor"], mean_risk: Float[Any, " predictor"]
+) -> tuple[Any, Any]:
     """The (a, b) for which the logit at the mean risk is a times the intercept, less b."""
     stretch = slopes.sum(axis=-1) if form == "midpoint" else 1.0
     return stretch, 0.0 if form == "regularised" else slopes @ mean_risk
 
 
-def status_model(risks: Array, log_se: Array, status: Array, form: str) -> None:
-    """The NumPyro model. `risks` is [stock, predictor]; `status` is B/B0, which may exceed 1."""
+def status_model(
+    risks: Float[Array, "stock predictor"],
+    log_se: Float[Array, " stock"],
+    status: Float[Array, " stock"],
+    form: str,
+) -> None:
+    """The NumPyro model. `status` is B/B0, which may exceed 1."""
     priors = _priors(form, risks.shape[1])
     intercept, slopes, sigma = (numpyro.sample(name, prior) for name, prior in priors.items())
     stretch, shift = _intercept_terms(form, slopes, risks.mean(axis=0))
@@ -56,8 +66,10 @@ def status_model(risks: Array, log_se: Array, status: Array, form: str) -> None:
 
 
 @partial(jax.jit, static_argnames="form")
-def _log_densities(draws: dict[str, Any], *data: Array, form: str) -> tuple[Array, Array]:
-    """Each draw's log prior, and its log likelihood as [stock, draw]."""
+def _log_densities(
+    draws: dict[str, Any], *data: Array, form: str
+) -> tuple[Float[Array, " draw"], Float[Array, "stock draw"]]:
+    """Each draw's log prior, and the log likelihood of each stock."""
 
     def one(values: dict[str, Array]) -> tuple[Array, Array]:
         sites = trace(substitute(status_model, values)).get_trace(*data, form)
@@ -80,15 +92,15 @@ class StatusRegression:
     nearly normal in any form, which it is not in the midpoint form's own parameters.
     """
 
-    risks: np.ndarray
-    log_se: np.ndarray
-    status: np.ndarray
+    risks: Float[np.ndarray, "stock predictor"]
+    log_se: Float[np.ndarray, " stock"]
+    status: Float[np.ndarray, " stock"]
     form: str
 
-    def _terms(self, slopes: np.ndarray) -> tuple[Any, Any]:
+    def _terms(self, slopes: Float[np.ndarray, "draw predictor"]) -> tuple[Any, Any]:
         return _intercept_terms(self.form, slopes, self.risks.mean(axis=0))
 
-    def parameters(self, points: np.ndarray) -> dict[str, np.ndarray]:
+    def parameters(self, points: _Points) -> dict[str, np.ndarray]:
         """The model's own parameters."""
         stretch, shift = self._terms(points[:, 1:-1])
         return {
@@ -97,20 +109,20 @@ class StatusRegression:
             "sigma": np.exp(np.clip(points[:, -1], -20, 20)),
         }
 
-    def log_expected(self, points: np.ndarray, risks: np.ndarray) -> np.ndarray:
-        """Log mu as [stock, draw], for `risks` as [stock, predictor]."""
+    def log_expected(
+        self, points: _Points, risks: Float[np.ndarray, "stock predictor"]
+    ) -> Float[np.ndarray, "stock draw"]:
+        """Log mu, the log of expected status."""
         return special.log_expit(
             points[:, 0] - (risks - self.risks.mean(axis=0)) @ points[:, 1:-1].T
         )
 
-    def draw_prior(self, generator: np.random.Generator, count: int) -> np.ndarray:
+    def draw_prior(self, generator: np.random.Generator, count: int) -> _Points:
         """The draws of `_priors`, made by NumPy so that they need no compiling."""
         shape = (count, self.risks.shape[1])
         if self.form == "regularised":
-            intercept, slopes = (
-                generator.logistic(size=count),
-                generator.normal(0, _SLOPE_SD, shape),
-            )
+            intercept = generator.logistic(size=count)
+            slopes = generator.normal(0, _SLOPE_SD, shape)
             sigma = np.abs(generator.normal(0, _SIGMA_SCALE, count))
         else:
             intercept, slopes = (generator.uniform(-LIMIT, LIMIT, size) for size in (count, shape))
@@ -118,7 +130,9 @@ class StatusRegression:
         stretch, shift = self._terms(slopes)
         return np.column_stack([stretch * intercept - shift, slopes, np.log(sigma)])
 
-    def log_densities(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def log_densities(
+        self, points: _Points
+    ) -> tuple[Float[np.ndarray, " draw"], Float[np.ndarray, "stock draw"]]:
         data = (self.risks, self.log_se, self.status)
         with jax.enable_x64(True):
             log_prior, terms = _log_densities(self.parameters(points), *data, form=self.form)

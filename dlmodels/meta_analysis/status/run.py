@@ -1,19 +1,21 @@
 """One call from assessed stocks to the status prior of a new one."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from jaxtyping import Float
 from scipy.special import ndtri
 
 from dlmodels.base.errors import InputError, require_choice, require_number, require_whole
-from dlmodels.meta_analysis.names import STATUS_FORMS
-from dlmodels.meta_analysis.quantiles import quantiles
-from dlmodels.meta_analysis.result import INPUT_TABLE, DerivedPrior, prior_summary
+from dlmodels.meta_analysis.names import INPUT_TABLE, STATUS_FORMS
+from dlmodels.meta_analysis.quantiles import beta_moments, quantiles
+from dlmodels.meta_analysis.result import DerivedPrior
 from dlmodels.meta_analysis.risks import risks_of, vulnerability_of
 from dlmodels.meta_analysis.status.model import StatusRegression
+from dlmodels.meta_analysis.summary import Findings, flags, prior_summary
 from dlmodels.meta_analysis.tables.status import SCORE_RANGES, read_status_table
 from dlmodels.priors.status.paper import paper_stocks
 from dlmodels.priors.status.prediction import Prediction, extrapolations, status_year
@@ -26,6 +28,10 @@ _KEPT_DRAWS = 4000
 _LEAST_ESS, _MOST_PLATEAU = 1000, 0.05
 _MOST_WEIGHTS = 8_000_000
 _CURVE_POINTS = 25
+
+# The first fit is to all the stocks, and each of the others leaves one out.
+_Points = Float[np.ndarray, "fit draw dimension"]
+_ByFit = Float[np.ndarray, " fit"]
 
 
 def status_prior(
@@ -70,18 +76,19 @@ def status_prior(
     # The full fit predicts the new stock, and each of the others the stock that it left out.
     new = pd.DataFrame([scores]) if scores else stocks[predictors].mean().to_frame().T
     predictions, sizes = _predict(model, draws, np.vstack([risks_of(new), model.risks]))
-    left_out = pd.DataFrame([prediction.figures() for prediction in predictions[1:]])
+    left_out = pd.DataFrame([_moments(prediction) for prediction in predictions[1:]])
     left_out = pd.concat([stocks, left_out.assign(ess=sizes[1:])], axis=1)
 
     points = draws.points[draws.resample(generator, _KEPT_DRAWS)]
     data = _draws(model, points, stocks, predictors)
     beta = predictions[0].beta()
-    options: dict[str, Any] = scores | dated | {"form": form, "seed": int(seed)}
+    options = {**scores, **dated, "form": form, "seed": int(seed)}
     parameters = {
         str(name): x.to_numpy().ravel() for name, x in data["posterior"].data_vars.items()
     }
-    figures = (predictions[0].figures() | quantiles(beta) if scores else {}) | {
-        **options,
+    findings: Findings = _moments(predictions[0]) | quantiles(beta) if scores else {}
+    findings |= cast(Findings, options)
+    findings |= {
         "stocks": len(stocks),
         "own_table": table is not None,
         "parameters": summarise(parameters),
@@ -92,10 +99,9 @@ def status_prior(
         "status",
         "status",
         beta.keys() | dated if scores else None,
-        figures,
-        arguments=f"--table {INPUT_TABLE}.csv " * (table is not None)
-        + " ".join(f"--{name} {value}" for name, value in options.items()),
-        warnings=extrapolations(scores, stocks) + _doubts(parameters, figures, plateau[0]) + notes,
+        findings,
+        arguments=flags(options if table is None else {"table": f"{INPUT_TABLE}.csv", **options}),
+        warnings=extrapolations(scores, stocks) + _doubts(parameters, findings, plateau[0]) + notes,
         diagnostics={
             "min_ess": float(sizes.min()),
             "draws": len(draws.points),
@@ -132,9 +138,18 @@ def _scores(
     return scores
 
 
+def _moments(prediction: Prediction) -> Findings:
+    """Those of the beta, and of the lognormal that it stands for."""
+    return beta_moments(prediction.beta()) | {
+        "log_mean": prediction.log_mean,
+        "log_sd": prediction.log_sd,
+        "lognormal_sd": prediction.lognormal_sd,
+    }
+
+
 def _predict(
-    model: StatusRegression, draws: WeightedDraws, risks: np.ndarray
-) -> tuple[list[Prediction], np.ndarray]:
+    model: StatusRegression, draws: WeightedDraws, risks: Float[np.ndarray, "fit predictor"]
+) -> tuple[list[Prediction], _ByFit]:
     """Each fit's prediction at its row of `risks`, and the effective sample size behind it."""
     log_expected = model.log_expected(draws.points, risks)
     variance = model.parameters(draws.points)["sigma"] ** 2
@@ -148,9 +163,9 @@ def _predict(
 
 
 def _draws(
-    model: StatusRegression, points: np.ndarray, stocks: pd.DataFrame, predictors: list[str]
+    model: StatusRegression, points: _Points, stocks: pd.DataFrame, predictors: list[str]
 ) -> xr.DataTree:
-    """The parameters of every fit, from points as [fit, draw, dimension]."""
+    """The parameters of every fit."""
     flat = model.parameters(points.reshape(-1, points.shape[-1]))
     slopes = {f"{name}_slope": flat["slopes"][:, i] for i, name in enumerate(predictors)}
     named = {"intercept": flat["intercept"], **slopes, "sigma": flat["sigma"]}
@@ -167,7 +182,7 @@ def _draws(
     )
 
 
-def _plateau_shares(model: StatusRegression, points: np.ndarray) -> np.ndarray:
+def _plateau_shares(model: StatusRegression, points: _Points) -> _ByFit:
     """For each fit, the share of draws whose curve lies over halfway from the stocks up to 1.
 
     With the bias correction, a curve at 1 and a large sigma fit depleted stocks tolerably, and
@@ -178,8 +193,8 @@ def _plateau_shares(model: StatusRegression, points: np.ndarray) -> np.ndarray:
     return np.mean(np.array(levels) > halfway, axis=1)
 
 
-def _checks(sizes: np.ndarray, plateau: np.ndarray, stocks: pd.DataFrame, form: str) -> list[Check]:
-    remedy = "Add stocks" + ("." if form == "regularised" else ", or use the form regularised.")
+def _checks(sizes: _ByFit, plateau: _ByFit, stocks: pd.DataFrame, form: str) -> list[Check]:
+    remedy = "Add stocks." if form == "regularised" else "Add stocks, or use the form regularised."
     label = "share of the posterior whose curve lies far above the stocks"
     high = f"That makes the prior too optimistic. {remedy}"
     checks = [
@@ -193,7 +208,7 @@ def _checks(sizes: np.ndarray, plateau: np.ndarray, stocks: pd.DataFrame, form: 
 
 
 def _doubts(
-    parameters: Mapping[str, np.ndarray], figures: Mapping[str, Any], plateau: float
+    parameters: Mapping[str, Float[np.ndarray, " draw"]], findings: Findings, plateau: float
 ) -> list[str]:
     chance = np.mean(sum(parameters[name] for name in parameters if name.endswith("_slope")) > 0)
     doubts = []
@@ -204,17 +219,17 @@ def _doubts(
         )
     elif chance < 0.8 and plateau <= _MOST_PLATEAU:
         doubts.append("This table shows no clear fall in status with the scores.")
-    if "sd" in figures and figures["sd"] < figures["lognormal_sd"] / 2:
+    if "sd" in findings and findings["sd"] < findings["lognormal_sd"] / 2:
         doubts.append(
-            f"To fit under a status of 1, the SD was cut from {figures['lognormal_sd']:.2g} to "
-            f"{figures['sd']:.2g}. The beta is surer of a high status than the stocks are."
+            f"To fit under a status of 1, the SD was cut from {findings['lognormal_sd']:.2g} to "
+            f"{findings['sd']:.2g}. The beta is surer of a high status than the stocks are."
         )
     return doubts
 
 
 def _curves(
     model: StatusRegression,
-    points: np.ndarray,
+    points: _Points,
     stocks: pd.DataFrame,
     predictors: list[str],
     generator: np.random.Generator,

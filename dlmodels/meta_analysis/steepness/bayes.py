@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -96,7 +95,7 @@ def fit_by_nuts(pairs: Pairs, names: list[str], priors: Hyperpriors, seed: int) 
     )
 
 
-def _checks(diagnostics: dict[str, Any]) -> tuple[Check, ...]:
+def _checks(diagnostics: dict[str, float]) -> tuple[Check, ...]:
     remedy = "Use the sampler quadrature, which needs no chains, or the mu_prior flat-steepness."
     most = {
         "max_rhat": ("The largest R-hat", 1.01),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 from scipy import special
 
 if TYPE_CHECKING:
@@ -25,19 +26,25 @@ EDGES = np.linspace(LOWEST, 1, 81).round(2)
 EDGE_LOGITS = special.logit(np.linspace(0, 1, len(EDGES)))
 
 
-def steepness_at(logit: Any, logistic: Callable[[Any], Any] = special.expit) -> Any:
+def steepness_at(
+    logit: Float[Any, "..."], logistic: Callable[[Any], Any] = special.expit
+) -> Float[Any, "..."]:
     """Steepness from its logit. Traced code passes JAX's logistic function."""
     return LOWEST + (1 - LOWEST) * logistic(logit)
 
 
-def moments(values: np.ndarray, probabilities: np.ndarray) -> dict[str, np.ndarray]:
+def moments(
+    values: Float[np.ndarray, "... value"], probabilities: Float[np.ndarray, "... value"]
+) -> dict[str, Float[np.ndarray, "..."]]:
     """The mean and SD over the last axis."""
     mean = np.sum(probabilities * values, axis=-1)
     variance = np.sum(probabilities * (values - mean[..., None]) ** 2, axis=-1)
     return {"mean": mean, "sd": np.sqrt(variance)}
 
 
-def predictive(mu: np.ndarray, tau: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+def predictive(
+    mu: Float[np.ndarray, "..."], tau: Float[np.ndarray, "..."]
+) -> tuple[dict[str, Any], Float[np.ndarray, " edge"]]:
     """A new stock's steepness, over equally likely mu and tau: moments, and the CDF at `EDGES`."""
     mu, tau = np.reshape(mu, (-1, 1)), np.maximum(np.reshape(tau, (-1, 1)), 1e-12)
     normals = np.linspace(-6, 6, 121)
@@ -56,15 +63,15 @@ class SteepnessFit:
         parameters: the statistics of `mu` and `tau`, each with a `mean`.
         stocks: estimates for each fitted stock, from `steepness` and `steepness_sd` on.
         leave_one_out: the same `mean` and `sd` without each stock, or None.
-        log_likelihood: each stock's, as [stock, edge], up to a constant.
+        log_likelihood: each stock's at `EDGES`, up to a constant.
     """
 
-    new_stock: dict[str, Any]
-    cumulative: np.ndarray
-    parameters: Mapping[str, Mapping[str, object]]
+    new_stock: dict[str, float]
+    cumulative: Float[np.ndarray, " edge"]
+    parameters: Mapping[str, Mapping[str, Any]]
     stocks: pd.DataFrame
     leave_one_out: pd.DataFrame | None
-    log_likelihood: np.ndarray
+    log_likelihood: Float[np.ndarray, "stock edge"]
     checks: tuple["Check", ...] = ()
-    diagnostics: dict[str, Any] = field(default_factory=dict)
+    diagnostics: dict[str, float] = field(default_factory=dict)
     data: "xr.DataTree | None" = None

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 from scipy import special
 
 from dlmodels.meta_analysis.names import TAU_PRIORS
@@ -41,25 +42,27 @@ class Hyperpriors(NamedTuple):
     mu_prior: str
     tau_prior: str
 
-    def of_mu(self, mu: Any) -> Any:
+    def of_mu(self, mu: Float[Any, "..."]) -> Float[Any, "..."]:
         """The log density of mu, within its bounds."""
         if self.mu_prior == "flat-logit":
             return 0 * mu
         return mu - 2 * mu.__array_namespace__().logaddexp(0.0, mu)
 
-    def of_log_tau(self, log_tau: Any) -> Any:
+    def of_log_tau(self, log_tau: Float[Any, "..."]) -> Float[Any, "..."]:
         """The log density of log tau, within its bounds."""
         power, scale = TAU_PRIORS[self.tau_prior]
         return (1 - power) * log_tau - scale * math.e ** (-2 * log_tau)
 
 
-def _statistics(values: np.ndarray, probabilities: np.ndarray) -> dict[str, float]:
+def _statistics(
+    values: Float[np.ndarray, " value"], probabilities: Float[np.ndarray, " value"]
+) -> dict[str, float]:
     cumulative = np.cumsum(probabilities) - probabilities / 2
     levels = {name: np.interp(level, cumulative, values) for name, level in QUANTILES.items()}
     return {name: float(value) for name, value in (moments(values, probabilities) | levels).items()}
 
 
-def _plateau_checks(shares: np.ndarray, priors: Hyperpriors) -> tuple[Check, ...]:
+def _plateau_checks(shares: Float[np.ndarray, " fit"], priors: Hyperpriors) -> tuple[Check, ...]:
     label = "share of the posterior with every stock's steepness at a bound"
     remedy = "A flat prior on the logit favours that. Use the mu_prior flat-steepness."
     if priors.mu_prior != "flat-logit":
@@ -73,9 +76,11 @@ def _plateau_checks(shares: np.ndarray, priors: Hyperpriors) -> tuple[Check, ...
 
 
 def fit_hierarchy(
-    log_likelihood: np.ndarray, weights: np.ndarray, priors: Hyperpriors
+    log_likelihood: Float[np.ndarray, "stock logit"],
+    weights: Float[np.ndarray, " stock"],
+    priors: Hyperpriors,
 ) -> SteepnessFit:
-    """Fit likelihoods given as [stock, logit] at `LOGITS`, each raised to its weight."""
+    """Fit likelihoods given at `LOGITS`, each raised to its weight."""
     log_likelihood = np.maximum(log_likelihood - log_likelihood.max(axis=1, keepdims=True), _FLOOR)
     likelihood, squares = np.exp(log_likelihood), np.subtract.outer(LOGITS, LOGITS) ** 2
     log_mu_prior = np.log(_WIDTHS) + priors.of_mu(LOGITS)

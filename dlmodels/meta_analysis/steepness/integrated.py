@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from jaxtyping import Float
 from scipy import special
 
 from dlmodels.meta_analysis.pairs import Pairs
@@ -30,7 +31,7 @@ def _without_sigma(count: float) -> tuple[np.ndarray, np.ndarray]:
     return log_squares, special.logsumexp(terms, axis=1)
 
 
-def _integrate(pairs: Pairs) -> tuple[np.ndarray, np.ndarray]:
+def _integrate(pairs: Pairs) -> tuple[Float[np.ndarray, " logit"], Float[np.ndarray, " logit"]]:
     """One stock's log likelihood at `LOGITS`: with R0 integrated out, and with R0 at its best.
 
     The grid of R0 closes in on where it matters.

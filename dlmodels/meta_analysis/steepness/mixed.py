@@ -15,6 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 from jax import Array
+from jaxtyping import Float
 
 from dlmodels.meta_analysis.pairs import Pairs
 from dlmodels.meta_analysis.steepness.fit import (
@@ -33,16 +34,22 @@ _STARTS = ((-0.5, 1.0), (2.0, 2.0), (1.0, 0.1))
 _NODE_COUNTS = (129, 513, 2049)
 _QUADRATURE_TOLERANCE, _GRADIENT_TOLERANCE = 0.002, 0.01
 
+_Position = Float[Any, " parameter"]
+_Included = Float[Any, " stock"]
+"""1 for a stock that is fitted, and 0 for one that is left out."""
+
 
 class _Optimum(NamedTuple):
-    position: np.ndarray
-    log_likelihood: Any
-    gradient: Any
-    quadrature_error: Any
+    position: _Position
+    log_likelihood: Float[np.ndarray, ""]
+    gradient: Float[np.ndarray, ""]
+    quadrature_error: Float[np.ndarray, ""]
 
 
-def _joint(position: Array, pairs: Pairs, nodes: int) -> tuple[Array, Array]:
-    """The steepness at each node, and its probability times the likelihood as log [node, stock]."""
+def _joint(
+    position: _Position, pairs: Pairs, nodes: int
+) -> tuple[Float[Array, "node 1"], Float[Array, "node stock"]]:
+    """The steepness at each node, and the log of its probability times the likelihood."""
     normals = jnp.linspace(-6.4, 6.4, nodes)[:, None]
     steepness = steepness_at(position[0] + position[1] * normals, jax.nn.sigmoid)
     log_r0, log_sigma = position[2:].reshape(2, -1)
@@ -50,14 +57,16 @@ def _joint(position: Array, pairs: Pairs, nodes: int) -> tuple[Array, Array]:
     return steepness, log_likelihood + jax.nn.log_softmax(-(normals**2) / 2, axis=0)
 
 
-def marginal_log_likelihood(position: Array, pairs: Pairs, included: Array, nodes: int) -> Array:
+def marginal_log_likelihood(
+    position: _Position, pairs: Pairs, included: _Included, nodes: int
+) -> Array:
     """The log likelihood of the `included` stocks, with their steepness integrated out."""
     return included @ jax.nn.logsumexp(_joint(position, pairs, nodes)[1], axis=0)
 
 
 @partial(jax.jit, static_argnums=3)
-def _climb(start: Array, pairs: Pairs, included: Array, nodes: int) -> tuple[Array, ...]:
-    def loss(position: Array) -> Array:
+def _climb(start: _Position, pairs: Pairs, included: _Included, nodes: int) -> tuple[Array, ...]:
+    def loss(position: _Position) -> Array:
         return -marginal_log_likelihood(position, pairs, included, nodes)
 
     position, value, gradient = descend(loss, start, *jax.value_and_grad(loss)(start))
@@ -65,7 +74,7 @@ def _climb(start: Array, pairs: Pairs, included: Array, nodes: int) -> tuple[Arr
     return position, -value, jnp.max(jnp.abs(gradient)), jnp.abs(finer + value)
 
 
-def _maximise(pairs: Pairs, starts: list[np.ndarray], included: np.ndarray) -> list[_Optimum]:
+def _maximise(pairs: Pairs, starts: list[_Position], included: _Included) -> list[_Optimum]:
     """The distinct optima from these starts, best first, on a grid fine enough for the best."""
     for nodes in _NODE_COUNTS:
         found = [_Optimum(*map(np.asarray, _climb(x, pairs, included, nodes))) for x in starts]
@@ -78,14 +87,16 @@ def _maximise(pairs: Pairs, starts: list[np.ndarray], included: np.ndarray) -> l
     return found
 
 
-def _starts(pairs: Pairs) -> list[np.ndarray]:
+def _starts(pairs: Pairs) -> list[_Position]:
     log_sigma = np.log(np.std(pairs.log_recruits, axis=1, where=pairs.present > 0) + 0.01)
     return [np.concatenate([start, np.zeros_like(log_sigma), log_sigma]) for start in _STARTS]
 
 
 @partial(jax.jit, static_argnums=2)
-def _conditional(position: Array, pairs: Pairs, nodes: int) -> tuple[Array, Array]:
-    """Steepness at the nodes, and its probabilities given each stock's data, as [stock, node]."""
+def _conditional(
+    position: _Position, pairs: Pairs, nodes: int
+) -> tuple[Float[Array, "1 node"], Float[Array, "stock node"]]:
+    """Steepness at the nodes, and its probabilities given each stock's data."""
     steepness, joint = _joint(position, pairs, nodes)
     return steepness.T, jax.nn.softmax(joint, axis=0).T
 
@@ -93,7 +104,9 @@ def _conditional(position: Array, pairs: Pairs, nodes: int) -> tuple[Array, Arra
 def fit_mixed(pairs: Pairs, leave_one_out: bool) -> SteepnessFit:
     """The maximum-likelihood fit. The predictions take its mu and tau as known."""
     count = len(pairs.typical)
-    subsets = [np.ones(count), *(1 - np.eye(count) if leave_one_out else [])]
+    subsets = [np.ones(count)]
+    if leave_one_out:
+        subsets.extend(1 - np.eye(count))
     search = partial(_maximise, pairs, _starts(pairs))
     fits = [found[0] for found in map_threads(search, subsets)]
     position = fits[0].position

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.meta_analysis.steepness.fit import LOWEST, SteepnessFit, steepness_at
 from dlmodels.meta_analysis.steepness.hierarchy import LOGITS, Hyperpriors, fit_hierarchy
@@ -10,8 +11,10 @@ from dlmodels.meta_analysis.steepness.hierarchy import LOGITS, Hyperpriors, fit_
 _NEGLIGIBLE_NLL = 5.0
 _NEGLIGIBLE_GAP = 0.0101
 
+_Points = Float[np.ndarray, " point"]
 
-def _extended(steepness: np.ndarray, nll: np.ndarray) -> np.ndarray:
+
+def _extended(steepness: _Points, nll: _Points) -> Float[np.ndarray, " logit"]:
     """The profile at `LOGITS`, linear in steepness. Beyond an end it keeps rising, or is level."""
     wanted, slopes = steepness_at(LOGITS), np.diff(nll) / np.diff(steepness)
     below = min(slopes[0], 0) * np.minimum(wanted - steepness[0], 0)
@@ -27,12 +30,12 @@ def fit_profiles(profiles: pd.DataFrame, priors: Hyperpriors) -> SteepnessFit:
     return fit_hierarchy(-np.array(nll), weights, priors)
 
 
-def _is_short(steepness: np.ndarray, nll: np.ndarray) -> bool:
+def _is_short(steepness: _Points, nll: _Points) -> bool:
     gaps = np.array([steepness[0] - LOWEST, 1 - steepness[-1]])
     return bool(np.any((gaps > _NEGLIGIBLE_GAP) & (nll[[0, -1]] - nll.min() < _NEGLIGIBLE_NLL)))
 
 
-def _has_spike(steepness: np.ndarray, nll: np.ndarray) -> bool:
+def _has_spike(steepness: _Points, nll: _Points) -> bool:
     """Whether the profile bends the wrong way, sharply, on each side of its lowest point."""
     best = int(np.argmin(nll))
     sides = [np.sort([best, best + step, best + 2 * step]) for step in (-1, 1)]
@@ -44,7 +47,7 @@ def _has_spike(steepness: np.ndarray, nll: np.ndarray) -> bool:
     return min(bulges, default=0) > _NEGLIGIBLE_NLL
 
 
-def _bends_down(steepness: np.ndarray, nll: np.ndarray) -> bool:
+def _bends_down(steepness: _Points, nll: _Points) -> bool:
     return np.mean(nll - np.interp(steepness, steepness[[0, -1]], nll[[0, -1]])) > 1e-6
 
 

@@ -2,25 +2,27 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_choice, require_whole
 from dlmodels.meta_analysis.names import (
+    INPUT_TABLE,
     MU_PRIORS,
     STEEPNESS_METHODS,
     STEEPNESS_SAMPLERS,
     TAU_PRIORS,
 )
 from dlmodels.meta_analysis.pairs import Pairs
-from dlmodels.meta_analysis.quantiles import quantiles
-from dlmodels.meta_analysis.result import INPUT_TABLE, DerivedPrior, prior_summary
+from dlmodels.meta_analysis.quantiles import beta_moments, quantiles
+from dlmodels.meta_analysis.result import DerivedPrior
 from dlmodels.meta_analysis.steepness.fit import EDGES, LOWEST, SteepnessFit
 from dlmodels.meta_analysis.steepness.hierarchy import Hyperpriors
 from dlmodels.meta_analysis.steepness.integrated import fit_by_quadrature
 from dlmodels.meta_analysis.steepness.profiles import fit_profiles, profile_warnings
+from dlmodels.meta_analysis.summary import Findings, flags, prior_summary
 from dlmodels.meta_analysis.tables.steepness import read_profiles, read_series
 from dlmodels.priors.distributions import Beta
 from dlmodels.tables.sources import TableSource
@@ -70,13 +72,11 @@ def steepness_prior(
     )
     if method == "profile":
         evidence, notes = read_profiles(table, options.pop("profile_set"))
-        fit, notes = (
-            fit_profiles(evidence, _hyperpriors(options)),
-            profile_warnings(evidence) + notes,
-        )
+        fit = fit_profiles(evidence, _hyperpriors(options))
+        notes = profile_warnings(evidence) + notes
     else:
         evidence, notes = read_series(table)
-        fit = _fit_series(evidence, options, leave_one_out, seed)
+        fit = _fit_series(evidence, method, options, leave_one_out, seed)
     names = evidence["stock"].unique()
     likelihood = np.exp(fit.log_likelihood - fit.log_likelihood.max(axis=1, keepdims=True))
     by_edge = pd.MultiIndex.from_product([names, EDGES], names=["stock", "steepness"])
@@ -88,23 +88,22 @@ def steepness_prior(
     }
     beta = _beta(fit.new_stock)
     settings = {"method": method, **options, "seed": int(seed)}
-    figures: dict[str, Any] = beta.figures() | quantiles(beta) | settings
-    figures |= {name: values["mean"] for name, values in fit.parameters.items()}
-    figures |= {"stocks": len(names), "parameters": fit.parameters}
+    findings = beta_moments(beta) | quantiles(beta) | cast(Findings, settings)
+    findings |= {"mu": fit.parameters["mu"]["mean"], "tau": fit.parameters["tau"]["mean"]}
+    findings |= {"stocks": len(names), "parameters": fit.parameters}
     if leave_one_out and fit.leave_one_out is not None:
         rows = fit.leave_one_out.to_dict("records")
-        figures["leave_one_out"] = [
-            {"stock": name} | row | _beta(row).figures()
+        findings["leave_one_out"] = [
+            {"stock": name, **row, **beta_moments(_beta(row))}
             for name, row in zip(names, rows, strict=True)
         ]
-        tables["leave_one_out"] = pd.DataFrame(figures["leave_one_out"])
-    flags = [f"--{name.replace('_', '-')} {value}" for name, value in settings.items()]
+        tables["leave_one_out"] = pd.DataFrame(findings["leave_one_out"])
     summary = prior_summary(
         "steepness",
         "steepness",
         beta.keys(),
-        figures,
-        arguments=" ".join([f"{INPUT_TABLE}.csv", *flags]),
+        findings,
+        arguments=[f"{INPUT_TABLE}.csv", *flags(settings)],
         warnings=notes + _warnings(beta, fit),
         diagnostics=fit.diagnostics,
         checks=fit.checks,
@@ -132,10 +131,10 @@ def _hyperpriors(options: Mapping[str, str]) -> Hyperpriors:
 
 
 def _fit_series(
-    series: pd.DataFrame, options: Mapping[str, str], leave_one_out: bool, seed: int
+    series: pd.DataFrame, method: str, options: Mapping[str, str], leave_one_out: bool, seed: int
 ) -> SteepnessFit:
     pairs = Pairs.from_table(series)
-    if not options:
+    if method == "mixed":
         from dlmodels.meta_analysis.steepness.mixed import fit_mixed  # Optax is slow to import
 
         return fit_mixed(pairs, leave_one_out)

@@ -61,9 +61,9 @@ def read_profiles(source: TableSource, chosen: str | None) -> tuple[pd.DataFrame
     if "weight" in table.columns:
         frame["weight"] = table.once_for_each("weight", frame.loc[rows, "stock"])
     frame = frame.loc[rows]
-    for row in frame.index[~frame["weight"].between(0, 1, inclusive="right")]:
+    if len(bad := frame.index[~frame["weight"].between(0, 1, inclusive="right")]):
         remedy = "Give 1, or a share where several profiles are of one species."
-        raise table.error(row, f"the weight must be above 0 and at most 1. {remedy}")
+        raise table.error(bad[0], f"the weight must be above 0 and at most 1. {remedy}")
     table.refuse_repeats(frame[["stock", "h"]], "Keep one, or give each profile its own name.")
     _require_sizes(table, names, frame, _LEAST_POINTS, "point(s) with an nll")
     order = frame["stock"].map({name: place for place, name in enumerate(names)})
@@ -120,7 +120,8 @@ def read_series(source: TableSource) -> tuple[pd.DataFrame, list[str]]:
         remedy = "It must be above 0. Leave it blank if it is unknown."
         frame[name] = table.checked(name, lambda value: value > 0, remedy, rows)
     _require_sizes(table, frame["stock"].unique(), frame.loc[rows], _LEAST_PAIRS, "pair(s) to fit")
-    frame["phi0"] = _given_phi0(table, frame) if "phi0" in table.columns else _first(table, frame)
+    find_phi0 = _given_phi0 if "phi0" in table.columns else _first_year_phi0
+    frame["phi0"] = find_phi0(table, frame)
     frame = frame.loc[rows]
     for name, stock in frame.groupby("stock", sort=False):
         _check_series(table, str(name), stock)
@@ -141,16 +142,16 @@ def _wanted(table: Table) -> np.ndarray:
 
 def _given_phi0(table: Table, frame: pd.DataFrame) -> pd.Series:
     values = table.once_for_each("phi0", frame["stock"])
-    for row in frame.index[~(values > 0)]:
+    if len(bad := frame.index[~(values > 0)]):
         raise table.error(
-            row,
-            f"'{frame.at[row, 'stock']}' needs a phi0 above 0. Give its unfished spawners per "
+            bad[0],
+            f"'{frame.at[bad[0], 'stock']}' needs a phi0 above 0. Give its unfished spawners per "
             "recruit, in the units of this table.",
         )
     return values
 
 
-def _first(table: Table, frame: pd.DataFrame) -> pd.Series:
+def _first_year_phi0(table: Table, frame: pd.DataFrame) -> pd.Series:
     """Spawners per recruit in each stock's first year."""
     if "year" not in frame:
         raise InputError(

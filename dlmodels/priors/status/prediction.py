@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.base.errors import require_whole
 from dlmodels.base.lognormal import cv_of_log_sd
@@ -22,7 +23,10 @@ class Prediction(NamedTuple):
 
     @classmethod
     def from_draws(
-        cls, log_expected: np.ndarray, variance: np.ndarray, weights: np.ndarray
+        cls,
+        log_expected: Float[np.ndarray, " draw"],
+        variance: Float[np.ndarray, " draw"],
+        weights: Float[np.ndarray, " draw"],
     ) -> "Prediction":
         """Average over a posterior, given the log of expected status and sigma squared."""
         centre = log_expected - variance / 2
@@ -45,14 +49,6 @@ class Prediction(NamedTuple):
         while min((beta := Beta(mean, float(f"{sd:.4g}"), 0, 1)).shapes()) < 1:
             sd *= _SHRINK
         return beta
-
-    def figures(self) -> dict[str, float]:
-        """Both forms, as summaries and tables give them."""
-        return self.beta().figures() | {
-            "log_mean": self.log_mean,
-            "log_sd": self.log_sd,
-            "lognormal_sd": self.lognormal_sd,
-        }
 
 
 def extrapolations(scores: dict[str, float], stocks: pd.DataFrame) -> list[str]:
