@@ -1,5 +1,5 @@
 # The public API. `__init__.py` reads this list, as type checkers do.
-from .agepro.run import Projection as Projection
+from .agepro.result import Projection as Projection
 from .agepro.run import project as project
 from .analysis.diagnosis.result import Diagnosis as Diagnosis
 from .analysis.diagnosis.run import diagnose as diagnose

@@ -1,22 +1,28 @@
 """One call from an AGEPRO input file to its projection."""
 
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Bool, Float
 
 from dlmodels.advice.search import largest_allowed
-from dlmodels.agepro.paths import Paths
+from dlmodels.agepro.paths import Outcomes, Paths
 from dlmodels.agepro.reading.file import read_agepro
-from dlmodels.agepro.scenario import BIOMASSES, Scenario
+from dlmodels.agepro.result import Projection
+from dlmodels.agepro.scenario import BIOMASSES, Harvest, PStar, Rebuilding, Scenario
+from dlmodels.agepro.summary import (
+    ProjectionSummary,
+    PStarCatch,
+    PStarOutcome,
+    Quantities,
+    RebuildingOutcome,
+)
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.dynamics.cohorts import MOST_FISHING
-from dlmodels.results.legacy import TabledResult
 from dlmodels.results.summary import QUANTILES, statistics, versions
 from inference.devices import map_threads
 
@@ -25,37 +31,17 @@ QUANTITIES = (*BIOMASSES, "catch", "landings", "discards", "fishing", "recruits"
 _AGEPRO_QUANTILES = {"q01": 0.01, "q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95, "q99": 0.99}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Projection(TabledResult):
-    """What `project` returns.
-
-    Attributes:
-        summary: the content of `summary.json`.
-        tables: each tidy table by the name of its CSV file, such as `"quantities"`.
-    """
-
-    _kind = "projection"
-
-    def _report(self) -> str:
-        from dlmodels.agepro.figures import projection_html  # Matplotlib is slow to import
-
-        return projection_html(self)
-
-    def __repr__(self) -> str:
-        table = self.tables["quantities"].pivot_table("median", "year", "quantity", sort=False)
-        return f"{self.summary['name']}: medians\n{table.to_string(float_format='{:.4g}'.format)}"
-
-
-def _scaled(scenario: Scenario, rows: np.ndarray) -> Callable[[float], np.ndarray]:
+def _scaled(scenario: Scenario, rows: Bool[np.ndarray, " year"]) -> Callable[[float], Harvest]:
     """The harvest with the total in these years replaced, keeping the fleets' shares."""
     shares = scenario.harvest / np.where(rows, scenario.harvest.sum(axis=1), 1)[:, None]
     return lambda total: np.where(rows[:, None], total * shares, scenario.harvest)
 
 
-def _rebuild(scenario: Scenario, paths: Paths) -> tuple[np.ndarray, dict[str, Any]]:
+def _rebuild(
+    scenario: Scenario, aim: Rebuilding, paths: Paths
+) -> tuple[Harvest, RebuildingOutcome]:
     """The harvest at the highest F that meets the target, or at none if no F does."""
-    aim, years = scenario.rebuilding, scenario.years
-    assert aim is not None
+    years = scenario.years
     harvest = _scaled(scenario, (years > years[0]) & (years <= aim.year) & ~scenario.is_quota)
 
     def chance(fishing: float) -> float:
@@ -63,14 +49,12 @@ def _rebuild(scenario: Scenario, paths: Paths) -> tuple[np.ndarray, dict[str, An
         return float(np.mean(reached >= aim.target))
 
     fishing = largest_allowed(lambda f: f <= MOST_FISHING and chance(f) >= aim.probability, 0.125)
-    found = {"fishing": fishing, "achieved": chance(fishing or 0)}
-    return harvest(fishing or 0), aim._asdict() | found
+    outcome = aim._asdict() | {"fishing": fishing, "achieved": chance(fishing or 0)}
+    return harvest(fishing or 0), cast(RebuildingOutcome, outcome)
 
 
-def _p_star(scenario: Scenario, paths: Paths) -> tuple[np.ndarray, dict[str, Any]]:
+def _p_star(scenario: Scenario, aim: PStar, paths: Paths) -> tuple[Harvest, PStarOutcome]:
     """The harvest with the last chance's catch, as AGEPRO leaves it."""
-    aim = scenario.p_star
-    assert aim is not None
     row, harvest = aim.year - scenario.years[0], _scaled(scenario, scenario.years == aim.year)
 
     def catch_at(probability: float) -> float:
@@ -81,28 +65,36 @@ def _p_star(scenario: Scenario, paths: Paths) -> tuple[np.ndarray, dict[str, Any
 
         return largest_allowed(allowed, float(scenario.harvest[row].sum())) or 0.0
 
-    rows = [{"probability": chance, "catch": catch_at(chance)} for chance in aim.probabilities]
+    rows: list[PStarCatch] = [
+        {"probability": chance, "catch": catch_at(chance)} for chance in aim.probabilities
+    ]
     return harvest(rows[-1]["catch"]), {"year": aim.year, "fishing": aim.fishing, "catches": rows}
 
 
-def _describe(scenario: Scenario, values: np.ndarray, **labels: Any) -> pd.DataFrame:
-    """A row for each year of [year, path]."""
+def _describe(
+    scenario: Scenario, values: Float[np.ndarray, "year path"], **labels: object
+) -> pd.DataFrame:
+    """A row for each year."""
     levels = dict(sorted((QUANTILES | _AGEPRO_QUANTILES).items(), key=lambda item: item[1]))
-    levels |= {"percentile": scenario.percentile / 100} if scenario.percentile else {}
+    if scenario.percentile:
+        levels["percentile"] = scenario.percentile / 100
     return pd.DataFrame({**labels, "year": scenario.years, **statistics(values.T, levels)})
 
 
-def _tables(scenario: Scenario, found: dict[str, np.ndarray]) -> dict[str, pd.DataFrame]:
-    def described(label: str, names: Iterable[Any], arrays: Iterable[Any]) -> list[pd.DataFrame]:
-        pairs = zip(names, arrays, strict=False)
-        return list(map_threads(lambda one: _describe(scenario, one[1], **{label: one[0]}), pairs))
+def _tables(scenario: Scenario, found: Outcomes) -> dict[str, pd.DataFrame]:
+    def described(label: str, arrays: Mapping[Any, np.ndarray]) -> list[pd.DataFrame]:
+        return list(
+            map_threads(lambda key: _describe(scenario, arrays[key], **{label: key}), arrays)
+        )
 
-    quantities = [name for name in QUANTITIES if name in found]
-    parts = {"quantities": described("quantity", quantities, map(found.get, quantities))}
+    quantities = {name: found[name] for name in QUANTITIES if name in found}
+    parts = {"quantities": described("quantity", quantities)}
     if scenario.harvest.shape[1] > 1:
-        parts["fleet_catch"] = described("fleet", count(1), found["fleet_catch"].swapaxes(0, 1))
+        by_fleet = enumerate(found["fleet_catch"].swapaxes(0, 1), start=1)
+        parts["fleet_catch"] = described("fleet", dict(by_fleet))
     if scenario.report_numbers:
-        parts["numbers_at_age"] = described("age", scenario.ages, found["numbers"].swapaxes(0, 1))
+        by_age = zip(scenario.ages, found["numbers"].swapaxes(0, 1), strict=True)
+        parts["numbers_at_age"] = described("age", dict(by_age))
     for name, limit in scenario.thresholds.items():
         above = found[name] > limit
         row = {"quantity": name, "threshold": limit, "year": scenario.years}
@@ -129,7 +121,7 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
     paths, harvest, warnings = Paths(scenario, int(seed)), scenario.harvest, list(scenario.notes)
     rebuilding = p_star = None
     if scenario.rebuilding:
-        harvest, rebuilding = _rebuild(scenario, paths)
+        harvest, rebuilding = _rebuild(scenario, scenario.rebuilding, paths)
         if rebuilding["fishing"] is None:
             warnings.append("The rebuilding target is missed even at an F of 0, which is shown.")
         if not scenario.is_quota[0] and scenario.harvest[0].any():
@@ -139,7 +131,7 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
                 "Here the year is fished throughout."
             )
     if scenario.p_star:
-        harvest, p_star = _p_star(scenario, paths)
+        harvest, p_star = _p_star(scenario, scenario.p_star, paths)
     found = paths.run(harvest)
     found["catch"] = found["fleet_catch"].sum(axis=1)
     if short := int(found["short"].any(axis=0).sum()):
@@ -148,15 +140,18 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
             f"{MOST_FISHING:g} gives. AGEPRO keeps such paths too, but lets F rise to 5."
         )
     tables = _tables(scenario, found)
-    by_quantity = tables["quantities"].groupby("quantity", sort=False)
-    summary = {
+    quantities = {
+        name: rows.drop(columns="quantity").to_dict("records")
+        for name, rows in tables["quantities"].groupby("quantity", sort=False)
+    }
+    summary: ProjectionSummary = {
         "format": PROJECTION_FORMAT,
         "name": scenario.name,
         "units": "t",
         "paths": paths.count,
         "short_paths": short,
         "seed": int(seed),
-        **{name: rows.drop(columns="quantity").to_dict("records") for name, rows in by_quantity},
+        **cast(Quantities, quantities),
         "thresholds": tables.get("thresholds", pd.DataFrame()).to_dict("records"),
         "rebuilding": rebuilding,
         "p_star": p_star,
@@ -165,4 +160,5 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
         "versions": versions(),
         "command": f"dlmodels project inputs/agepro.inp --seed {seed}",
     }
-    return Projection(summary, tables, {f"inputs/{n}": data for n, data in scenario.files.items()})
+    inputs = {f"inputs/{name}": content for name, content in scenario.files.items()}
+    return Projection(summary, tables, inputs)

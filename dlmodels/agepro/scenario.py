@@ -4,42 +4,43 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Bool, Float, Int
 
 from dlmodels.agepro.recruitment import Recruitment
 
 BIOMASSES = ("spawning_biomass", "january_biomass", "mean_biomass")
 
+Harvest = Float[np.ndarray, "year fleet"]
+"""F, or in a quota year the catch."""
 
-class Uncertain(NamedTuple):
+
+class LognormalSchedule(NamedTuple):
     """A schedule whose every entry is lognormal with this mean and CV, cut off at `most`."""
 
-    mean: np.ndarray
-    """[year, fleet, age], with one fleet where it has none."""
-    cv: np.ndarray
-    """[fleet, age]"""
+    mean: Float[np.ndarray, "year fleet age"]
+    """It has one fleet where the schedule has none."""
+    cv: Float[np.ndarray, "fleet age"]
     most: float
     yearly: bool
     """Whether a path draws it anew each year, or once."""
 
 
-class Sampled(NamedTuple):
+class SampledSchedule(NamedTuple):
     """A schedule whose draws are given. Paths take them in turn, and start again at the end."""
 
-    values: np.ndarray
-    """[draw, fleet, age]"""
+    values: Float[np.ndarray, "draw fleet age"]
     yearly: bool
     """Whether a path takes one for each year, or one for all."""
 
 
-Schedule = Uncertain | Sampled
+Schedule = LognormalSchedule | SampledSchedule
 
 
 class RecruitmentMix(NamedTuple):
     """The models from which each path picks one each year."""
 
     models: list[Recruitment]
-    shares: np.ndarray
-    """[year, model]"""
+    shares: Float[np.ndarray, "year model"]
     fish: float
     """In the models' unit of recruits."""
     tonnes: float
@@ -68,24 +69,23 @@ class Scenario:
     """An AGEPRO input file."""
 
     name: str
-    years: np.ndarray
-    ages: np.ndarray
+    years: Int[np.ndarray, " year"]
+    ages: Int[np.ndarray, " age"]
     repeats: int
     """Of each row of `numbers`."""
-    numbers: np.ndarray
-    """[bootstrap, age], with any retrospective adjustment."""
+    numbers: Float[np.ndarray, "bootstrap age"]
+    """With any retrospective adjustment."""
     schedules: dict[str, Schedule]
     """`mortality`, `maturity`, `selectivity`, and the `january`, `spawning`, `mean` and `catch`
     weights. With discards, also the share `discarded` and the `discard` weights. Two weights that
     are the same object take the same draws."""
-    before_spawning: np.ndarray
-    """[2, year]: the shares of F and of M."""
+    before_spawning: Float[np.ndarray, "2 year"]
+    """The shares of F and of M."""
     recruitment: RecruitmentMix
-    is_quota: np.ndarray
-    counts_discards: np.ndarray
-    """By year, whether a quota is of all removals, and not of landings alone."""
-    harvest: np.ndarray
-    """[year, fleet]: F, or in a quota year the catch."""
+    is_quota: Bool[np.ndarray, " year"]
+    counts_discards: Bool[np.ndarray, " year"]
+    """Whether a quota is of all removals, and not of landings alone."""
+    harvest: Harvest
     thresholds: dict[str, float]
     rebuilding: Rebuilding | None
     p_star: PStar | None

@@ -9,28 +9,37 @@ as in Latin hypercube sampling.
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Bool, Float, Int
 from scipy.special import ndtr, ndtri
 
-from dlmodels.agepro.scenario import Scenario, Uncertain
+from dlmodels.agepro.scenario import LognormalSchedule, Scenario
 from dlmodels.base.lognormal import log_sd_of_cv
 
 TABLE_LENGTH = 4096
 
 
+class ScheduleRows(NamedTuple):
+    """Where one schedule lies among the rows."""
+
+    name: str
+    first: int
+    fleets: int
+
+
 class Variation(NamedTuple):
     """The distinct schedules lie one after another, each with a row of ages for each fleet."""
 
-    tables: np.ndarray
-    """[distribution, place], with its start repeated at its end so that reads need not wrap."""
-    which: np.ndarray
-    """[year, row, age]: the distribution of each entry."""
-    yearly: np.ndarray
-    """[row]"""
-    rows: tuple[tuple[str, int, int], ...]
-    """Each schedule's name, first row and number of rows."""
+    tables: Float[np.ndarray, "distribution place"]
+    """Each has its start repeated at its end, so that reads need not wrap."""
+    which: Int[np.ndarray, "year row age"]
+    """The distribution of each entry."""
+    yearly: Bool[np.ndarray, " row"]
+    rows: tuple[ScheduleRows, ...]
 
-    def places(self, generator: np.random.Generator, blocks: int) -> np.ndarray:
-        """Where each block starts to read, as [block, year, row, age]."""
+    def places(
+        self, generator: np.random.Generator, blocks: int
+    ) -> Int[np.ndarray, "block year row age"]:
+        """Where each block starts to read."""
         places = generator.integers(TABLE_LENGTH, size=(blocks, *self.which.shape), dtype=np.int32)
         return np.where(self.yearly[:, None], places, places[:, :1])
 
@@ -38,16 +47,22 @@ class Variation(NamedTuple):
 def tabulate(scenario: Scenario, generator: np.random.Generator, block: int) -> Variation:
     """Tables from which `block` paths can be read at once."""
     cells, yearly, first, rows = [], list[bool](), {}, []
-    uncertain = {n: one for n, one in scenario.schedules.items() if isinstance(one, Uncertain)}
+    uncertain = {
+        name: one for name, one in scenario.schedules.items() if isinstance(one, LognormalSchedule)
+    }
     # Something must be tabulated, even if every schedule comes from a file.
-    unused = Uncertain(np.ones((len(scenario.years), 1, len(scenario.ages))), np.zeros(1), 1, False)
+    unused = LognormalSchedule(
+        np.ones((len(scenario.years), 1, len(scenario.ages))), np.zeros(1), 1, False
+    )
     for name, schedule in (uncertain or {"unused": unused}).items():
         fleets = schedule.mean.shape[1]
         if id(schedule) not in first:
             first[id(schedule)] = len(yearly)
             yearly += [schedule.yearly] * fleets
-            cells.append(np.stack(np.broadcast_arrays(*schedule[:3]), axis=-1))
-        rows.append((name, first[id(schedule)], fleets))
+            cells.append(
+                np.stack(np.broadcast_arrays(schedule.mean, schedule.cv, schedule.most), axis=-1)
+            )
+        rows.append(ScheduleRows(name, first[id(schedule)], fleets))
     entries = np.concatenate(cells, axis=1)
     distinct, which = np.unique(entries.reshape(-1, 3), axis=0, return_inverse=True)
     mean, cv, most = distinct.T[:, :, None]

@@ -1,13 +1,14 @@
 """A year of an assessed stock whose schedules are given by age, with the timing of ASAP and AGEPRO.
 
-Numbers are [age, draw] on 1 January, the last age is a plus group, and catch follows Baranov's
+Numbers are those on 1 January, the last age is a plus group, and catch follows Baranov's
 equation. Fish spawn part of the way through the year, and recruits enter the next January.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
+from jaxtyping import Bool, Float
 
 from dlmodels.dynamics.catch_equations import Baranov, Fleets, Mortality
 
@@ -16,46 +17,50 @@ MOST_FISHING = 4.0
 
 _EQUATION = Baranov(MOST_FISHING)
 
+_ByAge = Float[Any, "age draw"]
+_ByFleet = Float[Any, "fleet draw"]
+
 
 class Schedules(NamedTuple):
-    """One year's, as [age, draw]; those of the fleets as [fleet, age, draw]."""
+    """One year's. The last two are the shares of F and of M that come before spawning."""
 
-    mortality: Array
-    spawning_weight: Array
+    mortality: _ByAge
+    spawning_weight: _ByAge
     """Weight at spawning times maturity."""
-    selectivity: Array
-    catch_weight: Array
-    fishing_before_spawning: Array
-    mortality_before_spawning: Array
+    selectivity: Float[Any, "fleet age draw"]
+    catch_weight: Float[Any, "fleet age draw"]
+    fishing_before_spawning: Float[Any, "..."]
+    mortality_before_spawning: Float[Any, "..."]
 
 
 class FishingOutcome(NamedTuple):
     """What a year's fishing does. Biomass is in the units of numbers times weight."""
 
-    total_mortality: Array
-    survivors: Array
-    mean_numbers: Array
-    spawning_biomass: Array
-    catch: Array
-    """[fleet, draw]"""
+    total_mortality: _ByAge
+    survivors: _ByAge
+    mean_numbers: _ByAge
+    spawning_biomass: Float[Any, " draw"]
+    catch: _ByFleet
 
 
-def _gear(schedules: Schedules) -> Fleets:
+def _fleets(schedules: Schedules) -> Fleets:
     selectivity = schedules.selectivity[:, None]
     return Fleets(selectivity, selectivity * schedules.catch_weight[:, None])
 
 
-def fishing_for(schedules: Schedules, numbers: Array, catch: Array) -> tuple[Array, Array]:
-    """The F of each fleet that takes its catch, [fleet, draw]; and whether that was too much."""
+def fishing_for(
+    schedules: Schedules, numbers: _ByAge, catch: _ByFleet
+) -> tuple[_ByFleet, Bool[Array, " draw"]]:
+    """The F of each fleet that takes its catch, and whether that was too much."""
     rate = schedules.mortality[None]
     mortality = Mortality(rate, jnp.exp(-rate))
-    fishing, strain = _EQUATION.solve(_gear(schedules), mortality, numbers[None], catch)
+    fishing, strain = _EQUATION.solve(_fleets(schedules), mortality, numbers[None], catch)
     return fishing, strain > 1
 
 
-def fish(schedules: Schedules, numbers: Array, fishing: Array) -> FishingOutcome:
-    """A year at these F, [fleet, draw]. NumPy arrays stay NumPy arrays, and compile nothing."""
-    pressure = _gear(schedules).pressure(fishing)[0]
+def fish(schedules: Schedules, numbers: _ByAge, fishing: _ByFleet) -> FishingOutcome:
+    """A year at these F. NumPy arrays stay NumPy arrays, and compile nothing."""
+    pressure = _fleets(schedules).pressure(fishing)[0]
     total = schedules.mortality + pressure
     arrays = total.__array_namespace__()
     survivors = numbers * arrays.exp(-total)
@@ -69,7 +74,7 @@ def fish(schedules: Schedules, numbers: Array, fishing: Array) -> FishingOutcome
     return FishingOutcome(total, survivors, mean_numbers, spawning, fishing * selected)
 
 
-def grow_older(survivors: Array, recruits: Array) -> Array:
+def grow_older(survivors: _ByAge, recruits: Float[Array, " draw"]) -> _ByAge:
     """Next January's numbers."""
     aged = jnp.pad(survivors[:-1], [(1, 0), (0, 0)])
     return aged.at[-1].add(survivors[-1]).at[0].set(recruits)

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+from jaxtyping import Bool, Float, Int
 
-from dlmodels.agepro.reading.lines import Lines, Record, numbered, split_sections, version_of
+from dlmodels.agepro.reading.lines import Lines, ReadingLog, numbered, split_sections, version_of
 from dlmodels.agepro.reading.recruitment import read_recruitment
 from dlmodels.agepro.reading.schedules import WEIGHTS, Sizes, read_schedules
-from dlmodels.agepro.scenario import BIOMASSES, PStar, Rebuilding, Scenario
+from dlmodels.agepro.scenario import BIOMASSES, Harvest, PStar, Rebuilding, Scenario
 from dlmodels.base.errors import InputError
 from dlmodels.tables.text import read_text
 
@@ -15,8 +16,10 @@ _NEEDED = (
     *("GENERAL", "BOOTSTRAP", *WEIGHTS.values(), "NATMORT", "BIOLOGICAL", "MATURITY", "FISHERY"),
     *("RECRUIT", "HARVEST"),
 )
-_MOST_VALUES = 2e8
+_MOST_VALUES, _QUANTITIES_KEPT = 2e8, 6
 _REMOVALS = 2
+
+_Years = Int[np.ndarray, " year"]
 
 
 def _general(lines: Lines) -> Sizes:
@@ -37,34 +40,32 @@ def _general(lines: Lines) -> Sizes:
     return Sizes(years, ages, repeats, fleets, models, bool(discards))
 
 
-def _bootstrap(lines: Lines, ages: int) -> np.ndarray:
+def _bootstrap(lines: Lines, ages: int) -> Float[np.ndarray, "bootstrap age"]:
     count, scale = lines.numbers(2, "the number of rows and their scale")
     if count < 1 or count % 1 or scale == 0:
         raise lines.error("give a whole number of rows, and a scale above 0.")
     rows = lines.named_file("the bootstrap", "agepro.bsn")
     numbers = rows.table(int(count), ages, "the numbers at age")
     if spare := len(rows.drop_rest()):
-        rows.record.notes.append(
-            f"{rows.path.name} has {spare} rows more than [BOOTSTRAP] asks for."
-        )
+        rows.log.notes.append(f"{rows.path.name} has {spare} rows more than [BOOTSTRAP] asks for.")
     rows.finish()
     return scale * numbers
 
 
-def _before_spawning(lines: Lines, years: int) -> np.ndarray:
+def _before_spawning(lines: Lines, years: int) -> Float[np.ndarray, "2 year"]:
     (yearly,) = lines.wholes(1, "the time-varying flag")
     shares = lines.table(2, years if yearly else 1, "the shares of F and M before spawning", 1)
     return np.broadcast_to(shares, (2, years))
 
 
-def _row_of(lines: Lines, year: float, years: np.ndarray) -> int:
+def _row_of(lines: Lines, year: float, years: _Years) -> int:
     if year not in years:
         raise lines.error(f"the year {year:g} is not from {years[0]} to {years[-1]}.")
     return int(year - years[0])
 
 
 def _rebuilding(
-    lines: Lines, years: np.ndarray, is_quota: np.ndarray, harvest: np.ndarray
+    lines: Lines, years: _Years, is_quota: Bool[np.ndarray, " year"], harvest: Harvest
 ) -> Rebuilding:
     year, target, kind, percent = lines.numbers(4, "the year, target, its type and the percent")
     span = slice(1, _row_of(lines, year, years) + 1)
@@ -76,7 +77,9 @@ def _rebuilding(
     return Rebuilding(int(year), target, BIOMASSES[int(kind)], percent / 100)
 
 
-def _p_star(lines: Lines, years: np.ndarray, is_quota: np.ndarray, harvest: np.ndarray) -> PStar:
+def _p_star(
+    lines: Lines, years: _Years, is_quota: Bool[np.ndarray, " year"], harvest: Harvest
+) -> PStar:
     (count,) = lines.wholes(1, "the number of chances", 1)
     chances = lines.numbers(count, "the chances", 0.001, 0.999)
     (fishing,) = lines.numbers(1, "the overfishing F", 1e-6, 3)
@@ -94,8 +97,8 @@ def _require(path: Path, sections: dict[str, Lines], *names: str) -> None:
 def read_agepro(path: Path) -> Scenario:
     """An input file of AGEPRO 4.0 to 4.25."""
     text, notes = read_text(path)
-    rows, record = numbered(text), Record(notes)
-    version, sections = version_of(path, rows), split_sections(path, rows, record)
+    rows, log = numbered(text), ReadingLog(notes)
+    version, sections = version_of(path, rows), split_sections(path, rows, log)
     _require(path, sections, *_NEEDED)
     if {"REBUILD", "PSTAR"} <= sections.keys():
         raise sections["PSTAR"].error("it cannot go with [REBUILD]. Keep one.")
@@ -111,11 +114,13 @@ def read_agepro(path: Path) -> Scenario:
         return sections[name].numbers(count, what, 0, most) if name in sections else np.zeros(count)
 
     output = optional("OPTIONS", 3, "the output flags")[0]
-    report_numbers = bool(output in (1, 3, 4) if version >= 4.25 else output)
-    if len(numbers) * sizes.repeats * len(years) * (6 + len(ages) * report_numbers) > _MOST_VALUES:
+    report_numbers = output in (1, 3, 4) if version >= 4.25 else bool(output)
+    kept = _QUANTITIES_KEPT + (len(ages) if report_numbers else 0)
+    if len(numbers) * sizes.repeats * len(years) * kept > _MOST_VALUES:
         raise sections["GENERAL"].error("the paths would not fit in memory. Simulate fewer.")
     optional("SCALE", 3, "the scales of the output")
     limits = optional("REFPOINT", 4, "the three biomasses and F")
+    reference_points = zip((*BIOMASSES, "fishing"), limits.tolist(), strict=True)
     lines = sections["HARVEST"]
     kinds = np.array(lines.wholes(len(years), "each year's type of harvest", 0, _REMOVALS))
     is_quota = kinds > 0
@@ -126,7 +131,7 @@ def read_agepro(path: Path) -> Scenario:
         )
     recruitment = read_recruitment(sections["RECRUIT"], sizes.models, len(years))
     schedules = read_schedules(sections, sizes)
-    copy = "".join(f"{record.renamed.get(number, line)}\n" for number, line in rows)
+    copy = "".join(f"{log.renamed.get(number, line)}\n" for number, line in rows)
     title, aim = sections.pop("CASEID", None), (years, is_quota, harvest)
     scenario = Scenario(
         name=title.text("") if title and title.unread() else path.stem,
@@ -140,14 +145,12 @@ def read_agepro(path: Path) -> Scenario:
         is_quota=is_quota,
         counts_discards=kinds == _REMOVALS,
         harvest=harvest,
-        thresholds={
-            n: x for n, x in zip((*BIOMASSES, "fishing"), limits.tolist(), strict=True) if x
-        },
+        thresholds={name: limit for name, limit in reference_points if limit},
         rebuilding=_rebuilding(sections["REBUILD"], *aim) if "REBUILD" in sections else None,
         p_star=_p_star(sections["PSTAR"], *aim) if "PSTAR" in sections else None,
         percentile=float(optional("PERC", 1, "the percentile", 100)[0]) or None,
         report_numbers=report_numbers,
-        files={"agepro.inp": copy.encode(), **record.copies},
+        files={"agepro.inp": copy.encode(), **log.copies},
         notes=notes,
     )
     for lines in sections.values():

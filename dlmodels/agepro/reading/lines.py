@@ -23,7 +23,7 @@ _BEGINS_AS_NUMBER = re.compile(r"[+-]?\.?[0-9]")
 
 
 @dataclass
-class Record:
+class ReadingLog:
     """What the reading of one input has found, beside its values."""
 
     notes: list[str]
@@ -37,9 +37,9 @@ class Lines:
     """Numbered lines, none blank, of one [SECTION] or of a whole file."""
 
     def __init__(
-        self, path: Path, title: str, rows: list[tuple[int, str]], record: Record, start: int = 0
+        self, path: Path, title: str, rows: list[tuple[int, str]], log: ReadingLog, start: int = 0
     ) -> None:
-        self.path, self.title, self.record = path, title, record
+        self.path, self.title, self.log = path, title, log
         self._rows, self._line = rows[::-1], start
         self._too_long: dict[str, list[int]] = {}
 
@@ -48,7 +48,7 @@ class Lines:
         return InputError(f"{self.path}, line {self._line}, {self.title}: {problem}")
 
     def warn(self, problem: str) -> None:
-        self.record.notes.append(f"{self.path.name}, {self.title}: {problem}")
+        self.log.notes.append(f"{self.path.name}, {self.title}: {problem}")
 
     def text(self, what: str) -> str:
         if not self._rows:
@@ -98,12 +98,12 @@ class Lines:
         if path is None:
             raise self.error(f"there is no file '{written}'. Put it beside the input file.")
         if path != tried[0]:
-            self.record.notes.append(
+            self.log.notes.append(
                 f"'{written}' was not found, so {path.name} beside the input file was read."
             )
-        content = self.record.copies[copy] = read_bytes(path)
-        self.record.renamed[self._line] = copy
-        return Lines(path, what, numbered(decode(content, path)[0]), self.record)
+        content = self.log.copies[copy] = read_bytes(path)
+        self.log.renamed[self._line] = copy
+        return Lines(path, what, numbered(decode(content, path)[0]), self.log)
 
     def unread(self) -> int:
         return len(self._rows)
@@ -172,7 +172,7 @@ def _heading(path: Path, number: int, line: str, free_text: bool) -> str | None:
     return heading
 
 
-def split_sections(path: Path, rows: list[tuple[int, str]], record: Record) -> dict[str, Lines]:
+def split_sections(path: Path, rows: list[tuple[int, str]], log: ReadingLog) -> dict[str, Lines]:
     """Each section by its name. Any lines before the first are under an empty name."""
     found: dict[str, tuple[int, list[tuple[int, str]]]] = {"": (1, [])}
     current = ""
@@ -182,12 +182,12 @@ def split_sections(path: Path, rows: list[tuple[int, str]], record: Record) -> d
             body.append((number, line))
             continue
         if heading in found:
-            record.notes.append(
+            log.notes.append(
                 f"{path.name}: [{heading}] is on lines {found[heading][0]} and {number}. As in "
                 "AGEPRO, the later one counts."
             )
         current, found[heading] = heading, (number, [])
     return {
-        name: Lines(path, f"[{name}]" if name else "before any section", body, record, start)
+        name: Lines(path, f"[{name}]" if name else "before any section", body, log, start)
         for name, (start, body) in found.items()
     }

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Int
 
 from dlmodels.agepro.reading.lines import Lines
-from dlmodels.agepro.scenario import Sampled, Schedule, Uncertain
+from dlmodels.agepro.scenario import LognormalSchedule, SampledSchedule, Schedule
 from dlmodels.base.lognormal import log_sd_of_cv
 
 WEIGHTS = {
@@ -21,15 +22,15 @@ _FURTHEST_OVER_BOUND = 3
 class Sizes(NamedTuple):
     """The content of [GENERAL]."""
 
-    years: np.ndarray
-    ages: np.ndarray
+    years: Int[np.ndarray, " year"]
+    ages: Int[np.ndarray, " age"]
     repeats: int
     fleets: int
     models: int
     has_discards: bool
 
 
-def _sampled(lines: Lines, shape: tuple[int, int], most: float, yearly: bool) -> Sampled:
+def _sampled(lines: Lines, shape: tuple[int, int], most: float, yearly: bool) -> SampledSchedule:
     rows = lines.named_file("draws", f"agepro-{lines.title.strip('[]').lower()}.txt")
     what = "a draw by fleet and age" if shape[0] > 1 else "a draw by age"
     draws = [rows.numbers(shape[0] * shape[1], what, -np.inf) for _ in range(rows.unread() or 1)]
@@ -37,7 +38,7 @@ def _sampled(lines: Lines, shape: tuple[int, int], most: float, yearly: bool) ->
     if outside := np.sum((values < 0) | (values > most)):
         rows.warn(f"{outside:,} values are outside 0 to {most:g}, and are cut back as in AGEPRO.")
     rows.finish()
-    return Sampled(values.clip(0, most), yearly)
+    return SampledSchedule(values.clip(0, most), yearly)
 
 
 def _check_bound(lines: Lines, mean: np.ndarray, cv: np.ndarray, most: float) -> None:
@@ -78,11 +79,11 @@ def _schedule(
     mean = np.broadcast_to(mean.swapaxes(0, 1), (len(sizes.years), fleets, ages))
     cv = lines.table(fleets, ages, "the CVs by age", 10)
     _check_bound(lines, mean, cv, most)
-    return Uncertain(mean, cv, most, bool(yearly))
+    return LognormalSchedule(mean, cv, most, bool(yearly))
 
 
 def _values(schedule: Schedule) -> np.ndarray:
-    return schedule.values if isinstance(schedule, Sampled) else schedule.mean
+    return schedule.values if isinstance(schedule, SampledSchedule) else schedule.mean
 
 
 def _discards(
