@@ -1,20 +1,18 @@
 """A forecast, and the state from which it can be updated."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 import pandas as pd
 
 from dlmodels.base.errors import InputError
 from dlmodels.forecasting.report.build import forecast_report
-from dlmodels.forecasting.state import STATE_FILE, State, read_state, state_bytes
+from dlmodels.forecasting.state import STATE_FILE, State, read_state, state_files
 from dlmodels.forecasting.state_space.priors import FORECAST_PARAMETERS
 from dlmodels.forecasting.summary import ForecastSummary
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
-from dlmodels.stock.file import forecast_inputs
 from dlmodels.stock.stock import Stock
 
 
@@ -30,9 +28,6 @@ class Forecast(Result[ForecastSummary]):
     summary: ForecastSummary
     tables: dict[str, pd.DataFrame]
     _state: State
-    _kept_folders: tuple[Path, ...] = field(default=())
-    """Where the forecasts that this one updates were loaded from."""
-    _folder: Path | None = None
 
     @property
     def stock(self) -> Stock:
@@ -49,17 +44,20 @@ class Forecast(Result[ForecastSummary]):
         return forecast_report(self.summary, self.tables, labels)
 
     def _other_files(self) -> dict[str, bytes]:
-        texts = forecast_inputs(self.stock) | self._state.similar_files
-        files = {name: text.encode() for name, text in texts.items()}
-        return files | {STATE_FILE: state_bytes(self._state, dict(self.summary), self.tables)}
+        return state_files(self._state, self.summary, self.tables)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the summary, tables, report, inputs and state, and return the folder.
 
         `force` replaces an earlier result of the same kind, but never the one that was updated.
         """
-        refuse_source(Path(folder), self._kept_folders)
+        refuse_source(Path(folder), self._state.kept_folders)
         return super().save(folder, force=force)
+
+
+def state_of(forecast: Forecast) -> State:
+    """What an update starts from, which is no part of the public class."""
+    return forecast._state
 
 
 def refuse_source(folder: Path, sources: tuple[Path, ...]) -> None:
@@ -80,4 +78,4 @@ def load_forecast(path: str | os.PathLike[str]) -> Forecast:
     """
     file = Path(path) / STATE_FILE if os.path.isdir(path) else Path(path)  # noqa: PTH112
     state, summary, tables = read_state(file)
-    return Forecast(cast(ForecastSummary, summary), tables, state, _folder=file.parent.resolve())
+    return Forecast(summary, tables, state)

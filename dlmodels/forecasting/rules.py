@@ -1,20 +1,44 @@
 """The empirical rules that New England stocks are managed by, to compare advice with."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.settings import ForecastSettings, given_or
+from dlmodels.forecasting.summary import RuleAdvice
+from dlmodels.settings.forecast import SweptArea
 
-DEFAULTS = {"window": 5, "slope_gain": 0.75, "change_gain": 0.5}
 UNVERIFIED_GAINS = (
     "The gains and window of the first-and-second-derivative rule are unverified. Set your own "
     "under [forecast.rules]."
 )
 _SMOOTHED_YEARS, _SPAN_YEARS, _LONG_ENOUGH, _STALE_YEARS = 33, 9.9, 15, 3
 _LIKE_SCALE = 5
+
+
+class DerivativeRule(NamedTuple):
+    """The keys of the first-and-second-derivative rule, with their defaults."""
+
+    window: int = 5
+    slope_gain: float = 0.75
+    change_gain: float = 0.5
+
+
+def derivative_rule(settings: ForecastSettings) -> DerivativeRule:
+    given = settings.keys.rules.model_dump(include=set(DerivativeRule._fields), exclude_none=True)
+    return DerivativeRule(**given)
+
+
+def check_rules(settings: ForecastSettings) -> None:
+    keys = settings.keys.rules
+    if keys.exploitation_rate is not None and not keys.swept_area:
+        raise settings.error(
+            "forecast.rules.exploitation_rate",
+            "it needs absolute biomass. Add [forecast.rules.swept_area.NAME] for each survey.",
+        )
 
 
 def loess(index: pd.Series) -> pd.Series:
@@ -51,98 +75,95 @@ def smoothed_trend(index: pd.Series) -> tuple[pd.Series, float] | None:
     return None if slope is None else (smooth, slope)
 
 
-def current_surveys(record: ForecastData) -> list[str]:
+def current_surveys(data: ForecastData) -> list[str]:
     """The surveys that reach the last 1 January, less any so short as to cut the others down."""
     counts = {
         name: column.count()
-        for name, column in _at_new_year(record, record.surveys).items()
-        if column.last_valid_index() >= record.last_observed
+        for name, column in _at_new_year(data, data.surveys).items()
+        if column.last_valid_index() >= data.last_observed
     }
     enough = min(_LONG_ENOUGH, max(counts.values(), default=0) / 2)
     return [str(name) for name, count in counts.items() if count >= enough]
 
 
-def _at_new_year(record: ForecastData, names: list[str]) -> pd.DataFrame:
+def _at_new_year(data: ForecastData, names: list[str]) -> pd.DataFrame:
     """Each survey by the 1 January that it is nearest, so a fall survey joins next spring's."""
-    rows = record.observations[record.observations["index"].isin(names)]
+    rows = data.observations[data.observations["index"].isin(names)]
     rows = rows.assign(year=rows["year"] + (rows["month"] >= 7))
     return rows.pivot_table("value", "year", "index")
 
 
-def _average_index(record: ForecastData, keys: dict[str, Any], notes: list[str]) -> pd.Series:
-    table = _at_new_year(record, current_surveys(record)).dropna()
-    means = table.mean()
+def _average_index(data: ForecastData, notes: list[str]) -> pd.Series:
+    table = _at_new_year(data, current_surveys(data)).dropna()
+    means, standardise = table.mean(), data.settings.keys.rules.standardise
     unlike = bool(means.max() > _LIKE_SCALE * means.min())
-    if unlike and "standardise" not in keys:
+    if unlike and standardise is None:
         notes.append(
             "The surveys differ in scale, so the empirical rules divide each by its mean before "
             "averaging. To stop that, under [forecast.rules] add standardise = false."
         )
-    return (table / means if keys.get("standardise", unlike) else table).mean(axis=1).dropna()
+    return (table / means if given_or(standardise, unlike) else table).mean(axis=1).dropna()
 
 
-def swept_biomass(kg_per_tow: Any, gear: dict[str, float]) -> Any:
+def swept_biomass(kg_per_tow: float | pd.Series, gear: SweptArea) -> float | pd.Series:
     """Tonnes in the survey's area."""
-    tow_km2 = gear["width_m"] / 1000 * gear["tow_km"]
-    return kg_per_tow * gear["area_km2"] / tow_km2 / gear["efficiency"] / 1000
+    tow_km2 = gear.width_m / 1000 * gear.tow_km
+    return kg_per_tow * gear.area_km2 / tow_km2 / gear.efficiency / 1000
 
 
-def _swept_area(record: ForecastData, keys: dict[str, Any], index: pd.Series) -> dict[str, Any]:
-    gears = {
-        n: gear for n, gear in keys.get("swept_area", {}).items() if n in current_surveys(record)
-    }
+def _swept_area(data: ForecastData, index: pd.Series) -> RuleAdvice:
+    keys, current = data.settings.keys.rules, current_surveys(data)
+    gears = {name: gear for name, gear in (keys.swept_area or {}).items() if name in current}
     if gears:
-        table = _at_new_year(record, list(gears))
+        table = _at_new_year(data, list(gears))
         table = table.apply(lambda column: swept_biomass(column, gears[column.name]))
         complete = table.dropna().index
         index = table.mean(axis=1).loc[: complete[-1] if len(complete) else None]
-    rate = keys.get("exploitation_rate") if gears else None
-    if rate is None and record.catch is not None:
-        rates = (record.catch.rename(lambda year: year + 1) / index[index > 0]).dropna()
+    rate = keys.exploitation_rate if gears else None
+    if rate is None and data.catch is not None:
+        rates = (data.catch.rename(lambda year: year + 1) / index[index > 0]).dropna()
         rate = float(rates.tail(3).mean()) if len(rates) else None
     if rate is None or index.empty:
         return {"catch": None}
-    absolute = {"biomass": float(index.iloc[-1]), "exploitation_rate": rate} if gears else {}
-    return {"catch": rate * float(index.iloc[-1]), **absolute}
+    latest = float(index.iloc[-1])
+    if not gears:
+        return {"catch": rate * latest}
+    return {"catch": rate * latest, "biomass": latest, "exploitation_rate": rate}
 
 
-def _derivative_multiplier(record: ForecastData, keys: dict[str, Any]) -> float | None:
+def _derivative_multiplier(data: ForecastData) -> float | None:
     """exp(Kp s(t) + Kd (s(t) - s(t-1))), for s the weighted mean of the surveys' log slopes."""
+    rule, given_weights = derivative_rule(data.settings), data.settings.keys.rules.weights or {}
     slopes, weights = [], []
-    for name in current_surveys(record):
-        values = record.rows(name).groupby("year")["value"].mean()
-        pair = [_log_slope(values, values.index[-1] - back, keys["window"]) for back in (0, 1)]
+    for name in current_surveys(data):
+        values = data.rows(name).groupby("year")["value"].mean()
+        pair = [_log_slope(values, values.index[-1] - back, rule.window) for back in (0, 1)]
         if None not in pair:
             slopes.append(pair)
-            weights.append(keys.get("weights", {}).get(name, 1.0))
+            weights.append(given_weights.get(name, 1.0))
     if not sum(weights):
         return None
     now, before = np.average(np.array(slopes, float), axis=0, weights=weights)
-    return float(np.exp(keys["slope_gain"] * now + keys["change_gain"] * (now - before)))
+    return float(np.exp(rule.slope_gain * now + rule.change_gain * (now - before)))
 
 
-def apply_rules(record: ForecastData) -> tuple[dict[str, dict[str, Any]], list[str]]:
+def apply_rules(data: ForecastData) -> tuple[dict[str, RuleAdvice], list[str]]:
     """Each rule's `catch`, and its `multiplier` if it has one, or None where it gives none."""
-    keys, notes = DEFAULTS | record.keys.get("rules", {}), list[str]()
-    if "exploitation_rate" in keys and "swept_area" not in keys:
-        raise record.stock.error(
-            "forecast.rules.exploitation_rate",
-            "it needs absolute biomass. Add [forecast.rules.swept_area.NAME] for each survey.",
-        )
-    if record.catch is not None and record.catch.index[-1] <= record.last_observed - _STALE_YEARS:
+    notes = []
+    if data.catch is not None and data.catch.index[-1] <= data.last_observed - _STALE_YEARS:
         notes.append("The catch is too old for the empirical rules to scale it.")
-        record = replace(record, catch=None)
-    index = _average_index(record, keys, notes)
+        data = replace(data, catch=None)
+    index = _average_index(data, notes)
     trend = smoothed_trend(index)
 
-    def scaled(multiplier: float | None, years: int) -> dict[str, Any]:
-        if multiplier is None or record.catch is None:
+    def scaled(multiplier: float | None, years: int) -> RuleAdvice:
+        if multiplier is None or data.catch is None:
             return {"catch": None, "multiplier": multiplier}
-        catch = multiplier * float(record.catch.tail(years).mean())
+        catch = multiplier * float(data.catch.tail(years).mean())
         return {"catch": catch, "multiplier": multiplier}
 
     return {
         "planb": scaled(None if trend is None else float(np.exp(trend[1])), 3),
-        "swept_area": _swept_area(record, keys, index),
-        "derivatives": scaled(_derivative_multiplier(record, keys), 1),
+        "swept_area": _swept_area(data, index),
+        "derivatives": scaled(_derivative_multiplier(data), 1),
     }, notes

@@ -1,25 +1,28 @@
-"""One call from a stock to its forecast."""
+"""One call from a stock to its forecast: read, fit, project and summarise."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jax
+import pandas as pd
 
 from dlmodels.base.progress import progress_bar
+from dlmodels.forecasting.ages.fitting import fit_ages
 from dlmodels.forecasting.ages.forecast import AgeForecast
-from dlmodels.forecasting.data import read_data, uses_ages
-from dlmodels.forecasting.request import StockSource, make_request
+from dlmodels.forecasting.ages.reading import read_age_data, revisions
+from dlmodels.forecasting.projection import Projection
+from dlmodels.forecasting.reading import read_data
+from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.result import Forecast
-from dlmodels.forecasting.rules import apply_rules
-from dlmodels.forecasting.state import State
+from dlmodels.forecasting.state import State, refit_command, similar_files
 from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.state_space.members import fit_members
 from dlmodels.forecasting.summaries.ages import summarise_ages
 from dlmodels.forecasting.summaries.common import threshold_units
 from dlmodels.forecasting.summaries.members import summarise_members
-from dlmodels.forecasting.summaries.options import AnyOutlook
-from dlmodels.stock.stock import Stock
-from dlmodels.stock.validation import validate_settings
+from dlmodels.forecasting.summary import ForecastSummary
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -27,31 +30,41 @@ if TYPE_CHECKING:
 Catches = Sequence[float | Sequence[float]]
 
 
-def with_advice(stock: Stock, **given: Any) -> Stock:
-    """The stock with the arguments that were given in place of its [forecast] keys."""
-    given = {key: value for key, value in given.items() if value is not None}
-    validate_settings({"forecast": given}, "The arguments")
-    # A new threshold is in the units of this forecast, whatever the file's was in.
-    return stock.replace(forecast=given | ({"threshold_in": None} if "threshold" in given else {}))
-
-
-def conclude(outlook: AnyOutlook, state: State, years: int) -> Forecast:
-    """The result, with the units of any threshold written into its stock. It needs float64."""
-    draws = None
-    if isinstance(outlook, AgeForecast):
-        summary, tables = summarise_ages(outlook)
-        draws = {
-            row["year"]: outlook.biomass(outlook.paths, row["year"]) for row in summary["biomass"]
-        }
-    else:
-        summary, tables = summarise_members(outlook)
-    stock = state.stock
-    if "threshold" in outlook.record.keys:
-        stock = stock.replace(forecast={"threshold_in": threshold_units(outlook)})
+def conclude(
+    projection: Projection[Any],
+    summary: ForecastSummary,
+    tables: dict[str, pd.DataFrame],
+    state: State,
+) -> Forecast:
+    """The result. Its stock takes the arguments, and the units of any threshold, to be saved."""
+    settings = projection.data.settings
+    if settings.keys.threshold is not None:
+        settings = settings.with_keys(threshold_in=threshold_units(projection))
     summary["warnings"] = list(dict.fromkeys([*summary["warnings"], *state.notes]))
-    summary |= {"command": state.refit_command(years, outlook.seed), "update": None}
-    state = replace(state, stock=stock, notes=list(dict.fromkeys([*state.notes, *stock.notes])))
-    return Forecast(summary, tables, replace(state, spawning_biomass=draws))
+    notes = list(dict.fromkeys([*state.notes, *state.stock.notes]))
+    state = replace(state, stock=settings.written_into(state.stock), notes=notes)
+    return Forecast(summary, tables, state)
+
+
+def _from_surveys(request: Request, state: State) -> Forecast:
+    data = read_data(request.stock, settings=request.settings)
+    fits, notes = fit_members(request, data)
+    years = data.option_years(request.years)
+    projection = EnsembleForecast(data, fits, years, request.seed, request.models.is_default)
+    summary, tables = summarise_members(projection, refit_command(projection, state.flags))
+    state = replace(state, series=data.series, fits=fits, notes=notes)
+    return conclude(projection, summary, tables, state)
+
+
+def _from_ages(request: Request, state: State) -> Forecast:
+    data = read_age_data(request.stock, request.settings)
+    similar = [revisions(stock.tables) for stock in request.similar]
+    fit = fit_ages(data, similar)
+    projection = AgeForecast(fit, data.option_years(request.years), request.seed)
+    summary, tables = summarise_ages(projection, refit_command(projection, state.flags))
+    draws = projection.spawning_biomass(data.last_observed)
+    state = replace(state, series=data.series, revisions=similar, spawning_biomass=draws)
+    return conclude(projection, summary, tables, state)
 
 
 def forecast(
@@ -89,16 +102,9 @@ def forecast(
     Raises:
         InputError: for bad input. A fit that fails its checks is flagged in the summary instead.
     """
-    request = make_request(stock, years, model, similar, sampler, draws, seed)
-    stock = with_advice(request.stock, catches=catches, risk=risk, threshold=threshold)
-    record = read_data(stock)
-    apply_rules(record)  # bad settings are refused before the slow part
-    state = State(stock, record.series, [], request.similar_files(), request.flags())
+    advice = {"catches": catches, "risk": risk, "threshold": threshold}
+    request = make_request(stock, years, model, similar, sampler, draws, seed, **advice)
+    state = State(request.stock, partial(similar_files, request.similar), request.flags())
+    run = _from_ages if request.models.uses_ages else _from_surveys
     with progress_bar("Fitting", None, progress), jax.enable_x64(True):
-        if uses_ages(stock):
-            state = replace(state, revisions=request.revisions())
-            ages = AgeForecast(record, request.years, request.seed, state.revisions)
-            return conclude(ages, state, request.years)
-        fits, notes = request.fit(record)
-        outlook = EnsembleForecast(record, fits, record.option_years(request.years), request.seed)
-        return conclude(outlook, replace(state, fits=fits, notes=notes), request.years)
+        return run(request, state)

@@ -2,7 +2,9 @@
 
 import json
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +13,11 @@ import pandas as pd
 import xarray as xr
 
 from dlmodels.base.errors import InputError
+from dlmodels.forecasting.projection import ByPath, Projection
 from dlmodels.forecasting.state_space.fitting import Fit
 from dlmodels.forecasting.state_space.priors import ModelPriors
+from dlmodels.forecasting.summary import ForecastSummary
+from dlmodels.stock.file import forecast_inputs
 from dlmodels.stock.stock import Stock, stock_from_saved
 from dlmodels.storage.manifest import verify_result
 from dlmodels.storage.netcdf import netcdf_bytes, read_netcdf
@@ -27,32 +32,54 @@ class State:
     """What an update needs."""
 
     stock: Stock
-    series: list[str]
-    """In the order of the fit, with its reference survey first."""
-    fits: list[Fit]
-    similar_files: dict[str, str]
+    similar_files: Callable[[], dict[str, str]]
+    """Makes the files of the similar stocks, which only saving needs."""
     flags: str
+    """For the sampler and the similar stocks, in the command that refits."""
+    series: list[str] = field(default_factory=list)
+    """In the order of the fit, with its reference survey first."""
+    fits: list[Fit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """From reading and fitting. They hold for every update."""
     revisions: list[list[float]] = field(default_factory=list)
     """For the age model, which has no `fits`: those of each similar stock."""
-    spawning_biomass: dict[int, np.ndarray] | None = None
+    spawning_biomass: dict[int, ByPath] | None = None
     """Its draws by year."""
+    folder: Path | None = None
+    """Where this was loaded from."""
+    kept_folders: tuple[Path, ...] = ()
+    """Where the forecasts that this one updates were loaded from."""
 
-    def refit_command(self, years: int, seed: int) -> str:
-        """The command that fits the stock afresh, from within the output folder."""
-        return f"dlmodels forecast inputs/stock.toml --years {years} --seed {seed}{self.flags}"
+
+def refit_command(projection: Projection[Any], flags: str) -> str:
+    """The command that fits the stock afresh, from within the output folder."""
+    years, seed = len(projection.years), projection.seed
+    return f"dlmodels forecast inputs/stock.toml --years {years} --seed {seed}{flags}"
+
+
+def similar_files(stocks: Sequence[Stock]) -> dict[str, str]:
+    """The files of the similar stocks, as an output folder holds them."""
+    return {
+        name: text
+        for number, stock in enumerate(stocks, start=1)
+        for name, text in forecast_inputs(stock, f"inputs/similar{number}").items()
+    }
+
+
+def input_files(stock: Stock, similar: dict[str, str]) -> dict[str, bytes]:
+    """The files from which a forecast or a hindcast of the stock can be repeated."""
+    return {name: text.encode() for name, text in (forecast_inputs(stock) | similar).items()}
 
 
 def _columns(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     return {name: table.to_dict("list") for name, table in tables.items()}
 
 
-def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.DataFrame]) -> bytes:
-    """The file. Users' names go in coordinates and JSON, as netCDF limits those of variables."""
+def _draws(state: State) -> xr.DataTree:
+    """Users' names go in coordinates and JSON, as netCDF limits those of variables."""
     posterior, statistics = {}, {}
     for fit in state.fits:
-        model, shape = fit.assumed.model, fit.log_likelihood.shape
+        model, shape = fit.model, fit.log_likelihood.shape
         values = np.moveaxis(np.reshape(list(fit.draws.values()), (-1, *shape)), 0, -1)
         posterior[model] = xr.DataArray(
             values,
@@ -66,18 +93,28 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
         posterior["spawning_biomass"] = xr.DataArray(values, years, ("chain", "draw", "year"))
     counts = dict(zip(("chain", "draw"), map(np.arange, shape), strict=True))
     groups: dict[str, Any] = {"posterior": posterior, "sample_stats": statistics}
-    tree = xr.DataTree.from_dict({name: xr.Dataset(one, counts) for name, one in groups.items()})
-    stock = state.stock
+    return xr.DataTree.from_dict({name: xr.Dataset(one, counts) for name, one in groups.items()})
+
+
+def state_files(
+    state: State, summary: ForecastSummary, tables: dict[str, pd.DataFrame]
+) -> dict[str, bytes]:
+    """The inputs and the state, by their paths in an output folder."""
+    stock, similar, tree = state.stock, state.similar_files(), _draws(state)
     catch = {} if stock.catch is None else {"catch": stock.catch}
     content = {
         "settings": stock.settings,
         "data": _columns(stock.tables | catch),
         "series": state.series,
         "fits": [
-            {"assumed": asdict(f.assumed), "diagnostics": f.diagnostics, "warnings": f.warnings}
+            {
+                "assumed": asdict(f.model_priors),
+                "diagnostics": f.diagnostics,
+                "warnings": f.warnings,
+            }
             for f in state.fits
         ],
-        "similar_files": state.similar_files,
+        "similar_files": similar,
         "flags": state.flags,
         "notes": state.notes,
         "revisions": state.revisions,
@@ -85,19 +122,19 @@ def state_bytes(state: State, summary: dict[str, Any], tables: dict[str, pd.Data
         "tables": _columns(tables),
     }
     tree.attrs = {_VERSION_KEY: STATE_FORMAT, "content": json.dumps(content)}
-    return netcdf_bytes(tree)
+    return input_files(stock, similar) | {STATE_FILE: netcdf_bytes(tree)}
 
 
 def _fit(tree: xr.DataTree, keys: dict[str, Any]) -> Fit:
-    assumed = ModelPriors(**keys["assumed"])
-    values = tree["posterior"][assumed.model]
-    names = values[f"{assumed.model}_parameter"].to_numpy().tolist()
+    priors = ModelPriors(**keys["assumed"])
+    values = tree["posterior"][priors.model]
+    names = values[f"{priors.model}_parameter"].to_numpy().tolist()
     draws = dict(zip(names, np.moveaxis(values.to_numpy(), -1, 0), strict=True))
-    log_likelihood = tree["sample_stats"][f"{assumed.model}_log_likelihood"].to_numpy()
-    return Fit(assumed, draws, log_likelihood, keys["diagnostics"], keys["warnings"])
+    log_likelihood = tree["sample_stats"][f"{priors.model}_log_likelihood"].to_numpy()
+    return Fit(priors, draws, log_likelihood, keys["diagnostics"], keys["warnings"])
 
 
-def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFrame]]:
+def read_state(path: Path) -> tuple[State, ForecastSummary, dict[str, pd.DataFrame]]:
     """The state, summary and tables in a file."""
     remedy = "Name a folder that dlmodels forecast or update wrote."
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an impossible name)
@@ -119,13 +156,15 @@ def read_state(path: Path) -> tuple[State, dict[str, Any], dict[str, pd.DataFram
         )
         stock = stock_from_saved(str(path), content["settings"] | data)
         stock.notes = []  # they would be about the stored copy, and the state has the user's
-        fits = [_fit(tree, keys) for keys in content["fits"]]
-        kept = {
-            key: content[key] for key in ("series", "similar_files", "flags", "notes", "revisions")
-        }
         draws = tree["posterior"].to_dataset().get("spawning_biomass")
-        by_year = None if draws is None else dict(draws[0].to_pandas().items())
-        state = State(stock, fits=fits, spawning_biomass=by_year, **kept)
+        state = State(
+            stock,
+            partial(dict, content["similar_files"]),
+            fits=[_fit(tree, keys) for keys in content["fits"]],
+            spawning_biomass=None if draws is None else dict(draws[0].to_pandas().items()),
+            folder=path.parent.resolve(),
+            **{key: content[key] for key in ("flags", "series", "notes", "revisions")},
+        )
         return state, content["summary"], tables
     except InputError:
         raise

@@ -30,14 +30,26 @@ class SurveyYear(Spread):
     log_sd: float
 
 
-class YearRisks(TypedDict):
+class Risks(TypedDict):
     """The chances at the end of a year. Only the age model gives the last two."""
 
-    year: int
     probability_decline: float
     probability_below_threshold: float
     probability_overfishing: NotRequired[float]
     probability_rebuilt: NotRequired[float]
+
+
+class ReferenceRisks(TypedDict):
+    """The chances of an F over Fmsy in a year, and of reaching Bmsy in the next."""
+
+    probability_overfishing: float
+    probability_rebuilt: float
+
+
+class YearRisks(Risks):
+    """Those of one year."""
+
+    year: int
 
 
 class OptionYear(YearRisks):
@@ -54,14 +66,12 @@ class CatchOption(TypedDict):
     indices: dict[str, list[SurveyYear]]
 
 
-class CatchLimit(TypedDict):
+class CatchLimit(ReferenceRisks):
     """A year's catch at the chosen chance of overfishing, if those before it are taken."""
 
     year: int
     ofl: Spread
     catch: float
-    probability_overfishing: float
-    probability_rebuilt: float
     spawning_biomass: Spread
 
 
@@ -229,8 +239,8 @@ class Update(TypedDict):
     earlier: EarlierForecast
 
 
-class ForecastSummary(BaseSummary):
-    """The whole summary."""
+class SharedSummary(BaseSummary):
+    """What is found in the same way for any model."""
 
     name: str
     units: str
@@ -247,6 +257,11 @@ class ForecastSummary(BaseSummary):
     advice: ForecastAdvice
     rules: Rules
     versions: dict[str, str]
+
+
+class ForecastSummary(SharedSummary):
+    """The whole summary."""
+
     quantities: dict[str, Statistics]
     members: list[Member]
     age: NotRequired[AgeAssumptions]

@@ -36,6 +36,10 @@ _READERS = {
 }
 
 
+def no_catch_error(source: str) -> InputError:
+    return InputError(f'{source}: no catch table is named. Add catch = "catch.csv" at the top.')
+
+
 def _share_a_source(catch: Any, indices: Any) -> bool:
     """Whether one sheet or DataFrame is both tables, and the user has not named their columns."""
     if catch is None or indices is None or isinstance(catch, Table) or isinstance(indices, Table):
@@ -93,7 +97,7 @@ class Stock:
             if key == "catch":
                 self.notes += self._take_unit(reading.unit)
         if not self.tables.keys() & {"catch", "indices", "numbers_at_age"}:
-            raise self._no_catch()
+            raise no_catch_error(self.source)
         self._check_names()
         if _share_a_source(keys.get("catch"), keys.get("indices")):
             self._check_roles(source_name(keys["indices"], "indices"))
@@ -124,16 +128,11 @@ class Stock:
             f"The catch table is in {unit}, but units is '{self.units}'. Nothing was converted."
         ]
 
-    def _no_catch(self) -> InputError:
-        return InputError(
-            f'{self.source}: no catch table is named. Add catch = "catch.csv" at the top.'
-        )
-
     @property
     def catch_by_fleet(self) -> pd.DataFrame:
         """The catch by year and fleet, for whatever cannot do without it."""
         if "catch" not in self.tables:
-            raise self._no_catch()
+            raise no_catch_error(self.source)
         return self.tables["catch"]
 
     @property

@@ -10,14 +10,17 @@ from scipy import stats
 
 import dlmodels
 from dlmodels import InputError
-from dlmodels.forecasting.ages import forecast as age_outlook
 from dlmodels.forecasting.ages.base_assessment import read_base_assessment
-from dlmodels.forecasting.ages.bias import bias_prior, revisions
-from dlmodels.forecasting.ages.building import fit_recruits
+from dlmodels.forecasting.ages.bias import bias_prior
 from dlmodels.forecasting.ages.calibration import error_covariance
-from dlmodels.forecasting.ages.forecast import AgeForecast
-from dlmodels.forecasting.data import Cutoff, read_data
-from dlmodels.forecasting.state_space.simulation import PATHS
+from dlmodels.forecasting.ages.cohort_model import run_cohorts
+from dlmodels.forecasting.ages.fitting import fit_ages
+from dlmodels.forecasting.ages.forecast import AgeForecast, linearise
+from dlmodels.forecasting.ages.reading import read_age_data, revisions
+from dlmodels.forecasting.ages.recruitment import fit_recruits
+from dlmodels.forecasting.data import Cutoff
+from dlmodels.forecasting.projection import PATHS
+from dlmodels.forecasting.settings import read_settings
 from dlmodels.forecasting.summaries.ages import diagnostics
 from tests.references.projections import (
     ASSESSED,
@@ -38,8 +41,16 @@ SPAWNING = "n * exp(-z * spawning_fraction) * maturity * w_ssb"
 YEARS = range(ASSESSED + 3, ASSESSED + 5)
 
 
-def outlook_of(stock, cut=None):
-    return AgeForecast(read_data(stock, cut), YEARS, 0, cut=cut)
+def data_of(stock):
+    return read_age_data(stock, read_settings(stock))
+
+
+def assessment_of(stock):
+    return read_base_assessment(stock.tables, read_settings(stock), None, [])
+
+
+def projection_of(stock):
+    return AgeForecast(fit_ages(data_of(stock)), YEARS, 0)
 
 
 @pytest.fixture(scope="module")
@@ -49,23 +60,27 @@ def first():
 
 def test_with_nothing_uncertain_it_follows_the_truth():
     truth = true_stock(recruitment_sd=0)
-    outlook = outlook_of(assessed_stock(ASSESSED + 2, truth, CERTAIN))
-    history, expected = outlook.history(), by_year(truth, SPAWNING)
+    projection = projection_of(assessed_stock(ASSESSED + 2, truth, CERTAIN))
+    history, expected = projection.history(), by_year(truth, SPAWNING)
     for year, value in expected.items():
         np.testing.assert_allclose(history[year], value, rtol=1e-5)
 
-    fmsy, catch = outlook.reference_points["fmsy"], true_catch(truth)[YEARS[0]]
+    fmsy, catch = projection.assessment.reference_points["fmsy"], true_catch(truth)[YEARS[0]]
     at_fmsy = truth.assign(f=truth["f"] / 0.3 * fmsy).eval("z = f + m")
-    ofl = outlook.in_year(outlook.paths.ofl, YEARS[0])
+    ofl = projection.in_year(projection.paths.ofl, YEARS[0])
     np.testing.assert_allclose(ofl, true_catch(at_fmsy)[YEARS[0]], rtol=1e-5)
-    np.testing.assert_allclose(outlook.in_year(outlook.under([catch]).fishing, YEARS[0]), 0.3, 1e-5)
-    risks = [outlook.further_risks(outlook.under([x * ofl[0]]), YEARS[0]) for x in (0.99, 1.01)]
+    np.testing.assert_allclose(
+        projection.in_year(projection.under([catch]).fishing, YEARS[0]), 0.3, 1e-5
+    )
+    risks = [
+        projection.reference_risks(projection.under([x * ofl[0]]), YEARS[0]) for x in (0.99, 1.01)
+    ]
     assert [one["probability_overfishing"] for one in risks] == [0, 1]
 
 
 def test_the_reference_points_are_those_of_a_long_run():
-    assessed = read_base_assessment(assessed_stock(truth=true_stock(0)), None, [])
-    points, last = assessed.reference_points(), true_stock(0).tail(4)
+    assessed = assessment_of(assessed_stock(truth=true_stock(0)))
+    points, last = assessed.reference_points, true_stock(0).tail(4)
 
     def settled(fishing):
         total, numbers = M + fishing * SELECTIVITY[0], np.ones(4)
@@ -83,7 +98,7 @@ def test_in_the_linear_gaussian_case_the_update_is_kalmans():
     truth = true_stock().assign(f=lambda t: t["f"] * (t["year"] < ASSESSED)).eval("z = f + m")
     surveys = true_surveys(truth).query(f"year <= {ASSESSED + 1} and age in (2, 3)")
     keys = CERTAIN | {"cv": [0.5, 0.3, 0.2], "correlation": 0.4, "survival_sd": 0.1}
-    outlook = outlook_of(
+    projection = projection_of(
         assessed_stock(ASSESSED, truth, keys, indices=None, indices_at_age=surveys)
     )
 
@@ -92,23 +107,23 @@ def test_in_the_linear_gaussian_case_the_update_is_kalmans():
     prior = np.outer(spread, spread) * [[1, 0.4], [0.4, 1]] + 0.1**2 * np.array(
         [[1, 0.5], [0.5, 1]]
     )
-    errors = error_covariance(outlook.series, outlook.seen, [])
+    errors = error_covariance(projection.fit.calibrations, projection.fit.later_surveys, [])
     past = truth.assign(seen=surveys["value"]).query(f"year <= {ASSESSED} and age in (2, 3)")
     log_q = past.eval("log(seen / n) + z / 4").groupby(past["age"]).mean().to_numpy()
-    log_q = log_q + outlook.series["spring", 2].last_error / 2
+    log_q = log_q + projection.fit.calibrations["spring", 2].last_error / 2
     surprise = np.log(surveys["value"].to_numpy()[-2:]) - (log_q + mean - M[1:3] / 4)
     gain = prior @ np.linalg.inv(prior + errors)
 
-    found, stock = outlook.posterior, outlook._stock
+    found, stock = projection.posterior, projection.cohort_model
 
     def cohorts(scores):
-        return jax.numpy.log(age_outlook.run_population(stock, scores[:, None]).numbers[1, 1:3, 0])
+        return jax.numpy.log(run_cohorts(stock, scores[:, None]).numbers[1, 1:3, 0])
 
     slopes = np.asarray(jax.jit(jax.jacrev(cohorts))(found.mode))
     covariance = slopes @ (np.eye(stock.dimension) - found.gain @ found.jacobian) @ slopes.T
     np.testing.assert_allclose(jax.jit(cohorts)(found.mode), mean + gain @ surprise, atol=1e-9)
     np.testing.assert_allclose(covariance, prior - gain @ prior, atol=1e-9)
-    draws = np.log(outlook.in_year(outlook.paths.numbers, ASSESSED + 1)[1:3])
+    draws = np.log(projection.in_year(projection.paths.numbers, ASSESSED + 1)[1:3])
     assert found.effective_size == pytest.approx(PATHS)
     assert (
         abs(draws.mean(axis=1) - mean - gain @ surprise) < 4 * np.sqrt(np.diag(covariance) / PATHS)
@@ -116,13 +131,11 @@ def test_in_the_linear_gaussian_case_the_update_is_kalmans():
 
 
 def test_the_update_has_the_slopes_of_finite_differences():
-    outlook = outlook_of(assessed_stock(ASSESSED + 2, age={"mohns_rho": 0.3}))
-    stock, looks = outlook._stock, outlook._looks(outlook.seen)
+    projection = projection_of(assessed_stock(ASSESSED + 2, age={"mohns_rho": 0.3}))
+    stock, surveys = projection.cohort_model, projection.survey_design(projection.fit.later_surveys)
     point, direction = np.random.default_rng(0).normal(size=(2, stock.dimension))
-    ahead, behind = (
-        age_outlook._linearise(stock, looks, point + h * direction)[0] for h in (1e-6, -1e-6)
-    )
-    slopes = age_outlook._linearise(stock, looks, point)[1] @ direction
+    ahead, behind = (linearise(stock, surveys, point + h * direction)[0] for h in (1e-6, -1e-6))
+    slopes = linearise(stock, surveys, point)[1] @ direction
     np.testing.assert_allclose(slopes, (ahead - behind) / 2e-6, atol=1e-7)
     assert np.abs(slopes[:2]).min() > 1e-3
 
@@ -137,11 +150,11 @@ def test_surveys_pull_a_biased_assessment_towards_the_truth():
     }
     surveys, errors = true_surveys(truth).query(f"year <= {ASSESSED + 2}"), []
     for seen in (surveys.query(f"year <= {ASSESSED}"), surveys):
-        outlook = outlook_of(
+        projection = projection_of(
             assessed_stock(ASSESSED + 2, indices=None, indices_at_age=seen, **keys)
         )
         errors.append(
-            np.log(outlook.history()[ASSESSED + 2] / by_year(truth, SPAWNING)[ASSESSED + 2])
+            np.log(projection.history()[ASSESSED + 2] / by_year(truth, SPAWNING)[ASSESSED + 2])
         )
     assert errors[0].mean() > 0.3 and abs(errors[1].mean()) < errors[0].mean() * 0.75
     assert errors[1].std() < 0.7 * errors[0].std()
@@ -150,7 +163,7 @@ def test_surveys_pull_a_biased_assessment_towards_the_truth():
 def test_a_survey_given_at_age_and_in_total_counts_once():
     surveys = true_surveys(true_stock()).query(f"year <= {ASSESSED + 2}")
     both, ages = (
-        outlook_of(assessed_stock(ASSESSED + 2, indices_at_age=surveys, **keys))
+        projection_of(assessed_stock(ASSESSED + 2, indices_at_age=surveys, **keys))
         for keys in ({}, {"indices": None})
     )
     np.testing.assert_allclose(both.paths.spawning_biomass, ages.paths.spawning_biomass)
@@ -159,17 +172,19 @@ def test_a_survey_given_at_age_and_in_total_counts_once():
 def test_surveys_in_other_units_fail_and_ages_with_no_history_are_noted():
     stock = assessed_stock(ASSESSED + 2)
     indices = stock.indices.assign(value=lambda t: t["value"] * 1000.0 ** (t["year"] > ASSESSED))
-    assert diagnostics(outlook_of(stock))["converged"]
-    assert not diagnostics(outlook_of(stock.replace(indices=indices)))["converged"]
+    assert diagnostics(projection_of(stock))["converged"]
+    assert not diagnostics(projection_of(stock.replace(indices=indices)))["converged"]
     ages = true_surveys(true_stock()).query(f"year == {ASSESSED + 2}")
-    notes = outlook_of(stock.replace(indices_at_age=ages)).record.notes
+    notes = projection_of(stock.replace(indices_at_age=ages)).data.notes
     assert any("Ages 1-4 of 'spring' are left out" in note for note in notes)
 
 
 def test_a_large_year_class_arrives_in_its_year():
     year_class = {"intervention": [{"year": ASSESSED + 2, "multiplier": 3, "log_sd": 0.2}]}
-    outlook = outlook_of(assessed_stock(truth=true_stock(0), age=CERTAIN, forecast=year_class))
-    recruits = np.log(np.asarray(outlook.paths.numbers)[1:4, 0] / 1000)
+    projection = projection_of(
+        assessed_stock(truth=true_stock(0), age=CERTAIN, forecast=year_class)
+    )
+    recruits = np.log(np.asarray(projection.paths.numbers)[1:4, 0] / 1000)
     np.testing.assert_allclose(recruits.mean(axis=1), [0, np.log(3), 0], atol=4 * 0.2 / 100)
     np.testing.assert_allclose(recruits.std(axis=1), [0, 0.2, 0], atol=4 * 0.2 / 141)
 
@@ -185,17 +200,15 @@ def test_recruitment_has_its_autocorrelation_and_covariate():
     stock = dlmodels.Stock(
         numbers_at_age=table, covariates=covariates, forecast={"age": {"recruitment_years": 600}}
     )
-    record = read_data(stock)
-    record = type(record)(**vars(record) | {"known_to": ASSESSED})
-    found = fit_recruits(record, read_base_assessment(stock, None, []))
+    found = fit_recruits(data_of(stock))
     effect, error = found.effects["covariate"]
     assert effect == pytest.approx(-0.4, abs=4 * error) and error < 0.02
     assert found.persistence == pytest.approx(0.6, abs=4 * 0.8 / 600**0.5)
     assert found.mean_sd == pytest.approx(0.5 * 2 / 600**0.5, rel=0.2)
 
     keys = CERTAIN | {"recruitment_sd": 0.5, "recruitment_autocorrelation": 0.6}
-    outlook = outlook_of(assessed_stock(age=keys))
-    logs, last = np.log(np.asarray(outlook.paths.numbers)[:3, 0]), outlook.recruits
+    projection = projection_of(assessed_stock(age=keys))
+    logs, last = np.log(np.asarray(projection.paths.numbers)[:3, 0]), projection.fit.recruits
     for ahead in (1, 2):
         variance = 0.25 * (1 - 0.36**ahead) + (last.mean_sd * (1 - 0.6**ahead)) ** 2
         expected = stats.norm(last.mean + 0.6**ahead * (logs[0, 0] - last.mean), variance**0.5)
@@ -211,12 +224,11 @@ def test_the_bias_prior_follows_its_evidence():
         (2015, 2009, 200),
     ]
     other = assessed_stock(assessments=pd.DataFrame(rows, columns=["vintage", "year", "ssb"]))
-    np.testing.assert_allclose(revisions(other, None), np.log([1.5, 1.5]))
-    np.testing.assert_allclose(revisions(other, Cutoff(2012)), np.log([1.25]))
+    np.testing.assert_allclose(revisions(other.tables, None), np.log([1.5, 1.5]))
+    np.testing.assert_allclose(revisions(other.tables, Cutoff(2012)), np.log([1.25]))
 
     def prior(similar=(), **keys):
-        stock = assessed_stock(age=keys)
-        return bias_prior(stock, read_base_assessment(stock, None, []), None, similar)
+        return bias_prior(assessment_of(assessed_stock(age=keys)), similar)
 
     assert prior()[:4] == (0, 0.25, 0, 0)
     assert prior([[0.4, 0.4], [0.2]]).mean == pytest.approx(-0.2)
@@ -305,9 +317,7 @@ def test_uncertainty_as_draws_a_covariance_or_cvs():
         ({"numbers_uncertainty": triangle}, covariance),
         ({"numbers_at_age": with_cvs}, covariance),
     ):
-        np.testing.assert_allclose(
-            read_base_assessment(assessed_stock(**keys), None, []).covariance, expected
-        )
+        np.testing.assert_allclose(assessment_of(assessed_stock(**keys)).covariance, expected)
 
 
 TABLE = true_stock().query(f"year <= {ASSESSED}").drop(columns="z")
@@ -363,6 +373,4 @@ def test_real_rdat_files_give_asaps_spawning_biomass(shared, file, name):
     folder = shared / "data" / "new-england"
     stock = dlmodels.Stock(numbers_at_age=folder / "as-found" / "asap" / f"{file}.RDAT")
     expected = pd.read_csv(folder / name / "asap_summary.csv")["ssb"]
-    np.testing.assert_allclose(
-        read_base_assessment(stock, None, []).spawning_biomass(), expected, rtol=1e-5
-    )
+    np.testing.assert_allclose(assessment_of(stock).spawning_biomass(), expected, rtol=1e-5)

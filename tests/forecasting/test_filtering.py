@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from dlmodels.dynamics.log_biomass import ProductionTerms, production_reference_points, survival
+from dlmodels.forecasting.projection import PATHS
 from dlmodels.forecasting.state_space import filtering
 from dlmodels.forecasting.state_space.design import standardised
 from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
 from dlmodels.forecasting.state_space.model import StateSpaceModel
-from dlmodels.forecasting.state_space.simulation import PATHS
 from tests.references import state_space as slow
 from tests.references.state_space import FIRST, LAST, surveyed_stock
 
@@ -54,13 +54,13 @@ def assert_normal(draws, mean, sd):
     assert draws.std() == pytest.approx(sd, abs=4 * sd / np.sqrt(2 * PATHS))
 
 
-def assert_matches_dense(record, fit, rows, level_mean, covariance, values, log_q=0.0):
+def assert_matches_dense(data, fit, rows, level_mean, covariance, values, log_q=0.0):
     joint = slow.joint_normal(rows, FIRST, level_mean, covariance, values)
     density, means, sds = slow.conditional(*joint, np.log(rows["value"].to_numpy()[:-1]))
     assert fit.log_likelihood.item() == pytest.approx(density, abs=1e-7)
-    outlook = EnsembleForecast(record, [fit], YEARS, seed=0)
-    assert_normal(outlook.survey("fall", YEARS[-1], 10), means[0], sds[0])
-    history = outlook.history()
+    projection = EnsembleForecast(data, [fit], YEARS, seed=0)
+    assert_normal(projection.survey("fall", YEARS[-1], 10), means[0], sds[0])
+    history = projection.history()
     assert list(history) == list(range(FIRST, YEARS[-1] + 2))
     for draws, mean, sd in zip(history.values(), means[1:], sds[1:], strict=True):
         assert_normal(np.log(draws), mean - log_q, sd)
@@ -69,12 +69,12 @@ def assert_matches_dense(record, fit, rows, level_mean, covariance, values, log_
 @pytest.mark.parametrize("model", LINEAR)
 def test_linear_models_equal_dense_algebra(known_parameters, model):
     stock, values = surveyed_stock(), ERRORS | LINEAR[model]
-    record, fit = known_parameters(stock, model, values)
+    data, fit = known_parameters(stock, model, values)
     count = YEARS[-1] + 2 - FIRST
-    centre = np.log(8.0) if model == "gp" else fit.assumed.rough_first_level
+    centre = np.log(8.0) if model == "gp" else fit.model_priors.rough_first_level
     covariance = slow.level_covariance(count, values, 0)
     rows = survey_rows(stock, values)
-    assert_matches_dense(record, fit, rows, np.full(count, centre), covariance, values)
+    assert_matches_dense(data, fit, rows, np.full(count, centre), covariance, values)
 
 
 def test_assessments_covariates_and_interventions_equal_dense_algebra(known_parameters):
@@ -92,7 +92,7 @@ def test_assessments_covariates_and_interventions_equal_dense_algebra(known_para
         forecast={"intervention": changes, "covariate": {"covariate": {"lag": 2}}},
     )
     values = ERRORS | LINEAR["trend"] | {"q[spring]": 0.002, "effect[covariate]": -0.07}
-    record, fit = known_parameters(stock, "trend", values | {"extra_sd[assessment]": 0.04})
+    data, fit = known_parameters(stock, "trend", values | {"extra_sd[assessment]": 0.04})
 
     past = warmth.loc[:LAST]
     pushes = -0.07 * (warmth[years - 2].to_numpy() - past.mean()) / past.std()
@@ -104,10 +104,10 @@ def test_assessments_covariates_and_interventions_equal_dense_algebra(known_para
         index="assessment", month=1, offset=-np.log(0.002), lasting=np.log(1.04) ** 0.5, noise=0.04
     )
     assert_matches_dense(
-        record,
+        data,
         fit,
         pd.concat([absolute, rows]),
-        fit.assumed.rough_first_level + np.cumsum(pushes) - pushes,
+        fit.model_priors.rough_first_level + np.cumsum(pushes) - pushes,
         slow.level_covariance(len(years), values, jumps),
         values,
         log_q=np.log(0.002),
@@ -133,34 +133,34 @@ def error_sd(row, values):
     return np.hypot(row.log_se, values[f"extra_sd[{row.index}]"])
 
 
-def assert_near_particles(record, fit, found, log_q):
+def assert_near_particles(data, fit, found, log_q):
     """The filter takes each year's state to be normal, so it is near the truth and not on it."""
     total, levels = found
     assert fit.log_likelihood.item() == pytest.approx(total, abs=0.5)
-    ours = EnsembleForecast(record, [fit], YEARS, seed=0).paths.levels[1] - log_q
+    ours = EnsembleForecast(data, [fit], YEARS, seed=0).paths.levels[1] - log_q
     assert ours.mean() == pytest.approx(levels.mean(), abs=0.1 * levels.std())
     assert ours.std() == pytest.approx(levels.std(), rel=0.1)
 
 
 def test_production_is_near_a_particle_filter_and_answers_to_catch(known_parameters):
     stock = surveyed_stock(surplus=lambda biomass: schaefer(biomass, 0) - 1)
-    record, fit = known_parameters(stock, "production", PRODUCTION)
+    data, fit = known_parameters(stock, "production", PRODUCTION)
 
     def density(row, level):
         offset = np.log(0.002 * (1.4 if row.index == "fall" else 1))
         return stats.norm.pdf(np.log(row.value), level + offset, error_sd(row, PRODUCTION))
 
     start = (np.log(0.55 * 9000), 0.12)
-    found = slow.particle_filter(stock.indices, record.catch, start, schaefer, 0.12, density)
-    assert_near_particles(record, fit, found, np.log(0.002))
+    found = slow.particle_filter(stock.indices, data.catch, start, schaefer, 0.12, density)
+    assert_near_particles(data, fit, found, np.log(0.002))
 
-    outlook, catches = EnsembleForecast(record, [fit], YEARS, seed=0), [100.0, 300.0, 0.0]
-    paths = outlook.under(catches)
+    projection, catches = EnsembleForecast(data, [fit], YEARS, seed=0), [100.0, 300.0, 0.0]
+    paths = projection.under(catches)
     for year, catch in zip(YEARS, catches, strict=True):
-        now, following = outlook.biomass(paths, year), outlook.biomass(paths, year + 1)
+        now, following = projection.biomass(paths, year), projection.biomass(paths, year + 1)
         assert_normal(np.log(following / now / schaefer(now, catch)), 0, 0.12)
-    now, following = (outlook.biomass(outlook.paths, year) for year in YEARS[:2])
-    rate = record.catch[LAST] / np.exp(np.log(outlook.biomass(outlook.paths, LAST)).mean())
+    now, following = (projection.biomass(projection.paths, year) for year in YEARS[:2])
+    rate = data.catch[LAST] / np.exp(np.log(projection.biomass(projection.paths, LAST)).mean())
     assert_normal(np.log(following / now / schaefer(now, rate * now)), 0, 0.12)
 
 
@@ -172,7 +172,7 @@ def test_zeros_and_heavy_tails_are_near_a_particle_filter(known_parameters):
     table.loc[table["year"] == 2015, "value"] *= [8, 1]
     stock = surveyed_stock(indices=table)
     values = ERRORS | LINEAR["level"] | {"availability_sd": 0, "outlier_share": 0.1}
-    record, fit = known_parameters(stock, "level", values)
+    data, fit = known_parameters(stock, "level", values)
     limits = table[table["value"] > 0].groupby("index")["value"].min()
 
     def density(row, level):
@@ -181,9 +181,9 @@ def test_zeros_and_heavy_tails_are_near_a_particle_filter(known_parameters):
         sd = error_sd(row, values)
         return 0.9 * curve(seen, level, sd) + 0.1 * curve(seen, level, 3 * sd)
 
-    start = (fit.assumed.rough_first_level, 3)
-    found = slow.particle_filter(table, record.catch, start, lambda b, c: 1, 0.2, density)
-    assert_near_particles(record, fit, found, 0)
+    start = (fit.model_priors.rough_first_level, 3)
+    found = slow.particle_filter(table, data.catch, start, lambda b, c: 1, 0.2, density)
+    assert_near_particles(data, fit, found, 0)
 
 
 @pytest.mark.parametrize("shape", [0.6, 1.0, 1.2, 2.0])
@@ -197,12 +197,12 @@ def test_reference_points_are_the_peak_of_production(shape):
 
 
 def test_gradients_match_finite_differences(known_parameters):
-    record, fit = known_parameters(surveyed_stock(), "production", PRODUCTION)
-    posed = StateSpaceModel(record, fit.assumed)
+    data, fit = known_parameters(surveyed_stock(), "production", PRODUCTION)
+    model = StateSpaceModel(data, fit.model_priors)
     free = {"catch_log_sd": 0.1, "availability_sd": 0.1, "trend_sd": 0.05, "drift": 0.01}
     smooth = {"amplitude": 0.5, "length_scale": 4.0, "mean_index": 7.0}
-    vector = np.hstack([posed.vector(free, 1), posed.vector(free | smooth, 1)])
-    both = jax.jit(jax.value_and_grad(lambda v: filtering.log_likelihood(v, posed.design).sum()))
+    vector = np.hstack([model.vector(free, 1), model.vector(free | smooth, 1)])
+    both = jax.jit(jax.value_and_grad(lambda v: filtering.log_likelihood(v, model.design).sum()))
     gradient = np.asarray(both(vector)[1])
     assert np.count_nonzero(np.any(gradient, axis=1)) >= 17
     for place in zip(*np.nonzero(vector), strict=True):

@@ -10,9 +10,10 @@ from scipy import stats
 
 import dlmodels
 from dlmodels import InputError
+from dlmodels.forecasting.projection import PATHS
+from dlmodels.forecasting.result import state_of
 from dlmodels.forecasting.state_space.combination import mix, weights_from
 from dlmodels.forecasting.state_space.pooling import predictive
-from dlmodels.forecasting.state_space.simulation import PATHS
 from dlmodels.priors.distributions import Normal
 from tests.references import state_space as slow
 from tests.references.state_space import FIRST, LAST, surveyed_stock
@@ -25,14 +26,14 @@ def member(result, model):
 def test_the_posterior_is_that_of_dense_algebra():
     # With hardly any outliers the model is Gaussian, yet shares the default's compiled sampler.
     forecast = dlmodels.forecast(surveyed_stock(forecast={"priors": {"outlier_share": 1e-12}}))
-    fit = next(fit for fit in forecast._state.fits if fit.assumed.model == "level")
+    fit = next(fit for fit in state_of(forecast).fits if fit.model == "level")
     generator, rows, count = np.random.default_rng(0), forecast.stock.indices, 1500
     logs = np.log(pd.DataFrame({name: draws.ravel() for name, draws in fit.draws.items()}))
     proposal = stats.multivariate_t(logs.mean(), 1.5 * logs.cov(), df=5, seed=generator)
     points = pd.DataFrame(proposal.rvs(count), columns=logs.columns)
     log_weights = -proposal.logpdf(points)
     for name in points:
-        keys = fit.assumed.priors[name]
+        keys = fit.model_priors.priors[name]
         log_weights += stats.norm.logpdf(points[name], np.log(keys["median"]), keys["log_sd"])
     fall, years = rows["index"] == "fall", LAST + 2 - FIRST
     for place, point in enumerate(np.exp(points).to_dict("records")):
@@ -43,7 +44,7 @@ def test_the_posterior_is_that_of_dense_algebra():
         )
         rows["noise"] = np.hypot(rows["log_se"], extra)
         levels = (
-            np.full(years, fit.assumed.rough_first_level),
+            np.full(years, fit.model_priors.rough_first_level),
             slow.level_covariance(years, point, 0),
         )
         joint = slow.joint_normal(rows, FIRST, *levels, {"availability_years": 3})

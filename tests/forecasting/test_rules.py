@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dlmodels
-from dlmodels.forecasting.data import Cutoff, read_data
+from dlmodels.forecasting.data import Cutoff
 from dlmodels.forecasting.hindcasting import scores
+from dlmodels.forecasting.reading import read_data
 from dlmodels.forecasting.rules import apply_rules, loess, swept_biomass
+from dlmodels.settings.forecast import SweptArea
 from tests.references.state_space import surveyed_stock
 
 YEARS = np.arange(1980, 2021)
@@ -42,10 +44,11 @@ def test_rules_on_straight_lines():
     assert rules["swept_area"]["catch"] == pytest.approx(rate * january[2020])
     assert not notes
 
+    gear = SweptArea(**GEAR)
     keys = {"swept_area": {"spring": GEAR}, "exploitation_rate": 0.06}
     absolute = rules_for(spring, fall, **keys)[0]["swept_area"]
-    assert absolute["catch"] == pytest.approx(0.06 * swept_biomass(50, GEAR))
-    assert swept_biomass(14.532, GEAR) == pytest.approx(29452, abs=1)  # Georges Bank, DFO, 2010
+    assert absolute["catch"] == pytest.approx(0.06 * swept_biomass(50, gear))
+    assert swept_biomass(14.532, gear) == pytest.approx(29452, abs=1)  # Georges Bank, DFO, 2010
     assert "divide each by its mean" in rules_for(spring, 100 * fall)[1][0]
 
 

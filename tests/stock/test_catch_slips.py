@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import dlmodels
-from dlmodels.forecasting.data import read_data
+from dlmodels.forecasting.reading import read_data
 from dlmodels.stock.catch_slips import catch_slips
 from tests.references.stocks import TOY_CATCH, fitted_stock
 

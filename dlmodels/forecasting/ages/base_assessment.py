@@ -2,36 +2,45 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float, Int
 
 from dlmodels.advice.search import largest_allowed
 from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.dynamics.cohorts import FishingOutcome, Schedules, fish
-from dlmodels.forecasting.data import Cutoff
-from dlmodels.stock.stock import Stock
+from dlmodels.forecasting.data import LEAST_YEARS, Cutoff, Notes, Tables, known_by
+from dlmodels.forecasting.settings import ForecastSettings, given_or
+from dlmodels.settings.forecast import AgeKeys
 
-DEFAULTS = {
-    "correlation": 0.3,
-    "mortality_sd": 0.2,
-    "survival_sd": 0.1,
-    "weight_sd": 0.05,
-    "catch_log_sd": 0.1,
-    "average_years": 3,
-    "recruitment_years": 15,
-    "calibration_years": 20,
-    "spr_target": 0.4,
-}
 OF_ONE_ASSESSMENT = (
     *("cv", "mohns_rho", "bias", "bias_sd", "missing_mortality", "missing_mortality_sd"),
     *("fmsy", "bmsy"),
 )
 """The keys that describe the latest assessment, and no other."""
 
-LEAST_YEARS = 5
 _YOUNGEST_CVS, _OLDER_CV = (0.6, 0.35), 0.25
+
+
+class AgeSettings(NamedTuple):
+    """The keys of [forecast.age] that have fixed defaults."""
+
+    correlation: float = 0.3
+    mortality_sd: float = 0.2
+    survival_sd: float = 0.1
+    weight_sd: float = 0.05
+    catch_log_sd: float = 0.1
+    average_years: int = 3
+    recruitment_years: int = 15
+    calibration_years: int = 20
+    spr_target: float = 0.4
+
+
+def for_another_assessment(keys: AgeKeys) -> AgeKeys:
+    """Less those of `OF_ONE_ASSESSMENT`."""
+    return keys.model_copy(update=dict.fromkeys(OF_ONE_ASSESSMENT))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +49,10 @@ class BaseAssessment:
 
     vintage: int
     rows: pd.DataFrame
-    keys: dict[str, Any]
-    """[forecast.age], with its defaults."""
-    covariance: np.ndarray
+    keys: AgeKeys
+    """Those of [forecast.age] that were given, and that hold for this vintage."""
+    settings: AgeSettings
+    covariance: Float[np.ndarray, "age age"]
     """Of the logs of the last year's numbers."""
     covariance_source: str
     spawning_fraction: float
@@ -53,7 +63,7 @@ class BaseAssessment:
         return int(self.rows["year"].max())
 
     @cached_property
-    def ages(self) -> np.ndarray:
+    def ages(self) -> Int[np.ndarray, " age"]:
         return np.unique(self.rows["age"])
 
     @cached_property
@@ -65,14 +75,14 @@ class BaseAssessment:
         """A column by year and age."""
         return self._wide[name]
 
-    def usual(self, name: str) -> np.ndarray:
+    def usual(self, name: str) -> Float[np.ndarray, " age"]:
         """The recent mean by age, which is taken to go on."""
-        return self.table(name).tail(self.keys["average_years"]).mean().to_numpy()
+        return self.table(name).tail(self.settings.average_years).mean().to_numpy()
 
-    def selectivity(self) -> np.ndarray:
+    def selectivity(self) -> Float[np.ndarray, " age"]:
         """Recent F at age, as a share of its highest."""
         fishing = self.table("f")
-        recent = fishing[fishing.max(axis=1) > 0].tail(self.keys["average_years"]).mean()
+        recent = fishing[fishing.max(axis=1) > 0].tail(self.settings.average_years).mean()
         return (recent / recent.max()).to_numpy()
 
     @cached_property
@@ -95,8 +105,9 @@ class BaseAssessment:
 
     def recruits(self) -> pd.Series:
         """Those of the years that the future is taken to resemble."""
-        return self.table("n").iloc[-self.keys["recruitment_years"] :, 0]
+        return self.table("n").iloc[-self.settings.recruitment_years :, 0]
 
+    @cached_property
     def reference_points(self) -> dict[str, float]:
         """Fmsy and Bmsy as given; or F at the SPR target, and where mean recruitment then leads."""
         mortality, selectivity = self.usual("m"), self.selectivity()
@@ -108,81 +119,98 @@ class BaseAssessment:
             alive[-1] /= -np.expm1(-total[-1])
             return float(np.sum(alive * np.exp(-self.spawning_fraction * total) * output))
 
-        wanted = self.keys["spr_target"] * per_recruit(0)
-        fmsy: Any = self.keys.get("fmsy") or largest_allowed(
+        wanted = self.settings.spr_target * per_recruit(0)
+        fmsy: Any = self.keys.fmsy or largest_allowed(
             lambda f: f < 4 and per_recruit(f) >= wanted, 0.01
         )
-        bmsy = self.keys.get("bmsy") or per_recruit(fmsy) * float(self.recruits().mean())
+        bmsy = self.keys.bmsy or per_recruit(fmsy) * float(self.recruits().mean())
         return {"fmsy": fmsy, "bmsy": bmsy}
 
 
-def _covariance(stock: Stock, last: pd.DataFrame, keys: dict[str, Any]) -> tuple[np.ndarray, str]:
-    vintage, ages = last["vintage"].iloc[0], last["age"].to_numpy()
-    given = stock.tables.get("numbers_uncertainty")
-    if given is not None:
-        vintages = stock.tables["numbers_at_age"]["vintage"]
-        newest = vintages.max()
-        for other in set(given.get("vintage", ())) - set(vintages):
-            raise stock.error(
-                "numbers_uncertainty",
-                f"no assessment has the vintage {other}. The latest is {newest}.",
-            )
-        given = given[given.assign(vintage=given.get("vintage", newest))["vintage"] == vintage]
-    if given is not None and len(given):
-        matrix = given.pivot(index="age", columns="other_age", values="covariance")
-        if not np.array_equal(matrix.index, ages):
-            raise stock.error(
-                "numbers_uncertainty",
-                f"its ages are not those of numbers_at_age. Give all of {ages[0]} to {ages[-1]}.",
-            )
-        return matrix.to_numpy(), "numbers_uncertainty"
-    spread, source = last["log_se"].to_numpy(), "the table's CVs"
-    if np.isnan(spread).any():
-        if not np.isnan(spread).all():
-            raise stock.error("numbers_at_age", "give a CV for all ages of the last year, or none.")
-        cvs = np.ravel(keys.get("cv", [*_YOUNGEST_CVS, _OLDER_CV]))
-        spread = log_sd_of_cv(cvs[np.minimum(np.arange(len(ages)), len(cvs) - 1)])
-        source = "forecast.age.cv" if "cv" in keys else "default CVs"
-    shared = keys["correlation"]
-    return np.outer(spread, spread) * (shared + (1 - shared) * np.eye(len(ages))), source
+def _given_covariance(
+    tables: Tables, settings: ForecastSettings, last: pd.DataFrame
+) -> np.ndarray | None:
+    """From `numbers_uncertainty`, if that has the vintage whose `last` year this is."""
+    given = tables.get("numbers_uncertainty")
+    if given is None:
+        return None
+    vintages, ages = tables["numbers_at_age"]["vintage"], last["age"].to_numpy()
+    given = given.assign(vintage=given.get("vintage", vintages.max()))
+    if unknown := set(given["vintage"]) - set(vintages):
+        raise settings.error(
+            "numbers_uncertainty",
+            f"no assessment has the vintage {min(unknown)}. The latest is {vintages.max()}.",
+        )
+    given = given[given["vintage"] == last["vintage"].iloc[0]]
+    if given.empty:
+        return None
+    matrix = given.pivot(index="age", columns="other_age", values="covariance")
+    if not np.array_equal(matrix.index, ages):
+        raise settings.error(
+            "numbers_uncertainty",
+            f"its ages are not those of numbers_at_age. Give all of {ages[0]} to {ages[-1]}.",
+        )
+    return matrix.to_numpy()
 
 
-def read_base_assessment(stock: Stock, cut: Cutoff | None, notes: list[str]) -> BaseAssessment:
-    """The latest vintage, or the latest that had been made by `cut`."""
-    table = stock.tables.get("numbers_at_age")
+def _log_sds(
+    settings: ForecastSettings, last: pd.DataFrame, keys: AgeKeys, notes: Notes
+) -> tuple[Float[np.ndarray, " age"], str]:
+    """Of the `last` year's numbers, and where they come from."""
+    if last["log_se"].notna().all():
+        return last["log_se"].to_numpy(), "the table's CVs"
+    if last["log_se"].notna().any():
+        raise settings.error("numbers_at_age", "give a CV for all ages of the last year, or none.")
+    cvs, source = np.array([*_YOUNGEST_CVS, _OLDER_CV]), "default CVs"
+    if keys.cv is None:
+        notes.append(
+            f"The numbers at age come with no uncertainty, so they are given CVs of "
+            f"{_YOUNGEST_CVS[0]}, {_YOUNGEST_CVS[1]} and then {_OLDER_CV}."
+        )
+    else:
+        cvs, source = np.ravel(keys.cv), "forecast.age.cv"
+    return log_sd_of_cv(cvs[np.minimum(np.arange(len(last)), len(cvs) - 1)]), source
+
+
+def read_base_assessment(
+    tables: Tables, settings: ForecastSettings, cutoff: Cutoff | None, notes: Notes
+) -> BaseAssessment:
+    """The latest vintage, or the latest that had been made by `cutoff`."""
+    table = tables.get("numbers_at_age")
     if table is None:
-        raise stock.error(
+        raise settings.error(
             "numbers_at_age", 'the age model needs them. Add numbers_at_age = "asap.rdat".'
         )
-    made = table[table["vintage"] <= cut.whole_year] if cut else table
-    if cut and made.empty:
-        raise stock.error(
+    made = known_by(cutoff, table, "vintage")
+    if cutoff and made.empty:
+        raise settings.error(
             "numbers_at_age",
             f"the first assessment is of {table['vintage'].min()}, so there was none in "
-            f"{cut.year}. Add earlier ones, with a vintage column, or choose later origins.",
+            f"{cutoff.year}. Add earlier ones, with a vintage column, or choose later origins.",
         )
-    rows = made[made["vintage"] == made["vintage"].max()]
+    vintage = int(made["vintage"].max())
+    rows = made[made["vintage"] == vintage]
     last = rows[rows["year"] == rows["year"].max()]
     if (
         rows["year"].nunique() < LEAST_YEARS
         or not rows["f"].any()
         or not last.eval("maturity * w_ssb").any()
     ):
-        raise stock.error(
+        raise settings.error(
             "numbers_at_age",
             f"give at least {LEAST_YEARS} years, with some fishing and some mature fish.",
         )
-    keys = DEFAULTS | stock.settings.get("forecast", {}).get("age", {})
-    if last["vintage"].iloc[0] < table["vintage"].max():
-        keys = {key: value for key, value in keys.items() if key not in OF_ONE_ASSESSMENT}
-    fraction = keys.get("spawning_fraction", last["spawning_fraction"].iloc[0])
+    keys = settings.keys.age
+    if vintage < table["vintage"].max():
+        keys = for_another_assessment(keys)
+    own = AgeSettings(**keys.model_dump(include=set(AgeSettings._fields), exclude_none=True))
+    fraction = given_or(keys.spawning_fraction, last["spawning_fraction"].iloc[0])
     if np.isnan(fraction):
         notes.append("Fish are taken to spawn on 1 January. Set forecast.age.spawning_fraction.")
-    covariance, source = _covariance(stock, last, keys)
-    if source == "default CVs":
-        notes.append(
-            f"The numbers at age come with no uncertainty, so they are given CVs of "
-            f"{_YOUNGEST_CVS[0]}, {_YOUNGEST_CVS[1]} and then {_OLDER_CV}."
-        )
-    vintage = int(last["vintage"].iloc[0])
-    return BaseAssessment(vintage, rows, keys, covariance, source, float(np.nan_to_num(fraction)))
+        fraction = 0.0
+    covariance, source = _given_covariance(tables, settings, last), "numbers_uncertainty"
+    if covariance is None:
+        spread, source = _log_sds(settings, last, keys, notes)
+        correlations = own.correlation + (1 - own.correlation) * np.eye(len(last))
+        covariance = np.outer(spread, spread) * correlations
+    return BaseAssessment(vintage, rows, keys, own, covariance, source, float(fraction))

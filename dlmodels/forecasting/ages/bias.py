@@ -1,13 +1,13 @@
 """A prior for the assessment's own bias, from its retrospective pattern or from past revisions."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from jaxtyping import Float, Int
 
 from dlmodels.forecasting.ages.base_assessment import BaseAssessment
-from dlmodels.forecasting.data import Cutoff
-from dlmodels.stock.stock import Stock
+from dlmodels.forecasting.settings import given_or
 
 NO_EVIDENCE = "no evidence"
 _FADING_YEARS, _NOISE = 4.0, 0.2
@@ -25,31 +25,19 @@ class Bias(NamedTuple):
     source: str
 
 
-def fading(assessed: BaseAssessment, years: np.ndarray) -> np.ndarray:
+def fading(assessment: BaseAssessment, years: Int[Any, " *year"]) -> Float[np.ndarray, " *year"]:
     """The share of the last year's bias that earlier years have, since their cohorts are caught."""
-    return np.exp((np.asarray(years) - assessed.year) / _FADING_YEARS)
+    return np.exp((np.asarray(years) - assessment.year) / _FADING_YEARS)
 
 
-def revisions(stock: Stock, cut: Cutoff | None) -> list[float]:
-    """For each vintage in a stock's assessments, the log of its last estimate over the latest's."""
-    table = stock.tables.get("assessments")
-    if table is None or "vintage" not in table:
-        return []
-    table = table[table["vintage"] <= cut.whole_year] if cut else table
-    is_latest = table["vintage"] == table["vintage"].max()
-    ends = table[~is_latest].groupby("vintage").last()
-    ratios = ends["biomass"] / ends["year"].map(table[is_latest].set_index("year")["biomass"])
-    return np.log(ratios.dropna()).tolist()
-
-
-def _from_pattern(rho: float, assessed: BaseAssessment) -> Bias:
+def _from_pattern(rho: float, assessment: BaseAssessment) -> Bias:
     """A retrospective pattern is a sign of deaths that are left out, more than of wrong numbers.
 
     In simulations a rise in M leaves the last numbers too high, and unreported catch too low.
     """
     # A small rho is mostly noise.
     revision = float(np.log1p(rho) ** 3 / (np.log1p(rho) ** 2 + _NOISE**2))
-    most = _MOST_MORTALITIES * float(assessed.usual("m").mean())
+    most = _MOST_MORTALITIES * float(assessment.usual("m").mean())
     mortality = float(np.clip(_MORTALITY_SHARE * revision, -most / 3, most))
     spread = float(np.hypot(_LEAST_SD, _NUMBERS_SD_SHARE * revision))
     source = f"Mohn's rho of {rho:.3g}"
@@ -65,18 +53,15 @@ def _from_revisions(stocks: Sequence[Sequence[float]]) -> Bias:
     return Bias(-float(mean), spread, 0.0, 0.0, source if stocks else NO_EVIDENCE)
 
 
-def bias_prior(
-    stock: Stock, assessed: BaseAssessment, cut: Cutoff | None, similar: Sequence[Sequence[float]]
-) -> Bias:
-    """From the user's keys, from Mohn's rho, or from this and the `similar` stocks' revisions."""
-    keys = assessed.keys
-    rho = keys.get("mohns_rho", assessed.rows["mohns_rho"].iloc[0])
-    others = [one for one in (revisions(stock, cut), *similar) if len(one)]
-    usual = _from_revisions(others) if np.isnan(rho) else _from_pattern(rho, assessed)
+def bias_prior(assessment: BaseAssessment, revisions: Sequence[Sequence[float]]) -> Bias:
+    """From the user's keys, from Mohn's rho, or from the `revisions` of this and other stocks."""
+    keys, revised = assessment.keys, [one for one in revisions if len(one)]
+    rho = given_or(keys.mohns_rho, assessment.rows["mohns_rho"].iloc[0])
+    usual = _from_revisions(revised) if np.isnan(rho) else _from_pattern(rho, assessment)
     return Bias(
-        keys.get("bias", usual.mean),
-        keys.get("bias_sd", usual.sd),
-        keys.get("missing_mortality", usual.mortality),
-        keys.get("missing_mortality_sd", usual.mortality_sd),
-        "forecast.age.bias" if "bias" in keys else usual.source,
+        given_or(keys.bias, usual.mean),
+        given_or(keys.bias_sd, usual.sd),
+        given_or(keys.missing_mortality, usual.mortality),
+        given_or(keys.missing_mortality_sd, usual.mortality_sd),
+        usual.source if keys.bias is None else "forecast.age.bias",
     )

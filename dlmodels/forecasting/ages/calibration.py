@@ -8,23 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 from scipy.special import expit
 
-from dlmodels.forecasting.ages.base_assessment import LEAST_YEARS, BaseAssessment
+from dlmodels.forecasting.ages.base_assessment import BaseAssessment
 from dlmodels.forecasting.ages.bias import fading
-from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.ages.reading import AgeData
+from dlmodels.forecasting.data import LEAST_YEARS, Notes
+from dlmodels.settings.forecast import Intervention
 
 TOTAL = -1
 """In place of an age, for a survey of all ages."""
 
 _PERSISTENCE, _LEAST_EXTRA_SD = 0.5, 0.1
+_WEIGHTS = {"numbers": [], "biomass": ["w_jan1"], "spawning_output": ["w_ssb", "maturity"]}
+"""By a survey's units, the columns that numbers are multiplied by."""
 
 
 class SurveyCalibration(NamedTuple):
     """One survey's total, or one of its ages."""
 
-    sees: np.ndarray
-    """By age: selectivity, times weight if it measures biomass."""
+    sees: Float[np.ndarray, " age"]
+    """Selectivity, times weight if it measures biomass."""
     weighed: bool
     log_q: float
     bias_share: float
@@ -40,81 +45,80 @@ class SurveyCalibration(NamedTuple):
     """The shared error expected in the assessment's last year, which is no news when it lasts."""
 
 
-def _last_error(assessed: BaseAssessment, residuals: pd.Series, shared: float, own: float) -> float:
+Calibrations = dict[tuple[str, int], SurveyCalibration]
+"""By survey, and by age or `TOTAL`."""
+
+
+def _last_error(
+    assessment: BaseAssessment, residuals: pd.Series, shared: float, own: float
+) -> float:
     """From residuals by year, whose own errors have this variance."""
     years = residuals.index.to_numpy(float)
     among = shared * _PERSISTENCE ** np.abs(years[:, None] - years) + own * np.eye(len(years))
-    across = shared * _PERSISTENCE ** (assessed.year - years)
+    across = shared * _PERSISTENCE ** (assessment.year - years)
     return float(across @ np.linalg.solve(among, residuals.to_numpy()))
 
 
-def expected_log_q(series: SurveyCalibration, years_after: int) -> float:
+def expected_log_q(calibration: SurveyCalibration, years_after: int) -> float:
     """With what is left of the last error, this many years after the assessment's last."""
-    return series.log_q + series.last_error * _PERSISTENCE**years_after
+    return calibration.log_q + calibration.last_error * _PERSISTENCE**years_after
 
 
-def _window(
-    record: ForecastData, assessed: BaseAssessment, name: str, rows: pd.DataFrame
-) -> pd.DataFrame:
+def _window(data: AgeData, name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows to calibrate on: recent, assessed, and since any change in catchability."""
-    shifts = [item["year"] for item in record.shifts if item["index"] == name]
-    first = max([assessed.rows["year"].min(), *(year for year in shifts if year <= assessed.year)])
-    first = max(first, assessed.year - assessed.keys["calibration_years"] + 1)
-    return rows[rows["year"].between(first, assessed.year) & (rows["value"] > 0)]
+    assessment, shifts = data.assessment, [item.year for item in data.shifts if item.index == name]
+    first = max(
+        [assessment.rows["year"].min(), *(year for year in shifts if year <= assessment.year)]
+    )
+    first = max(first, assessment.year - assessment.settings.calibration_years + 1)
+    return rows[rows["year"].between(first, assessment.year) & (rows["value"] > 0)]
 
 
-def _alive(assessed: BaseAssessment, rows: pd.DataFrame) -> np.ndarray:
-    """[row, age], at the time of each observation."""
-    numbers, fishing, mortality = (assessed.table(key).loc[rows["year"]] for key in "nfm")
+def _alive(assessment: BaseAssessment, rows: pd.DataFrame) -> Float[np.ndarray, "row age"]:
+    """Numbers at the time of each observation."""
+    numbers, fishing, mortality = (assessment.table(key).loc[rows["year"]] for key in "nfm")
     elapsed = (rows["month"].to_numpy()[:, None] - 1) / 12
     return (numbers * np.exp(-elapsed * (fishing + mortality))).to_numpy()
 
 
-def _selectivities(record: ForecastData, assessed: BaseAssessment, name: str) -> np.ndarray:
+def _selectivities(data: AgeData, name: str) -> Float[np.ndarray, "curve age"]:
     """The one that was given, or logistic curves to choose from."""
-    ages, keys = assessed.ages, record.stock.settings.get("index", {}).get(name, {})
-    if "selectivity" not in keys:
+    ages, keys = data.assessment.ages, data.settings.index(name).selectivity
+    if keys is None:
         middles = np.linspace(ages[0] - 1, (ages[0] + ages[-1]) / 2, 9)
         return expit((ages - middles[:, None]) * max(2 / np.sqrt(len(ages) / 8), 1))
-    given = keys["selectivity"].get("at_age") if isinstance(keys["selectivity"], dict) else None
-    if given is None or np.shape(given) != ages.shape:
-        raise record.stock.error(
+    if keys.at_age is None or len(keys.at_age) != len(ages):
+        raise data.settings.error(
             f"index.{name}.selectivity",
             f"the age model takes {{ at_age = [...] }}, for ages {ages[0]} to {ages[-1]}.",
         )
-    return np.array([given], float)
+    return np.array([keys.at_age], float)
 
 
-def _total(
-    record: ForecastData, assessed: BaseAssessment, name: str, rows: pd.DataFrame
-) -> SurveyCalibration:
-    table = record.stock.tables["indices"]
-    units = table.loc[table["index"] == name, "units"].iloc[0]
-    weights = {"numbers": [], "biomass": ["w_jan1"], "spawning_output": ["w_ssb", "maturity"]}[
-        units
-    ]
-    counted, usual = _alive(assessed, rows), np.ones(len(assessed.ages))
+def _total(data: AgeData, name: str, rows: pd.DataFrame) -> SurveyCalibration:
+    assessment, weights = data.assessment, _WEIGHTS[data.survey_units[name]]
+    counted, usual = _alive(assessment, rows), np.ones(len(assessment.ages))
     for key in weights:
-        counted = counted * assessed.table(key).loc[rows["year"]].to_numpy()
-        usual = usual * assessed.usual(key)
-    curves = _selectivities(record, assessed, name)
+        counted = counted * assessment.table(key).loc[rows["year"]].to_numpy()
+        usual = usual * assessment.usual(key)
+    curves = _selectivities(data, name)
     residuals = np.log(rows["value"].to_numpy()) - np.log(curves @ counted.T + 1e-300)
     best = np.argmin(residuals.var(axis=1))
     sampling = float(np.mean(rows["log_se"] ** 2))
     extra = max(residuals[best].var(ddof=2) - sampling, _LEAST_EXTRA_SD**2)
-    share = float(fading(assessed, rows["year"]).mean())
+    share = float(fading(assessment, rows["year"]).mean())
     sees, count = curves[best] * usual, len(rows)
     log_q, error = residuals[best].mean(), (sampling + extra / 2) / count
     by_year = pd.Series(residuals[best] - log_q, rows["year"])
-    last = _last_error(assessed, by_year, extra / 2, sampling + extra / 2)
+    last = _last_error(assessment, by_year, extra / 2, sampling + extra / 2)
     return SurveyCalibration(
         sees, bool(weights), log_q, share, extra / 2, extra / 2, error, count, last
     )
 
 
-def _by_age(assessed: BaseAssessment, rows: pd.DataFrame) -> dict[int, SurveyCalibration]:
-    place = np.searchsorted(assessed.ages, rows["age"])
-    residual = np.log(rows["value"] / _alive(assessed, rows)[np.arange(len(rows)), place])
+def _by_age(assessment: BaseAssessment, rows: pd.DataFrame) -> dict[int, SurveyCalibration]:
+    place = np.searchsorted(assessment.ages, rows["age"])
+    residual = np.log(rows["value"] / _alive(assessment, rows)[np.arange(len(rows)), place])
     rows = rows.assign(residual=residual)
     residuals = rows.pivot(index="year", columns="age", values="residual")
     residuals = residuals.loc[:, residuals.count() >= LEAST_YEARS]
@@ -122,48 +126,49 @@ def _by_age(assessed: BaseAssessment, rows: pd.DataFrame) -> dict[int, SurveyCal
     pairs = pairs[np.isfinite(pairs)]
     shared = max(float(pairs.mean()) if len(pairs) else 0, _LEAST_EXTRA_SD**2)
     by_year = (residuals - residuals.mean()).mean(axis=1).dropna()
-    last = _last_error(assessed, by_year, shared, max(np.nan_to_num(by_year.var()) - shared, 0))
+    last = _last_error(assessment, by_year, shared, max(np.nan_to_num(by_year.var()) - shared, 0))
     found = {}
     for age, column in residuals.items():
         sampling = float(np.mean(rows.loc[rows["age"] == age, "log_se"] ** 2))
         own, count = max(column.var() - shared - sampling, _LEAST_EXTRA_SD**2), int(column.count())
-        share = float(fading(assessed, column.dropna().index).mean())
-        sees, error = (assessed.ages == age).astype(float), (own + sampling) / count
+        share = float(fading(assessment, column.dropna().index).mean())
+        sees, error = (assessment.ages == age).astype(float), (own + sampling) / count
         found[int(age)] = SurveyCalibration(
             sees, False, column.mean(), share, own, shared, error, count, last
         )
     return found
 
 
-def calibrate(
-    record: ForecastData, assessed: BaseAssessment, at_age: pd.DataFrame, notes: list[str]
-) -> dict[tuple[str, int], SurveyCalibration]:
-    """Each series that has enough years, by its survey and its age or `TOTAL`."""
+def calibrate(data: AgeData, notes: Notes) -> Calibrations:
+    """Each series that has enough years."""
     found = {}
-    for name in record.surveys:
-        rows = _window(record, assessed, name, record.rows(name))
+    for name in data.surveys:
+        rows = _window(data, name, data.rows(name))
         if len(rows) >= LEAST_YEARS:
-            found[name, TOTAL] = _total(record, assessed, name, rows)
-    for name, rows in at_age.groupby("index"):
-        rows = _window(record, assessed, name, rows)
-        found |= {(name, age): one for age, one in _by_age(assessed, rows).items()}
-    for name in sorted({*record.surveys, *at_age["index"]} - {name for name, _ in found}):
-        notes.append(
+            found[name, TOTAL] = _total(data, name, rows)
+    for name, rows in data.surveys_at_age.groupby("index"):
+        by_age = _by_age(data.assessment, _window(data, name, rows))
+        found |= {(name, age): one for age, one in by_age.items()}
+    given = {*data.surveys, *data.surveys_at_age["index"]}
+    for name in sorted(given - {name for name, _ in found}):
+        notes.omit(
             f"Index '{name}' is left out: it needs {LEAST_YEARS} of the assessment's last "
-            f"{assessed.keys['calibration_years']} years, since any change in its catchability."
+            f"{data.assessment.settings.calibration_years} years, since any change in its "
+            "catchability."
         )
     return found
 
 
 def error_covariance(
-    series: dict[tuple[str, int], SurveyCalibration], rows: pd.DataFrame, shifts: list[dict]
-) -> np.ndarray:
+    calibrations: Calibrations, rows: pd.DataFrame, shifts: list[Intervention]
+) -> Float[np.ndarray, "row row"]:
     """Of the errors in the logs of observations, those of their catchabilities included.
 
     `rows` have `index, age, year, log_se`; `shifts` are the changes in catchability to come.
     """
     name, age, year = (rows[key].to_numpy() for key in ("index", "age", "year"))
-    parts = [series[key][4:8] for key in zip(name, age, strict=True)]
+    series = [calibrations[key] for key in zip(name, age, strict=True)]
+    parts = [(x.own_variance, x.shared_variance, x.mean_variance, x.years) for x in series]
     own, shared, of_mean, count = np.reshape(parts, (len(rows), 4)).T
     one_survey = name[:, None] == name
     # A mean of correlated errors is worth this many times fewer years.
@@ -172,6 +177,6 @@ def error_covariance(
     covariance = one_survey * np.sqrt(np.outer(shared, shared)) * lasting
     covariance = covariance + (one_survey & (age[:, None] == age)) * of_mean
     for item in shifts:
-        after = (name == item["index"]) & (year >= item["year"])
-        covariance = covariance + item["log_sd"] ** 2 * np.outer(after, after)
+        after = (name == item.index) & (year >= item.year)
+        covariance = covariance + item.log_sd**2 * np.outer(after, after)
     return covariance + np.diag(own + rows["log_se"].to_numpy(float) ** 2)

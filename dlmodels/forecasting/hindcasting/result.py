@@ -1,13 +1,16 @@
 """The result of a hindcast."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 from dlmodels.forecasting.hindcasting.report import hindcast_report
 from dlmodels.forecasting.hindcasting.summary import HindcastSummary
+from dlmodels.forecasting.state import input_files, similar_files
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
+from dlmodels.stock.stock import Stock
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,7 +24,8 @@ class Hindcast(Result[HindcastSummary]):
 
     summary: HindcastSummary
     tables: dict[str, pd.DataFrame]
-    _inputs: dict[str, bytes] = field(default_factory=dict)
+    _stock: Stock | None = None
+    _similar: Sequence[Stock] = ()
 
     _kind = "hindcast"
 
@@ -30,4 +34,4 @@ class Hindcast(Result[HindcastSummary]):
         return hindcast_report(self.summary, self.tables)
 
     def _other_files(self) -> dict[str, bytes]:
-        return self._inputs
+        return input_files(self._stock, similar_files(self._similar)) if self._stock else {}

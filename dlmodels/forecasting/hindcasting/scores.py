@@ -3,32 +3,33 @@
 import numpy as np
 import pandas as pd
 
-from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.data import ForecastData, scored_log
+from dlmodels.forecasting.projection import ByPath
 from dlmodels.forecasting.rules import smoothed_trend
 
 CASE = ["origin", "index", "year", "month"]
 _LEVELS = {"q025": 0.025, "q10": 0.1, "forecast": 0.5, "q90": 0.9, "q975": 0.975}
 
 
-def crps(draws: np.ndarray, observed: float) -> float:
+def crps(draws: ByPath, observed: float) -> float:
     """The continuous ranked probability score: E|X - y| - E|X - X'| / 2."""
     ranks = (2 * np.arange(len(draws)) + 1) / len(draws) - 1
     return float(np.mean(np.abs(draws - observed)) - np.mean(ranks * np.sort(draws)))
 
 
-def score_draws(draws: np.ndarray, observed: float) -> dict[str, float]:
+def score_draws(draws: ByPath, observed: float) -> dict[str, float]:
     """A distribution's median, its intervals and its CRPS."""
     quantiles = np.quantile(draws, list(_LEVELS.values())).tolist()
     return dict(zip(_LEVELS, quantiles, strict=True)) | {"crps": crps(draws, observed)}
 
 
-def baselines(record: ForecastData, name: str, years: list[int]) -> dict[str, list[float]]:
+def baselines(data: ForecastData, name: str, years: list[int]) -> dict[str, list[float]]:
     """Each simple rule's forecasts of one survey, from its own values. A zero is half its limit.
 
     Where the smooth gives no trend, the last value stands in.
     """
-    rows = record.rows(name)
-    logs = (rows["log_value"] - np.log(2) * rows["zero"]).groupby(rows["year"]).mean()
+    rows = data.rows(name)
+    logs = scored_log(rows["log_value"], rows["zero"]).groupby(rows["year"]).mean()
     last, trend = logs.iloc[-1], smoothed_trend(rows.groupby("year")["value"].mean())
     line = [last] * len(years)
     if trend is not None and trend[0].iloc[-1] > 0:

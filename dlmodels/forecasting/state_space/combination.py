@@ -3,20 +3,22 @@
 from collections.abc import Sequence
 
 import numpy as np
+from jaxtyping import Float
 
-from dlmodels.forecasting.data import ForecastData
-from dlmodels.forecasting.state_space.equations import OUTLIER_SCALE
-from dlmodels.forecasting.state_space.simulation import PATHS, Paths, Simulator
+from dlmodels.forecasting.projection import PATHS
+from dlmodels.forecasting.state_space.simulation import Paths, Simulator
+
+ByModel = Float[np.ndarray, " model"]
 
 
-def past_rmse(simulators: Sequence[Simulator]) -> np.ndarray:
+def past_rmse(simulators: Sequence[Simulator]) -> ByModel:
     """Each model's error on the past forecasts that all of them could make; NaN if none."""
     errors = np.stack([simulator.past_errors().ravel() for simulator in simulators])
     shared = errors[:, np.isfinite(errors).all(axis=0)]
     return np.sqrt(np.mean(shared**2, axis=1)) if shared.size else np.full(len(errors), np.nan)
 
 
-def weights_from(rmse: np.ndarray) -> np.ndarray:
+def weights_from(rmse: ByModel) -> ByModel:
     """Inversely proportional to the mean squared error.
 
     Sharper weights forecast worse: twenty years of overlapping errors say little about which model
@@ -28,26 +30,12 @@ def weights_from(rmse: np.ndarray) -> np.ndarray:
     return weights / weights.sum()
 
 
-def mix(arrays: Sequence[np.ndarray], weights: np.ndarray) -> np.ndarray:
+def mix(arrays: Sequence[np.ndarray], weights: ByModel) -> np.ndarray:
     """A share of the paths of each, on the last axis."""
     edges = np.rint(np.cumsum([0, *weights]) / np.sum(weights) * PATHS).astype(int)
     parts = [array[..., edges[i] : edges[i + 1]] for i, array in enumerate(arrays)]
     return np.concatenate(parts, axis=-1)
 
 
-def mix_paths(paths: Sequence[Paths], weights: np.ndarray) -> Paths:
+def mix_paths(paths: Sequence[Paths], weights: ByModel) -> Paths:
     return Paths(*(mix(arrays, weights) for arrays in zip(*paths, strict=True)))
-
-
-def survey_draws(
-    record: ForecastData, paths: Paths, name: str, year: int, month: float, seed: int
-) -> np.ndarray:
-    """The log of a future observation, with the survey's recent sampling error."""
-    row, series = year - record.last_observed, record.series.index(name)
-    fraction = (month - 1) / 12
-    level = (1 - fraction) * paths.levels[row] + fraction * paths.levels[row + 1]
-    log_se = record.usual_log_se(name)
-    generator = np.random.default_rng([seed, 3, year, series])
-    errors = generator.standard_normal(PATHS) * np.hypot(log_se, paths.extra_sd[series])
-    errors *= np.where(generator.random(PATHS) < paths.outlier_share, OUTLIER_SCALE, 1)
-    return level + paths.offsets[row, series] + errors

@@ -4,86 +4,90 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlmodels.forecasting.data import ForecastData, model_words
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import USES_CATCH
-from dlmodels.forecasting.state_space.combination import (
-    mix,
-    mix_paths,
-    past_rmse,
-    survey_draws,
-    weights_from,
-)
+from dlmodels.forecasting.projection import PATHS, ByPath, Projection
+from dlmodels.forecasting.state_space.combination import mix, mix_paths, past_rmse, weights_from
+from dlmodels.forecasting.state_space.equations import OUTLIER_SCALE
 from dlmodels.forecasting.state_space.fitting import Fit
 from dlmodels.forecasting.state_space.priors import has_absolute_scale
 from dlmodels.forecasting.state_space.simulation import Paths, Simulator
 from inference.devices import map_threads
 
 
-def is_default(record: ForecastData) -> bool:
-    """Whether the user left the choice of models to the package."""
-    return "combination" in map(str.lower, model_words(record.stock))
+class EnsembleForecast(Projection[Paths]):
+    """A mixture of the members' paths.
 
-
-class EnsembleForecast:
-    """Forecasts to the end of `years`, in which the catch is to be chosen. It needs float64."""
+    Args:
+        by_default: whether the package chose the members.
+        log_weights: of each fit's draws, if the data have changed since it was made.
+    """
 
     def __init__(
         self,
-        record: ForecastData,
+        data: ForecastData,
         fits: Sequence[Fit],
         years: range,
         seed: int,
+        by_default: bool = False,
         log_weights: Sequence[np.ndarray | None] | None = None,
     ) -> None:
-        self.record, self.years, self.seed = record, years, seed
+        self.data, self.years, self.seed = data, years, seed
         pairs = zip(fits, log_weights or [None] * len(fits), strict=True)
-        self.members = [Simulator(record, fit, seed, logs) for fit, logs in pairs]
+        self.members = [Simulator(data, fit, years[-1], seed, logs) for fit, logs in pairs]
         self.rmse = past_rmse(self.members)
-        models = [member.model for member in self.members]
+        models = [fit.model for fit in fits]
         self._earned = weights_from(self.rmse)
         # On real stocks, whose productivity changes, the production model forecasts too high.
-        by_default = len(models) > 1 and is_default(record)
-        advises_only = [by_default and model in USES_CATCH for model in models]
+        advises_only = [by_default and len(models) > 1 and model in USES_CATCH for model in models]
         self.weights = np.where(advises_only, 0, self._earned)
         self.weights /= self.weights.sum()
-        self._futures = [member.future(years[-1]) for member in self.members]
-        self.member_paths = [future.run() for future in self._futures]
+        self.member_paths = [member.run() for member in self.members]
         self.paths = mix_paths(self.member_paths, self.weights)
         self.model = models[0] if len(models) == 1 else "combination"
-        self._responsive = [place for place, model in enumerate(models) if model in USES_CATCH]
-        self.advisers = tuple(models[place] for place in self._responsive)
-        """The members that answer to catch. The others would make any catch look harmless."""
-        self.absolute = has_absolute_scale(record) or models == ["production"]
+        self._using_catch = [place for place, model in enumerate(models) if model in USES_CATCH]
+        self.catch_models = tuple(models[place] for place in self._using_catch)
+        self.absolute = has_absolute_scale(data) or models == ["production"]
 
     def under(self, catches: Sequence[float]) -> Paths:
-        """The paths with these catches in `years`."""
-        paths = [self._futures[place].run(catches) for place in self._responsive]
-        return mix_paths(paths, self._earned[self._responsive])
+        paths = [self.members[place].run(catches) for place in self._using_catch]
+        return mix_paths(paths, self._earned[self._using_catch])
 
-    def further_risks(self, paths: Paths, year: int) -> dict[str, float]:
-        """There are none beyond decline and the threshold."""
-        return {}
+    def paths_by_model(self) -> dict[str, Paths]:
+        pairs = zip(self.members, self.member_paths, strict=True)
+        return {self.model: self.paths} | {member.fit.model: paths for member, paths in pairs}
 
-    def survey(self, name: str, year: int, month: float, paths: Paths | None = None) -> np.ndarray:
-        """Draws of the log of a future observation."""
-        return survey_draws(self.record, paths or self.paths, name, year, month, self.seed)
+    def survey(self, name: str, year: int, month: float, paths: Paths | None = None) -> ByPath:
+        """The log of a future observation, with the survey's recent sampling error."""
+        data, paths = self.data, paths or self.paths
+        row, series = year - data.last_observed, data.series.index(name)
+        fraction = (month - 1) / 12
+        level = (1 - fraction) * paths.levels[row] + fraction * paths.levels[row + 1]
+        generator = np.random.default_rng([self.seed, 3, year, series])
+        error_sd = np.hypot(data.usual_log_se(name), paths.extra_sd[series])
+        errors = generator.standard_normal(PATHS) * error_sd
+        errors *= np.where(generator.random(PATHS) < paths.outlier_share, OUTLIER_SCALE, 1)
+        return level + paths.offsets[row, series] + errors
 
-    def biomass(self, paths: Paths, year: int) -> np.ndarray:
-        """At the start of a year: in units of catch if `absolute`, else of the reference survey."""
-        return np.exp(paths.levels[year - self.record.last_observed] - self.absolute * paths.log_q)
+    def biomass(self, paths: Paths, year: int) -> ByPath:
+        """At the start of the year."""
+        return self._biomass(paths.levels[year - self.data.last_observed], paths)
 
-    def history(self) -> dict[int, np.ndarray]:
-        """Draws of `biomass` in each year from the first, by the members that had begun."""
+    def _biomass(self, levels: np.ndarray, paths: Paths) -> np.ndarray:
+        return np.exp(levels - paths.log_q if self.absolute else levels)
+
+    def history(self) -> dict[int, ByPath]:
+        """A past year mixes the members that had begun by then."""
         found: dict[int, dict[int, np.ndarray]] = {}
         places = np.flatnonzero(self.weights).tolist()
         smoothed = map_threads(lambda place: self.members[place].history(), places)
         for place, (years, levels) in zip(places, smoothed, strict=True):
-            values = np.exp(levels - self.absolute * self.member_paths[place].log_q)
+            values = self._biomass(levels, self.member_paths[place])
             for year, draws in zip(years.tolist(), values, strict=True):
                 found.setdefault(year, {})[place] = draws
         past = {
             year: mix(list(draws.values()), self.weights[list(draws)])
             for year, draws in sorted(found.items())
         }
-        later = range(self.record.last_observed, self.years[-1] + 2)
+        later = range(self.data.last_observed, self.years[-1] + 2)
         return past | {year: self.biomass(self.paths, year) for year in later}

@@ -6,8 +6,15 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jaxtyping import Bool, Float, Int
 
-from dlmodels.dynamics.log_biomass import LinearTransition, ProductionTerms, damped_trend, matern
+from dlmodels.dynamics.log_biomass import (
+    ByDraw,
+    LinearTransition,
+    ProductionTerms,
+    damped_trend,
+    matern,
+)
 
 SWITCHED_OFF = {
     "process_sd": 0.0,
@@ -37,38 +44,37 @@ SCALE_KINDS = ("q", "harvest_rate", "unfished_index", "ratio")
 """A series' scale is its q; for the reference survey, the stock's usual harvest rate or q K; or,
 for another survey, its q over the reference's."""
 
-Values = Any
-"""An array: NumPy's where it is built, and JAX's inside compiled code."""
+ParameterVector = Float[Any, "parameter draw"]
 
 OUTLIER_SCALE = 3.0
 _VAGUE_VARIANCE = 9.0
 
 
 class Forcing(NamedTuple):
-    """What acts on the stock, with years on the first axis."""
+    """What acts on the stock, in some years or in one."""
 
-    catch: Values
-    catch_known: Values
+    catch: Float[Any, " *year"]
+    catch_known: Bool[Any, " *year"]
     """Where it is not, the last harvest rate goes on."""
-    covariates: Values
-    covariate_variances: Values
-    jump: Values
-    jump_variance: Values
-    shifted: Values
-    """[year, series, shift]: 1 once a shift in catchability applies."""
+    covariates: Float[Any, "*year covariate"]
+    covariate_variances: Float[Any, "*year covariate"]
+    jump: Float[Any, " *year"]
+    jump_variance: Float[Any, " *year"]
+    shifted: Float[Any, "*year series shift"]
+    """1 once a shift in catchability applies."""
 
 
 class SurveyObservations(NamedTuple):
-    """The observations, as [year, place]."""
+    """Each year's observations in order of time, padded to the same number of places."""
 
-    seen: Values
-    series: Values
-    fraction: Values
+    seen: Bool[Any, "year place"]
+    series: Int[Any, "year place"]
+    fraction: Float[Any, "year place"]
     """Of the year gone by."""
-    log_value: Values
+    log_value: Float[Any, "year place"]
     """For a zero, that of the limit which it lies under."""
-    zero: Values
-    log_se: Values
+    zero: Bool[Any, "year place"]
+    log_se: Float[Any, "year place"]
 
 
 @jax.tree_util.register_dataclass
@@ -76,39 +82,39 @@ class SurveyObservations(NamedTuple):
 class Design:
     """Everything but the parameters. All models of a stock have the same shapes."""
 
-    active: Values
+    active: Bool[Any, " year"]
     """False in the years, at the start, that pad the arrays."""
-    years: Forcing
-    sightings: SurveyObservations
-    scale_kinds: Values
-    is_assessment: Values
-    rough_first_level: Values
+    forcing: Forcing
+    observations: SurveyObservations
+    scale_kinds: Int[Any, " series"]
+    is_assessment: Bool[Any, " series"]
+    rough_first_level: Float[Any, ""]
     has_zeros: bool = field(metadata={"static": True})
     heavy_tails: bool = field(metadata={"static": True})
 
 
 class StateSpaceParameters(NamedTuple):
-    """The parameters as the equations use them, with draws on the last axis."""
+    """The parameters as the equations use them."""
 
-    growth: ProductionTerms
-    wander: LinearTransition
-    first_level: Array
-    first_variance: Array
-    drift: Array
-    catch_log_sd: Array
-    availability_sd: Array
-    persistence: Array
-    outlier_share: Array
-    offsets: Array
-    extra_sd: Array
-    effects: Array
-    log_shifts: Array
+    production: ProductionTerms
+    transition: LinearTransition
+    first_level: ByDraw
+    first_variance: ByDraw
+    drift: ByDraw
+    catch_log_sd: ByDraw
+    availability_sd: ByDraw
+    persistence: ByDraw
+    outlier_share: ByDraw
+    offsets: Float[Array, "series draw"]
+    extra_sd: Float[Array, "series draw"]
+    effects: Float[Array, "covariate draw"]
+    log_shifts: Float[Array, "shift draw"]
 
 
-def unpack(vector: Array, design: Design) -> StateSpaceParameters:
-    """The terms for parameters of shape [parameter, draw]."""
+def unpack(vector: ParameterVector, design: Design) -> StateSpaceParameters:
+    """The parameters that a vector holds."""
     named = dict(zip(SWITCHED_OFF, vector, strict=False))
-    kinds, covariates = design.scale_kinds, design.years.covariates.shape[1]
+    kinds, covariates = design.scale_kinds, design.forcing.covariates.shape[1]
     edges = [len(kinds), 2 * len(kinds), 2 * len(kinds) + covariates]
     scales, extra_sd, effects, shifts = jnp.split(vector[len(named) :], edges)
     q = scales[0] / jnp.where(
@@ -118,22 +124,26 @@ def unpack(vector: Array, design: Design) -> StateSpaceParameters:
     )
     relative = (kinds == SCALE_KINDS.index("ratio"))[:, None]
     offsets = jnp.log(jnp.where(relative, scales, scales / q)).at[0].set(0)
-    growth = ProductionTerms(
+    production = ProductionTerms(
         q, q * named["catch_per_index"], named["r"], named["shape"], jnp.log(q * named["k"])
     )
     smooth, bounded = named["amplitude"] > 0, named["r"] > 0
-    wander = jax.tree.map(
+    transition = jax.tree.map(
         lambda first, second: jnp.where(smooth, first, second),
         matern(jnp.log(named["mean_index"]), named["amplitude"], named["length_scale"]),
         damped_trend(named["process_sd"], named["trend_sd"], named["trend_years"]),
     )
-    from_status = growth.unfished_level + jnp.log(named["initial_status"])
+    from_status = production.unfished_level + jnp.log(named["initial_status"])
     return StateSpaceParameters(
-        growth,
-        wander,
-        jnp.where(smooth, wander.centre, jnp.where(bounded, from_status, design.rough_first_level)),
+        production,
+        transition,
         jnp.where(
-            smooth, named["amplitude"] ** 2, jnp.where(bounded, wander.noise[0], _VAGUE_VARIANCE)
+            smooth, transition.centre, jnp.where(bounded, from_status, design.rough_first_level)
+        ),
+        jnp.where(
+            smooth,
+            named["amplitude"] ** 2,
+            jnp.where(bounded, transition.noise[0], _VAGUE_VARIANCE),
         ),
         named["drift"],
         named["catch_log_sd"],
@@ -147,13 +157,13 @@ def unpack(vector: Array, design: Design) -> StateSpaceParameters:
     )
 
 
-def forcing(terms: StateSpaceParameters, year: Forcing) -> tuple[Array, Array]:
+def forced_change(parameters: StateSpaceParameters, year: Forcing) -> tuple[ByDraw, ByDraw]:
     """The mean and variance that drift, covariates and interventions add to a year's change."""
-    mean = jnp.sum(year.covariates[:, None] * terms.effects, axis=0)
-    variance = jnp.sum(year.covariate_variances[:, None] * terms.effects**2, axis=0)
-    return terms.drift + year.jump + mean, year.jump_variance + variance
+    mean = jnp.sum(year.covariates[:, None] * parameters.effects, axis=0)
+    variance = jnp.sum(year.covariate_variances[:, None] * parameters.effects**2, axis=0)
+    return parameters.drift + year.jump + mean, year.jump_variance + variance
 
 
-def offsets_in(terms: StateSpaceParameters, year: Forcing) -> Array:
-    """Each series' expected log value less the level, as [series, draw]."""
-    return terms.offsets + jnp.sum(year.shifted[:, :, None] * terms.log_shifts, axis=1)
+def offsets_in(parameters: StateSpaceParameters, year: Forcing) -> Float[Array, "series draw"]:
+    """Each series' expected log value less the level."""
+    return parameters.offsets + jnp.sum(year.shifted[:, :, None] * parameters.log_shifts, axis=1)

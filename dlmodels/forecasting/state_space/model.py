@@ -1,8 +1,8 @@
 """A model as a sampler sees it.
 
-Normal and lognormal priors are stretches of one standard normal vector, so their centres, their
-spreads and which parameters are free are all data. The models of a combination then share one
-compiled sampler, and compiling is most of a first forecast's time.
+Parameters with normal and lognormal priors are non-centred: they are made from one standard normal
+vector, so their centres, their spreads and which of them are free are all data. The models of a
+combination then share one compiled sampler, and compiling is most of a first forecast's time.
 """
 
 import math
@@ -14,15 +14,16 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro.distributions as dist
 from jax import Array
+from jaxtyping import Float, Int
 
 import inference
 from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.state_space import filtering
 from dlmodels.forecasting.state_space.design import build_design, vector_names
-from dlmodels.forecasting.state_space.equations import SWITCHED_OFF, Design
-from dlmodels.forecasting.state_space.priors import InverseGamma, ModelPriors, distribution
+from dlmodels.forecasting.state_space.equations import SWITCHED_OFF, Design, ParameterVector
+from dlmodels.forecasting.state_space.priors import InverseGamma, ModelPriors
 from dlmodels.priors.densities import numpyro_prior
-from dlmodels.priors.distributions import Fixed, LogNormal, Normal
+from dlmodels.priors.distributions import Fixed, LogNormal, Normal, Prior
 
 _STANDARD = "standard"
 
@@ -38,15 +39,16 @@ class _NonCentred(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """`sources` says where each entry of the vector is, among the fixed, stretched and others."""
+    """How a sampler's draws become the vector of parameters."""
 
-    fixed: np.ndarray
-    stretches: np.ndarray
-    """[field of a stretch, place in the standard vector]"""
-    sources: np.ndarray
+    fixed: Float[np.ndarray, " parameter"]
+    non_centred: Float[np.ndarray, "field standard"]
+    """The fields of `_NonCentred`, for each place in the standard vector."""
+    sources: Int[np.ndarray, " parameter"]
+    """Where each is among the fixed values, the non-centred ones and the others, in that order."""
 
 
-def _stretch(prior: object) -> _NonCentred | None:
+def _non_centred(prior: Prior | InverseGamma) -> _NonCentred | None:
     if isinstance(prior, InverseGamma):
         # A lognormal stands in, and the likelihood makes up the difference.
         centre = np.clip(math.sqrt(prior.scale / prior.shape), 0.02, 0.2)
@@ -57,15 +59,17 @@ def _stretch(prior: object) -> _NonCentred | None:
     return None
 
 
-def stretched_count(assumed: ModelPriors) -> int:
+def non_centred_count(priors: ModelPriors) -> int:
     """How long a model's standard vector must be."""
-    return sum(_stretch(distribution(*item)) is not None for item in assumed.priors.items())
+    return sum(_non_centred(prior) is not None for prior in priors.distributions.values())
 
 
-def _log_likelihood(parameters: dict[str, Array], data: tuple[Layout, Design]) -> Array:
+def _log_likelihood(
+    parameters: dict[str, Array], data: tuple[Layout, Design]
+) -> Float[Array, " draw"]:
     layout, design = data
     scores = parameters[_STANDARD].T
-    centre, spread, logged, shape, scale = layout.stretches[:, :, None]
+    centre, spread, logged, shape, scale = layout.non_centred[:, :, None]
     linear = centre + spread * scores
     values = jnp.where(logged, jnp.exp(linear * logged), linear)
     others = [parameters[name][None] for name in sorted(parameters) if name != _STANDARD]
@@ -76,26 +80,35 @@ def _log_likelihood(parameters: dict[str, Array], data: tuple[Layout, Design]) -
 
 
 class StateSpaceModel:
-    """One model of one record, with a standard vector of at least `length`."""
+    """One model of one stock, with a standard vector of at least `length`."""
 
-    def __init__(self, record: ForecastData, assumed: ModelPriors, length: int = 1) -> None:
-        priors = {name: distribution(name, keys) for name, keys in assumed.priors.items()}
-        self._stretches = {n: one for n, p in priors.items() if (one := _stretch(p)) is not None}
-        free = [name for name, prior in priors.items() if not isinstance(prior, Fixed)]
-        self._others = [name for name in free if name not in self._stretches]
-        self._names = vector_names(record, assumed)
-        fixed = {name: prior.value for name, prior in priors.items() if isinstance(prior, Fixed)}
-        self._fixed = np.array([(SWITCHED_OFF | fixed).get(n or "", 1.0) for n in self._names])
-        self._priors, self._length = priors, max(length, len(self._stretches))
-        self.design = build_design(record, assumed)
+    def __init__(self, data: ForecastData, priors: ModelPriors, length: int = 1) -> None:
+        self._priors = priors.distributions
+        self._non_centred: dict[str, _NonCentred] = {}
+        self._others: list[str] = []
+        fixed = dict(SWITCHED_OFF)
+        for name, prior in self._priors.items():
+            if isinstance(prior, Fixed):
+                fixed[name] = prior.value
+            elif form := _non_centred(prior):
+                self._non_centred[name] = form
+            else:
+                self._others.append(name)
+        self._names = vector_names(data, priors)
+        self._fixed = np.array([fixed.get(name, 1.0) for name in self._names])
+        self._length = max(length, len(self._non_centred))
+        self.design = build_design(data, priors)
 
     def target(self) -> inference.Target:
         """The priors and the filter's likelihood."""
-        spare = self._length - len(self._stretches)
-        places = [*[""] * len(self._names), *self._stretches, *[""] * spare, *self._others]
-        sources = [places.index(n) if n in places else i for i, n in enumerate(self._names)]
-        stretches = np.array([*self._stretches.values(), *[_NonCentred()] * spare])
-        layout = Layout(self._fixed, stretches.T, np.array(sources))
+        spare = self._length - len(self._non_centred)
+        places = [None] * len(self._names) + [*self._non_centred] + [None] * spare + self._others
+        sources = [
+            places.index(name) if name in places else place
+            for place, name in enumerate(self._names)
+        ]
+        non_centred = np.array([*self._non_centred.values(), *[_NonCentred()] * spare])
+        layout = Layout(self._fixed, non_centred.T, np.array(sources))
         with jax.enable_x64(True):
             priors = {
                 f"other {place:03}": numpyro_prior(self._priors[name])  # type: ignore[arg-type]
@@ -104,15 +117,15 @@ class StateSpaceModel:
             priors[_STANDARD] = dist.Normal(np.zeros(self._length), 1.0)
         return inference.Target(priors, _log_likelihood, (layout, self.design), batched=True)
 
-    def named(self, draws: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """A sampler's draws as the free parameters, each [chain, draw]."""
+    def named(self, draws: Mapping[str, np.ndarray]) -> dict[str, Float[np.ndarray, "chain draw"]]:
+        """A sampler's draws as the free parameters."""
         values = {name: draws[f"other {place:03}"] for place, name in enumerate(self._others)}
-        for place, (name, stretch) in enumerate(self._stretches.items()):
-            linear = stretch.centre + stretch.spread * draws[_STANDARD][..., place]
-            values[name] = np.exp(linear) if stretch.logged else linear
+        for place, (name, form) in enumerate(self._non_centred.items()):
+            linear = form.centre + form.spread * draws[_STANDARD][..., place]
+            values[name] = np.exp(linear) if form.logged else linear
         return {name: values[name] for name in self._priors if name in values}
 
-    def vector(self, named: Mapping[str, np.ndarray], count: int) -> np.ndarray:
-        """All the parameters as [parameter, draw], given `count` draws of the free ones."""
+    def vector(self, named: Mapping[str, np.ndarray], count: int) -> ParameterVector:
+        """All the parameters, given `count` draws of the free ones."""
         pairs = zip(self._names, self._fixed, strict=True)
-        return np.stack([np.broadcast_to(named.get(n or "", x), count) for n, x in pairs])
+        return np.stack([np.broadcast_to(named.get(name, fixed), count) for name, fixed in pairs])

@@ -6,12 +6,22 @@ default comes back. A stock's likelihood of (mu, tau) is its own posterior, rewe
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
+from dlmodels.forecasting.names import ASSESSMENT
+from dlmodels.forecasting.settings import ForecastSettings
 from dlmodels.forecasting.state_space.fitting import Fit
-from dlmodels.forecasting.state_space.priors import FORECAST_PARAMETERS, distribution
+from dlmodels.forecasting.state_space.priors import (
+    FORECAST_PARAMETERS,
+    ModelPriors,
+    complete_prior,
+    distribution,
+    kind_of,
+    rounded,
+)
 from dlmodels.priors.distributions import LogNormal, Normal
 from dlmodels.priors.specification import Keys
 
@@ -43,28 +53,43 @@ def predictive(default: Normal, stocks: Sequence[tuple[np.ndarray, Normal]]) -> 
     return Normal(mean, float(np.sqrt(np.sum(weights * ((mu - mean) ** 2 + tau**2)))))
 
 
-def _as_normal(prior: object) -> Normal | None:
-    normal = prior.logarithm() if isinstance(prior, LogNormal) else prior
-    return normal if isinstance(normal, Normal) else None
+def _poolable(priors: ModelPriors, kind: str) -> list[str]:
+    """A model's parameters of one kind. Each survey has an `extra_sd`."""
+    names = [name for name in priors.priors if kind_of(name) == kind]
+    return [name for name in names if name != f"extra_sd[{ASSESSMENT}]"]
 
 
-def pool(fits: Sequence[Fit]) -> dict[str, Keys]:
-    """Priors for one model, from its fits to other stocks. Each survey counts for `extra_sd`."""
-    pooled: dict[str, Keys] = {}
+def _pooled_prior(kind: str, fits: Sequence[Fit]) -> Keys | None:
+    """From the fits whose prior was of the default's family, if there are any."""
+    default = distribution(kind, FORECAST_PARAMETERS[kind].default)
+    assert isinstance(default, LogNormal | Normal)
+    stocks = []
+    for fit in fits:
+        for name in _poolable(fit.model_priors, kind):
+            prior = fit.model_priors.distributions[name]
+            if isinstance(prior, LogNormal | Normal) and type(prior) is type(default):
+                draws = fit.draws[name].ravel()
+                draws = draws[:: max(len(draws) // _MOST_DRAWS, 1)]
+                if isinstance(prior, LogNormal):
+                    draws, prior = np.log(draws), prior.logarithm()
+                stocks.append((draws, prior))
+    if not stocks:
+        return None
+    if isinstance(default, Normal):
+        found = predictive(default, stocks)
+        return {"dist": "normal", "mean": rounded(found.mean), "sd": rounded(found.sd)}
+    found = predictive(default.logarithm(), stocks)
+    return {"dist": "lognormal", "median": rounded(np.exp(found.mean)), "log_sd": rounded(found.sd)}
+
+
+def pool(own: ModelPriors, settings: ForecastSettings, similar: Sequence[Fit]) -> ModelPriors:
+    """A model's priors, with what its fits to `similar` stocks say in place of the defaults."""
+    fits = [fit for fit in similar if fit.model == own.model]
+    priors, sources = dict(own.priors), dict(own.sources)
     for kind in POOLED:
-        default = distribution(kind, FORECAST_PARAMETERS[kind].default)
-        logged, stocks = isinstance(default, LogNormal), []
-        for fit in fits:
-            for name in [name for name in fit.draws if name.split("[")[0] == kind]:
-                prior = distribution(name, fit.assumed.priors[name])
-                normal, draws = _as_normal(prior), fit.draws[name].ravel()
-                if normal and type(prior) is type(default) and name != "extra_sd[assessment]":
-                    draws = draws[:: max(len(draws) // _MOST_DRAWS, 1)]
-                    stocks.append((np.log(draws) if logged else draws, normal))
-        if stocks and (start := _as_normal(default)):
-            found = predictive(start, stocks)
-            centre, spread = (np.exp(found.mean) if logged else found.mean), found.sd
-            keys = ("lognormal", "median", "log_sd") if logged else ("normal", "mean", "sd")
-            rounded = (float(f"{value:.4g}") for value in (centre, spread))
-            pooled[kind] = {"dist": keys[0], **dict(zip(keys[1:], rounded, strict=True))}
-    return pooled
+        if pooled := _pooled_prior(kind, fits):
+            for name in _poolable(own, kind):
+                priors[name] = complete_prior(settings, name, pooled)
+                if sources[name] == "default":
+                    sources[name] = "pooled"
+    return replace(own, priors=priors, sources=sources)

@@ -1,22 +1,32 @@
-"""Each model's priors, as the stock file would spell them: the user's, pooled, or the default."""
+"""Each model's priors, as the stock file would spell them: the user's, or else the default."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.names import ASSESSMENT, USES_CATCH
+from dlmodels.forecasting.settings import ForecastSettings
 from dlmodels.priors.distributions import Prior
 from dlmodels.priors.parameters import PARAMETERS, Parameter
 from dlmodels.priors.specification import Keys, build_prior, default_keys
+from dlmodels.settings.forecast import Intervention
+from dlmodels.settings.prior_keys import PriorKeys
+
+Defaults = dict[str, Keys | None]
+"""Parameters by name, each with a default that the data give, or None for its usual one."""
+
+
+def rounded(value: float) -> float:
+    """To four figures, so that a prior is exactly what its description says."""
+    return float(f"{value:.4g}")
 
 
 def _lognormal(median: float, log_sd: float) -> Keys:
-    return {"dist": "lognormal", "median": float(f"{median:.4g}"), "log_sd": log_sd}
+    return {"dist": "lognormal", "median": rounded(median), "log_sd": log_sd}
 
 
 def _positive(label: str, default: Keys | None = None, zero: bool = False) -> Parameter:
@@ -82,15 +92,24 @@ class ModelPriors:
     """For each prior: "given", "pooled" or "default"."""
     rough_first_level: float
 
+    @cached_property
+    def distributions(self) -> dict[str, Prior | InverseGamma]:
+        return {name: distribution(name, keys) for name, keys in self.priors.items()}
 
-def shift_name(intervention: Mapping[str, Any]) -> str:
-    return f"shift[{intervention['index']}, {intervention['year']}]"
+
+def kind_of(name: str) -> str:
+    """A parameter's key in `FORECAST_PARAMETERS`, such as `q` for `q[spring]`."""
+    return name.partition("[")[0]
+
+
+def shift_name(shift: Intervention) -> str:
+    return f"shift[{shift.index}, {shift.year}]"
 
 
 def distribution(name: str, keys: Keys) -> Prior | InverseGamma:
     """The prior that `keys` describe. Raises ValueError, with a remedy, if there is none."""
     if keys.get("dist") != "inverse_gamma":
-        return build_prior(keys, FORECAST_PARAMETERS[name.split("[")[0]])
+        return build_prior(keys, FORECAST_PARAMETERS[kind_of(name)])
     if keys.keys() != {"dist", "shape", "scale"}:
         raise ValueError(
             "an inverse_gamma prior takes shape and scale alone, and is for process_sd or extra_sd "
@@ -99,125 +118,135 @@ def distribution(name: str, keys: Keys) -> Prior | InverseGamma:
     return InverseGamma(keys["shape"], keys["scale"])
 
 
-class _Builder:
-    def __init__(self, record: ForecastData, pooled: Mapping[str, Keys]) -> None:
-        self.record, self.pooled, self.settings = record, pooled, record.stock.settings
-        self.priors: dict[str, Keys] = {}
-        self.sources: dict[str, str] = {}
-
-    def given(self, path: tuple[str, ...]) -> Keys:
-        keys = self.settings
-        for key in path:
-            keys = keys.get(key, {})
-        return keys
-
-    def add(self, name: str, default: Keys | None = None, *paths: tuple[str, ...]) -> None:
-        """Take the first of `paths` that is set, completed from the default."""
-        kind = name.split("[")[0]
-        path = next(filter(self.given, paths or [("forecast", "priors", name)]), ())
-        given, parameter = self.given(path) if path else {}, FORECAST_PARAMETERS[kind]
-        pooled = self.pooled.get(kind) if default is None else None
-        default = dict(default or pooled or parameter.default)
-        if given:
-            default.pop("value", None)
-        if "mean" in given:
-            default.pop("median", None)
-        keys = given | default_keys(given, replace(parameter, default=default))
-        try:
-            distribution(name, keys)
-        except ValueError as error:
-            raise self.record.stock.error(".".join(path), str(error)) from None
-        self.priors[name] = keys
-        self.sources[name] = "given" if given else "pooled" if pooled else "default"
+def _given(settings: ForecastSettings, name: str) -> tuple[str, Keys]:
+    """The place and keys of the user's prior for a parameter. Both are empty if there is none."""
+    kind, subject = kind_of(name), name.partition("[")[2].removesuffix("]")
+    places: dict[str, PriorKeys | None] = {}
+    if kind == "effect":
+        places[f"forecast.covariate.{subject}.effect"] = settings.covariate(subject).effect
+    elif kind == "q" and subject != ASSESSMENT:
+        places[f"index.{subject}.q"] = settings.index(subject).q
+    elif kind == "extra_sd" and subject != ASSESSMENT:
+        places[f"index.{subject}.extra_sd"] = settings.index(subject).extra_sd
+        places["forecast.priors.extra_sd"] = settings.keys.priors.extra_sd
+        places["priors.extra_sd"] = settings.priors.extra_sd
+    elif not subject:
+        places[f"forecast.priors.{name}"] = getattr(settings.keys.priors, name, None)
+    for place, keys in places.items():
+        if keys is not None and keys.given():
+            return place, keys.given()
+    return "", {}
 
 
-def _by_year(record: ForecastData, name: str) -> pd.Series:
-    return record.rows(name).groupby("year")["log_value"].mean()
+def complete_prior(settings: ForecastSettings, name: str, default: Keys | None) -> Keys:
+    """The user's keys for a parameter, completed from `default` or else from its usual prior."""
+    (place, given), parameter = _given(settings, name), FORECAST_PARAMETERS[kind_of(name)]
+    default = dict(default or parameter.default)
+    if given:
+        default.pop("value", None)
+    if "mean" in given:
+        default.pop("median", None)
+    keys = given | default_keys(given, replace(parameter, default=default))
+    try:
+        distribution(name, keys)
+    except ValueError as error:
+        raise settings.error(place, str(error)) from None
+    return keys
 
 
-def _log_ratio(record: ForecastData, name: str) -> tuple[float, float]:
+def _by_year(data: ForecastData, name: str) -> pd.Series:
+    return data.rows(name).groupby("year")["log_value"].mean()
+
+
+def _log_ratio(data: ForecastData, name: str) -> tuple[float, float]:
     """A centre for a series' log q less the reference's, and an SD wide enough not to matter."""
-    own, reference = _by_year(record, name), _by_year(record, record.series[0])
+    own, reference = _by_year(data, name), _by_year(data, data.series[0])
     shared = (own - reference).dropna()
     return (shared.mean(), 1.0) if len(shared) >= 3 else (own.mean() - reference.mean(), 2.0)
 
 
-def _rough_levels(record: ForecastData) -> pd.Series:
+def _rough_levels(data: ForecastData) -> pd.Series:
     """The log of all the series on the reference's scale, by year, a little smoothed."""
-    parts = [_by_year(record, name) - _log_ratio(record, name)[0] for name in record.series]
+    parts = [_by_year(data, name) - _log_ratio(data, name)[0] for name in data.series]
     return pd.concat(parts).groupby(level=0).mean().rolling(3, center=True, min_periods=1).mean()
 
 
-def has_absolute_scale(record: ForecastData) -> bool:
+def has_absolute_scale(data: ForecastData) -> bool:
     """Whether an assessment or a prior on q says how much biomass a survey stands for."""
-    own = record.stock.settings.get("index", {}).get(record.series[0], {})
-    return ASSESSMENT in record.series or "q" in own
+    return ASSESSMENT in data.series or data.settings.index(data.series[0]).q is not None
 
 
-def _add_scales(builder: _Builder, model: str, levels: pd.Series) -> None:
-    record, (reference, *others) = builder.record, builder.record.series
-    if builder.given(("index", reference, "q")):
-        builder.add(f"q[{reference}]", None, ("index", reference, "q"))
+def _dynamics(data: ForecastData, model: str, levels: pd.Series) -> Defaults:
+    """The parameters of the stock itself."""
+    defaults: Defaults = {}
+    from_data = {"mean_index": _lognormal(math.exp(levels.mean()), 1.0)}
+    if model in USES_CATCH and data.catch is not None:
+        from_data["k"] = _lognormal(8 * data.catch.max(), 1.0)
+        if model == "catch":
+            usual = float((data.catch / np.exp(levels)).mean())
+            defaults["catch_per_index"] = {"value": rounded(usual)}
+    return defaults | {name: from_data.get(name) for name in OWN_PARAMETERS[model]}
+
+
+def _scales(data: ForecastData, model: str, levels: pd.Series) -> Defaults:
+    """The parameters that tie each series to biomass, or to the reference survey."""
+    reference, *others = data.series
+    with_q = [name for name in data.surveys if _given(data.settings, f"q[{name}]")[1]]
+    defaults: Defaults = {}
+    if reference in with_q:
+        defaults[f"q[{reference}]"] = None
     elif ASSESSMENT in others:
-        centre, spread = _log_ratio(record, ASSESSMENT)
-        builder.add(f"q[{reference}]", _lognormal(math.exp(-centre), spread))
+        centre, spread = _log_ratio(data, ASSESSMENT)
+        defaults[f"q[{reference}]"] = _lognormal(math.exp(-centre), spread)
     elif model == "catch":
-        builder.add("harvest_rate")
+        defaults["harvest_rate"] = None
     elif model == "production":
-        builder.add("unfished_index", _lognormal(math.exp(levels.max()), 1.5))
+        defaults["unfished_index"] = _lognormal(math.exp(levels.max()), 1.5)
     for name in others:
         if name == ASSESSMENT:
-            builder.add(f"q[{name}]", {"value": 1.0})
-        elif builder.given(("index", name, "q")):
-            builder.add(f"q[{name}]", None, ("index", name, "q"))
+            defaults[f"q[{name}]"] = {"value": 1.0}
+        elif name in with_q:
+            defaults[f"q[{name}]"] = None
         else:
-            centre, spread = _log_ratio(record, name)
-            builder.add(f"ratio[{name}]", _lognormal(math.exp(centre), spread))
+            centre, spread = _log_ratio(data, name)
+            defaults[f"ratio[{name}]"] = _lognormal(math.exp(centre), spread)
+    return defaults
 
 
-def _add_errors(builder: _Builder) -> None:
-    record = builder.record
-    for name in record.surveys:
-        key = f"extra_sd[{name}]"
-        paths = [("index", name), ("forecast", "priors"), ("priors",)]
-        builder.add(key, None, *[(*path, "extra_sd") for path in paths])
-        if builder.priors[key] == {"value": 0} and (record.rows(name)["log_se"] == 0).any():
-            raise record.stock.error(
+def _errors(data: ForecastData) -> Defaults:
+    """The parameters of the observations' errors."""
+    defaults: Defaults = {f"extra_sd[{name}]": None for name in data.surveys}
+    if ASSESSMENT in data.series:
+        defaults[f"extra_sd[{ASSESSMENT}]"] = _lognormal(0.05, 0.8)
+    defaults |= {"availability_sd": None, "availability_years": None}
+    if data.settings.keys.heavy_tails is not False:
+        defaults["outlier_share"] = None
+    return defaults
+
+
+def resolve_priors(data: ForecastData, model: str) -> ModelPriors:
+    """The priors of one model."""
+    settings, levels = data.settings, _rough_levels(data)
+    defaults = _dynamics(data, model, levels) | _scales(data, model, levels) | _errors(data)
+    defaults |= {f"effect[{name}]": None for name in data.covariate_names}
+    priors = {name: complete_prior(settings, name, default) for name, default in defaults.items()}
+    sources = {name: "given" if _given(settings, name)[1] else "default" for name in priors}
+    for name in data.surveys:
+        if priors[f"extra_sd[{name}]"] == {"value": 0} and (data.rows(name)["log_se"] == 0).any():
+            raise settings.error(
                 "indices",
                 f"index '{name}' has rows with no error, and its extra_sd is fixed at 0. Give them "
                 "a log_se or cv, or remove that extra_sd.",
             )
-    if ASSESSMENT in record.series:
-        builder.add(f"extra_sd[{ASSESSMENT}]", _lognormal(0.05, 0.8))
-    builder.add("availability_sd")
-    builder.add("availability_years")
-    if record.keys.get("heavy_tails", True):
-        builder.add("outlier_share")
-
-
-def assume(record: ForecastData, model: str, pooled: Mapping[str, Keys]) -> ModelPriors:
-    """The priors of one model. `pooled` replaces defaults, by parameter."""
-    builder, levels = _Builder(record, pooled), _rough_levels(record)
-    first = record.first_year(model in USES_CATCH)
-    from_data = {"mean_index": _lognormal(math.exp(levels.mean()), 1.0)}
-    if model in USES_CATCH and record.catch is not None:
-        from_data["k"] = _lognormal(8 * record.catch.max(), 1.0)
-        if model == "catch":
-            usual = float((record.catch / np.exp(levels)).mean())
-            builder.add("catch_per_index", {"value": float(f"{usual:.4g}")})
-    for name in OWN_PARAMETERS[model]:
-        builder.add(name, from_data.get(name))
-    _add_scales(builder, model, levels)
-    _add_errors(builder)
-    for name in record.covariate_names:
-        builder.add(f"effect[{name}]", None, ("forecast", "covariate", name, "effect"))
-    for item in record.shifts:
-        if shift_name(item) in builder.priors:
-            raise record.stock.error(
-                "forecast.intervention",
-                f"two change '{item['index']}' in {item['year']}. Keep one.",
+    for shift in data.shifts:
+        name = shift_name(shift)
+        if name in priors:
+            raise settings.error(
+                "forecast.intervention", f"two change '{shift.index}' in {shift.year}. Keep one."
             )
-        keys = {"dist": "lognormal", "median": item["multiplier"], "log_sd": item["log_sd"]}
-        builder.add(shift_name(item), keys if item["log_sd"] else {"value": item["multiplier"]})
-        builder.sources[shift_name(item)] = "given"
-    return ModelPriors(model, builder.priors, builder.sources, float(levels.loc[first:].iloc[0]))
+        keys: Keys = {"value": shift.multiplier}
+        if shift.log_sd:
+            keys = {"dist": "lognormal", "median": shift.multiplier, "log_sd": shift.log_sd}
+        priors[name], sources[name] = complete_prior(settings, name, keys), "given"
+    first = data.first_year(model in USES_CATCH)
+    return ModelPriors(model, priors, sources, float(levels.loc[first:].iloc[0]))

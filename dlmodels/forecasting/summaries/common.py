@@ -1,16 +1,33 @@
-"""An outlook reduced to a summary and tidy tables."""
+"""The part of a summary, and the tables, that every forecast has."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from dlmodels.base.formatting import number
-from dlmodels.forecasting.data import ForecastData
+from dlmodels.base.formatting import number, significant
+from dlmodels.forecasting.data import OBSERVATION_COLUMNS, ForecastData
 from dlmodels.forecasting.names import ABSOLUTE
-from dlmodels.forecasting.rules import DEFAULTS, UNVERIFIED_GAINS, apply_rules, current_surveys
+from dlmodels.forecasting.projection import ByPath, Projection
+from dlmodels.forecasting.rules import (
+    UNVERIFIED_GAINS,
+    apply_rules,
+    current_surveys,
+    derivative_rule,
+)
+from dlmodels.forecasting.settings import given_or
 from dlmodels.forecasting.summaries import options
-from dlmodels.forecasting.summaries.options import AnyOutlook
+from dlmodels.forecasting.summary import (
+    BiomassYear,
+    CatchOption,
+    ForecastAdvice,
+    OptionYear,
+    Rules,
+    SharedSummary,
+    Spread,
+    SurveyYear,
+    YearRisks,
+)
 from dlmodels.results.summary import QUANTILES, statistics, versions
 
 FORECAST_FORMAT = 1
@@ -19,90 +36,104 @@ _LEAST_COLUMNS = ("index", "year", "median", "q10", "q90")
 _WIDE_RANGE = 1.3
 
 
-def describe(draws: np.ndarray) -> dict[str, float]:
+def describe(draws: ByPath) -> Spread:
     """The usual figures, and the 80% and 90% intervals."""
     found = statistics(draws, QUANTILES | {"q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95})
-    return {name: float(value) for name, value in found.items()}
+    return cast(Spread, {name: float(value) for name, value in found.items()})
 
 
-def _coming_surveys(outlook: AnyOutlook, paths: Any, first: int) -> list[dict[str, Any]]:
+def _coming_surveys(
+    projection: Projection[Any], paths: Any, first: int
+) -> dict[str, list[SurveyYear]]:
     """Each survey, at its last time of year, in the years from `first` that it has yet to see."""
-    rows = []
-    for name in sorted(outlook.record.surveys):
-        last = outlook.record.rows(name).iloc[-1]
-        for year in range(max(last["year"] + 1, first), outlook.years[-1] + 1):
-            logs = outlook.survey(name, year, last["month"], paths)
-            row = {"index": name, "year": year, "month": float(last["month"])}
-            spread = {"log_mean": float(logs.mean()), "log_sd": float(logs.std())}
-            rows.append(row | describe(np.exp(logs)) | spread)
-    return rows
+    found: dict[str, list[SurveyYear]] = {}
+    for name in sorted(projection.data.surveys):
+        last = projection.data.rows(name).iloc[-1]
+        for year in range(max(last["year"] + 1, first), projection.years[-1] + 1):
+            logs = projection.survey(name, year, last["month"], paths)
+            row: SurveyYear = {
+                "year": year,
+                "month": float(last["month"]),
+                **describe(np.exp(logs)),
+                "log_mean": float(logs.mean()),
+                "log_sd": float(logs.std()),
+            }
+            found.setdefault(name, []).append(row)
+    return found
 
 
-def _by_index(rows: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
-    grouped: dict[str, list[dict[str, Any]]] = {}
-    for row in rows:
-        grouped.setdefault(row["index"], []).append({k: v for k, v in row.items() if k != "index"})
-    return grouped
-
-
-def _option(outlook: AnyOutlook, catches: list[float], threshold: float) -> dict[str, Any]:
-    paths: Any = outlook.under(catches)
-    years = [
-        {"year": year, "catch": catch, **options.risks(outlook, paths, year, threshold)}
-        | {"end_biomass": describe(outlook.biomass(paths, year + 1))}
-        for year, catch in zip(outlook.years, catches, strict=True)
+def _option(projection: Projection[Any], catches: list[float], threshold: float) -> CatchOption:
+    paths = projection.under(catches)
+    years: list[OptionYear] = [
+        {
+            "year": year,
+            "catch": catch,
+            **projection.risks(paths, year, threshold),
+            "end_biomass": describe(projection.biomass(paths, year + 1)),
+        }
+        for year, catch in zip(projection.years, catches, strict=True)
     ]
-    return {"years": years, "indices": _by_index(_coming_surveys(outlook, paths, outlook.years[0]))}
+    return {"years": years, "indices": _coming_surveys(projection, paths, projection.years[0])}
 
 
-def _advice(outlook: AnyOutlook, biomass: pd.DataFrame) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The summary's `advice`, and its tables."""
-    keys, past = outlook.record.keys, biomass[biomass["year"] <= outlook.record.last_observed]
-    threshold = keys.get("threshold", float(f"{past['median'].min():.3g}"))
-    advice: dict[str, Any] = {
-        "threshold": threshold,
-        "unchanged_fishing": [
-            {"year": year, **options.risks(outlook, outlook.paths, year, threshold)}
-            for year in outlook.years
-        ],
-        "models": list(outlook.advisers),
-    }
-    risk = keys.get("risk", options.DEFAULT_RISK)
-    if not outlook.advisers or keys.get("catches") == []:
-        return advice | {"options": [], "risk": risk, "catch_at_risk": {}}, {}
-    streams = options.catch_options(outlook)
+def _advice(projection: Projection[Any], threshold: float) -> ForecastAdvice:
+    keys, risk = projection.data.settings.keys, projection.data.settings.risk
+    unchanged: list[YearRisks] = [
+        {"year": year, **projection.risks(projection.paths, year, threshold)}
+        for year in projection.years
+    ]
+    if not projection.catch_models or keys.catches == []:
+        return {
+            "threshold": threshold,
+            "unchanged_fishing": unchanged,
+            "models": list(projection.catch_models),
+            "options": [],
+            "risk": risk,
+            "catch_at_risk": {},
+        }
+    streams = options.catch_options(projection.data, len(projection.years))
     # The catch that only just keeps a stock off its record low is no advice to offer unasked.
-    events = ["decline", *["below_threshold"] * ("threshold" in keys)]
-    limits = {event: options.catch_at_risk(outlook, event, risk, threshold) for event in events}
-    listed = [_option(outlook, catches, threshold) for catches in streams]
-    rows = [
-        {"option": number}
-        | {key: value for key, value in year.items() if key != "end_biomass"}
-        | year["end_biomass"]
-        for number, option in enumerate(listed, start=1)
+    events = ["decline"] if keys.threshold is None else ["decline", "below_threshold"]
+    return {
+        "threshold": threshold,
+        "unchanged_fishing": unchanged,
+        "models": list(projection.catch_models),
+        "decline_catch_range": options.decline_catch_range(projection, risk),
+        "start_biomass": describe(projection.biomass(projection.under([]), projection.years[0])),
+        "options": [_option(projection, catches, threshold) for catches in streams],
+        "risk": risk,
+        "catch_at_risk": {
+            event: options.catch_at_risk(projection, event, risk, threshold) for event in events
+        },
+    }
+
+
+def _option_tables(projection: Projection[Any], advice: ForecastAdvice) -> dict[str, pd.DataFrame]:
+    if not advice["options"]:
+        return {}
+    table = pd.DataFrame(
+        {"option": number, **year, **year["end_biomass"]}
+        for number, option in enumerate(advice["options"], start=1)
         for year in option["years"]
-    ]
-    most = max(np.max(streams), options.recent_catch(outlook), 1.5 * (limits["decline"] or 0))
-    tables = {"options": rows, "risk_curve": options.risk_curve(outlook, most, threshold)}
-    nearby = (risk + side * options.risk_error(risk) for side in (-1, 1))
-    advice["decline_catch_range"] = [options.catch_at_risk(outlook, "decline", x) for x in nearby]
-    unchanged: Any = outlook.under([])
-    advice["start_biomass"] = describe(outlook.biomass(unchanged, outlook.years[0]))
-    return advice | {"options": listed, "risk": risk, "catch_at_risk": limits}, tables
+    )
+    limit = advice["catch_at_risk"]["decline"] or 0
+    most = max(table["catch"].max(), options.recent_catch(projection.data), 1.5 * limit)
+    curve = options.risk_curve(projection, most, advice["threshold"])
+    return {"options": table.drop(columns="end_biomass"), "risk_curve": pd.DataFrame(curve)}
 
 
-def _warnings(outlook: AnyOutlook, advice: dict[str, Any]) -> list[str]:
-    record, warnings = outlook.record, []
-    if record.last_year - record.last_observed >= _STALE_YEARS:
+def _warnings(data: ForecastData, advice: ForecastAdvice) -> list[str]:
+    warnings = []
+    if data.last_year - data.last_observed >= _STALE_YEARS:
         warnings.append(
-            f"The surveys end in {record.last_observed} and the catch in {record.last_year}, so "
+            f"The surveys end in {data.last_observed} and the catch in {data.last_year}, so "
             "the forecast is far beyond its last survey. Add the later surveys."
         )
-    if not outlook.advisers or record.catch is None:
+    if not advice["models"] or data.catch is None:
         return warnings
-    if (ending := int(record.catch.index[-1])) < record.last_observed - 1:
+    if (ending := int(data.catch.index[-1])) < data.last_observed - 1:
         warnings.append(f"The catch ends in {ending}. Fishing is taken to have gone on as hard.")
-    most = float(record.catch.tail(_RECENT_YEARS).max())
+    most = float(data.catch.tail(_RECENT_YEARS).max())
     if any((catch or 0) > most for catch in advice["catch_at_risk"].values()):
         warnings.append(
             f"The catch that meets the risk is above any of the last {_RECENT_YEARS} years' "
@@ -117,61 +148,78 @@ def _warnings(outlook: AnyOutlook, advice: dict[str, Any]) -> list[str]:
     return warnings
 
 
-def _check_threshold(outlook: AnyOutlook) -> list[str]:
-    """A threshold is a bare number, and the units of biomass depend on the data and the model."""
-    keys, units = outlook.record.keys, threshold_units(outlook)
-    words = "the units of catch" if outlook.absolute else f"those of the survey '{units}'"
-    if "threshold" in keys and keys.get("threshold_in", units) != units:
-        raise outlook.record.stock.error(
-            "forecast.threshold",
-            f"it is in '{keys['threshold_in']}', but this forecast's biomass is in {words}. Give "
-            f'it in those, with threshold_in = "{units}".',
-        )
-    unsaid = "threshold" in keys and "threshold_in" not in keys and outlook.model != "age"
-    return [f"The threshold is taken to be in {words}. Say so with forecast.threshold_in."] * unsaid
-
-
-def threshold_units(outlook: AnyOutlook) -> str:
+def threshold_units(projection: Projection[Any]) -> str:
     """The `threshold_in` that suits this forecast."""
-    return ABSOLUTE if outlook.absolute else outlook.record.series[0]
+    return ABSOLUTE if projection.absolute else projection.data.series[0]
 
 
-def _rules(record: ForecastData) -> tuple[dict[str, Any], list[str]]:
-    rules, notes = apply_rules(record)
-    keys = record.keys.get("rules", {})
-    rules["derivatives"] |= {key: keys.get(key, value) for key, value in DEFAULTS.items()}
-    return rules | {"surveys": current_surveys(record), "note": UNVERIFIED_GAINS}, notes
+def _check_threshold(projection: Projection[Any]) -> list[str]:
+    """A threshold is a bare number, and the units of biomass depend on the data and the model."""
+    settings, units = projection.data.settings, threshold_units(projection)
+    said = settings.keys.threshold_in
+    if settings.keys.threshold is None or said == units:
+        return []
+    words = "the units of catch" if projection.absolute else f"those of the survey '{units}'"
+    if said is not None:
+        raise settings.error(
+            "forecast.threshold",
+            f"it is in '{said}', but this forecast's biomass is in {words}. Give it in those, "
+            f'with threshold_in = "{units}".',
+        )
+    if projection.model == "age":  # its biomass has only one kind of unit
+        return []
+    return [f"The threshold is taken to be in {words}. Say so with forecast.threshold_in."]
 
 
-def summarise_outlook(outlook: AnyOutlook) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """What the summaries and tables of all forecasts have."""
-    record, stock = outlook.record, outlook.record.stock
-    coming = _coming_surveys(outlook, outlook.paths, record.last_observed)
-    biomass = pd.DataFrame([{"year": y, **describe(x)} for y, x in outlook.history().items()])
-    unsaid = _check_threshold(outlook)
-    advice, tables = _advice(outlook, biomass)
-    rules, notes = _rules(record)
-    summary = {
+def _rules(data: ForecastData) -> tuple[Rules, list[str]]:
+    advice, notes = apply_rules(data)
+    rule = derivative_rule(data.settings)
+    return {
+        "planb": advice["planb"],
+        "swept_area": advice["swept_area"],
+        "derivatives": {
+            **advice["derivatives"],
+            "window": rule.window,
+            "slope_gain": rule.slope_gain,
+            "change_gain": rule.change_gain,
+        },
+        "surveys": current_surveys(data),
+        "note": UNVERIFIED_GAINS,
+    }, notes
+
+
+def summarise_shared(projection: Projection[Any]) -> tuple[SharedSummary, dict[str, pd.DataFrame]]:
+    """The summary and tables, less what depends on the kind of model."""
+    data, settings = projection.data, projection.data.settings
+    coming = _coming_surveys(projection, projection.paths, data.last_observed)
+    biomass: list[BiomassYear] = [
+        {"year": year, **describe(draws)} for year, draws in projection.history().items()
+    ]
+    unsaid = _check_threshold(projection)
+    lowest = min(row["median"] for row in biomass if row["year"] <= data.last_observed)
+    advice = _advice(projection, given_or(settings.keys.threshold, significant(lowest)))
+    rules, notes = _rules(data)
+    summary: SharedSummary = {
         "format": FORECAST_FORMAT,
-        "name": stock.name,
-        "units": stock.units,
-        "description": stock.settings.get("description"),
-        "model": outlook.model,
-        "last_survey_year": record.last_observed,
-        "advice_year": outlook.years[0],
-        "years": len(outlook.years),
-        "seed": outlook.seed,
-        "indices": _by_index(coming),
-        "biomass_in": None if outlook.absolute else record.series[0],
-        "biomass": biomass[biomass["year"] >= record.last_observed].to_dict("records"),
+        "name": settings.name,
+        "units": settings.units,
+        "description": settings.description,
+        "model": projection.model,
+        "last_survey_year": data.last_observed,
+        "advice_year": projection.years[0],
+        "years": len(projection.years),
+        "seed": projection.seed,
+        "indices": coming,
+        "biomass_in": None if projection.absolute else data.series[0],
+        "biomass": [row for row in biomass if row["year"] >= data.last_observed],
         "advice": advice,
         "rules": rules,
-        "warnings": [*stock.notes, *record.notes, *notes, *unsaid, *_warnings(outlook, advice)],
+        "warnings": [*data.notes, *notes, *unsaid, *_warnings(data, advice)],
         "versions": versions(),
     }
-    frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}
-    return summary, frames | {
-        "indices": pd.DataFrame(coming or {name: [] for name in _LEAST_COLUMNS}),
-        "biomass": biomass,
-        "observations": record.observations[["index", "year", "month", "value", "log_se"]],
+    surveys = [{"index": name, **row} for name, rows in coming.items() for row in rows]
+    return summary, _option_tables(projection, advice) | {
+        "indices": pd.DataFrame(surveys or {name: [] for name in _LEAST_COLUMNS}),
+        "biomass": pd.DataFrame(biomass),
+        "observations": data.observations[OBSERVATION_COLUMNS],
     }

@@ -1,73 +1,66 @@
-"""The risks of each catch option, and the catch that meets a chosen risk."""
+"""The catch options, and the catch that meets a chosen risk."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from dlmodels.advice.search import largest_allowed
-from dlmodels.forecasting.ages.forecast import AgeForecast
-from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.base.formatting import significant
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.projection import Projection
+from dlmodels.forecasting.summary import Risks
 
-AnyOutlook: TypeAlias = EnsembleForecast | AgeForecast
-
-DEFAULT_RISK = 0.5
 _USUAL_SHARES = (0, 0.5, 1, 1.5, 2)
 _CURVE_POINTS = 17
 _EFFECTIVE_PATHS = 4000
 """Fewer than there are, since paths share draws of the parameters."""
 
-
-def risks(outlook: AnyOutlook, paths: Any, year: int, threshold: float) -> dict[str, float]:
-    """The chances that `year` ends no higher than the options began, and under the threshold."""
-    biomass = outlook.biomass(paths, year + 1)
-    return {
-        "probability_decline": float(np.mean(biomass <= outlook.biomass(paths, outlook.years[0]))),
-        "probability_below_threshold": float(np.mean(biomass < threshold)),
-        **outlook.further_risks(paths, year),
-    }
+_CHANCES: dict[str, Callable[[Risks], float]] = {
+    "decline": lambda risks: risks["probability_decline"],
+    "below_threshold": lambda risks: risks["probability_below_threshold"],
+    "not_rebuilt": lambda risks: 1 - risks["probability_rebuilt"],
+}
 
 
-def recent_catch(outlook: AnyOutlook) -> float:
+def recent_catch(data: ForecastData) -> float:
     """The mean of the last three catches above zero."""
-    catch = outlook.record.catch
-    assert catch is not None
-    return float(f"{catch[catch > 0].tail(3).mean():.3g}")
+    assert data.catch is not None
+    return significant(data.catch[data.catch > 0].tail(3).mean())
 
 
-def catch_options(outlook: AnyOutlook) -> list[list[float]]:
+def catch_options(data: ForecastData, years: int) -> list[list[float]]:
     """A catch for each year, for each option. The last of a short list goes on."""
-    given = outlook.record.keys.get("catches") or [
-        share * recent_catch(outlook) for share in _USUAL_SHARES
-    ]
+    given = data.settings.keys.catches or [share * recent_catch(data) for share in _USUAL_SHARES]
     streams = [option if isinstance(option, list) else [option] for option in given]
-    count = len(outlook.years)
-    return [[float(one[min(year, len(one) - 1)]) for year in range(count)] for one in streams]
+    return [[float(one[min(year, len(one) - 1)]) for year in range(years)] for one in streams]
 
 
-def _final_risks(outlook: AnyOutlook, catch: float, threshold: float) -> dict[str, float]:
-    return risks(outlook, outlook.under([catch] * len(outlook.years)), outlook.years[-1], threshold)
+def _final_risks(projection: Projection[Any], catch: float, threshold: float) -> Risks:
+    paths = projection.under([catch] * len(projection.years))
+    return projection.risks(paths, projection.years[-1], threshold)
 
 
 def catch_at_risk(
-    outlook: AnyOutlook, event: str, risk: float, threshold: float = 0
+    projection: Projection[Any], event: str, risk: float, threshold: float = 0
 ) -> float | None:
     """The largest yearly catch at which the chance of `event`, at the end, is at most `risk`."""
 
     def allowed(catch: float) -> bool:
-        found = _final_risks(outlook, catch, threshold)
-        if event == "not_rebuilt":
-            return 1 - found["probability_rebuilt"] <= risk
-        return found[f"probability_{event}"] <= risk
+        return _CHANCES[event](_final_risks(projection, catch, threshold)) <= risk
 
-    return largest_allowed(allowed, recent_catch(outlook))
+    return largest_allowed(allowed, recent_catch(projection.data))
 
 
-def risk_error(risk: float) -> float:
-    """Two Monte Carlo standard errors of a chance."""
-    return 2 * float(np.sqrt(risk * (1 - risk) / _EFFECTIVE_PATHS))
+def decline_catch_range(projection: Projection[Any], risk: float) -> list[float | None]:
+    """The catches whose chances of decline are two Monte Carlo standard errors from `risk`."""
+    error = 2 * float(np.sqrt(risk * (1 - risk) / _EFFECTIVE_PATHS))
+    return [catch_at_risk(projection, "decline", near) for near in (risk - error, risk + error)]
 
 
-def risk_curve(outlook: AnyOutlook, most: float, threshold: float) -> list[dict[str, Any]]:
+def risk_curve(
+    projection: Projection[Any], most: float, threshold: float
+) -> list[dict[str, object]]:
     """The chances at the end, for constant catches from none to `most`."""
     catches = np.linspace(0, most, _CURVE_POINTS).tolist()
-    return [{"catch": catch, **_final_risks(outlook, catch, threshold)} for catch in catches]
+    return [{"catch": catch, **_final_risks(projection, catch, threshold)} for catch in catches]

@@ -1,13 +1,13 @@
 """A new assessment in place of the one that a forecast started from."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_number
-from dlmodels.forecasting.ages.base_assessment import OF_ONE_ASSESSMENT
+from dlmodels.forecasting.ages.base_assessment import OF_ONE_ASSESSMENT, for_another_assessment
+from dlmodels.forecasting.summary import NewRow
 from dlmodels.forecasting.updating.new_rows import ROUNDING, whole_table
+from dlmodels.settings.forecast import AgeKeys
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.forecasts.at_age import read_numbers_at_age
 from dlmodels.tables.sources import TableSource
@@ -28,7 +28,7 @@ def _compare(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
             f"numbers_at_age: {words} Check that they are this stock's, in thousands; or run "
             "dlmodels forecast."
         )
-    return [f"The new {words}"] * (not 1 / _UNLIKE < ratio < _UNLIKE)
+    return [] if 1 / _UNLIKE < ratio < _UNLIKE else [f"The new {words}"]
 
 
 def add_assessment(
@@ -36,12 +36,15 @@ def add_assessment(
     numbers: TableSource | None,
     uncertainty: TableSource | None,
     mohns_rho: float | None,
-) -> tuple[Stock, list[dict[str, Any]]]:
-    """The stock with a new assessment in place of the old, and none of the old one's evidence."""
-    changes: dict[str, Any] = (
-        {"numbers_uncertainty": uncertainty} if uncertainty is not None else {}
-    )
-    keys, rows, notes = dict(stock.settings.get("forecast", {}).get("age", {})), [], list[str]()
+) -> tuple[Stock, AgeKeys, list[NewRow]]:
+    """The stock with a new assessment in place of the old, and the keys that still hold.
+
+    None of the old one's evidence is kept.
+    """
+    keys, rows, notes = stock.sections.forecast.age, [], list[str]()
+    tables: dict[str, TableSource | None] = {}
+    if uncertainty is not None:
+        tables["numbers_uncertainty"] = uncertainty
     if numbers is not None:
         reading = read_numbers_at_age(numbers)
         old, new, notes = stock.tables["numbers_at_age"], reading.frame, reading.notes
@@ -50,25 +53,22 @@ def add_assessment(
                 f"numbers_at_age: these end in {new['year'].max()}, before the forecast's "
                 f"({old['year'].max()}). Give the newer assessment, or run dlmodels forecast."
             )
-        latest = [table[table["vintage"] == table["vintage"].max()] for table in (old, new)]
+        before, after = (table[table["vintage"] == table["vintage"].max()] for table in (old, new))
         rows = [whole_table("numbers_at_age", new)]
-        if latest[0].shape == latest[1].shape and np.allclose(
-            latest[0], latest[1], ROUNDING, 0, equal_nan=True
-        ):
+        if before.shape == after.shape and np.allclose(before, after, ROUNDING, 0, equal_nan=True):
             rows[0]["change"] = "known"
         else:
-            notes += _compare(*latest)
-            stale = [key for key in OF_ONE_ASSESSMENT if keys.pop(key, None) is not None]
-            stale += ["numbers_uncertainty"] * ("numbers_uncertainty" in stock.tables)
-            renewed = {*changes, *["mohns_rho"] * (mohns_rho is not None)}
-            notes += [
-                f"The old assessment's {key} is no longer used."
-                for key in stale
-                if key not in renewed
-            ]
-            changes = {"numbers_at_age": new, "numbers_uncertainty": uncertainty}
+            notes += _compare(before, after)
+            had = keys.given().keys() | stock.tables.keys()
+            renewed = {"mohns_rho": mohns_rho, "numbers_uncertainty": uncertainty}
+            for key in (*OF_ONE_ASSESSMENT, "numbers_uncertainty"):
+                if key in had and renewed.get(key) is None:
+                    notes.append(f"The old assessment's {key} is no longer used.")
+            keys = for_another_assessment(keys)
+            tables = {"numbers_at_age": new, "numbers_uncertainty": uncertainty}
     if mohns_rho is not None:
-        keys["mohns_rho"] = require_number("mohns_rho", mohns_rho, -0.95, 20)
-    updated = stock.replace(forecast={"age": keys}, **changes)
+        rho = require_number("mohns_rho", mohns_rho, -0.95, 20)
+        keys = keys.model_copy(update={"mohns_rho": rho})
+    updated = stock.replace(**tables)
     updated.notes = stock.notes + notes
-    return updated, rows
+    return updated, keys, rows

@@ -1,13 +1,12 @@
 """Joining new rows to a stock's tables, so that none counts twice."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
-from dlmodels.forecasting.data import uses_ages
+from dlmodels.forecasting.summary import NewRow
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.catch.read import read_catch_rows
 from dlmodels.tables.forecasts.at_age import read_indices_at_age
@@ -41,7 +40,8 @@ def _with_names(reading: Reading, old: pd.DataFrame, column: str, source: str) -
         if len(known) > 1:
             raise InputError(f"{source}: add a column '{column}', with one of: {', '.join(known)}.")
         return new.assign(**{column: known[0]})
-    for name in [name for name in new[column].unique() if name not in known]:
+    if unknown := [name for name in new[column].unique() if name not in known]:
+        name = unknown[0]
         raise InputError(
             f"{source}: the forecast has no {column} '{name}'. {suggestion(name, known)} If it is "
             "new, add it to the stock file and run dlmodels forecast."
@@ -60,7 +60,8 @@ def _like_earlier_surveys(
     usual = pd.Series(usual, new.index).fillna(new["index"].map(last["month"]))
     errors = new["log_se"] if given & {"log_se", "cv"} else np.nan
     if "age" not in old:
-        for name in new.loc[~timed & new["index"].isin(_often(old)), "index"]:
+        if (untimed := ~timed & new["index"].isin(_often(old))).any():
+            name = new.loc[untimed, "index"].iloc[0]
             raise InputError(f"{source}: '{name}' is surveyed more than once a year. Add a month.")
         for name, year in reading.blanks:
             if (name, year) in stored.index and name not in _often(old):
@@ -69,7 +70,8 @@ def _like_earlier_surveys(
                     "Remove it from the stock's table and run dlmodels forecast."
                 )
         units = new["index"].map(last["units"])
-        for name in new.loc[(new["units"] != units) & ("units" in given), "index"]:
+        if "units" in given and (changed := new["units"] != units).any():
+            name = new.loc[changed, "index"].iloc[0]
             raise InputError(f"{source}: '{name}' was in {last.at[name, 'units']}. Keep its units.")
         new = new.assign(units=units)
     return new.assign(month=new["month"].where(timed, usual), log_se=errors)
@@ -84,7 +86,8 @@ def _check_counts(joined: pd.DataFrame, old: pd.DataFrame, source: str) -> None:
     """A row too many for its year is an old one under another month, or a survey of a new kind."""
     most = old.groupby(["index", "year"]).size().groupby("index").max()
     counts = joined.groupby(["index", "year"]).size()
-    for name, year in counts.index[counts > most.reindex(counts.index, level="index")]:
+    if (crowded := counts > most.reindex(counts.index, level="index")).any():
+        name, year = crowded.idxmax()
         raise InputError(
             f"{source}: '{name}' would have {counts[name, year]} rows for {year}, more than in any "
             "earlier year. Check their months, or run dlmodels forecast."
@@ -103,7 +106,7 @@ def _identities(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> list[pd.Mult
     return [pd.MultiIndex.from_frame(key) for key in keys]
 
 
-def _join(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+def _join(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, list[NewRow]]:
     """The table with the new rows in, and what each of them was."""
     name, value, error = _COLUMNS[kind]
     old_keys, new_keys = _identities(kind, old, new)
@@ -124,6 +127,7 @@ def _join(kind: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame
             "value": new[value],
             "was": before[value].astype(object).where(before[value].notna(), None),
             "change": np.where(known, "known", np.where(before[value].isna(), "added", "revised")),
+            "forecast": None,
         }
     )
     joined = pd.concat([old[~old_keys.isin(new_keys[~known])], new[~known]], ignore_index=True)
@@ -135,56 +139,69 @@ def _check_fleets(joined: pd.DataFrame, last: int, source: str) -> None:
     table = joined.pivot(index="year", columns="fleet", values="catch")
     table = table.reindex(range(last, table.index.max() + 1))
     lacking = table.isna() & (table.loc[last] > 0)
-    for year, fleet in lacking.stack().loc[lambda flags: flags].index:
+    if lacking.any(axis=None):
+        year, fleet = lacking.stack().idxmax()
         whose = f" for fleet '{fleet}'" if table.shape[1] > 1 else ""
         raise InputError(f"{source}: there is no catch{whose} in {year}. Add it, or 0 if none.")
 
 
-def whole_table(kind: str, table: pd.DataFrame) -> dict[str, Any]:
-    """The record of a table that arrives all at once."""
-    row = {"table": kind, "name": "", "year": int(table["year"].max())}
-    return row | {"value": None, "was": None, "change": "added"}
+def whole_table(kind: str, table: pd.DataFrame) -> NewRow:
+    """The row that stands for a table that arrives all at once."""
+    last = int(table["year"].max())
+    return NewRow(
+        table=kind, name="", year=last, value=None, was=None, change="added", forecast=None
+    )
+
+
+def _add_to_table(
+    kind: str, old: pd.DataFrame, reading: Reading, source: str
+) -> tuple[pd.DataFrame, list[NewRow]]:
+    """`_join`, with what the new rows left out filled in, and with the checks of their kind."""
+    new = reading.frame
+    if kind != "assessments":
+        new = _with_names(reading, old, _COLUMNS[kind][0], source)
+    elif ("vintage" in new) != ("vintage" in old):
+        verb = "Add a" if "vintage" in old else "Remove the"
+        raise InputError(f"{source}: it differs from the forecast's. {verb} vintage column.")
+    if kind in ("indices", "indices_at_age"):
+        new = _like_earlier_surveys(new, reading, old, source)
+    if kind == "covariates" and "se" not in reading.given:
+        new = new.assign(se=np.nan)
+    table, rows = _join(kind, old, new)
+    if kind == "indices":
+        _check_counts(table, old, source)
+    if kind == "catch":
+        _check_fleets(table, int(old["year"].max()), source)
+    if kind == "covariates":
+        table["se"] = table["se"].fillna(table.groupby("covariate")["se"].transform("median"))
+    return table, rows
 
 
 def add_rows(
-    stock: Stock, sources: Mapping[str, TableSource]
-) -> tuple[Stock, list[dict[str, Any]]]:
-    """The stock with these tables' rows, and whether each is added, revised or known."""
+    stock: Stock, sources: Mapping[str, TableSource], new_tables: bool = False
+) -> tuple[Stock, list[NewRow]]:
+    """The stock with these tables' rows, and whether each is added, revised or known.
+
+    `new_tables` allows a kind of table that the stock lacks, which draws of a fit could not take.
+    """
     tables, rows, notes = {}, [], list[str]()
     for kind, given in sources.items():
         source = source_name(given, kind)
         old = stock.catch if kind == "catch" else stock.tables.get(kind)
-        if old is None and uses_ages(stock):  # nothing was fitted, so any table can join
-            first = stock.replace(**{kind: given})
-            stock, notes = first, notes + first.notes[len(stock.notes) :]
-            rows += [whole_table(kind, first.tables[kind].reset_index())]
-            continue
-        if old is None:
+        if old is not None:
+            reading = _READERS[kind](given)
+            notes += [note for note in reading.notes if "no log_se or cv" not in note]
+            tables[kind], joined = _add_to_table(kind, old, reading, source)
+            rows += joined
+        elif new_tables:
+            wider = stock.replace(**{kind: given})
+            stock, notes = wider, notes + wider.notes[len(stock.notes) :]
+            rows.append(whole_table(kind, stock.tables[kind].reset_index()))
+        else:
             raise InputError(
                 f"{source}: the forecast was made with no {kind}. Add the table to the stock file "
                 "and run dlmodels forecast."
             )
-        reading = _READERS[kind](given)
-        new = reading.frame
-        notes += [note for note in reading.notes if "no log_se or cv" not in note]
-        if kind != "assessments":
-            new = _with_names(reading, old, _COLUMNS[kind][0], source)
-        elif ("vintage" in new) != ("vintage" in old):
-            verb = "Add a" if "vintage" in old else "Remove the"
-            raise InputError(f"{source}: it differs from the forecast's. {verb} vintage column.")
-        if kind.startswith("indices"):
-            new = _like_earlier_surveys(new, reading, old, source)
-        if kind == "covariates" and "se" not in reading.given:
-            new = new.assign(se=np.nan)
-        tables[kind], joined = _join(kind, old, new)
-        if kind == "indices":
-            _check_counts(tables[kind], old, source)
-        if kind == "catch":
-            _check_fleets(tables[kind], int(old["year"].max()), source)
-        if kind == "covariates":
-            usual = tables[kind].groupby("covariate")["se"].transform("median")
-            tables[kind]["se"] = tables[kind]["se"].fillna(usual)
-        rows += joined
     updated = stock.replace(**tables)
     updated.notes = notes
     return updated, rows

@@ -6,10 +6,10 @@ order, or all at once, therefore give the same forecast.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import jax
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.base.errors import InputError
 from dlmodels.forecasting.data import ForecastData
@@ -17,7 +17,8 @@ from dlmodels.forecasting.names import MODEL_TITLES
 from dlmodels.forecasting.state import State
 from dlmodels.forecasting.state_space.fitting import Fit, log_likelihoods
 from dlmodels.forecasting.state_space.model import StateSpaceModel
-from dlmodels.forecasting.state_space.priors import assume
+from dlmodels.forecasting.state_space.priors import kind_of, resolve_priors
+from dlmodels.forecasting.summary import UpdateCheck
 from inference import weights as weighting
 from inference.checks import MOST_PARETO_K
 
@@ -30,47 +31,48 @@ _MOST_SHIFT = 0.4
 _pareto_k = jax.jit(weighting.pareto_k)
 
 
-def as_fitted(record: ForecastData, state: State) -> ForecastData:
-    """The record with its series in the order of the fit."""
-    effects = {f"effect[{name}]" for name in record.covariate_names}
-    fitted = {name for name in state.fits[0].assumed.priors if name.startswith("effect[")}
-    for name in sorted((set(record.series) ^ set(state.series)) | (effects ^ fitted)):
+def as_fitted(data: ForecastData, state: State) -> ForecastData:
+    """The data with their series in the order of the fit."""
+    effects = {f"effect[{name}]" for name in data.covariate_names}
+    fitted = {name for name in state.fits[0].model_priors.priors if kind_of(name) == "effect"}
+    if changed := (set(data.series) ^ set(state.series)) | (effects ^ fitted):
         raise InputError(
-            f"The new rows change whether '{name}' can be used, which takes a new fit. Add them "
-            "to the stock's tables and run dlmodels forecast."
+            f"The new rows change whether '{min(changed)}' can be used, which takes a new fit. "
+            "Add them to the stock's tables and run dlmodels forecast."
         )
-    return replace(record, series=state.series)
+    return replace(data, series=state.series)
 
 
-def _moved_priors(record: ForecastData, fit: Fit) -> list[str]:
+def _moved_priors(data: ForecastData, fit: Fit) -> list[str]:
     """The priors that the data centre, and that a new fit would centre elsewhere."""
-    fresh, moved = assume(record, fit.assumed.model, {}).priors, []
-    for name, keys in fit.assumed.priors.items():
+    fresh, moved = resolve_priors(data, fit.model).priors, []
+    for name, keys in fit.model_priors.priors.items():
         key = "median" if "median" in keys else "value"
-        if fit.assumed.sources[name] != "pooled" and keys.get(key) and fresh[name].get(key):
+        if fit.model_priors.sources[name] != "pooled" and keys.get(key) and fresh[name].get(key):
             shift = abs(np.log(fresh[name][key] / keys[key]))
-            moved += [name] * bool(shift > _MOST_SHIFT * max(keys.get("log_sd", 1), 1))
+            if shift > _MOST_SHIFT * max(keys.get("log_sd", 1), 1):
+                moved.append(name)
     return moved
 
 
-def reweigh(record: ForecastData, fit: Fit) -> tuple[np.ndarray, dict[str, Any]]:
+def reweigh(data: ForecastData, fit: Fit) -> tuple[Float[np.ndarray, " draw"], UpdateCheck]:
     """Log weights for the fit's draws, and how far to trust them. It needs float64."""
     before = fit.log_likelihood.ravel()
-    logs = log_likelihoods(StateSpaceModel(record, fit.assumed), fit.draws, len(before)) - before
+    logs = log_likelihoods(StateSpaceModel(data, fit.model_priors), fit.draws, len(before)) - before
     logs = np.where(np.isfinite(logs), logs, -np.inf)
     if not np.isfinite(logs).any():
         raise InputError(
-            f"No draw of the {fit.assumed.model} model can produce the new rows. Check their "
+            f"No draw of the {fit.model} model can produce the new rows. Check their "
             "units, or add them to the stock's tables and run dlmodels forecast."
         )
     weights = np.exp(logs - logs.max())
     share = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
     size, tail = share * (fit.diagnostics["min_ess"] or 0), float(_pareto_k(logs))
-    moved = _moved_priors(record, fit)
+    moved = _moved_priors(data, fit)
     # The shape of the tail is noise where the weights are nearly equal.
     reliable = size >= LEAST_ESS and (tail <= MOST_PARETO_K or share > 0.9) and not moved
     return logs, {
-        "model": fit.assumed.model,
+        "model": fit.model,
         "ess": size,
         "pareto_k": tail if np.isfinite(tail) else None,
         "moved_priors": moved,
@@ -78,7 +80,7 @@ def reweigh(record: ForecastData, fit: Fit) -> tuple[np.ndarray, dict[str, Any]]
     }
 
 
-def too_far(check: dict[str, Any]) -> str:
+def too_far(check: UpdateCheck) -> str:
     """The warning for a check that failed."""
     tail = "undefined" if check["pareto_k"] is None else f"{check['pareto_k']:.2f}"
     cause = (

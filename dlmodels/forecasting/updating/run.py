@@ -2,23 +2,30 @@
 
 import os
 from dataclasses import replace
-from typing import Any
 
 import jax
 import numpy as np
 import pandas as pd
 
-from dlmodels.base.errors import InputError, require_whole
+from dlmodels.base.errors import InputError
+from dlmodels.forecasting.ages.fitting import fit_ages
 from dlmodels.forecasting.ages.forecast import AgeForecast
-from dlmodels.forecasting.data import lacks_catch, read_data, uses_ages
-from dlmodels.forecasting.request import MOST_YEARS
-from dlmodels.forecasting.result import Forecast, load_forecast
-from dlmodels.forecasting.run import Catches, conclude, with_advice
-from dlmodels.forecasting.state_space.ensemble import EnsembleForecast, is_default
+from dlmodels.forecasting.ages.reading import add_ages, read_totals
+from dlmodels.forecasting.data import ForecastData
+from dlmodels.forecasting.reading import read_data
+from dlmodels.forecasting.request import require_years_and_seed
+from dlmodels.forecasting.result import Forecast, load_forecast, state_of
+from dlmodels.forecasting.run import Catches, conclude
+from dlmodels.forecasting.settings import choose_models, given_or, read_settings
+from dlmodels.forecasting.state import State, refit_command
+from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.state_space.members import lacks_catch
+from dlmodels.forecasting.summaries.ages import summarise_ages
+from dlmodels.forecasting.summaries.members import summarise_members
+from dlmodels.forecasting.summary import NewRow, UpdateCheck
 from dlmodels.forecasting.updating.new_assessment import add_assessment
 from dlmodels.forecasting.updating.new_rows import add_rows
 from dlmodels.forecasting.updating.reweighing import as_fitted, reweigh, too_far
-from dlmodels.stock.stock import Stock
 from dlmodels.tables.sources import TableSource
 
 _SURPRISING_SCORE = 3.0
@@ -38,14 +45,17 @@ def _changes(before: Forecast, after: Forecast) -> pd.DataFrame:
     return table.assign(change=table["after"] / table["before"] - 1)
 
 
-def _score_rows(rows: list[dict[str, Any]], earlier: Forecast) -> list[str]:
+def _score_rows(rows: list[NewRow], earlier: Forecast) -> list[str]:
     """Add to each new survey what was forecast for it, and warn of any far from that."""
     expected, warnings = earlier.tables["indices"].set_index(["index", "year"]), []
     for row in rows:
-        row["forecast"] = None
         if row["table"] == "indices" and (row["name"], row["year"]) in expected.index:
             one = expected.loc[row["name"], row["year"]]
-            row["forecast"] = {key: float(one[key]) for key in ("q025", "median", "q975")}
+            row["forecast"] = {
+                "q025": float(one["q025"]),
+                "median": float(one["median"]),
+                "q975": float(one["q975"]),
+            }
             score = (np.log(row["value"] or one["median"]) - one["log_mean"]) / one["log_sd"]
             if abs(score) > _SURPRISING_SCORE:
                 warnings.append(
@@ -55,29 +65,61 @@ def _score_rows(rows: list[dict[str, Any]], earlier: Forecast) -> list[str]:
     return warnings
 
 
-def _keeping_years(stock: Stock, earlier: Forecast) -> Stock:
-    """The stock with its by-year catch options less the years that have since passed."""
-    options = stock.settings.get("forecast", {}).get("catches")
-    passed = max(read_data(stock).last_year + 1 - earlier.summary["advice_year"], 0)
+def _describe_update(
+    result: Forecast, earlier: Forecast, rows: list[NewRow], checks: list[UpdateCheck]
+) -> None:
+    """Add to the result what it took in, how far it can be trusted, and what moved."""
+    summary, failed = result.summary, [too_far(check) for check in checks if not check["reliable"]]
+    result.tables["changes"] = _changes(earlier, result)
+    summary["warnings"] = [*failed, *_score_rows(rows, earlier), *summary["warnings"]]
+    summary["diagnostics"]["converged"] &= not failed
+    summary["update"] = {
+        "refit_needed": bool(failed),
+        "rows": [row for row in rows if row["change"] != "known"],
+        "known_rows": sum(row["change"] == "known" for row in rows),
+        "checks": checks,
+        "changes": result.tables["changes"].to_dict("records"),
+        "earlier": {
+            "advice_year": earlier.summary["advice_year"],
+            "last_survey_year": earlier.summary["last_survey_year"],
+            "catch_at_risk": earlier.summary["advice"]["catch_at_risk"],
+        },
+    }
+
+
+def _keeping_years(data: ForecastData, advice_year: int) -> ForecastData:
+    """With the by-year catch options, which began in `advice_year`, less the years since then."""
+    options, passed = data.settings.keys.catches, max(data.last_year + 1 - advice_year, 0)
     if not options:
-        return stock
+        return data
     kept = [one[min(passed, len(one) - 1) :] if isinstance(one, list) else one for one in options]
-    return stock.replace(forecast={"catches": kept})
+    return replace(data, settings=data.settings.with_keys(catches=kept))
 
 
-def _run(earlier: Forecast, stock: Stock, years: int, seed: int) -> tuple[Forecast, list[Any]]:
-    """The new forecast, and each fitted model's checks."""
-    state, record = replace(earlier._state, stock=stock), read_data(stock)
-    if uses_ages(stock):
-        return conclude(AgeForecast(record, years, seed, state.revisions), state, years), []
-    record = as_fitted(record, state)
-    logs, checks = zip(*(reweigh(record, fit) for fit in state.fits), strict=True)
-    outlook = EnsembleForecast(record, state.fits, record.option_years(years), seed, logs)
-    result = conclude(outlook, state, years)
-    result.summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
-    if is_default(record) and not outlook.advisers and not lacks_catch(record):
+def _from_surveys(
+    data: ForecastData, state: State, years: int, seed: int, by_default: bool
+) -> tuple[Forecast, list[UpdateCheck]]:
+    """Reweighing takes the place of fitting, and gives a check of each model."""
+    data = as_fitted(data, state)
+    logs, checks = zip(*(reweigh(data, fit) for fit in state.fits), strict=True)
+    projection = EnsembleForecast(
+        data, state.fits, data.option_years(years), seed, by_default, logs
+    )
+    summary, tables = summarise_members(projection, refit_command(projection, state.flags))
+    summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
+    result = conclude(projection, summary, tables, state)
+    if by_default and not projection.catch_models and not lacks_catch(data):
         result.summary["warnings"].append("There is now enough catch for a new forecast to use it.")
     return result, list(checks)
+
+
+def _from_ages(totals: ForecastData, state: State, years: int, seed: int) -> Forecast:
+    """The age model has no draws to carry over, so its update is a new forecast."""
+    data = add_ages(totals, state.stock)
+    projection = AgeForecast(fit_ages(data, state.revisions), data.option_years(years), seed)
+    summary, tables = summarise_ages(projection, refit_command(projection, state.flags))
+    state = replace(state, spawning_biomass=projection.spawning_biomass(data.last_observed))
+    return conclude(projection, summary, tables, state)
 
 
 def update_forecast(
@@ -126,33 +168,29 @@ def update_forecast(
     assessed = (numbers_at_age, numbers_uncertainty, mohns_rho)
     if not sources and all(one is None for one in (*assessed, years, catches, risk, threshold)):
         raise InputError("There is nothing to update with. Give new rows of indices or catch.")
-    if not uses_ages(earlier.stock) and any(one is not None for one in (*assessed, indices_at_age)):
+    state = state_of(earlier)
+    models = choose_models(state.stock, state.stock.sections.forecast.model, "forecast.model")
+    if not models.uses_ages and any(one is not None for one in (*assessed, indices_at_age)):
         raise InputError("This forecast is not by the age model, so it cannot take data at age.")
-    years = earlier.summary["years"] if years is None else years
-    seed = earlier.summary["seed"] if seed is None else seed
-    require_whole("years", years, 1, MOST_YEARS)
-    require_whole("seed", seed, 0)
-    stock, rows = add_rows(earlier.stock, sources)
-    if uses_ages(stock):
-        stock, replaced = add_assessment(stock, *assessed)
-        rows += replaced
-    stock = with_advice(
-        _keeping_years(stock, earlier), catches=catches, risk=risk, threshold=threshold
+    years, seed = require_years_and_seed(
+        given_or(years, earlier.summary["years"]), given_or(seed, earlier.summary["seed"])
     )
+    advice = {"catches": catches, "risk": risk, "threshold": threshold}
+    stock, rows = add_rows(state.stock, sources, new_tables=models.uses_ages)
+    settings = read_settings(stock).with_arguments("The arguments", **advice)
+    if models.uses_ages:
+        stock, age_keys, replaced = add_assessment(stock, *assessed)
+        data, rows = read_totals(stock, settings.with_keys(age=age_keys)), rows + replaced
+    else:
+        data = read_data(stock, settings=settings)
+    if catches is None:
+        data = _keeping_years(data, earlier.summary["advice_year"])
+    kept = (*state.kept_folders, state.folder) if state.folder else state.kept_folders
+    state = replace(state, stock=stock, folder=None, kept_folders=kept)
     with jax.enable_x64(True):
-        result, checks = _run(earlier, stock, int(years), int(seed))
-    summary, failed = result.summary, [too_far(check) for check in checks if not check["reliable"]]
-    result.tables["changes"] = _changes(earlier, result)
-    summary["warnings"] = [*failed, *_score_rows(rows, earlier), *summary["warnings"]]
-    summary["diagnostics"]["converged"] &= not failed
-    summary["update"] = {
-        "refit_needed": bool(failed),
-        "rows": [row for row in rows if row["change"] != "known"],
-        "known_rows": sum(row["change"] == "known" for row in rows),
-        "checks": checks,
-        "changes": result.tables["changes"].to_dict("records"),
-        "earlier": {key: earlier.summary[key] for key in ("advice_year", "last_survey_year")}
-        | {"catch_at_risk": earlier.summary["advice"]["catch_at_risk"]},
-    }
-    kept = earlier._kept_folders + ((earlier._folder,) if earlier._folder else ())
-    return replace(result, _kept_folders=kept)
+        if models.uses_ages:
+            result, checks = _from_ages(data, state, years, seed), list[UpdateCheck]()
+        else:
+            result, checks = _from_surveys(data, state, years, seed, models.is_default)
+    _describe_update(result, earlier, rows, checks)
+    return result

@@ -6,8 +6,9 @@ import pytest
 
 import dlmodels
 from dlmodels import InputError
-from dlmodels.forecasting.data import Cutoff, read_data
-from dlmodels.forecasting.state_space.priors import assume
+from dlmodels.forecasting.data import Cutoff
+from dlmodels.forecasting.reading import read_data
+from dlmodels.forecasting.state_space.priors import resolve_priors
 from dlmodels.forecasting.updating.new_rows import add_rows
 from dlmodels.stock.file import stock_files
 from dlmodels.stock.keys import TABLE_KEYS
@@ -25,25 +26,25 @@ def test_a_cut_goes_by_time_and_not_by_row():
     stock = surveyed_stock(
         assessments=VINTAGES, covariates=WARMTH, forecast={"intervention": changes}
     )
-    record = read_data(stock, Cutoff(2005))  # there is no fall survey that year
-    last = record.observations.groupby("index")["year"].max().to_dict()
+    data = read_data(stock, Cutoff(2005))  # there is no fall survey that year
+    last = data.observations.groupby("index")["year"].max().to_dict()
     assert last == {"spring": 2005, "fall": 2004, "assessment": 2004}
-    assert set(record.rows("assessment")["value"]) == {1005}
-    assert (record.catch.index[-1], record.covariates["year"].max()) == (2005, 2005)
-    assert [item["year"] for item in record.interventions] == [2005]
+    assert set(data.rows("assessment")["value"]) == {1005}
+    assert (data.catch.index[-1], data.covariates["year"].max()) == (2005, 2005)
+    assert [item.year for item in data.jumps] == [2005]
 
-    record = read_data(stock, Cutoff(2012, 4))
-    assert (record.rows("spring")["year"].max(), record.rows("fall")["year"].max()) == (2012, 2011)
-    assert (record.catch.index[-1], record.covariates["year"].max()) == (2011, 2011)
-    assert set(record.rows("assessment")["value"]) == {1005}
+    data = read_data(stock, Cutoff(2012, 4))
+    assert (data.rows("spring")["year"].max(), data.rows("fall")["year"].max()) == (2012, 2011)
+    assert (data.catch.index[-1], data.covariates["year"].max()) == (2011, 2011)
+    assert set(data.rows("assessment")["value"]) == {1005}
     assert set(read_data(stock).rows("assessment")["value"]) == {1012}
 
 
 def test_an_assessment_of_no_known_date_is_not_in_a_hindcast():
     stock = surveyed_stock(assessments=VINTAGES[:2].drop(columns="vintage"))
     assert "assessment" in read_data(stock).series
-    record = read_data(stock, Cutoff(2010))
-    assert "assessment" not in record.series and "no vintage column" in record.notes[0]
+    data = read_data(stock, Cutoff(2010))
+    assert "assessment" not in data.series and "no vintage column" in data.notes[0]
 
 
 def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
@@ -54,7 +55,7 @@ def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
     other.loc[other["year"] > 2010, ["value", "log_se"]] = 1e-3, 2.0
     first, second = (read_data(surveyed_stock(indices=t), Cutoff(2010)) for t in (table, other))
     pd.testing.assert_frame_equal(first.observations, second.observations)
-    assert assume(first, "catch", {}) == assume(second, "catch", {})
+    assert resolve_priors(first, "catch") == resolve_priors(second, "catch")
     spring, known = (
         first.rows("spring").set_index("year"),
         table.query("index == 'spring' and year <= 2010"),
