@@ -154,6 +154,16 @@ def test_the_command_finds_its_bootstrap_and_repeats_from_its_folder(command, tm
     assert again.summary["spawning_biomass"] == summary["spawning_biomass"]
 
 
+def test_the_text_gives_the_main_tables_and_the_page_all_of_them(tmp_path):
+    result = dlmodels.project(write_agepro(tmp_path, REFPOINT=["1 0 0 0"], PERC=["33"]))
+    text, page = repr(result), result.report().html()
+    for shown in ("Catch (t)", "33%", "Spawning biomass (t) over 1.00"):
+        assert shown in text
+        assert shown in page
+    assert "Mean biomass (t)" not in text
+    assert page.count(">Mean biomass (t)<") == page.count(">Catch (t)<") == 1
+
+
 TITLES = {
     "spawning_biomass": "Spawning Stock Biomass",
     "january_biomass": "JAN-1 Stock Biomass",
