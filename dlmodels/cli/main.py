@@ -20,7 +20,7 @@ from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
 from dlmodels.cli.project import project_command
 from dlmodels.cli.studies import diagnose_command, sensitivity_command, tune_command
-from dlmodels.cli.terminal import printable
+from dlmodels.cli.terminal import print_warning, printable
 from dlmodels.storage.manifest import FolderWarning
 
 BAD_INPUT = 2
@@ -73,7 +73,7 @@ def _print_folder_warnings() -> None:
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         if category is FolderWarning:
-            print(f"Warning: {printable(str(message))}", file=sys.stderr)
+            print_warning(str(message))
         else:
             usual(message, category, *where, **more)
 

@@ -1,8 +1,10 @@
 """`dlmodels mse`."""
 
+from functools import partial
+
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import print_result, resumable
+from dlmodels.cli.output import run_resumable
 
 
 def mse_command(
@@ -23,20 +25,19 @@ def mse_command(
 
     If it is stopped, the same command resumes from the batches that were finished.
     """
-    with resumable():
-        result = dlmodels.run_mse(
-            study,
-            preset=preset,
-            replicates=replicates,
-            life_histories=life_histories,
-            scenarios=scenarios,
-            methods=methods,
-            seed=seed,
-            out=out or True,
-            force=force,
-            scheduler=scheduler,
-            workers=workers,
-            progress=True,
-        )
-    assert result.folder is not None
-    print_result(result, result.folder, as_json)
+    verb = partial(
+        dlmodels.run_mse,
+        study,
+        preset=preset,
+        replicates=replicates,
+        life_histories=life_histories,
+        scenarios=scenarios,
+        methods=methods,
+        seed=seed,
+        out=out or True,
+        force=force,
+        scheduler=scheduler,
+        workers=workers,
+        progress=True,
+    )
+    run_resumable(verb, as_json)

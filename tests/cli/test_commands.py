@@ -138,3 +138,11 @@ def test_help_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "--method" in done.stdout
     assert not loaded & {"jax", "numpy", "pandas", "matplotlib"}
+
+
+def test_users_text_cannot_steer_the_terminal(command):
+    fleets = catch_frame(TOY_CATCH).rename(columns={"catch": "trawl"}).assign(line=1.0)
+    fleets.melt("year", var_name="fleet", value_name="catch").to_csv("catch.csv", index=False)
+    Path("stock.toml").write_text('catch = "catch.csv"\nunits = "t\\u001b[2J"\n')
+    code, output, error = command("check", "stock.toml")
+    assert (code, "Total (t [2J)" in output, "\x1b" in output + error) == (0, True, False)
