@@ -6,12 +6,14 @@ They use only array methods and operators, so status may be a NumPy or a JAX arr
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from jaxtyping import Float
+
 
 class Ramp(NamedTuple):
     """The 40-10 rule and its kin. Catch falls in a straight line from `top` to none at `bottom`."""
 
-    top: Any
-    bottom: Any
+    top: Float[Any, ""]
+    bottom: Float[Any, ""]
 
     def share(self, status: Any) -> Any:
         status = status.clip(self.bottom + 1e-300, self.top)

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
+from dlmodels.dynamics.shapes import ByDraw, ByFleet
 from inference.batching import map_chunks
 from inference.implicit import with_implicit_derivative
 from inference.roots import Search, find_roots
@@ -15,32 +16,32 @@ from inference.roots import Search, find_roots
 class Equilibrium(NamedTuple):
     """Where constant fishing leads. Status and catch are zero if the stock cannot bear it."""
 
-    fishing: Array
+    fishing: ByDraw
     """The sum over the fleets."""
-    ratio: Array
+    ratio: ByDraw
     """The spawning potential ratio (SPR): output per recruit over its unfished value."""
-    status: Array
-    catch: Array
+    status: ByDraw
+    catch: ByDraw
 
 
 class _Problem(NamedTuple):
     vitals: VitalRates
-    shares: Array
+    shares: ByFleet
     seeks_msy: Array
 
 
-def _per_recruit(dynamics: AgeDynamics, problem: _Problem, fishing: Array) -> tuple[Array, Array]:
+def _per_recruit(dynamics: AgeDynamics, problem: _Problem, fishing: ByDraw) -> tuple[Array, Array]:
     return dynamics.yield_per_recruit(problem.vitals, problem.shares * fishing)
 
 
-def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: Array) -> Array:
+def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: ByDraw) -> Array:
     """Positive below the reference point and negative above it, or above the limit on fishing.
 
     With the curve's surplus u and shape c, equilibrium catch is u^(1/c) Y / SPR, for a catch per
     recruit Y. `slope` has the sign of its derivative, and stays smooth where u is negative.
     """
 
-    def parts(level: Array) -> tuple[Array, Array, Array]:
+    def parts(level: ByDraw) -> tuple[Array, Array, Array]:
         ratio, catch = _per_recruit(dynamics, problem, level)
         return ratio, catch, dynamics.recruitment.surplus(problem.vitals.steepness, ratio)
 
@@ -53,12 +54,12 @@ def _miss(dynamics: AgeDynamics, target: Array, problem: _Problem, fishing: Arra
 
 
 def reference_points(
-    dynamics: AgeDynamics, vitals: VitalRates, shares: Array, spr_target: Array, chunk_size: int
+    dynamics: AgeDynamics, vitals: VitalRates, shares: ByFleet, spr_target: Array, chunk_size: int
 ) -> tuple[Equilibrium, Equilibrium]:
     """The equilibria at MSY and at the SPR target, implicitly differentiable.
 
-    The fleets keep their fishing in the ratio `shares`, of shape [fleet, draw]. A point that lies
-    beyond the catch equation's limit is placed at the limit.
+    The fleets keep their fishing in the ratio `shares`. A point that lies beyond
+    the catch equation's limit is placed at the limit.
     """
     count = shares.shape[-1]
     twice = jax.tree.map(lambda leaf: jnp.concatenate([leaf, leaf], axis=-1), (vitals, shares))
@@ -80,7 +81,7 @@ def reference_points(
         chunk_size,
     )
 
-    def misses(inputs: tuple[AgeDynamics, Array, _Problem], level: Array) -> Array:
+    def misses(inputs: tuple[AgeDynamics, Array, _Problem], level: ByDraw) -> Array:
         return map_chunks(lambda chunk: _miss(*inputs[:2], *chunk), (inputs[2], level), chunk_size)
 
     fishing = with_implicit_derivative(misses, (dynamics, spr_target, problems), roots)

@@ -1,6 +1,6 @@
 """An age-structured population, with the timing of Stock Synthesis.
 
-Numbers are [sex, age, draw] on 1 January, per unfished recruit. Fish spawn that day, and their
+Numbers are those on 1 January, per unfished recruit. Fish spawn that day, and their
 recruits enter at once, at age 0 and equally in each sex. The last age is a plus group.
 """
 
@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jaxtyping import Float, Int
 
 from dlmodels.dynamics.catch_equations import CatchEquation, Fleets, Mortality
 from dlmodels.dynamics.recruitment import Recruitment
+from dlmodels.dynamics.shapes import ByAge, ByDraw, ByFleet, ByYear, Scalar
 
 _YEARS_IN_BLOCK = 4
 
@@ -21,39 +23,39 @@ class VitalRates(NamedTuple):
     """What differs between draws."""
 
     mortality: Mortality
-    steepness: Array
-    unfished_output: Array
+    steepness: ByDraw
+    unfished_output: ByDraw
     """Spawning output per recruit with no fishing."""
 
 
 class Year(NamedTuple):
     """One year of a simulation."""
 
-    row: Array
-    numbers: Array
-    status: Array
-    fishing: Array
+    row: Int[Array, ""]
+    numbers: ByAge
+    status: ByDraw
+    fishing: ByFleet
 
 
 class AgeDynamics(NamedTuple):
     """The constants of one stock."""
 
-    spawning_output: Any
-    """[age], for each fish of the first sex."""
+    spawning_output: Float[Any, " age"]
+    """For each fish of the first sex."""
     gear: Fleets
     equation: CatchEquation
     recruitment: Recruitment
-    spawning_offset: Any = 0.0
+    spawning_offset: Scalar = 0.0
     """Added to spawning output in the recruitment curve. Stock Synthesis adds 0.1."""
 
-    def vitals(self, mortality: Array, steepness: Array) -> VitalRates:
-        """From natural mortality per year, as [sex, 1, draw] or [sex, age, draw]."""
+    def vitals(self, mortality: Float[Array, "sex _ draw"], steepness: ByDraw) -> VitalRates:
+        """From natural mortality per year, for each age or with one value for all."""
         rates = Mortality(mortality, jnp.exp(-mortality))
         # At exactly 0.2 the equilibria are undefined.
         steepness = jnp.maximum(steepness, 0.2 + 1e-9)
         return VitalRates(rates, steepness, self.output(self.per_recruit(rates.survival)))
 
-    def per_recruit(self, survival: Array) -> Array:
+    def per_recruit(self, survival: ByAge) -> ByAge:
         """Equilibrium numbers for each recruit, under a constant survival at age."""
         sexes, _, draws = survival.shape
         survival = jnp.broadcast_to(survival, (sexes, len(self.spawning_output), draws))
@@ -64,33 +66,35 @@ class AgeDynamics(NamedTuple):
         )
         return numbers.at[-1].divide(1 - survival[:, -1]).swapaxes(0, 1)
 
-    def output(self, numbers: Array) -> Array:
+    def output(self, numbers: ByAge) -> ByDraw:
         """Spawning output."""
         return self.spawning_output @ numbers[0]
 
-    def catch_per_fish(self, vitals: VitalRates, fishing: Array) -> Array:
+    def catch_per_fish(self, vitals: VitalRates, fishing: ByFleet) -> ByAge:
         """The weight that all fleets catch for each fish alive on 1 January."""
         exposure = self.equation.exposure(vitals.mortality, self.gear.pressure(fishing))
         return exposure * self.gear._replace(selectivity=self.gear.weight).pressure(fishing)
 
-    def catch(self, vitals: VitalRates, numbers: Array, fishing: Array) -> Array:
+    def catch(self, vitals: VitalRates, numbers: ByAge, fishing: ByFleet) -> ByDraw:
         """The weight that all fleets catch in a year that starts with these numbers."""
         return jnp.sum(numbers * self.catch_per_fish(vitals, fishing), axis=(0, 1))
 
-    def as_one_fleet(self, mix: Array) -> "AgeDynamics":
-        """The same stock, with its fleets fishing together in the ratio `mix`, [fleet, draw]."""
+    def as_one_fleet(self, mix: ByFleet) -> "AgeDynamics":
+        """The same stock, with its fleets fishing together in the ratio `mix`."""
         return self._replace(gear=self.gear.blended(mix / jnp.sum(mix, axis=0)))
 
-    def most_fishing(self, shares: Array) -> Array:
-        """The multiple of `shares`, [fleet, draw], at which some age meets the equation's limit."""
+    def most_fishing(self, shares: ByFleet) -> ByDraw:
+        """The multiple of `shares` at which some age meets the equation's limit."""
         return self.equation.limit / jnp.max(self.gear.pressure(shares), axis=(0, 1))
 
-    def yield_per_recruit(self, vitals: VitalRates, fishing: Array) -> tuple[Array, Array]:
+    def yield_per_recruit(self, vitals: VitalRates, fishing: ByFleet) -> tuple[ByDraw, ByDraw]:
         """The spawning potential ratio (SPR) and the catch per recruit under constant fishing."""
         numbers = self.per_recruit(self.survival(vitals, fishing))
         return self.output(numbers) / vitals.unfished_output, self.catch(vitals, numbers, fishing)
 
-    def equilibrium(self, vitals: VitalRates, ratio: Array, catch: Array) -> tuple[Array, Array]:
+    def equilibrium(
+        self, vitals: VitalRates, ratio: ByDraw, catch: ByDraw
+    ) -> tuple[ByDraw, ByDraw]:
         """The status, and the catch per unfished recruit, to which `yield_per_recruit` leads.
 
         Both are zero if the stock cannot replace itself.
@@ -100,7 +104,9 @@ class AgeDynamics(NamedTuple):
         status = jnp.where(surplus > 0, status, 0.0)
         return status, catch * status / ratio
 
-    def survival(self, vitals: VitalRates, fishing: Array, fraction: Array | None = None) -> Array:
+    def survival(
+        self, vitals: VitalRates, fishing: ByFleet, fraction: Array | None = None
+    ) -> ByAge:
         """The share that lives through the year, or through `fraction` of it."""
         natural = vitals.mortality.survival
         if fraction is not None:
@@ -110,11 +116,11 @@ class AgeDynamics(NamedTuple):
     def advance(
         self,
         vitals: VitalRates,
-        numbers: Array,
-        fishing: Array,
-        inverse_r0: Array,
+        numbers: ByAge,
+        fishing: ByFleet,
+        inverse_r0: ByDraw,
         strength: Array | float = 1.0,
-    ) -> tuple[Array, Array]:
+    ) -> tuple[ByAge, ByDraw]:
         """Next year's numbers and status. `strength` multiplies next year's recruits."""
         alive = numbers * self.survival(vitals, fishing)
         # Writing single rows into a shifted copy is much quicker than concatenating.
@@ -131,21 +137,21 @@ class Simulation(NamedTuple):
 
     records: Any
     """What `record` returned, with a first axis of years. Rows past the last mean nothing."""
-    numbers: Array
-    status: Array
+    numbers: ByAge
+    status: ByDraw
     """With `numbers`, at the start of the year after the last catch."""
-    strain: Array
+    strain: ByDraw
     """The highest pressure as a share of the limit. Above 1, some catch could not be taken."""
 
 
 def simulate(
     dynamics: AgeDynamics,
     vitals: VitalRates,
-    inverse_r0: Array,
+    inverse_r0: ByDraw,
     catch_of: Callable[[Array], Array],
     years: tuple[Array, int],
     record: Callable[[Year], Any],
-    deviations: Array | None = None,
+    deviations: ByYear | None = None,
     *,
     reversible: bool = True,
 ) -> Simulation:
@@ -154,12 +160,11 @@ def simulate(
     Args:
         dynamics: the stock.
         vitals: its draws.
-        inverse_r0: [draw].
         catch_of: maps a year's row to its catch, as [fleet, draw] or [fleet, 1].
         years: how many to run, which may be traced, and a Python integer no smaller. The records
             have that many rows, and only the years that are run cost time.
         record: what to keep of each year.
-        deviations: [year, draw], the log of recruitment over the curve's value.
+        deviations: the log of recruitment over the curve's value.
         reversible: whether reverse-mode derivatives must work. Without, it is a little quicker.
     """
     count, rows = years

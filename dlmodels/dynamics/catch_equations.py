@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jaxtyping import Float
 
+from dlmodels.dynamics.shapes import ByAge, ByDraw, ByFleet, Scalar
 from dlmodels.dynamics.special import decay, vector_log
 
 _NODES = 10
@@ -18,28 +20,28 @@ _TINY = 1e-30
 
 
 class Mortality(NamedTuple):
-    """Natural mortality as [sex, 1, draw], or as [sex, age, draw]."""
+    """Natural mortality per year, for each age or with one value for all."""
 
-    rate: Array
-    survival: Array
+    rate: Float[Array, "sex _ draw"]
+    survival: Float[Array, "sex _ draw"]
     """exp(-rate), kept so that a loop over years does not compute it again."""
 
 
 class Fleets(NamedTuple):
-    """The fleets. Arrays are [fleet, sex, age], with a last axis if they differ between draws."""
+    """The fleets. Their arrays have a last axis if they differ between draws."""
 
-    selectivity: Any
-    weight: Any
+    selectivity: Float[Any, "fleet sex age ..."]
+    weight: Float[Any, "fleet sex age ..."]
     """Selectivity times weight at mid-year, averaged over lengths."""
-    pooling: Any = None
+    pooling: Float[Any, "sex node age"] | None = None
     """Optional; see `pooled`."""
 
-    def pressure(self, fishing: Array) -> Array:
-        """[sex, age, draw], from fishing as [fleet, draw]."""
+    def pressure(self, fishing: ByFleet) -> ByAge:
+        """What all the fleets do to each age."""
         return _combine(_by_draw(self.selectivity), fishing)
 
-    def blended(self, shares: Array) -> "Fleets":
-        """One fleet that does what these do with fishing in the ratio `shares`, [fleet, draw]."""
+    def blended(self, shares: ByFleet) -> "Fleets":
+        """One fleet that does what these do with fishing in the ratio `shares`."""
         if len(self.selectivity) == 1:
             return self
         return Fleets(self.pressure(shares)[None], _combine(_by_draw(self.weight), shares)[None])
@@ -60,7 +62,7 @@ class Fleets(NamedTuple):
         scales = np.prod(np.where(others, points[:, None] - points, 1.0), axis=1)
         return self._replace(pooling=products / scales[:, None] * self.weight[0, :, None])
 
-    def classes(self, numbers: Array) -> tuple[Array, Array]:
+    def classes(self, numbers: ByAge) -> tuple[Array, Array]:
         """Selectivity and selected biomass, as [fleet, sex, class, draw]."""
         if self.pooling is None:
             return _by_draw(self.selectivity), _by_draw(self.weight) * numbers
@@ -76,7 +78,7 @@ def _by_draw(array: Array) -> Array:
     return array if array.ndim == 4 else array[..., None]
 
 
-def _combine(by_fleet: Array, fishing: Array) -> Array:
+def _combine(by_fleet: Array, fishing: ByFleet) -> Array:
     # Written out, the sum fuses with whatever uses it; a reduction would not.
     first, *rest = (by_fleet[fleet] * fishing[fleet] for fleet in range(len(by_fleet)))
     return sum(rest, start=first)
@@ -86,7 +88,7 @@ def _total(values: Array) -> Array:
     return jnp.sum(values, axis=(-3, -2))
 
 
-def _limited(selectivity: Array, fishing: Array, limit: Array) -> tuple[Array, Array]:
+def _limited(selectivity: Array, fishing: ByFleet, limit: Array) -> tuple[Array, Array]:
     """The fishing, cut back to the limit, and its highest pressure as a share of the limit."""
     if len(selectivity) == 1:
         strain = fishing[0] * jnp.max(selectivity, axis=(0, 1, 2)) / limit
@@ -98,21 +100,21 @@ def _limited(selectivity: Array, fishing: Array, limit: Array) -> tuple[Array, A
 class Pope(NamedTuple):
     """The catch is taken at mid-year."""
 
-    limit: Any
+    limit: Scalar
     """The largest share of any age that can be caught in a year."""
 
-    def escapement(self, pressure: Array, fraction: Array | None = None) -> Array:
+    def escapement(self, pressure: ByAge, fraction: Array | None = None) -> Array:
         """The share that survives fishing for a year, or for `fraction` of one."""
         return 1 - pressure if fraction is None else jnp.exp(fraction * vector_log(1 - pressure))
 
-    def exposure(self, mortality: Mortality, pressure: Array) -> Array:
+    def exposure(self, mortality: Mortality, pressure: ByAge) -> Array:
         """Catch for each unit of fishing and of selected biomass at the start of the year."""
         return jnp.sqrt(mortality.survival)
 
     def solve(
-        self, gear: Fleets, mortality: Mortality, numbers: Array, catch: Array
-    ) -> tuple[Array, Array]:
-        """Fishing as [fleet, draw], and the strain: above 1 the catch was not all taken."""
+        self, gear: Fleets, mortality: Mortality, numbers: ByAge, catch: ByFleet
+    ) -> tuple[ByFleet, ByDraw]:
+        """The fishing, and the strain: above 1 the catch was not all taken."""
         if gear.weight.ndim == 3 and mortality.survival.shape[1] == 1:
             selected = jnp.einsum("fsa,sad->fsd", gear.weight, numbers)[:, :, None]
         else:
@@ -124,18 +126,18 @@ class Pope(NamedTuple):
 class Baranov(NamedTuple):
     """Fishing and natural mortality compete all year: C = F / Z (1 - exp(-Z)) B."""
 
-    limit: Any
+    limit: Scalar
     """The largest F, per year, on any age."""
 
-    def escapement(self, pressure: Array, fraction: Array | None = None) -> Array:
+    def escapement(self, pressure: ByAge, fraction: Array | None = None) -> Array:
         return decay(pressure if fraction is None else fraction * pressure)
 
-    def exposure(self, mortality: Mortality, pressure: Array) -> Array:
+    def exposure(self, mortality: Mortality, pressure: ByAge) -> Array:
         return (1 - mortality.survival * decay(pressure)) / (mortality.rate + pressure)
 
     def solve(
-        self, gear: Fleets, mortality: Mortality, numbers: Array, catch: Array
-    ) -> tuple[Array, Array]:
+        self, gear: Fleets, mortality: Mortality, numbers: ByAge, catch: ByFleet
+    ) -> tuple[ByFleet, ByDraw]:
         """As `Pope.solve`, by a fixed number of Newton steps, which keeps it differentiable."""
         selectivity, selected = gear.classes(numbers)
 

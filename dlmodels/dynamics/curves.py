@@ -8,75 +8,81 @@ from typing import Any, NamedTuple, Protocol
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jaxtyping import Float
+
+from dlmodels.dynamics.shapes import Scalar
+
+Ages = Float[Array, "age 1"]
+Lengths = Float[Array, " bin"]
 
 
 class Curve(Protocol):
     """A pytree of parameters."""
 
-    def values(self, ages: Array, lengths: Array) -> Array:
-        """The curve at whole `ages`, of shape [age, 1], and bin midpoints, of shape [bin]."""
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
+        """The curve at whole ages and at the midpoints of the length bins."""
 
 
 class AtAge(NamedTuple):
     """A value for each age."""
 
-    by_age: Any
+    by_age: Float[Any, " age"]
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return jnp.asarray(self.by_age)[:, None]
 
 
 class AtLength(NamedTuple):
     """A value for each length bin."""
 
-    by_bin: Any
+    by_bin: Float[Any, " bin"]
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return jnp.asarray(self.by_bin)
 
 
 class LogisticInLength(NamedTuple):
     """1 / (1 + exp(slope (length - midpoint))). It rises if the slope is negative."""
 
-    midpoint: Any
-    slope: Any
+    midpoint: Scalar
+    slope: Scalar
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return jax.nn.sigmoid(-self.slope * (lengths - self.midpoint))
 
 
 class LogisticInAge(NamedTuple):
     """The same in age."""
 
-    midpoint: Any
-    slope: Any
+    midpoint: Scalar
+    slope: Scalar
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return jax.nn.sigmoid(-self.slope * (ages - self.midpoint))
 
 
 class PowerOfLength(NamedTuple):
     """a length^b."""
 
-    a: Any
-    b: Any
+    a: Scalar
+    b: Scalar
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return self.a * lengths**self.b
 
 
 class DoubleNormal(NamedTuple):
     """Pattern 24 of Stock Synthesis, with its six parameters in their order and on their scales."""
 
-    peak: Any
-    logit_plateau: Any
-    log_rise: Any
-    log_fall: Any
-    logit_first: Any
-    logit_last: Any
+    peak: Scalar
+    logit_plateau: Scalar
+    log_rise: Scalar
+    log_fall: Scalar
+    logit_first: Scalar
+    logit_last: Scalar
     """With `logit_first`, selectivity in the end bins. -999 leaves that end to its normal curve."""
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         sigmoid = jax.nn.sigmoid
         shoulder = self.peak + lengths[1] - lengths[0]
         plateau_end = shoulder + (0.99 * lengths[-1] - shoulder) * sigmoid(self.logit_plateau)
@@ -101,7 +107,7 @@ class Product(NamedTuple):
     first: Curve
     second: Curve
 
-    def values(self, ages: Array, lengths: Array) -> Array:
+    def values(self, ages: Ages, lengths: Lengths) -> Array:
         return self.first.values(ages, lengths) * self.second.values(ages, lengths)
 
 
@@ -111,11 +117,11 @@ class Fecundity(NamedTuple):
     A line with a negative intercept gives no eggs to the fish that are too small to reach zero.
     """
 
-    constant: Any
-    factor: Any
-    length_power: Any
-    weight_power: Any
-    per_weight: Any
+    constant: Scalar
+    factor: Scalar
+    length_power: Scalar
+    weight_power: Scalar
+    per_weight: Scalar
 
     def eggs(self, lengths: Array, weights: Array) -> Array:
         # A fish of no weight would otherwise put a NaN in the gradient.

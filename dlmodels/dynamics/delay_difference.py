@@ -5,21 +5,23 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
+from jaxtyping import Float
 
 from dlmodels.dynamics.production import ProductionCurve, surplus_production
+from dlmodels.dynamics.shapes import ByDraw, ByYear
 
 
 class DelayRates(NamedTuple):
     """What governs one population."""
 
     curve: ProductionCurve
-    turnover: Array
+    turnover: ByDraw
     """1 - exp(-M) with the mortality correction, and 0 without."""
-    initial_status: Array
+    initial_status: ByDraw
     """B/B0 in the first year and in every year before it."""
 
 
-def next_biomass(rates: DelayRates, biomass: Array, lagged: Array, removal: Array) -> Array:
+def next_biomass(rates: DelayRates, biomass: ByDraw, lagged: ByDraw, removal: ByDraw) -> ByDraw:
     """B(t) from B(t-1), B(t-a) and the catch of year t-1.
 
     This is Eq. 2 of Wetzel & Punt (2015), and with no turnover Eq. 1 of Dick & MacCall (2011).
@@ -33,20 +35,22 @@ def next_biomass(rates: DelayRates, biomass: Array, lagged: Array, removal: Arra
 
 
 def simulate_biomass(
-    rates: DelayRates, lag: ArrayLike, catch: Array, inverse_b0: Array, years: int | Array
-) -> tuple[Array, Array]:
+    rates: DelayRates,
+    lag: ArrayLike,
+    catch: Float[Array, "year _"],
+    inverse_b0: ByDraw,
+    years: int | Array,
+) -> tuple[ByYear, ByDraw]:
     """Run the population through the first `years` rows of `catch`.
 
     Args:
-        rates: arrays of shape [draw].
         lag: age at maturity in years, at least 1. It may be traced, so that one compiled
             program serves every stock.
-        catch: [year, draw] or [year, 1], in the units of B0.
-        inverse_b0: [draw].
+        catch: in the units of B0, with a column for each draw or one for all.
         years: reverse-mode differentiation needs this to be a Python integer.
 
     Returns:
-        B/B0 of shape [year + 1, draw], and its lowest value. Nothing stops it from falling
+        B/B0 with one more row than `catch`, and its lowest value. Nothing stops it from falling
         below zero, which the caller treats as extinction.
     """
 
@@ -70,7 +74,7 @@ def simulate_biomass(
     return history, lowest
 
 
-def oscillation_index(rates: DelayRates, lag: ArrayLike) -> Array:
+def oscillation_index(rates: DelayRates, lag: ArrayLike) -> ByDraw:
     """Strength of the delayed feedback at B0, where it is strongest.
 
     Near B0 the model is close to dB/dt = -m B(t) - f B(t - d), with m the turnover,

@@ -4,33 +4,36 @@ Lengths are in one unit throughout, usually cm. Ages are in years, from 0 to the
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 from jax.scipy.special import ndtr
 from jax.typing import ArrayLike
+from jaxtyping import Float
+
+from dlmodels.dynamics.shapes import Scalar
 
 
 class Growth(NamedTuple):
     """The von Bertalanffy curve of one sex."""
 
-    young_age: Any
-    young_length: Any
+    young_age: Scalar
+    young_length: Scalar
     """The curve passes through this length at `young_age`. Before it, growth is linear."""
-    linf: Any
-    growth_rate: Any
+    linf: Scalar
+    growth_rate: Scalar
     """Per year."""
-    old_age: Any
-    young_spread: Any
-    old_spread: Any
+    old_age: Scalar
+    young_spread: Scalar
+    old_spread: Scalar
     """The CV of length up to `young_age`, and from `old_age` on. Between, it follows length."""
-    plus_decay: Any
+    plus_decay: Scalar | None
     """The mortality, per year, that weights the ages within the plus group. None gives the rule
     of Stock Synthesis 3.24."""
-    spread_is_sd: Any = 0.0
+    spread_is_sd: Scalar = 0.0
     """1 if the spreads are SDs, and not CVs."""
-    spread_by_age: Any = 0.0
+    spread_by_age: Scalar = 0.0
     """1 if the spread between the two ages follows age, and not length."""
 
 
@@ -55,7 +58,9 @@ def _plus_group_length(growth: Growth, oldest: int) -> Array:
     return jnp.average(_on_curve(growth, oldest + beyond), weights=weights)
 
 
-def mean_length(growth: Growth, smallest: ArrayLike, oldest: int, fraction: ArrayLike) -> Array:
+def mean_length(
+    growth: Growth, smallest: ArrayLike, oldest: int, fraction: ArrayLike
+) -> Float[Array, " age"]:
     """Mean length by age when `fraction` of the year has passed. Age 0 starts at `smallest`."""
     age = jnp.arange(oldest + 1) + fraction
     share = age / jnp.maximum(growth.young_age, 1e-9)
@@ -65,8 +70,10 @@ def mean_length(growth: Growth, smallest: ArrayLike, oldest: int, fraction: Arra
     return lengths.at[-1].set(growth.linf - to_grow * jnp.exp(-growth.growth_rate * fraction))
 
 
-def age_length_key(growth: Growth, edges: Array, oldest: int, fraction: ArrayLike) -> Array:
-    """The share of each age in each length bin, as [age, bin].
+def age_length_key(
+    growth: Growth, edges: Float[Array, " bin"], oldest: int, fraction: ArrayLike
+) -> Float[Array, "age bin"]:
+    """The share of each age in each length bin.
 
     `edges` are the bins' lower edges. The first bin is open below and the last above.
     """

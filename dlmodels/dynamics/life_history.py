@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
+from jaxtyping import Float
 
 from dlmodels.dynamics.curves import Curve, Fecundity
 from dlmodels.dynamics.growth import Growth, age_length_key
+from dlmodels.dynamics.shapes import Scalar
 
 
 class Sex(NamedTuple):
@@ -26,16 +28,16 @@ class Sex(NamedTuple):
 class LifeHistory(NamedTuple):
     """One stock's biology, apart from mortality and recruitment."""
 
-    ages: Any
+    ages: Float[Any, " age"]
     """0, 1, ... up to the plus group."""
-    edges: Any
+    edges: Float[Any, " bin"]
     """The lower edges of equal length bins."""
     sexes: tuple[Sex, ...]
     """The first spawns."""
     maturity: Curve
     fecundity: Fecundity
-    first_mature_age: Any
-    first_selected_age: Any
+    first_mature_age: Scalar
+    first_selected_age: Scalar
 
     def _mean(self, sex: Sex, fraction: ArrayLike, values: Array) -> Array:
         if sex.growth is None:
@@ -49,19 +51,21 @@ class LifeHistory(NamedTuple):
     def _values(self, curve: Curve) -> Array:
         return curve.values(self.ages[:, None], self._lengths())
 
-    def spawning_output(self) -> Array:
-        """The output of one female, mature or not, on 1 January, as [age]."""
+    def spawning_output(self) -> Float[Array, " age"]:
+        """The output of one female, mature or not, on 1 January."""
         female = self.sexes[0]
         eggs = self.fecundity.eggs(self._lengths(), self._values(female.weight))
         output = self._mean(female, 0.0, self._values(self.maturity) * eggs)
         return jnp.where(self.ages >= self.first_mature_age, output, 0.0)
 
-    def weight(self) -> Array:
-        """Weight on 1 January, as [sex, age]."""
+    def weight(self) -> Float[Array, "sex age"]:
+        """Weight on 1 January."""
         return jnp.stack([self._mean(sex, 0.0, self._values(sex.weight)) for sex in self.sexes])
 
-    def selected(self, selectivity: Curve, fraction: ArrayLike) -> tuple[Array, Array]:
-        """The number and the weight that a gear selects for each fish, both as [sex, age]."""
+    def selected(
+        self, selectivity: Curve, fraction: ArrayLike
+    ) -> tuple[Float[Array, "sex age"], Float[Array, "sex age"]]:
+        """The number and the weight that a gear selects for each fish."""
         chosen = jnp.where(
             self.ages[:, None] >= self.first_selected_age, self._values(selectivity), 0.0
         )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from jaxtyping import Array, Float, Int
 
 from dlmodels.advice.projection import ProjectionState
+from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import ModelOutput
 from dlmodels.observations.observation import Measure
@@ -23,14 +24,14 @@ class Draws(NamedTuple):
 
     rates: Any
     """Whatever the population's `prepare` returned."""
-    status: Float[Array, " draw"]
+    status: ByDraw
     catch_multipliers: Float[Array, "year draw"] | None
 
 
 class Run(NamedTuple):
     """A population run at a known scale."""
 
-    quantities: dict[str, Float[Array, " draw"]]
+    quantities: dict[str, ByDraw]
     """At least `b0` and `msy`."""
     series: dict[str, Float[Array, "year draw"]]
     """At least `status` and `catch_at_fmsy`."""
@@ -52,16 +53,16 @@ class Population(Protocol):
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Float[Array, " draw"],
+        inverse_scale: ByDraw,
         years: int | Int[Array, ""],
-    ) -> tuple[Float[Array, "year draw"], Float[Array, " draw"]]:
+    ) -> tuple[Float[Array, "year draw"], ByDraw]:
         """The status, and a slack that is positive if the stock survives `years`."""
 
     def observe(
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Float[Array, " draw"],
+        inverse_scale: ByDraw,
         measures: Measures,
     ) -> Predicted:
         """Only what the likelihood needs."""
@@ -70,7 +71,7 @@ class Population(Protocol):
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Float[Array, " draw"],
+        inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
     ) -> Run:

@@ -12,9 +12,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, Bool, Int
 
 from dlmodels.advice.projection import ProjectionState
+from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import DrawCode, ModelOutput
 from dlmodels.methods.inputs import StockResolver
@@ -86,7 +87,7 @@ class StockReduction(NamedTuple):
 
     def _solved(
         self, parameters: Parameters, chunk_size: int | None
-    ) -> tuple["StockReduction", Draws, int, Float[Array, " draw"], Int[Array, " draw"]]:
+    ) -> tuple["StockReduction", Draws, int, ByDraw, Int[Array, " draw"]]:
         """This model in the population's precision, its draws, a chunk size, and their `solve`."""
         working = self
         if self.in_float32 is not None:
@@ -98,9 +99,7 @@ class StockReduction(NamedTuple):
         chunk_size = chunk_size or (on_core if on_cpu() else len(status))
         return working, draws, chunk_size, *working.solve(draws, chunk_size)
 
-    def solve(
-        self, draws: Draws, chunk_size: int
-    ) -> tuple[Float[Array, " draw"], Int[Array, " draw"]]:
+    def solve(self, draws: Draws, chunk_size: int) -> tuple[ByDraw, Int[Array, " draw"]]:
         """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
 
         Where several scales give the status and survive, this is the largest of them.
@@ -129,7 +128,7 @@ class StockReduction(NamedTuple):
         }
 
     @_in_full_precision
-    def log_likelihood(self, parameters: Parameters) -> Float[Array, " draw"]:
+    def log_likelihood(self, parameters: Parameters) -> ByDraw:
         """The log likelihood of all the data for each draw; minus infinity if it is rejected."""
         working, draws, chunk_size, inverse_scale, code = self._solved(parameters, None)
         population, history, measures = working.population, working.history, working.measures()

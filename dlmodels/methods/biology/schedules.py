@@ -101,8 +101,10 @@ class Schedules:
                 raise resolver.error(path, f"there is no fleet '{name}'. {choices}")
         raise resolver.error(path, "same_as leads in a circle. Give one of these a curve.")
 
-    def selected(self, path: tuple[str, ...], fraction: float) -> tuple[np.ndarray, np.ndarray]:
-        """The numbers and weight that the curve at `path` selects, as [sex, age]."""
+    def selected(
+        self, path: tuple[str, ...], fraction: float
+    ) -> tuple[Float[np.ndarray, "sex age"], Float[np.ndarray, "sex age"]]:
+        """The numbers and weight that the curve at `path` selects."""
         curve: Curve = build_curve(self.resolver, path, self.grid)
         numbers, weight = map(np.asarray, _selected(self.life, curve, fraction))
         if path != _MATURITY and fraction == 0.5:
@@ -111,8 +113,8 @@ class Schedules:
             raise self.resolver.error(path, "it selects no fish that has a weight. Check both.")
         return numbers, weight
 
-    def gear(self) -> tuple[Fleets, np.ndarray]:
-        """The gears and their catch, as [year, gear]. Fleets that share a curve are one gear."""
+    def gear(self) -> tuple[Fleets, Float[np.ndarray, "year gear"]]:
+        """The gears and their catch. Fleets that share a curve are one gear."""
         table = self.resolver.stock.catch_by_fleet
         fleets: dict[tuple[str, ...], list[str]] = {}
         for fleet in table.columns[table.any()]:

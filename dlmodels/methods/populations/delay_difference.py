@@ -17,6 +17,7 @@ from dlmodels.dynamics.delay_difference import (
     simulate_biomass,
 )
 from dlmodels.dynamics.production import msy_exploitation_rate, production_curve, surplus_production
+from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import ModelOutput
 from dlmodels.methods.inputs import (
@@ -49,19 +50,21 @@ _MOST_OVERSHOOTING = 0.05
 
 class _Rates(NamedTuple):
     dynamics: DelayRates
-    bmsy_over_b0: Float[Array, " draw"]
-    fmsy: Float[Array, " draw"]
-    umsy: Float[Array, " draw"]
+    bmsy_over_b0: ByDraw
+    fmsy: ByDraw
+    umsy: ByDraw
 
 
-def _delay_step(rates: _Rates, status: Array, lagged: Array, removal: Array) -> tuple[Array, Array]:
+def _delay_step(
+    rates: _Rates, status: Array, lagged: ByDraw, removal: ByDraw
+) -> tuple[Array, Array]:
     following = next_biomass(rates.dynamics, status, lagged, removal)
     # Lagged production would otherwise bring a stock back from nothing.
     gone = (following <= 0) | (status <= 0)
     return jnp.where(gone, 0.0, following), gone & (removal > 0)
 
 
-def _delay_curves(rates: _Rates, b0: Array) -> Array:
+def _delay_curves(rates: _Rates, b0: ByDraw) -> Array:
     curve = jax.tree.map(lambda leaf: leaf[:CURVE_DRAWS], rates.dynamics.curve)
     return (surplus_production(curve, jnp.asarray(CURVE_STATUS)[:, None]) * b0[:CURVE_DRAWS]).T
 
@@ -114,7 +117,7 @@ class DelayPopulation(NamedTuple):
         return _Rates(dynamics, peak, fmsy, umsy)
 
     def deplete(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, years: int | Array
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, years: int | Array
     ) -> tuple[Array, Array]:
         catch = history.total(draws.catch_multipliers)
         return simulate_biomass(
@@ -164,7 +167,7 @@ class DelayPopulation(NamedTuple):
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Array,
+        inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
     ) -> Run:
@@ -185,7 +188,7 @@ class DelayPopulation(NamedTuple):
         )
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, measures: Measures
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, measures: Measures
     ) -> Predicted:
         status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
         return {kind: _seen(status, measure) / inverse_scale for kind, measure in measures.items()}

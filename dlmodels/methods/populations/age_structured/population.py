@@ -11,6 +11,7 @@ from jaxtyping import Array, Bool, Float
 
 from dlmodels.advice.reference_points import reference_points
 from dlmodels.dynamics.age_structured import AgeDynamics, Simulation, VitalRates, Year, simulate
+from dlmodels.dynamics.shapes import ByDraw, ByFleet
 from dlmodels.methods.biology.schedules import Surveys
 from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import ModelOutput
@@ -55,7 +56,7 @@ class AgePopulation(NamedTuple):
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Array,
+        inverse_scale: ByDraw,
         record: Callable[[Year], Any],
         reversible: bool = True,
     ) -> Simulation:
@@ -77,7 +78,7 @@ class AgePopulation(NamedTuple):
         )
 
     def deplete(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, years: int | Array
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, years: int | Array
     ) -> tuple[Array, Array]:
         """The slack is how much more the worst year could have borne, up to as much again."""
         done = self._simulate(
@@ -121,7 +122,7 @@ class AgePopulation(NamedTuple):
         )
 
     def _fleet_shares(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, chunk_size: int
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, chunk_size: int
     ) -> Array:
         """The ratio of fishing between the gears in the last year of catch."""
         if history.catch.shape[1] == 1:
@@ -138,7 +139,7 @@ class AgePopulation(NamedTuple):
         self,
         draws: Draws,
         history: CatchHistory,
-        inverse_scale: Array,
+        inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
     ) -> Run:
@@ -172,8 +173,8 @@ class AgePopulation(NamedTuple):
         history: CatchHistory,
         measures: Measures,
         draws: Draws,
-        inverse_scale: Array,
-        ofl_fishing: Array,
+        inverse_scale: ByDraw,
+        ofl_fishing: ByFleet,
     ) -> tuple[dict[str, Array], Array, Predicted]:
         ofl_per_fish = self.dynamics.catch_per_fish(draws.rates.vitals, ofl_fishing)
 
@@ -197,7 +198,7 @@ class AgePopulation(NamedTuple):
         return series, done.numbers, predicted
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: Array, measures: Measures
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, measures: Measures
     ) -> Predicted:
         """What each series selects of the fish that are still alive at its time of year."""
         record = partial(self._measure, draws, measures)
@@ -228,7 +229,7 @@ class AgePopulation(NamedTuple):
         measures: Measures,
         measured: dict[str, Float[Array, "year place draw"]],
         last: Float[Array, "sex age draw"],
-        inverse_scale: Array,
+        inverse_scale: ByDraw,
     ) -> Predicted:
         """Each observation, including any of the numbers `last`, after the last catch."""
         predicted = {}

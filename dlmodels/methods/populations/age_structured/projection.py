@@ -8,18 +8,24 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
+from dlmodels.dynamics.shapes import ByAge, ByDraw, ByFleet
 from dlmodels.methods.projecting import CURVE_DRAWS, CURVE_STATUS, compiled, on_host
 
 
 def _age_step(
-    dynamics: AgeDynamics, vitals: VitalRates, numbers: Array, mix: Array, r0: Array, catch: Array
+    dynamics: AgeDynamics,
+    vitals: VitalRates,
+    numbers: ByAge,
+    mix: ByFleet,
+    r0: ByDraw,
+    catch: Array,
 ) -> tuple[Array, Array, Array]:
     one = dynamics.as_one_fleet(mix)
     fishing, strain = one.equation.solve(one.gear, vitals.mortality, numbers, (catch / r0)[None])
     return *one.advance(vitals, numbers, fishing, 1 / r0), strain > 1
 
 
-def _age_curves(dynamics: AgeDynamics, vitals: VitalRates, mix: Array) -> tuple[Array, Array]:
+def _age_curves(dynamics: AgeDynamics, vitals: VitalRates, mix: ByFleet) -> tuple[Array, Array]:
     vitals, mix = jax.tree.map(lambda leaf: leaf[..., :CURVE_DRAWS], (vitals, mix))
     most = mix * dynamics.most_fishing(mix)
 
