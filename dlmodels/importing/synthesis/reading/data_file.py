@@ -92,6 +92,11 @@ def _new_fleets(source: Source, data: Data, first: list[Option[float]]) -> None:
         6,
     )
     data.catch = pd.DataFrame(source.listed("the catch", 5).take()[:, [0, 2, 3, 4]], columns=_CATCH)
+    if unknown := set(data.positive_catch["fleet"]) - set(data.fleets):
+        raise source.error(
+            f"the catch above has a row for fleet {min(unknown):g}, but the fleets are 1 to "
+            f"{len(data.fleets)}. Correct or remove that row."
+        )
 
 
 def _observations(source: Source, data: Data) -> None:
