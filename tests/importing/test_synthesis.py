@@ -179,7 +179,7 @@ def test_options_of_later_releases_and_a_missing_end_are_named(imported, changes
         ({"status ln q": ""}, "another parameter of q"),
         ({"trawl pattern": "15 0 0 2"}, "must mirror an earlier fleet"),
         ({"trawl pattern": "77 0 0 0"}, "pattern 77"),
-        ({"end of catch": "1994 1 -1 267 0.01\n-9999 0 0 0 0"}, r"line \d+.*row for fleet -1"),
+        ({"end of catch": "2003 1 -1 267 0.01\n-9999 0 0 0 0"}, r"line \d+.*row for fleet -1"),
     ],
 )
 def test_a_file_that_is_out_of_step_is_refused(imported, changes, message):

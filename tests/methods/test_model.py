@@ -37,7 +37,7 @@ def test_other_catch_gives_the_model_of_a_stock_with_that_catch(method, years):
 def test_observations_after_a_shorter_catch_do_not_count():
     whole = fitted_stock()
     end = int(whole.catch["year"].min()) + 25
-    seen = whole.indices.query("year + (month - 1) / 12 <= @end")
+    seen = whole.indices.query(f"year + (month - 1) / 12 <= {end}")
     assert 0 < len(seen) < len(whole.indices)
     model, rebuilt = Model(whole), Model(fitted_stock(catch=catch_frame(CATCH[:25]), indices=seen))
     both = assert_alike(model.with_data(catch=CATCH[:25]), rebuilt, model.draw_priors(200))
