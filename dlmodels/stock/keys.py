@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from dlmodels.base.labels import METHODS
 from dlmodels.base.lognormal import index_variance
 from dlmodels.settings.biology import Age, Biology, SelectivityKeys
 from dlmodels.settings.forecast import ForecastKeys
@@ -99,7 +100,7 @@ class Settings(Section):
     name: Annotated[str, Field(min_length=1)] = "Stock"
     units: str = ""
     description: str | None = None
-    method: Literal["dcac", "dbsra", "xdbsra", "sss", "xsss"] | None = None
+    method: Literal[*METHODS] | None = None  # type: ignore[valid-type]
     biology: Biology = Biology.model_construct()
     priors: Priors = Priors.model_construct()
     model: ModelOptions = ModelOptions.model_construct()

@@ -58,13 +58,8 @@ def drawing_ahead() -> Iterator[Drawing]:
 
 def _warm_up() -> None:
     """Do what is slow only the first time: import, compile templates, and load fonts."""
-    from dlmodels.assessment.report import (  # noqa: F401
-        advice_figures,
-        build,
-        index_figures,
+    from dlmodels.assessment.report import (
         page,
-        sampler_figures,
-        stock_figures,
     )
     from dlmodels.report import canvas
     from dlmodels.report.pages import load_template

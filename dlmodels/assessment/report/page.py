@@ -48,7 +48,7 @@ def overview(inputs: PageInputs) -> Fragment:
 def findings(inputs: PageInputs) -> Iterator[Item | None]:
     """The stock's history, its projection, the estimates, and what the data did to the priors."""
     from dlmodels.assessment.report import advice_figures, prior_figures, stock_figures
-    from dlmodels.assessment.report.index_figures import index_figure
+    from dlmodels.observations.index_figure import index_figure
 
     series = inputs.trajectories
     yield stock_figures.advice_figure(inputs)
