@@ -1,4 +1,4 @@
-"""Checks of a finished run. Each warning gives the value, the threshold and a remedy."""
+"""Checks of a run. Each warning gives the value, the threshold and a remedy."""
 
 from collections.abc import Mapping
 
@@ -8,6 +8,7 @@ from dlmodels.advice.summary import AdviceSummary
 from dlmodels.base.labels import METHODS
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
 from dlmodels.methods.summary import FitDiagnostics
+from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.stock.stock import Stock
 
 _LEAST_KEPT = 100
@@ -81,3 +82,10 @@ def unused_sampler(method: str, sampler: object) -> list[str]:
     if sampler is None or METHODS[method].fits_data:
         return []
     return [f"{METHODS[method].title} fits nothing, so it used no sampler."]
+
+
+def unfitted_data(stock: Stock, method: str) -> list[str]:
+    """A warning for each of the stock's tables that only another method would fit."""
+    title, fits_data = METHODS[method].title, METHODS[method].fits_data
+    unused = [kind for kind in OBSERVATION_TYPES if kind in stock.tables and not fits_data]
+    return [f"{title} uses catch alone, so the {kind} were not fitted." for kind in unused]

@@ -116,7 +116,7 @@ def read_status_year(resolver: StockResolver, default: int) -> int:
 
 def mortality_prior(resolver: StockResolver, key: str = "natural_mortality") -> Prior:
     """The prior on M, which has no default."""
-    resolver.required("priors", key, example="{ mean = 0.1 } or { max_age = 50 }")
+    resolver.required("priors", key, example="{ mean = 0.1 }", other="{ max_age = 50 }")
     prior = resolver.prior("priors", key)
     if rough_median(prior) > 2:
         resolver.warnings.append(

@@ -14,11 +14,11 @@ from dlmodels.base.labels import METHODS
 from dlmodels.base.random import random_stream
 from dlmodels.methods.blocks import split_blocks
 from dlmodels.methods.catalogue import BUILDERS, method_name
+from dlmodels.methods.checks import unfitted_data
 from dlmodels.methods.evaluation import ForwardModel, draw_count
 from dlmodels.methods.inputs import Latent, StockResolver
 from dlmodels.methods.policy import build_policy
 from dlmodels.methods.population import Traits
-from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.priors.distributions import Fixed, Prior
 from dlmodels.priors.parameters import Values
 from dlmodels.stock.stock import Stock
@@ -110,10 +110,7 @@ def set_up(stock: Stock, method: str | None) -> tuple[Setup, ForwardModel]:
     resolver = StockResolver(stock, described.title, described.fits_data)
     with jax.enable_x64(True):
         priors, forward, traits = BUILDERS[described.family](resolver)
-    for kind in OBSERVATION_TYPES:
-        if kind in stock.tables and not described.fits_data:
-            warning = f"{described.title} uses catch alone, so the {kind} were not fitted."
-            resolver.warnings.append(warning)
+    resolver.warnings += unfitted_data(stock, method)
     parameters = {
         name: prior
         for name, prior in priors.items()

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -65,8 +64,3 @@ def render_page(
         body=body,
         command_purpose=command_purpose,
     )
-
-
-def render(template: str, summary: Summary, **values: Any) -> str:
-    """A page that has a template of its own."""
-    return load_template(template).render(summary=summary, **values)

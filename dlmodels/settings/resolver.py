@@ -49,12 +49,13 @@ class Resolver:
         """Whether the user left out this option."""
         return path in self._left_out
 
-    def required(self, *path: str, example: str) -> Any:
-        """A value that has no default."""
+    def required(self, *path: str, example: str, other: str | None = None) -> Any:
+        """A value that has no default. `example` and `other` are ways to give it, in TOML."""
         value = self.given(*path)
         if value is None:
             section = ".".join(path[:-1])
-            remedy = f"Under [{section}] add {path[-1]} = {example}, with your stock's value."
+            ways = f"{example} or {other}" if other else example
+            remedy = f"Under [{section}] add {path[-1]} = {ways}, with your stock's value."
             error = MissingKeyError(str(self.error(path, f"{self.method} needs it. {remedy}")))
             error.path, error.example = path, example
             raise error

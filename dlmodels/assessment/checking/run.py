@@ -10,6 +10,7 @@ from dlmodels.assessment.checking.result import StockCheck
 from dlmodels.assessment.checking.summary import CatchExtent, CheckSummary, IndexRow
 from dlmodels.base.errors import InputError
 from dlmodels.base.labels import METHODS, family_method
+from dlmodels.methods.checks import unfitted_data
 from dlmodels.methods.model import Model
 from dlmodels.results.summary import SUMMARY_FORMAT, records, versions
 from dlmodels.settings.resolver import MissingKeyError
@@ -29,7 +30,7 @@ def _with_example(stock: Stock, missing: MissingKeyError) -> Stock:
     keys = section = stock.settings
     for key in missing.path[:-1]:
         section = section.setdefault(key, {})
-    section[missing.path[-1]] = tomllib.loads(f"v = {missing.example.split(' or ')[0]}")["v"]
+    section[missing.path[-1]] = tomllib.loads(f"v = {missing.example}")["v"]
     return stock.replace(**keys)
 
 
@@ -54,7 +55,11 @@ def _trial(stock: Stock, method: str) -> _Trial:
             # After an example has been filled in, the fault may be the example's.
             return _Trial(tables + (keys or [str(error).removeprefix(f"{stock.source}, ")]), [])
         else:
-            return _Trial(tables + keys, [] if tables or keys else model.setup.warnings)
+            if tables or keys:
+                return _Trial(tables + keys, [])
+            # That some methods leave data unused is no fault of the stock's.
+            unused = unfitted_data(stock, method)
+            return _Trial([], [one for one in model.setup.warnings if one not in unused])
 
 
 def method_needs(stock: Stock) -> dict[str, list[str]]:
@@ -106,7 +111,7 @@ def check(stock: Stock | str | os.PathLike[str]) -> StockCheck:
         "catch": None if catch is None else _catch_extent(catch),
         "indices": [_index_row(name, rows) for name, rows in by_index],
         "methods": {method: {"runs": not lacks, "lacks": lacks} for method, lacks in needs.items()},
-        "warnings": [one for one in dict.fromkeys(warnings) if "uses catch alone" not in one],
+        "warnings": list(dict.fromkeys(warnings)),
         "versions": versions(),
     }
     rows = [(method, not lacks, "; ".join(lacks)) for method, lacks in needs.items()]
