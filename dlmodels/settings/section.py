@@ -33,9 +33,10 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, keys: Any) -> Any:
-        for key in keys if isinstance(keys, dict) else ():
-            if key not in cls.model_fields:
-                raise UnknownKeyError(str(key), cls)
+        if isinstance(keys, dict):
+            for key in keys:
+                if key not in cls.model_fields:
+                    raise UnknownKeyError(str(key), cls)
         return keys
 
     def given(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.base.errors import year_ranges
 
@@ -37,14 +38,14 @@ class _Slip(NamedTuple):
     lasting: bool
 
 
-def _roughness(steps: np.ndarray, first: int, last: int) -> float:
+def _roughness(steps: Float[np.ndarray, " step"], first: int, last: int) -> float:
     """The median size of the log steps near those from `first` to `last`."""
     before, after = steps[:first][-_NEIGHBOURS:], steps[last + 1 :][:_NEIGHBOURS]
     near = np.abs(np.concatenate([before, after]))
     return float(np.median(near)) if len(near) else np.inf
 
 
-def _return(steps: np.ndarray, place: int) -> int | None:
+def _return(steps: Float[np.ndarray, " step"], place: int) -> int | None:
     """The step, soon after this one, that undoes most of it."""
     for later in range(place + 1, min(place + 1 + _LONGEST_RUN, len(steps))):
         if steps[later] / steps[place] < -0.6:
@@ -71,7 +72,8 @@ def _slips(series: pd.Series, total: pd.Series) -> list[_Slip]:
     found, explained = [], -1
     for place in np.flatnonzero(np.abs(steps) >= np.log(_LEAST_RISE)).tolist():
         size, back = steps[place], _return(steps, place)
-        if place <= explained or not matters[place + (size > 0)]:
+        higher = place + 1 if size > 0 else place
+        if place <= explained or not matters[higher]:
             continue
         if back is not None:
             size = np.sign(size) * min(abs(size), abs(steps[back]))
@@ -121,10 +123,11 @@ def catch_slips(catch: pd.DataFrame | None) -> list[str]:
     total = catch.sum(axis=1)
     fleets: dict[int, list[str]] = {}
     by_year: dict[int, _Slip] = {}
-    for fleet in catch.columns if catch.shape[1] > 1 else ():
-        for slip in _slips(catch[fleet], total):
-            fleets.setdefault(slip.years[0], []).append(str(fleet))
-            by_year[slip.years[0]] = slip
+    if catch.shape[1] > 1:
+        for fleet in catch.columns:
+            for slip in _slips(catch[fleet], total):
+                fleets.setdefault(slip.years[0], []).append(str(fleet))
+                by_year[slip.years[0]] = slip
     for slip in _slips(total, total):
         if len(fleets.get(slip.years[0], ())) != 1:
             by_year[slip.years[0]] = slip

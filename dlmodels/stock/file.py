@@ -28,8 +28,9 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     path = Path(path)
     text, notes = read_text(path, limits.STOCK_FILE_BYTES)
     keys = parse_toml(text, path)
-    for key in [key for key in TABLE_KEYS if key in keys]:
-        keys[key] = locate_table(keys[key], key, path)
+    for key in TABLE_KEYS:
+        if key in keys:
+            keys[key] = locate_table(keys[key], key, path)
     return stock_from_keys(str(path), keys, notes)
 
 

@@ -79,23 +79,27 @@ def validate_keys(file: type[File], current: int, keys: Mapping[str, Any], sourc
         # Of the errors for the alternatives of a union, the deepest is the one that was meant.
         errors = failure.errors()
         error = next((e for e in errors if not e["type"].endswith("_type")), errors[0])
-        place = ".".join(
-            str(part)
-            for part in error["loc"]
-            if part != "str" and not any(mark in str(part) for mark in ("[", "constrained-"))
-        )
-        cause = error.get("ctx", {}).get("error")
-        if isinstance(cause, UnknownKeyError):
-            remedy = _where_it_belongs(cause.key, cause.section, file)
-            problem = f"unknown key '{cause.key}'. {remedy}"
-        elif error["type"] == "value_error":
-            problem = str(cause)
-        elif error["type"] == "missing":
-            problem = "this key is needed. Add it."
-        elif error["type"] == "model_type":
-            problem = f"got {error['input']!r}, but this must be a [section] or {{ ... }} of keys."
-        elif error["type"] in RANGE_ERRORS and (wanted := describe_range(file, error["loc"])):
-            problem = f"got {error['input']!r}. Give {wanted}."
-        else:
-            problem = f"got {error['input']!r}. {error['msg'].replace('Input', 'It')}."
-        raise InputError(f"{source}{', ' + place if place else ''}: {problem}") from None
+        place = ".".join(part for part in map(str, error["loc"]) if not _names_a_branch(part))
+        where = f"{source}, {place}" if place else source
+        raise InputError(f"{where}: {_problem(error, file)}") from None
+
+
+def _names_a_branch(part: str) -> bool:
+    """Whether part of an error's place is pydantic's name for one alternative of a union."""
+    return part == "str" or "[" in part or "constrained-" in part
+
+
+def _problem(error: Mapping[str, Any], file: type[Section]) -> str:
+    """One of pydantic's errors in plain words, with its remedy."""
+    cause, got = error.get("ctx", {}).get("error"), error["input"]
+    if isinstance(cause, UnknownKeyError):
+        return f"unknown key '{cause.key}'. {_where_it_belongs(cause.key, cause.section, file)}"
+    if error["type"] == "value_error":
+        return str(cause)
+    if error["type"] == "missing":
+        return "this key is needed. Add it."
+    if error["type"] == "model_type":
+        return f"got {got!r}, but this must be a [section] or {{ ... }} of keys."
+    if error["type"] in RANGE_ERRORS and (wanted := describe_range(file, error["loc"])):
+        return f"got {got!r}. Give {wanted}."
+    return f"got {got!r}. {error['msg'].replace('Input', 'It')}."

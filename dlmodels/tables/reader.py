@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 
-from dlmodels.tables.cells.cell import Cell, Row, is_calendar_year, is_unnamed
+from dlmodels.tables.cells.cell import Cell, Row, is_unnamed, to_width
 from dlmodels.tables.cells.meanings import is_total, meaning, without_totals
 from dlmodels.tables.cells.numbers import is_missing
 from dlmodels.tables.cells.vocabulary import LABELS, Meaning
-from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.columns import Choice, Columns, Matched, taken
 from dlmodels.tables.columns.errors import ERRORS
 from dlmodels.tables.columns.wide import Long, Wide, lengthen
 from dlmodels.tables.grids.grid import read_grids
-from dlmodels.tables.layout.across import first_year_column, melt, padded, turn
-from dlmodels.tables.layout.export_reading import as_across, columns_of, match_export, positions
+from dlmodels.tables.layout.across import first_year_column, melt, padded, turn, year_columns
+from dlmodels.tables.layout.export_reading import (
+    as_across,
+    first_position,
+    match_export,
+)
 from dlmodels.tables.layout.header import Header, find_header
 from dlmodels.tables.layout.layout import Layout, match_columns
 from dlmodels.tables.layout.rows import data_rows
@@ -24,20 +28,16 @@ from dlmodels.tables.table import Table
 def _columns(table: Table, header: Header, cells: list[Cell], rows: list[Row]) -> Columns:
     """These headers and rows, which are all of one width."""
     width = len(rows[0][1]) if rows else len(cells)
-    groups = [*header.groups, *[""] * width][:width]
-    by_position = [[row[at] for _, row in rows] for at in range(width)]
-    places = [place for place, _ in rows]
-    blank: list[Cell] = [""] * width
     return Columns(
-        table.source,
-        header.place,
-        cells[:width],
-        groups,
-        blank,
-        places,
-        by_position,
-        table.note,
-        table.decimal,
+        source=table.source,
+        header_place=header.place,
+        headers=cells[:width],
+        groups=to_width(list(header.groups), width),
+        units=[""] * width,
+        places=[place for place, _ in rows],
+        cells=[[row[at] for _, row in rows] for at in range(width)],
+        note=table.note,
+        decimal=table.decimal,
     )
 
 
@@ -45,8 +45,9 @@ def _data(table: Table, header: Header, layout: Layout) -> Columns:
     """What stands under a header whose years run down the page, less its titles and totals."""
     year = match_columns(header.cells, layout).get("year", [None])[0]
     if header.export:
-        listed = (columns_of(header.export, layout.kind) or {}).get("year", ())
-        year = next(iter(positions(header.cells, "|".join(listed))), year)
+        headers = (header.export.columns(layout.kind) or {}).get("year", ())
+        if (own := first_position(header.cells, "|".join(headers))) is not None:
+            year = own
     rows, units = data_rows(header, year, table.note)
     return replace(_columns(table, header, header.cells, rows), units=units)
 
@@ -63,7 +64,7 @@ def _wanted(table: Table, header: Header, wanted: Selection) -> tuple[Columns, s
         return wanted.of(written, [])
     written = _columns(table, header, cells, rows)
     table.source_mark = lambda: written.evident_mark
-    kept, stock = wanted.of(written, [at for at in written if is_calendar_year(cells[at])])
+    kept, stock = wanted.of(written, year_columns(written.headers))
     if not header.across:
         return _columns(table, header, *melt(cells, kept.rows, "value")), stock
     cells, rows = turn(cells, kept.rows, first_year_column(header.across.cells) or 1)
@@ -100,18 +101,18 @@ def _lengthen(columns: Columns, matched: Matched, layout: Layout, wide: Wide, kn
         added = ", and added them up" if wide.adds and several else ""
         columns.note(f"took {columns.quoted(choice.series)} for {what}{added}.")
     totals = [at for at in choice.series if is_total(columns.headers[at])]
-    # A fleet that is called a total would be refused when the stock is read again.
-    for at in totals if wide.adds and totals != choice.series else ():
-        columns.headers[at] = without_totals(columns.header(at)) or wide.value
+    if wide.adds and totals != choice.series:
+        # A fleet that is called a total would be refused when the stock is read again.
+        for at in totals:
+            columns.headers[at] = without_totals(columns.header(at)) or wide.value
     errors_settled = ERRORS.keys() & (matched if known or plain else named).keys()
-    return lengthen(
-        columns, choice, wide, set() if errors_settled else ERRORS.keys() & layout.spellings
-    )
+    errors_sought = set() if errors_settled else ERRORS.keys() & layout.spellings
+    return lengthen(columns, choice, wide, errors_sought)
 
 
 def _fill(table: Table, columns: Columns, long: Long, layout: Layout) -> None:
     """Give the table its columns, and note those that it does not use."""
-    joined = {layout.wide.value, layout.wide.label, *ERRORS} if layout.wide else set()
+    joined = layout.wide.per_series if layout.wide else set()
     for name, own in long.positions.items():
         if len(own) > 1 and name not in joined:
             raise columns.error(
@@ -125,20 +126,21 @@ def _fill(table: Table, columns: Columns, long: Long, layout: Layout) -> None:
         labels = [f", '{columns.label(at):.60}'" for at in series]
         table.places = [place + label for label in labels for place in columns.places]
     for name, own in long.positions.items():
-        headers = [columns.described(at) for at in (own if len(own) == copies else own[:1])]
+        each = own if len(own) == copies else [own[0]] * copies
         table.headers[name] = [
-            headers[row // count % len(headers)] for row in range(count * copies)
+            header for header in map(columns.described, each) for _ in range(count)
         ]
-    used = {at for own in long.positions.values() for at in own}
+    used = taken(long.positions)
     unused = [at for at in columns if at not in used]
     if layout.wide and len(set(columns.cells[long.positions["year"][0]])) < count:
-        for at in [at for at in columns if at in unused or at in long.positions.get("units", ())]:
+        for at in sorted({*unused, *long.positions.get("units", ())}):
             if _could_divide_rows(columns, at) or columns.header(at) in table.sum_over:
                 table.others.setdefault(columns.header(at), columns.cells[at] * copies)
     if layout.wide and layout.wide.adds:
         parts = [name for name in table.others if divides_catch(table, name)]
         unused = [at for at in unused if columns.header(at) not in parts]
-    _note_unused(table, columns, [] if table.export else unused)
+    if not table.export:
+        _note_unused(table, columns, unused)
 
 
 def _could_divide_rows(columns: Columns, position: int) -> bool:
@@ -155,8 +157,8 @@ def _could_divide_rows(columns: Columns, position: int) -> bool:
 def _note_unused(table: Table, columns: Columns, unused: list[int]) -> None:
     if named := [at for at in unused if not is_unnamed(columns.headers[at])]:
         table.note(f"did not use the column(s) {columns.quoted(named)}.")
-    for at in [at for at in unused if at and is_unnamed(columns.headers[at])]:
-        if not all(map(is_missing, columns.cells[at])):
+    for at in unused:
+        if at > 0 and at not in named and columns.levels(at):
             table.note(f"did not use column {at + 1}, which has no header.")
 
 
@@ -190,9 +192,8 @@ def read_rows(source: TableSource, layout: Layout, stocks: Stocks = "any") -> Ta
     if stocks == "each" and "stock" not in matched:
         wide = Wide("stock", wide.value)
     known = header.export is not None and wide.value in matched
-    _fill(
-        table, columns, _lengthen(columns, matched, layout, wide, known), replace(layout, wide=wide)
-    )
+    long = _lengthen(columns, matched, layout, wide, known)
+    _fill(table, columns, long, replace(layout, wide=wide))
     return _without_blank_rows(table, wide.value)
 
 

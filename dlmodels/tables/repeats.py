@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.cells.cell import cell_text
-from dlmodels.tables.cells.meanings import is_total, meaning, words
+from dlmodels.tables.cells.meanings import is_total, meaning, mentions, words
 from dlmodels.tables.cells.vocabulary import ALTERNATIVES, MONTHS, PARTS, REMOVALS, WEIGHTS, Meaning
 from dlmodels.tables.layout.export_reading import fits, positions
 from dlmodels.tables.remedies import where_remedy
@@ -18,10 +18,10 @@ def levels(table: Table, header: str) -> list[str]:
     return [cell_text(cell) for cell in dict.fromkeys(table.others[header]) if cell != ""]
 
 
-def differing(table: Table, first: int, second: int) -> list[str]:
-    """The `others` in which two rows differ, from that with the fewest levels."""
+def telling_apart(table: Table, first: int, second: int) -> str | None:
+    """Of the `others` in which two rows differ, that with the fewest levels."""
     headers = [name for name, cells in table.others.items() if cells[first] != cells[second]]
-    return sorted(headers, key=lambda name: len(set(table.others[name])))
+    return min(headers, key=lambda name: len(set(table.others[name])), default=None)
 
 
 def holds_versions(table: Table, header: str) -> bool:
@@ -30,7 +30,7 @@ def holds_versions(table: Table, header: str) -> bool:
         return False
     if table.export:
         return fits(header, table.export.one_of)
-    return not ALTERNATIVES.isdisjoint(words(header))
+    return mentions(header, ALTERNATIVES)
 
 
 def divides_catch(table: Table, header: str) -> bool:
@@ -39,7 +39,7 @@ def divides_catch(table: Table, header: str) -> bool:
         return True
     if holds_versions(table, header):
         return False
-    if (table.export and table.export.records) or PARTS.intersection(words(header)):
+    if table.holds_records or mentions(header, PARTS):
         return True
     if {meaning(word) for word in words(header)} >= {Meaning.LANDINGS, Meaning.DISCARDS}:
         return True
@@ -78,4 +78,4 @@ def _likeliest(names: list[str]) -> str:
     """The level to give as an example: the latest, or one in weight."""
     if all(name.isdigit() for name in names):
         return max(names, key=int)
-    return next((name for name in names if WEIGHTS.intersection(words(name))), names[0])
+    return next((name for name in names if mentions(name, WEIGHTS)), names[0])

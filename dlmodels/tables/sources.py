@@ -1,7 +1,7 @@
 """Where a table is, and what the user said about reading it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from pathlib import Path
@@ -36,28 +36,30 @@ class Request:
     """How to fill the years that have no catch."""
 
 
-def _headers(columns: Any, place: str) -> dict[str, list[str]]:
-    listed = {}
-    for name, given in columns.items() if isinstance(columns, Mapping) else [(None, None)]:
-        headers = list(given) if isinstance(given, list | tuple) else [given]
-        if not headers or not all(isinstance(one, str) and one.strip() for one in headers):
-            raise InputError(
-                f'{place}.columns: give each header in quotes, as in {{ year = "Season" }}.'
-            )
-        listed[str(name)] = list(map(str, headers))
-    return listed
+def _as_list(given: object) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _levels(where: Any, place: str) -> dict[str, list[str]]:
-    listed = {}
-    for header, given in where.items() if isinstance(where, Mapping) else [(None, None)]:
-        levels = list(given) if isinstance(given, list | tuple) else [given]
-        if not levels or not all(isinstance(one, str | Real) for one in levels):
-            raise InputError(
-                f'{place}.where: give each header with the level to keep, as in {{ Area = "4" }}.'
-            )
-        listed[str(header)] = [cell_text(as_cell(one)) for one in levels]
-    return listed
+def _lists(given: object, is_valid: Callable[[object], bool], problem: str) -> dict[str, list[Any]]:
+    """A table of keys that each have one valid item or several."""
+    if not isinstance(given, Mapping):
+        raise InputError(problem)
+    lists = {key: _as_list(value) for key, value in given.items()}
+    if not all(items and all(map(is_valid, items)) for items in lists.values()):
+        raise InputError(problem)
+    return {str(key): items for key, items in lists.items()}
+
+
+def _headers(columns: object, place: str) -> dict[str, list[str]]:
+    problem = f'{place}.columns: give each header in quotes, as in {{ year = "Season" }}.'
+    lists = _lists(columns, lambda one: isinstance(one, str) and one.strip() != "", problem)
+    return {name: list(map(str, headers)) for name, headers in lists.items()}
+
+
+def _levels(where: object, place: str) -> dict[str, list[str]]:
+    problem = f'{place}.where: give each header with the level to keep, as in {{ Area = "4" }}.'
+    lists = _lists(where, lambda one: isinstance(one, str | Real), problem)
+    return {header: [cell_text(as_cell(one)) for one in levels] for header, levels in lists.items()}
 
 
 def _catch_keys(keys: dict[str, Any], kind: str, place: str) -> list[str]:
@@ -67,8 +69,7 @@ def _catch_keys(keys: dict[str, Any], kind: str, place: str) -> list[str]:
             raise InputError(f"{place}.{key}: only a catch table takes this. Remove it.")
     if keys.get("gaps") is not None:
         keys["gaps"] = require_choice(f"{place}.gaps", keys["gaps"], GAPS)
-    given = keys.pop("sum_over", None) or []
-    headers = list(given) if isinstance(given, list | tuple) else [given]
+    headers = _as_list(keys.pop("sum_over", None) or [])
     if not all(isinstance(one, str) for one in headers):
         raise InputError(f'{place}.sum_over: give each header in quotes, as in ["Port", "Gear"].')
     return headers
@@ -79,17 +80,20 @@ def as_request(source: TableSource, kind: str, place: str | None = None) -> Requ
     place = place or kind
     keys: dict[str, Any] = dict(source) if isinstance(source, Mapping) else {"file": source}
     known = [one.name for one in fields(Request)]
-    for key in [key for key in keys if key not in known]:
-        raise InputError(f"{place}: unknown key '{key}'. {suggestion(str(key), known)}")
+    for key in keys:
+        if key not in known:
+            raise InputError(f"{place}: unknown key '{key}'. {suggestion(str(key), known)}")
     file = keys.pop("file", None)
     if isinstance(file, pd.Series):
         file = file.rename("catch" if kind == "catch" else "value").rename_axis("year").to_frame()
     if not isinstance(file, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{place}: got {file!r:.60}. Give a file name or a DataFrame.")
     columns = _headers(keys.pop("columns", None) or {}, place)
-    where, sum_over = _levels(keys.pop("where", None) or {}, place), _catch_keys(keys, kind, place)
-    for key in [key for key, value in keys.items() if not isinstance(value, str | None)]:
-        raise InputError(f"{place}.{key}: got {keys[key]!r:.60}. Give it as text, in quotes.")
+    where = _levels(keys.pop("where", None) or {}, place)
+    sum_over = _catch_keys(keys, kind, place)
+    for key, value in keys.items():
+        if not isinstance(value, str | None):
+            raise InputError(f"{place}.{key}: got {value!r:.60}. Give it as text, in quotes.")
     if keys.get("decimal") not in (None, ".", ","):
         raise InputError(f'{place}.decimal: give "." or ",".')
     try:

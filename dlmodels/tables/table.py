@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError
@@ -56,6 +57,11 @@ class Table:
         columns = {name: [as_cell(value) for value in frame[name]] for name in frame}
         places = [f"row {row}" for row in range(1, len(frame) + 1)]
         return cls(source, places, columns, None, [], saved=True)
+
+    @property
+    def holds_records(self) -> bool:
+        """Whether it is an export in which each row is its own part of the catch."""
+        return self.export is not None and self.export.records
 
     def take(self, rows: Sequence[int]) -> "Table":
         """A table of some of the rows."""
@@ -132,8 +138,8 @@ class Table:
                     f"'{cell_text(cell):.40}' is not a year. Give a whole year such as 1998.",
                 )
             times[cell] = time
-        for cell in [cell for cell, time in times.items() if dressed_year(cell) == time][:1]:
-            self.note(f"'{cell}' was read as {as_year(cell)}, and so on.")
+        if dressed := [cell for cell, time in times.items() if dressed_year(cell) == time]:
+            self.note(f"'{dressed[0]}' was read as {as_year(dressed[0])}, and so on.")
         return [times[cell] for cell in cells]
 
     def numbers(self, column: str) -> list[float]:
@@ -146,14 +152,16 @@ class Table:
             if is_missing(cell):
                 value = math.nan
             elif value is None or math.isinf(value):
+                of_percent = " Write 15% as 0.15." if "%" in str(cell) else ""
                 raise self.error(
                     row,
                     f"the {column} '{cell_text(cell):.40}' is not a number. Write digits only, "
                     f"with '{mark}' as the decimal mark like the other rows, and leave an unknown "
-                    f"value blank.{' Write 15% as 0.15.' * ('%' in str(cell))}",
+                    f"value blank.{of_percent}",
                 )
             values.append(value)
-        for row in [row for row, cell in enumerate(cells) if has_footnote_mark(cell)][:1]:
+        if marked := [row for row, cell in enumerate(cells) if has_footnote_mark(cell)]:
+            row = marked[0]
             self.note(f"read '{cells[row]}' on {self.places[row]} as {values[row]:g}, and so on.")
         return values
 
@@ -163,7 +171,7 @@ class Table:
         allowed: Callable[[float], bool],
         remedy: str,
         rows: Iterable[int] | None = None,
-    ) -> np.ndarray:
+    ) -> Float[np.ndarray, " row"]:
         """A column of numbers that, in `rows` or else in all, are present and allowed."""
         values = self.numbers(column)
         for row in range(len(values)) if rows is None else rows:
@@ -176,7 +184,8 @@ class Table:
         """A number that holds for a whole group, such as a stock. One of its rows is enough."""
         values = pd.Series(self.numbers(column))[groups.index]
         first = values.groupby(groups).transform("first")
-        for row in values.index[values.notna() & (values != first)]:
+        if (differs := values.notna() & (values != first)).any():
+            row = differs.idxmax()
             raise self.error(
                 row,
                 f"the {column} of '{groups[row]}' is {values[row]:g} here and {first[row]:g} "
@@ -201,7 +210,8 @@ class Table:
 
     def refuse_repeats(self, keys: pd.DataFrame, remedy: str) -> None:
         """Raise at the first of these rows, labelled by position, that repeats an earlier one."""
-        for row in keys.index[keys.duplicated()]:
+        if (repeated := keys.duplicated()).any():
+            row = repeated.idxmax()
             what = " and ".join(f"{name} '{keys.at[row, name]}'" for name in keys)
             raise self.error(row, f"there is an earlier row with {what}. {remedy}")
 
@@ -213,9 +223,13 @@ class Table:
         cells = enumerate(self.columns[column])
         texts = {row: without_footnote_mark(c) for row, c in cells if isinstance(c, str)}
         doubtful = {row: text for row, text in texts.items() if is_ambiguous(text)}
-        mark = self._evident_mark([column]) or (doubtful and self._evident_mark(self.columns))
-        if not mark and doubtful:
-            mark = self.source_mark() or self._likely_mark(column, doubtful, texts.values())
+        mark = self._evident_mark([column])
+        if mark is None and doubtful:
+            mark = (
+                self._evident_mark(self.columns)
+                or self.source_mark()
+                or self._likely_mark(column, doubtful, texts.values())
+            )
         mark = mark or "."
         if grouped := next((text for text in doubtful.values() if mark not in text), None):
             self.note(f"'{grouped}' was read as {parse_number(grouped, mark):g}, and so on.")

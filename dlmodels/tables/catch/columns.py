@@ -13,18 +13,24 @@ from dlmodels.tables.catch.overlaps import (
 )
 from dlmodels.tables.catch.roles import catch_roles
 from dlmodels.tables.cells.cell import header_word
-from dlmodels.tables.cells.meanings import is_total, meaning, names_a_fleet, squashed, words
+from dlmodels.tables.cells.meanings import (
+    is_total,
+    meaning,
+    mentions,
+    names_a_fleet,
+    squashed,
+)
 from dlmodels.tables.cells.units import TONNES, unit_of
 from dlmodels.tables.cells.vocabulary import REMOVALS, UNLANDED, VERSIONS, Meaning
 from dlmodels.tables.columns import patterns
-from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.columns import Choice, Columns, Matched, unmatched
 from dlmodels.tables.columns.errors import is_interval_end
-from dlmodels.tables.columns.roles import Roles
+from dlmodels.tables.columns.roles import Roles, with_role
 
 
 def _of_whole_stock(columns: Columns, roles: Roles, matched: Matched) -> list[int]:
     """The columns called catch or landings and no more, or none if the table is one of fleets."""
-    possible = [at for at, role in roles.items() if role in POSSIBLE]
+    possible = with_role(roles, *POSSIBLE)
     if len({columns.groups[at] for at in possible}) > 1:
         return []
     per_unit = (Meaning.INDEX, Meaning.MONEY, Meaning.RATE)  # as in Catch (kg/tow)
@@ -63,8 +69,11 @@ def _whole_catch(columns: Columns, roles: Roles, plain: list[int]) -> list[int]:
     discards = one_unit_of_each(columns, discard_columns(columns, roles))
     if chosen in landings:
         discards = without_total_columns(columns, roles, discards)
-        more = [at for at in roles if UNLANDED.intersection(words(columns.headers[at]))]
-        more = [at for at in more if roles[at] in POSSIBLE and at not in (chosen, *discards)]
+        more = [
+            at
+            for at in with_role(roles, *POSSIBLE)
+            if mentions(columns.headers[at], UNLANDED) and at not in (chosen, *discards)
+        ]
         _require_no_other_removals(columns, roles, chosen, discards + more)
         return [chosen, *discards, *more]
     if chosen in roles:
@@ -87,8 +96,8 @@ def _whole_catch(columns: Columns, roles: Roles, plain: list[int]) -> list[int]:
 
 def _require_no_survivors(columns: Columns, roles: Roles, whole: int) -> None:
     """Anglers' surveys count as caught the fish that were released alive, which they call B2."""
-    alive = [at for at, role in roles.items() if role is Meaning.SURVIVORS]
-    removed = [at for at, role in roles.items() if role in STATED and at != whole]
+    alive = with_role(roles, Meaning.SURVIVORS)
+    removed = [at for at in with_role(roles, *STATED) if at != whole]
     own = columns.numbers(whole)
     includes = "b2" in squashed(columns.headers[whole]) or any(
         patterns.is_sum(own, [columns.numbers(at), columns.numbers(other)], named=True)
@@ -113,24 +122,30 @@ def _require_parts_within(columns: Columns, roles: Roles, whole: int, parts: lis
             raise unclear_catch(columns, roles, problem, [whole, part])
 
 
+def _could_be_more(columns: Columns, position: int, role: Meaning) -> bool:
+    """Whether a column is someone's catch, and is not said to be a part, as "of which trawl" is."""
+    header = columns.headers[position]
+    if role is Meaning.WEIGHT and not names_a_fleet(header):
+        return False
+    if not qualifier(columns, position) - VERSIONS or mentions(header, {"which", "dont", "davon"}):
+        return False
+    return not is_interval_end(columns, position)
+
+
 def _require_no_other_removals(
     columns: Columns, roles: Roles, landings: int, added: list[int]
 ) -> None:
     """A gear or sector beside the landings, or the catch, may be a part of that or more of it."""
     others = [
         at
-        for at, role in roles.items()
-        if role in (Meaning.FLEET, Meaning.CATCH, Meaning.LANDINGS, Meaning.WEIGHT)
-        and (role is not Meaning.WEIGHT or names_a_fleet(columns.headers[at]))
-        and qualifier(columns, at) - VERSIONS
-        and at not in (landings, *added)
-        and not {"which", "dont", "davon"} & {*words(columns.headers[at])}
-        and not is_interval_end(columns, at)
+        for at in with_role(roles, Meaning.FLEET, Meaning.CATCH, Meaning.LANDINGS, Meaning.WEIGHT)
+        if at not in (landings, *added) and _could_be_more(columns, at, roles[at])
     ]
-    unknown = [at for at, role in roles.items() if role is Meaning.UNKNOWN]
+    if not others:
+        return
     own = columns.numbers(landings)
-    for group in (others, others + unknown):
-        if not others or patterns.is_sum(own, [*columns.series(group).values()], named=True):
+    for group in (others, others + with_role(roles, Meaning.UNKNOWN)):
+        if patterns.is_sum(own, [columns.numbers(at) for at in group], named=True):
             return
     problem = (
         f"{columns.quoted(others)} could be part of {columns.quoted([landings])}, or more catch."
@@ -146,7 +161,7 @@ def choose_catch(columns: Columns, matched: Matched, value: str) -> Choice:
         at for at in labels if columns.is_numeric(at) and not patterns.is_coded(columns.numbers(at))
     ]
     if len(labels) > 1 or (amounts and value not in matched and len(set(years)) == len(years) > 3):
-        matched = {name: at for name, at in matched.items() if name != "fleet"}
+        matched = unmatched(matched, "fleet")
     roles = catch_roles(columns, matched)
     if plain := _of_whole_stock(columns, roles, matched):
         series = _whole_catch(columns, roles, plain)

@@ -29,9 +29,8 @@ class Yearly(NamedTuple):
 def fill_gaps(table: Table, series: Yearly) -> dict[int, float]:
     """The catch of every year from the first that has one to the last."""
     known = {year: catch for year, catch in sorted(series.catch.items()) if not math.isnan(catch)}
-    missing = [
-        year for year in range(min(known, default=0), max(known, default=0)) if year not in known
-    ]
+    span = range(min(known, default=0), max(known, default=0))
+    missing = [year for year in span if year not in known]
     if not missing:
         return known
     if table.gaps is None:

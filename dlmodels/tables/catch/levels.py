@@ -7,10 +7,17 @@ import pandas as pd
 
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.catch.overlaps import is_dead
-from dlmodels.tables.cells.meanings import is_estimate, is_total, meaning, without_units, words
+from dlmodels.tables.cells.meanings import (
+    is_estimate,
+    is_total,
+    meaning,
+    mentions,
+    without_units,
+    words,
+)
 from dlmodels.tables.cells.vocabulary import PARTS, Meaning
 from dlmodels.tables.columns import patterns
-from dlmodels.tables.columns.roles import versions
+from dlmodels.tables.columns.roles import versions_among
 from dlmodels.tables.remedies import key_remedy, where_remedy
 from dlmodels.tables.table import Table
 
@@ -21,8 +28,13 @@ _WHOLE_YEAR = {"annual", "year", "yearly", "anual", "annuel"}
 _NESTING = re.compile(r"(?=[._].)|(?<=[\dIVX])(?=[a-z]$)")
 
 
-def holds_records(table: Table) -> bool:
-    return table.export is not None and table.export.records
+def _names(rows: pd.DataFrame, level: pd.Series) -> list[str]:
+    """The different levels of these rows, in order."""
+    return list(dict.fromkeys(level[rows.index]))
+
+
+def _first_row(rows: pd.DataFrame, level: pd.Series, name: str) -> int:
+    return rows.index[level[rows.index] == name][0]
 
 
 def _is_total(level: str) -> bool:
@@ -57,11 +69,11 @@ def _without_totals(
     series = {name: shared[name].to_numpy() for name in shared}
     found = patterns.totals(series, named)
     for total in [name for name in catch if name in named]:
-        if not np.nansum(series[total]) or (holds_records(table) and total not in found):
+        if not np.nansum(series[total]) or (table.holds_records and total not in found):
             found.pop(total, None)
         elif len(found.get(total, ())) < (2 if header == "fleet" else 1):
             raise table.error(
-                rows.index[level[rows.index] == total][0],
+                _first_row(rows, level, total),
                 f"the {header} '{total}' looks like a total, but is not the sum of the others. "
                 f"Adding it could count the catch twice. "
                 f"{_leave_out(table, header, list(catch), [total])}",
@@ -79,22 +91,18 @@ def _without_inner_areas(
 ) -> pd.DataFrame:
     """Where codes nest, as ICES's 27.4 holds 27.4.a, only the outermost of each year count."""
     names = set(level[rows.index])
-    outer = {
-        name: [
-            name[: mark.start()]
-            for mark in _NESTING.finditer(name)
-            if name[: mark.start()] in names
-        ]
-        for name in names
-    }
-    inner = {name: found[0] for name, found in outer.items() if found}
+    inner = {}
+    for name in names:
+        starts = (name[: mark.start()] for mark in _NESTING.finditer(name))
+        if holders := [start for start in starts if start in names]:
+            inner[name] = holders[0]
     if not inner:
         return rows
     catch = _by_level(rows, level, KEYS).fillna(0)
     for name, holder in inner.items():
         if (catch[name] > 1.01 * catch[holder] + 1).any():
             raise table.error(
-                rows.index[level[rows.index] == name][0],
+                _first_row(rows, level, name),
                 f"the {header} '{name}' looks like a part of '{holder}', but has more catch. Keep "
                 f"only those that are to be added, with {where_remedy(header, holder)}.",
             )
@@ -112,41 +120,47 @@ def _is_no_removal(name: str, names: list[str]) -> bool:
             meaning(other) is own and is_dead(other) and len(words(other)) == len(words(name)) + 1
             for other in names
         )
-    farmed = not {"aquaculture", "farmed"}.isdisjoint(words(name))
+    farmed = mentions(name, {"aquaculture", "farmed"})
     return len(names) > 1 and (farmed or own in (Meaning.SURVIVORS, Meaning.LIMIT))
 
 
 def of_parts(table: Table, rows: pd.DataFrame, level: pd.Series, header: str) -> pd.DataFrame:
     """The rows that are catch, and count none of it twice, as one column that divides it shows."""
-    names = list(dict.fromkeys(level[rows.index]))
+    names = _names(rows, level)
     if spared := [name for name in names if _is_no_removal(name, names)]:
         table.note(f"left out the rows whose {header} is {quoted(spared)}, which are no removals.")
         rows = rows[~level[rows.index].isin(spared)]
-    if not {"area", "division", "zone", "subarea"}.isdisjoint(words(header)):
+    if mentions(header, {"area", "division", "zone", "subarea"}):
         rows = _without_inner_areas(table, rows, level, header)
-    if not holds_records(table) or any(map(_is_total, names)):
+    if not table.holds_records or any(map(_is_total, names)):
         rows = _without_totals(table, rows, level, header, KEYS)
-    if holds_records(table):
+    if table.holds_records or header in table.sum_over:
         return rows
-    names = list(dict.fromkeys(level[rows.index]))
-    plain = {meaning(name): name for name in names if len(without_units(name)) == 1}
-    rivals = [plain[one] for one in (Meaning.CATCH, Meaning.LANDINGS) if one in plain]
-    if header not in table.sum_over and len(names) <= 50:
-        if len(rivals) < 2 and PARTS.isdisjoint(words(header)):
-            rivals = [names[at] for at in versions(dict(enumerate(names)))]
-        estimates = list(filter(is_estimate, names))
-        if estimates and not rivals[1:]:
-            rivals = estimates[:1] + [name for name in names if name != estimates[0]][:1]
-        if len(rivals) > 1:
-            raise table.error(
-                rows.index[level[rows.index] == rivals[1]][0],
-                f"under '{header}', {quoted(rivals)} may be the same catch. "
-                f"{keep_or_add(header, rivals[0])}",
-            )
+    if len(rivals := _rivals(_names(rows, level), header)) > 1:
+        raise table.error(
+            _first_row(rows, level, rivals[1]),
+            f"under '{header}', {quoted(rivals)} may be the same catch. "
+            f"{keep_or_add(header, rivals[0])}",
+        )
     return rows
 
 
+def _rivals(names: list[str], header: str) -> list[str]:
+    """Two levels that may be one catch, such as catch and landings; or fewer if there are none."""
+    if len(names) > 50:
+        return []
+    plain = {meaning(name): name for name in names if len(without_units(name)) == 1}
+    if Meaning.CATCH in plain and Meaning.LANDINGS in plain:
+        return [plain[Meaning.CATCH], plain[Meaning.LANDINGS]]
+    if not mentions(header, PARTS) and (pair := versions_among(names)):
+        return pair
+    if estimate := next(filter(is_estimate, names), None):
+        return [estimate, *(name for name in names if name != estimate)][:2]
+    return []
+
+
 def keep_or_add(header: str, level: str) -> str:
+    """The two remedies for rows of one year that differ in this column."""
     return (
         f"To keep one kind, give {where_remedy(header, level)}. To add them, give "
         f"{key_remedy('sum_over', header)}."
@@ -160,14 +174,14 @@ def of_fleets(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     limits += [name for name in fleets if len(words(name)) == 1 and _is_no_removal(name, fleets)]
     if limits and len(limits) < len(fleets):
         raise table.error(
-            rows.index[rows["fleet"] == limits[0]][0],
+            _first_row(rows, rows["fleet"], limits[0]),
             f"the fleet '{limits[0]}' looks like a limit, or else like no removal. "
             f"{_leave_out(table, 'fleet', fleets, limits)}",
         )
     rows = _without_totals(table, rows, rows["fleet"], "fleet", ["year"])
-    if pair := versions(dict(enumerate(fleets))):
+    if pair := versions_among(fleets):
         table.note(
-            f"the fleets {quoted([fleets[at] for at in pair])} were added, though they look like "
+            f"the fleets {quoted(pair)} were added, though they look like "
             "versions of one catch. If they are, keep only one in each year."
         )
     totals = [name for name in dict.fromkeys(rows["fleet"]) if _is_total(name)]

@@ -4,12 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
-from dlmodels.tables.cells.meanings import is_total, without_units, words
+from dlmodels.base.errors import InputError
+from dlmodels.tables.cells.meanings import is_total, mentions, without_units, words
 from dlmodels.tables.cells.units import TONNES, unit_of
 from dlmodels.tables.cells.vocabulary import REMOVAL_WORDS, REMOVALS, TOTALS, WEIGHTS, Meaning
 from dlmodels.tables.columns import patterns
 from dlmodels.tables.columns.columns import Columns
-from dlmodels.tables.columns.roles import Roles, unclear
+from dlmodels.tables.columns.roles import Roles, unclear, with_role
 
 STATED = REMOVALS | {Meaning.WEIGHT}
 """What a header must mean to say by itself that its column is catch."""
@@ -25,7 +26,8 @@ def qualifier(columns: Columns, position: int, grouped: bool = True) -> frozense
     return frozenset(without_units(header)) - plain
 
 
-def unclear_catch(columns: Columns, roles: Roles, problem: str, likely: list[int]) -> Exception:
+def unclear_catch(columns: Columns, roles: Roles, problem: str, likely: list[int]) -> InputError:
+    """A stop that shows how to name the `likely` columns as the catch."""
     return unclear(columns, "catch", problem, roles, likely)
 
 
@@ -68,11 +70,9 @@ def one_unit_of_each(columns: Columns, positions: list[int]) -> list[int]:
     for first, second in combinations(kept, 2):
         if {first, second} & dropped or units[first] == units[second]:
             continue
-        if (
-            stems[first] != stems[second]
-            or units[first].endswith("fish")
-            or units[second] == "weight"
-        ):
+        if stems[first] != stems[second]:
+            continue
+        if units[first].endswith("fish") or units[second] == "weight":
             continue
         if units[second] in TONNES:
             factor = TONNES[units[second]] / TONNES[units[first]]
@@ -91,12 +91,12 @@ def one_unit_of_each(columns: Columns, positions: list[int]) -> list[int]:
 
 def is_dead(name: str) -> bool:
     """Whether a name of discards says that they died."""
-    return not {"dead", "mortality"}.isdisjoint(words(name))
+    return mentions(name, {"dead", "mortality"})
 
 
 def discard_columns(columns: Columns, roles: Roles) -> list[int]:
     """Those that are said to be dead, or else all."""
-    every = [at for at, role in roles.items() if role is Meaning.DISCARDS]
+    every = with_role(roles, Meaning.DISCARDS)
     return [at for at in every if is_dead(columns.described(at))] or every
 
 

@@ -79,7 +79,8 @@ def _unit(table: Table) -> str:
             f"Convert it to one unit of weight, or keep one with "
             f"{where_remedy(header, str(given[first]))}.",
         )
-    unit = next(iter(given), max(map(unit_of, {"", *table.headers.get("catch", ())})))
+    in_headers = max(map(unit_of, set(table.headers.get("catch", ()))), default="")
+    unit = next(iter(given), in_headers)
     if unit.endswith("fish"):
         table.note("the catch is in numbers, so the OFL will be too. SSS and XSSS need weight.")
     return unit

@@ -9,7 +9,7 @@ from dlmodels.tables.cells.meanings import meaning, words
 from dlmodels.tables.cells.vocabulary import GENERIC_VALUES, Meaning
 from dlmodels.tables.columns import patterns
 from dlmodels.tables.columns.columns import Columns, Matched
-from dlmodels.tables.columns.roles import Roles, is_among_initials, numeric_roles, symbol
+from dlmodels.tables.columns.roles import Roles, is_among_initials, numeric_roles, symbol, with_role
 
 _VALUES = {"value", "values", "valor", "valeur", "wert", "verdi"}
 _AVERAGES = {"mean", "average", "avg", "smoothed", "media", "promedio", "moyenne"}
@@ -25,6 +25,14 @@ def _is_no_unit(columns: Columns, position: int) -> bool:
     return position in codes and len(header) < 4 and len(codes) > 2
 
 
+def _is_money(own: set[str], usual: Meaning) -> bool:
+    """Whether these words are such as "netvalue" or "trawl value". A weight's value is no money."""
+    run_together = any(word.endswith("value") for word in own - _VALUES - GENERIC_VALUES)
+    if usual is Meaning.UNKNOWN and run_together:
+        return True
+    return usual in POSSIBLE - {Meaning.WEIGHT} and len(own) > 1 and bool(own & _VALUES)
+
+
 def _role(columns: Columns, position: int, usual: Meaning) -> Meaning:
     own, values = set(words(columns.described(position))), columns.numbers(position)
     if usual is Meaning.RATE and "mortality" in own and not own & _OF_RATES:
@@ -33,10 +41,7 @@ def _role(columns: Columns, position: int, usual: Meaning) -> Meaning:
             return meaning(f"dead {columns.described(position)}")
     elif usual is Meaning.WEIGHT and _is_no_unit(columns, position):
         return Meaning.UNKNOWN
-    elif (
-        usual is Meaning.UNKNOWN
-        and any(word.endswith("value") for word in own - _VALUES - GENERIC_VALUES)
-    ) or (usual in POSSIBLE and own & _VALUES and len(own) > 1 and usual is not Meaning.WEIGHT):
+    elif _is_money(own, usual):
         return Meaning.MONEY
     elif usual in (Meaning.UNKNOWN, Meaning.FLEET) and own & _AVERAGES:
         return Meaning.OTHER
@@ -52,7 +57,7 @@ def catch_roles(columns: Columns, matched: Matched) -> Roles:
 def settle_initials(columns: Columns, roles: Roles) -> tuple[Roles, list[int]]:
     """The roles with each symbol read as a quantity or as a name; and those that could be both."""
     settled, doubtful = dict(roles), []
-    possible = [at for at, role in roles.items() if role in POSSIBLE]
+    possible = with_role(roles, *POSSIBLE)
     typical = max(
         (np.nanmean(columns.numbers(at)) for at in possible if _has_values(columns, at)), default=0
     )
@@ -68,14 +73,17 @@ def settle_initials(columns: Columns, roles: Roles) -> tuple[Roles, list[int]]:
             settled[at] = usual
             doubtful.append(at)
     for at, role in roles.items():
-        fractional = not patterns.is_whole(columns.numbers(at))
-        if role is Meaning.EFFORT and words(columns.headers[at]) in (("boats",), ("hooks",)):
-            settled[at] = Meaning.FLEET if fractional else role
-            doubtful += [] if fractional else [at]
-        elif role is Meaning.CATEGORY and fractional and not patterns.is_coded(columns.numbers(at)):
+        own, fractional = columns.words(at), not patterns.is_whole(columns.numbers(at))
+        if role is Meaning.EFFORT and own in (("boats",), ("hooks",)):
+            if fractional:
+                settled[at] = Meaning.FLEET
+            else:
+                doubtful.append(at)
+        elif role is Meaning.CATEGORY:
+            if fractional and not patterns.is_coded(columns.numbers(at)):
+                doubtful.append(at)
+        elif role is Meaning.INDEX and {"research", "fishery"} & {*own} and "cpue" not in own:
             doubtful.append(at)
-        elif role is Meaning.INDEX and {"research", "fishery"} & {*words(columns.headers[at])}:
-            doubtful += [] if "cpue" in words(columns.headers[at]) else [at]
     return settled, [at for at in doubtful if settled[at] is not Meaning.CATCH]
 
 

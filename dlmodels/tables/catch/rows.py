@@ -12,13 +12,19 @@ import pandas as pd
 from dlmodels.base.errors import year_ranges
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.catch.gaps import Yearly, fill_gaps
-from dlmodels.tables.catch.levels import KEYS, holds_records, keep_or_add, of_fleets, of_parts
+from dlmodels.tables.catch.levels import KEYS, keep_or_add, of_fleets, of_parts
 from dlmodels.tables.cells.cell import cell_text
-from dlmodels.tables.cells.meanings import words
+from dlmodels.tables.cells.meanings import mentions
 from dlmodels.tables.cells.numbers import MISSING_CODES
 from dlmodels.tables.cells.vocabulary import MONTHS
 from dlmodels.tables.remedies import key_remedy
-from dlmodels.tables.repeats import differing, divides_catch, holds_versions, levels, require_alike
+from dlmodels.tables.repeats import (
+    divides_catch,
+    holds_versions,
+    levels,
+    require_alike,
+    telling_apart,
+)
 from dlmodels.tables.table import Table
 
 _TIME = "time of year"
@@ -82,14 +88,10 @@ def _whose(table: Table, fleet: str) -> str:
 
 def _require_no_repeats(table: Table, rows: pd.DataFrame, parts: dict[str, pd.Series]) -> None:
     """Stop at two rows that nothing shows to be different parts of the catch."""
-    keys = pd.DataFrame(
-        {
-            at: column[rows.index]
-            for at, column in enumerate([rows["fleet"], rows["year"], *parts.values()])
-        }
-    )
+    columns = [rows["fleet"], rows["year"], *(level[rows.index] for level in parts.values())]
+    keys = pd.concat(columns, axis=1, ignore_index=True)
     repeated = keys.index[keys.duplicated()]
-    if holds_records(table):
+    if table.holds_records:
         # Records may differ in what the export leaves out, but then not most of a year's at once.
         copies = keys.assign(catch=rows["catch"]).duplicated() & rows["catch"].gt(0)
         pasted = copies.groupby(rows["year"]).transform("sum")
@@ -101,7 +103,7 @@ def _require_no_repeats(table: Table, rows: pd.DataFrame, parts: dict[str, pd.Se
     earlier = keys.index[(keys == keys.loc[row]).all(axis=1)][0]
     what = f"the catch of {rows.at[row, 'year']}{_whose(table, rows.at[row, 'fleet'])}"
     problem = f"{what} is also on {table.places[earlier]}"
-    for header in differing(table, earlier, row)[:1]:
+    if (header := telling_apart(table, earlier, row)) is not None:
         remedy = keep_or_add(header, levels(table, header)[0])
         raise table.error(row, f"{problem}, with another '{header}'. {remedy}")
     raise table.error(row, f"{problem}. Keep one row, or tell them apart with a fleet column.")
@@ -140,7 +142,7 @@ def _with_blank_parts(
     if not partly.any():
         return rows
     rows = rows.copy()
-    if not holds_records(table):
+    if not table.holds_records:
         by = [rows["fleet"], *(level[rows.index] for level in parts.values())]
         for (fleet, *own), part in rows.groupby(by, sort=False):
             if partly[part.index].any():
@@ -178,11 +180,16 @@ def yearly_catch(table: Table) -> dict[str, Yearly]:
             rows = of_parts(table, rows, level, header)
         rows = _with_blank_parts(table, rows, parts)
         _note_sum(table, rows, parts)
+    return _add_up(table, rows)
+
+
+def _add_up(table: Table, rows: pd.DataFrame) -> dict[str, Yearly]:
+    """A year's catch is missing only if all its rows are."""
     fleets: dict[str, Yearly] = {}
-    for row, fleet, year, catch in zip(
-        rows.index, *(rows[name].tolist() for name in rows), strict=True
-    ):
-        own = fleets.get(fleet) or fleets.setdefault(fleet, Yearly(_whose(table, fleet), {}, {}))
+    for row, fleet, year, catch in rows.itertuples(name=None):
+        if fleet not in fleets:
+            fleets[fleet] = Yearly(_whose(table, fleet), {}, {})
+        own = fleets[fleet]
         own.rows.setdefault(year, row)
         if math.isnan(earlier := own.catch.get(year, math.nan)):
             own.catch[year] = catch
@@ -197,5 +204,5 @@ def _note_sum(table: Table, rows: pd.DataFrame, parts: dict[str, pd.Series]) -> 
     if varied:
         table.note(f"added up the rows of each year, which differ in {quoted(varied)}.")
     for header in varied:
-        if header == _TIME or not {"month", "quarter", "mes", "mois"}.isdisjoint(words(header)):
+        if header == _TIME or mentions(header, {"month", "quarter", "mes", "mois"}):
             _check_last_year(table, rows, parts[header], "month" if header == _TIME else header)

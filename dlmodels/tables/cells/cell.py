@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from numbers import Real
+from typing import TypeVar
 
 import pandas as pd
 
@@ -20,6 +21,7 @@ SPECIAL_STARTS = ("=", "+", "-", "@", "#", "'")
 
 UNCALCULATED = "formula with no stored value"
 
+_Item = TypeVar("_Item", bound=Cell)
 _LONGEST_HEADER = 200
 _YEAR = re.compile(r"['XY]?(\d{1,4})(?:[.,]0{1,2}|\.0+)?|\[(\d{4})\]|X\.(\d{4})\.")
 _REMARKED_YEAR = re.compile(
@@ -44,7 +46,13 @@ def as_cell(value: object) -> Cell:
 def cell_text(cell: Cell) -> str:
     """A cell as it would be typed, less the apostrophe that keeps a spreadsheet from running it."""
     text = f"{cell:.15g}" if isinstance(cell, float) else cell
-    return text[1:] if text[:1] == "'" and text[1:].startswith(SPECIAL_STARTS) else text
+    escaped = text.startswith("'") and text[1:].startswith(SPECIAL_STARTS)
+    return text[1:] if escaped else text
+
+
+def to_width(cells: list[_Item], width: int) -> list[_Item | str]:
+    """A row cut to this width, or filled out to it with blanks."""
+    return [*cells[:width], *[""] * (width - len(cells))]
 
 
 def dressed_year(cell: Cell) -> int | None:
@@ -62,7 +70,8 @@ def as_year(cell: Cell) -> int | None:
     if not isinstance(cell, str):
         return int(cell) if cell.is_integer() and 0 <= cell <= 9999 else None
     text = without_footnote_mark(cell)
-    match = _YEAR.fullmatch(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text))
+    ungrouped = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # as in 1,998
+    match = _YEAR.fullmatch(ungrouped)
     return int(match[match.lastindex or 1]) if match else dressed_year(text)
 
 

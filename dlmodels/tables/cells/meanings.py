@@ -7,6 +7,7 @@ fleet's name, such as "area" in "North area", decides only when no unknown word 
 import functools
 import re
 import unicodedata
+from collections.abc import Set
 
 from dlmodels.tables.cells import vocabulary
 from dlmodels.tables.cells.cell import Cell, cell_text, header_tokens, is_division
@@ -49,6 +50,11 @@ def squashed(header: Cell) -> str:
     return "".join(words(header))
 
 
+def mentions(header: Cell, any_of: Set[str]) -> bool:
+    """Whether a header has any of these words."""
+    return not any_of.isdisjoint(words(header))
+
+
 def letters(name: str) -> str:
     """A name less what a slip of typing changes: case, spaces and a last full stop."""
     return re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", name).casefold())
@@ -56,8 +62,7 @@ def letters(name: str) -> str:
 
 def is_total(header: Cell) -> bool:
     """Whether a name says that its series is a sum of others. "All other gears" does not."""
-    own = set(words(header))
-    return bool(own & TOTALS) and not own & {"other", "others"}
+    return mentions(header, TOTALS) and not mentions(header, {"other", "others"})
 
 
 def without_totals(name: str) -> str:
@@ -89,11 +94,10 @@ def without_units(header: Cell) -> tuple[str, ...]:
 
 def _phrase(header: Cell, own: set[str]) -> Meaning | None:
     """What words mean together that they do not mean apart."""
-    text, joined = fold(cell_text(header)[:200]).replace("_", " "), squashed(header)
-    removals, released = (
-        own & REMOVAL_WORDS,
-        own & {"released", *vocabulary.REMOVALS_BY_KIND[Meaning.DISCARDS]},
-    )
+    text = fold(cell_text(header)[:200]).replace("_", " ")
+    joined = squashed(header)
+    removals = own & REMOVAL_WORDS
+    released = own & {"released", *vocabulary.REMOVALS_BY_KIND[Meaning.DISCARDS]}
     if len(own) > 1 and (words(header)[-1] in ("id", "key") or words(header)[0] == "id"):
         return Meaning.CODE
     if own & TELLING[Meaning.BOUND]:
@@ -131,9 +135,8 @@ def _phrase(header: Cell, own: set[str]) -> Meaning | None:
 def meaning(header: Cell) -> Meaning:
     """What a header says by itself. Errors, and `SYMBOLS`, depend on the headers beside them."""
     own = set(words(header))
-    if is_division(header) or (
-        len(own) == 2 and words(header)[-1] in vocabulary.LANDMARKS - {"point"}
-    ):
+    is_place = len(own) == 2 and words(header)[-1] in vocabulary.LANDMARKS - {"point"}
+    if is_place or is_division(header):
         return Meaning.UNKNOWN
     if found := _phrase(header, own):
         return found
@@ -181,11 +184,9 @@ def species_in(header: Cell) -> frozenset[str]:
     own = without_units(header)
     if vocabulary.LANDMARKS.intersection(own):
         return frozenset()
-    return (
-        frozenset(own[:2])
-        if own and own[0] in vocabulary.GENERA
-        else vocabulary.SPECIES.intersection(own)
-    )
+    if own and own[0] in vocabulary.GENERA:
+        return frozenset(own[:2])
+    return vocabulary.SPECIES.intersection(own)
 
 
 def names_a_fleet(header: Cell) -> bool:

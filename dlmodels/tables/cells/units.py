@@ -40,7 +40,10 @@ def unit_of(header: Cell) -> str:
     bracket = re.search(r"[(\[](.*)[)\]]", cell_text(header)[:200])
     amount = re.split(r"/|[ _]per[ _]", bracket[1] if bracket else cell_text(header))[0]
     tokens = header_tokens(re.sub(r"1,000,000", "million", amount))
-    known = _UNITS | (_ONLY_IN_BRACKETS if bracket else {})
-    unit = next((known[word] for word in (tokens if bracket else tokens[-1:]) if word in known), "")
+    if bracket:
+        known, candidates = _UNITS | _ONLY_IN_BRACKETS, tokens
+    else:
+        known, candidates = _UNITS, tokens[-1:]
+    unit = next((known[word] for word in candidates if word in known), "")
     multiple = next((_MULTIPLES[word] for word in tokens if word in _MULTIPLES), "")
     return f"{multiple} {unit}".strip()

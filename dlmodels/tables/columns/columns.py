@@ -11,7 +11,7 @@ import numpy as np
 from dlmodels.base.errors import InputError
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.cells.cell import UNCALCULATED, Cell, Row, cell_text
-from dlmodels.tables.cells.meanings import meaning
+from dlmodels.tables.cells.meanings import meaning, words
 from dlmodels.tables.cells.numbers import (
     MISSING_CODES,
     evident_decimal_mark,
@@ -21,11 +21,22 @@ from dlmodels.tables.cells.numbers import (
 )
 from dlmodels.tables.cells.units import unit_of
 from dlmodels.tables.cells.vocabulary import LABELS
+from dlmodels.tables.columns.patterns import Values
 
 Matched = dict[str, list[int]]
 """For each column of a layout, the positions of the headers that could be it."""
 
 _LARGEST = 1e100
+
+
+def unmatched(matched: Matched, *names: str) -> Matched:
+    """The match, less these columns."""
+    return {name: positions for name, positions in matched.items() if name not in names}
+
+
+def taken(matched: Matched) -> set[int]:
+    """Every position that is matched to some column."""
+    return {position for positions in matched.values() for position in positions}
 
 
 @dataclass
@@ -44,7 +55,7 @@ class Columns:
     note: Callable[[str], None]
     decimal: str | None = None
     """The decimal mark, if the user gave it."""
-    _numbers: dict[int, np.ndarray] = field(default_factory=dict, init=False)
+    _numbers: dict[int, Values] = field(default_factory=dict, init=False)
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(len(self.headers)))
@@ -79,6 +90,10 @@ class Columns:
 
     def header(self, position: int) -> str:
         return cell_text(self.headers[position])
+
+    def words(self, position: int) -> tuple[str, ...]:
+        """A header's words as the vocabulary lists them."""
+        return words(self.headers[position])
 
     def quoted(self, positions: Iterable[int]) -> str:
         """Their headers, for a message."""
@@ -118,7 +133,7 @@ class Columns:
             c.strip("$€£ ") for cells in measured for c in set(cells) if isinstance(c, str)
         )
 
-    def numbers(self, position: int) -> np.ndarray:
+    def numbers(self, position: int) -> Values:
         """A column's values for telling what it is, with NaN for whatever is no number."""
         if position not in self._numbers:
             mark, cells = self.decimal or self.evident_mark or ".", self.cells[position]
@@ -162,7 +177,7 @@ class Columns:
         doubtful = mark is None and "," in cell
         return not doubtful and parse_number(cell, mark or ".") is not None
 
-    def series(self, positions: Iterable[int]) -> dict[int, np.ndarray]:
+    def series(self, positions: Iterable[int]) -> dict[int, Values]:
         """`numbers` of each of these."""
         return {position: self.numbers(position) for position in positions}
 

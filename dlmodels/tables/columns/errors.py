@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from dlmodels.tables.cells.meanings import squashed, words
+from dlmodels.base.errors import InputError
+from dlmodels.tables.cells.meanings import squashed
 from dlmodels.tables.cells.vocabulary import ENDS
 from dlmodels.tables.columns.columns import Columns, Matched
 
@@ -30,6 +31,8 @@ _KINDS = {
 _COULD_BE_NAMES = {"se", "sd", "sem", "var"}
 """The southeast, a subdivision, Portuguese for "without", and a French coast."""
 _JOINING = {"type", "log", "ln", "of", "for", "%", "std", "standard"}
+_PERCENTILE = re.compile(r"(q|p|l|u|ll|ul|lo|hi)(0?25|975|90|95|0?5)|x?(25|975)%?|ll|ul")
+"""Such as q025, lo95, X2.5., 97.5% or UL, once squashed."""
 _JOINED = re.compile("(?P<before>logse|cv|se|sd)?(?P<name>.+?)(?P<after>logse|cv|se|sd)?")
 
 
@@ -46,9 +49,13 @@ class ErrorColumn(NamedTuple):
 def _owner(columns: Columns, rest: Collection[str], position: int) -> int | None:
     """The other column whose header is these words, or else alone begins or ends with them."""
     name, size = tuple(rest), len(rest)
-    others = {at: words(columns.headers[at]) for at in columns if at != position and name}
+    if not name:
+        return None
+    of_errors = (_KINDS.keys() | ENDS) - set(name)
     others = {
-        at: own for at, own in others.items() if not {*own} & (_KINDS.keys() | ENDS) - {*name}
+        at: columns.words(at)
+        for at in columns
+        if at != position and of_errors.isdisjoint(columns.words(at))
     }
     for part in (slice(None), slice(size), slice(-size, None)):
         found = [at for at, own in others.items() if own[part] == name]
@@ -59,13 +66,15 @@ def _owner(columns: Columns, rest: Collection[str], position: int) -> int | None
 
 def _joined(columns: Columns, position: int) -> ErrorColumn | None:
     """An error that is run together with its series' name, as in CVWinter or wintercv."""
-    parts = _JOINED.fullmatch(squashed(columns.headers[position]))
-    if parts is None or not (parts["before"] or parts["after"]):
+    letters = squashed(columns.headers[position])
+    if (parts := _JOINED.fullmatch(letters)) is None:
         return None
-    letters = parts[0]
-    splits = [(parts["before"], letters.removeprefix(parts["before"] or ""))]
-    splits.append((parts["after"], letters.removesuffix(parts["after"] or "")))
-    for word, name in [split for split in splits if split[0]]:
+    splits = []
+    if before := parts["before"]:
+        splits.append((before, letters.removeprefix(before)))
+    if after := parts["after"]:
+        splits.append((after, letters.removesuffix(after)))
+    for word, name in splits:
         named = [at for at in columns if squashed(columns.headers[at]) == name]
         if named or (word == "cv" and len(name) > 2):
             owner = named[0] if named else _owner(columns, [name], position)
@@ -75,9 +84,9 @@ def _joined(columns: Columns, position: int) -> ErrorColumn | None:
 
 def error_column(columns: Columns, position: int) -> ErrorColumn | None:
     """The error that this column holds, if its header says that it holds one."""
-    own = words(columns.headers[position])
-    if squashed(columns.headers[position]) in ("cv", "se", "sd"):  # such as C.V.
-        own = (squashed(columns.headers[position]),)
+    own = columns.words(position)
+    if (letters := "".join(own)) in ("cv", "se", "sd"):  # such as C.V.
+        own = (letters,)
     # In "SE CV" the first is a name.
     word = "cv" if "cv" in own else next((word for word in own if word in _KINDS), None)
     if word is None:
@@ -100,20 +109,17 @@ def _is_of_values(rest: tuple[str, ...]) -> bool:
 
 def is_interval_end(columns: Columns, position: int) -> bool:
     """Whether a header is "lower" or the like, alone or with another column's name."""
-    own = words(columns.headers[position])
+    own = columns.words(position)
     if own in (("25",), ("x", "25")):  # an age or an area, and not 2.5%
         return False
-    if re.fullmatch(
-        r"(q|p|l|u|ll|ul|lo|hi)(0?25|975|90|95|0?5)|(x)?(25|975)%?|ll|ul", "".join(own)
-    ):
-        ends = [at for at in columns if len(words(columns.headers[at])) == len(own)]
-        return own != ("ll",) or any(squashed(columns.headers[at]) == "ul" for at in ends)
-    rest = [one for one in own if one not in ENDS and one not in ("limit", "80", "90", "95")]
-    return (
-        len(rest) < len(own)
-        and not ENDS.isdisjoint(own)
-        and (not rest or _owner(columns, rest, position) is not None)
-    )
+    if own == ("ll",):  # a longline, unless there is an upper limit too
+        return any(columns.words(at) == ("ul",) for at in columns)
+    if _PERCENTILE.fullmatch("".join(own)):
+        return True
+    if ENDS.isdisjoint(own):
+        return False
+    rest = [word for word in own if word not in ENDS | {"limit", "80", "90", "95"}]
+    return not rest or _owner(columns, rest, position) is not None
 
 
 def with_own_errors(columns: Columns) -> set[int]:
@@ -131,7 +137,7 @@ def pair_errors(
     """
     found: dict[str, dict[int, int]] = {}
     bare = {kind: matched[kind] for kind in ERRORS if kind in matched}
-    loose: dict[str, list[int]] = {}
+    loose: Matched = {}
     for position in columns:
         error = error_column(columns, position)
         if error is None or error.kind not in kinds or position in series:
@@ -150,22 +156,30 @@ def pair_errors(
             bare = {kind: loose[kind]}
         elif len(series) > 1:
             raise _unpaired(columns, series, kind)
-    for kind, positions in [pair for pair in bare.items() if pair[1]]:
-        lacking = [at for at in series if at not in found.get(kind, ())]
-        if lacking != series and positions == [at + 1 for at in lacking]:
-            found[kind] |= dict(zip(lacking, positions, strict=True))
-            continue
-        if len(positions) not in (1, len(series)) or (lacking and lacking != series):
-            raise _unpaired(columns, series, kind)
-        if len(positions) < len(series):
-            columns.note(f"applied {columns.quoted(positions)} to every series.")
-        found[kind] = dict(zip(series, positions * len(series), strict=False)) | found.get(kind, {})
+    for kind, positions in bare.items():
+        if positions:
+            found[kind] = _pair_in_order(columns, series, kind, positions, found.get(kind, {}))
     if len({frozenset(own) for own in found.values()}) > 1:
         raise columns.error("the series have errors of different kinds. Use one.")
     return found
 
 
-def _unpaired(columns: Columns, series: list[int], kind: str) -> Exception:
+def _pair_in_order(
+    columns: Columns, series: list[int], kind: str, errors: list[int], by_name: dict[int, int]
+) -> dict[int, int]:
+    """The pairs that were found `by_name`, with these `errors`, which name no series."""
+    lacking = [at for at in series if at not in by_name]
+    if by_name and errors == [at + 1 for at in lacking]:
+        return by_name | dict(zip(lacking, errors, strict=True))
+    if len(errors) not in (1, len(series)) or (by_name and lacking):
+        raise _unpaired(columns, series, kind)
+    if len(errors) < len(series):
+        columns.note(f"applied {columns.quoted(errors)} to every series.")
+        errors = errors * len(series)
+    return dict(zip(series, errors, strict=True)) | by_name
+
+
+def _unpaired(columns: Columns, series: list[int], kind: str) -> InputError:
     return columns.error(
         f"it is not clear which of {columns.quoted(series)} each {kind} goes with. Name them as in "
         f"'{columns.label(series[0])} {kind}'."

@@ -6,39 +6,41 @@ holds in every row, to within rounding, and in enough rows that chance could not
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations, permutations
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
+from jaxtyping import Float
 
 Key = TypeVar("Key")
+Values: TypeAlias = Float[np.ndarray, " row"]
 
 _MOST_COMPARED = 20
 _MOST_IN_THREES = 12
 _FEWEST_ROWS = 4
 
 
-def known(values: np.ndarray) -> np.ndarray:
+def known(values: Values) -> Values:
     """Those that are not blank."""
     return values[~np.isnan(values)]
 
 
-def is_whole(values: np.ndarray) -> bool:
+def is_whole(values: Values) -> bool:
     return bool(np.all(known(values) % 1 == 0))
 
 
-def rounding(values: np.ndarray) -> float:
+def rounding(values: Values) -> float:
     """Half the last decimal place that the values use."""
     given = known(values)
     places = (d for d in range(7) if np.allclose(given, given.round(d), rtol=1e-12, atol=0))
     return 0.5 * 10.0 ** -next(places, 7)
 
 
-def is_constant(values: np.ndarray) -> bool:
+def is_constant(values: Values) -> bool:
     """Whether every row, of at least three, has the same value, and it is not zero."""
     return len(values) > 2 and bool(values[0] != 0 and np.all(values == values[0]))
 
 
-def step(values: np.ndarray) -> float | None:
+def step(values: Values) -> float | None:
     """The difference between each whole number and the next, if it is always the same."""
     steps = np.diff(values)
     if len(values) < _FEWEST_ROWS or not is_whole(values) or not np.all(steps == steps[0]):
@@ -46,40 +48,40 @@ def step(values: np.ndarray) -> float | None:
     return abs(float(steps[0])) or None
 
 
-def is_coded(values: np.ndarray) -> bool:
+def is_coded(values: Values) -> bool:
     """Whether these are one number, a count of the rows, or a few numbers used over and over."""
     given = known(values)
     repeated = 0 < 2 * len(set(given)) <= len(given)
     return (repeated and (is_whole(values) or len(set(given)) == 1)) or step(values) == 1
 
 
-def is_graded(values: np.ndarray) -> bool:
+def is_graded(values: Values) -> bool:
     """Whether these are like scores: a few whole numbers, with no zero and no blank among them."""
     return len(values) >= 6 and is_coded(values) and bool(np.all(values > 0)) and is_whole(values)
 
 
-def is_small(values: np.ndarray, beside: float) -> bool:
+def is_small(values: Values, beside: float) -> bool:
     """Whether these are of the size of a rate or a CV, and far below a typical value `beside`."""
     given = known(values)
     return not is_whole(values) and bool(given.max() < 3) and bool(10 * given.mean() < beside)
 
 
-def _varies(values: np.ndarray) -> bool:
+def _varies(values: Values) -> bool:
     return len(set(known(values))) >= _FEWEST_ROWS
 
 
-def _close(own: np.ndarray, other: np.ndarray, allowed: float) -> bool:
+def _close(own: Values, other: Values, allowed: float) -> bool:
     """Whether the two agree in each row in which both are given."""
     return not np.any(abs(own - other) > allowed + 0.005 * abs(own))
 
 
-def agree(own: np.ndarray, other: np.ndarray, factor: float) -> bool:
+def agree(own: Values, other: Values, factor: float) -> bool:
     """Whether `own` is `other` times this factor, in the two or more rows that have both."""
     shared = int(np.count_nonzero(own + other > 0))
     return shared > 1 and _close(own, factor * other, rounding(own) + factor * rounding(other))
 
 
-def multiple(own: np.ndarray, other: np.ndarray) -> float | None:
+def multiple(own: Values, other: Values) -> float | None:
     """The factor by which `other` gives `own`, if there is one."""
     both = (own > 0) & (other > 0)
     if np.count_nonzero(both) < _FEWEST_ROWS or not np.array_equal(own > 0, other > 0):
@@ -93,7 +95,7 @@ def multiple(own: np.ndarray, other: np.ndarray) -> float | None:
     return float(factor) if distinct and spread and agree(own, other, factor) else None
 
 
-def is_sum(own: np.ndarray, parts: list[np.ndarray], *, named: bool) -> bool:
+def is_sum(own: Values, parts: list[Values], *, named: bool) -> bool:
     """Whether `own` is the sum of `parts`. Unless it is `named` a total, it must be past chance."""
     given = ~np.isnan(own)
     total, values = own[given], np.nan_to_num(parts)[:, given]
@@ -123,7 +125,7 @@ def _groups_beside(keys: list[Key], at: int) -> Iterator[list[Key]]:
         yield from map(list, combinations(others, 2))
 
 
-def totals(series: Mapping[Key, np.ndarray], named: set[Key]) -> dict[Key, list[Key]]:
+def totals(series: Mapping[Key, Values], named: set[Key]) -> dict[Key, list[Key]]:
     """Each series that is the sum of all the others, of its neighbours or of two; and of which."""
     left, found = list(series), dict[Key, list[Key]]()
     searching = True
@@ -138,7 +140,7 @@ def totals(series: Mapping[Key, np.ndarray], named: set[Key]) -> dict[Key, list[
     return found
 
 
-def _parts_of(key: Key, series: Mapping[Key, np.ndarray], named: set[Key]) -> list[Key]:
+def _parts_of(key: Key, series: Mapping[Key, Values], named: set[Key]) -> list[Key]:
     keys, given = list(series), ~np.isnan(series[key])
     sums = dict(zip(keys, np.nansum([series[one][given] for one in keys], axis=1), strict=True))
     for group in _groups_beside(keys, keys.index(key)):
@@ -152,29 +154,33 @@ def _parts_of(key: Key, series: Mapping[Key, np.ndarray], named: set[Key]) -> li
     return []
 
 
-def running_sums(series: Mapping[Key, np.ndarray]) -> set[Key]:
+def running_sums(series: Mapping[Key, Values]) -> set[Key]:
     """Those that accumulate another, or all the others, from row to row."""
+    if not 1 < len(series) <= _MOST_COMPARED:
+        return set()
     found = set()
-    for key, own in series.items() if len(series) <= _MOST_COMPARED else ():
+    for key, own in series.items():
         if not _varies(own) or not np.all(np.diff(own) >= 0):
             continue
         others = [np.nan_to_num(values) for other, values in series.items() if other != key]
-        for values in [*others, np.sum(others, axis=0)] if others else ():
+        for values in [*others, np.sum(others, axis=0)]:
             if np.allclose(own, values.cumsum(), rtol=1e-3, atol=0):
                 found.add(key)
     return found
 
 
-def quotient(series: Mapping[Key, np.ndarray], among: set[Key]) -> tuple[Key, Key, Key] | None:
+def quotient(series: Mapping[Key, Values], among: set[Key]) -> tuple[Key, Key, Key] | None:
     """Three series of which the first is the second over the third, times a power of ten.
 
     Catch, effort and CPUE are so related, as are catch, biomass and the harvest rate. At least two
     of the three are `among` these.
     """
     varied = {key: values for key, values in series.items() if _varies(values)}
+    if len(varied) > _MOST_IN_THREES:
+        return None
     slack = {key: rounding(values) for key, values in varied.items()}
     logs = {key: np.log10(np.where(values > 0, values, np.nan)) for key, values in varied.items()}
-    for three in permutations(varied, 3) if len(varied) <= _MOST_IN_THREES else ():
+    for three in permutations(varied, 3):
         if len(among.intersection(three)) < 2:
             continue
         powers = known(logs[three[0]] - logs[three[1]] + logs[three[2]])
@@ -192,10 +198,12 @@ def quotient(series: Mapping[Key, np.ndarray], among: set[Key]) -> tuple[Key, Ke
     return None
 
 
-def interval_ends(series: Mapping[Key, np.ndarray]) -> set[Key]:
+def interval_ends(series: Mapping[Key, Values]) -> set[Key]:
     """Pairs that lie evenly about a third series, on the natural scale or the log scale."""
+    if len(series) > _MOST_IN_THREES:
+        return set()
     found: set[Key] = set()
-    for three in combinations(series, 3) if len(series) <= _MOST_IN_THREES else ():
+    for three in combinations(series, 3):
         keys = sorted(three, key=lambda key: np.nansum(series[key]))
         low, middle, high = (series[key] for key in keys)
         rows = (low > 0) & (low < middle) & (middle < high)

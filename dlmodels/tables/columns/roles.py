@@ -25,11 +25,12 @@ from dlmodels.tables.cells.vocabulary import (
     Meaning,
 )
 from dlmodels.tables.columns import patterns
-from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.columns import Choice, Columns, Matched, taken, unmatched
 from dlmodels.tables.columns.errors import error_column, is_interval_end
 from dlmodels.tables.remedies import naming_remedy
 
 Roles = dict[int, Meaning]
+"""What each column of numbers is, by its position."""
 
 _PREFERRED = {
     *("base", "best", "final", "ices", "wg", "reconstructed", "corrected", "revised", "updated"),
@@ -37,9 +38,14 @@ _PREFERRED = {
 }
 
 
+def with_role(roles: Roles, *wanted: Meaning) -> list[int]:
+    """The positions of the columns that are any of these."""
+    return [position for position, role in roles.items() if role in wanted]
+
+
 def symbol(columns: Columns, position: int) -> Meaning | None:
     """What a header of a letter or two usually stands for. F(3-6) is an F."""
-    own = without_units(columns.headers[position]) or words(columns.headers[position])
+    own = without_units(columns.headers[position]) or columns.words(position)
     over_ages = len(own) == 3 and own[0] == "f" and "".join(own[1:]).isdigit()
     return SYMBOLS.get(own[0]) if len(own) == 1 or over_ages else None
 
@@ -65,7 +71,7 @@ def _role(columns: Columns, position: int) -> Meaning:
         return Meaning.ERROR
     own, found = meaning(columns.headers[position]), meaning(columns.described(position))
     if own is Meaning.CATEGORY:
-        could_be_name = set(words(columns.headers[position])) <= PLACE_NAMES
+        could_be_name = set(columns.words(position)) <= PLACE_NAMES
         if not could_be_name or patterns.is_coded(columns.numbers(position)):
             return own
     # "Area" over the headers 1, 2 and 3 makes them fleets, and not categories.
@@ -74,10 +80,10 @@ def _role(columns: Columns, position: int) -> Meaning:
 
 def numeric_roles(columns: Columns, matched: Matched, value: str) -> Roles:
     """What the header says of each column of numbers that has no other use than as the `value`."""
-    taken = {at for name, positions in matched.items() if name != value for at in positions}
+    used = taken(unmatched(matched, value))
     roles = {}
     for position in columns:
-        if position in taken or not columns.is_numeric(position):
+        if position in used or not columns.is_numeric(position):
             continue
         if not is_unnamed(columns.headers[position]):
             roles[position] = _role(columns, position)
@@ -94,7 +100,7 @@ def numeric_roles(columns: Columns, matched: Matched, value: str) -> Roles:
 
 def _is_rate_of_a_fleet(columns: Columns, position: int) -> bool:
     """Whether a column among an assessment's results is such as F_trawl."""
-    first, *rest = words(columns.headers[position]) or ("",)
+    first, *rest = columns.words(position) or ("",)
     named = first in ("f", "u", "er", "hrate") and bool(rest)
     return named and patterns.is_small(columns.numbers(position), math.inf)
 
@@ -125,9 +131,9 @@ def versions(names: Mapping[int, str]) -> list[int]:
     """Two series that are the same thing over again, such as official and reconstructed catch."""
     subjects = {key: _subject(name) for key, name in names.items()}
     discards = {key for key, name in names.items() if meaning(name) is Meaning.DISCARDS}
-    for pair in (
-        itertools.combinations(names, 2) if any(one[1] for one in subjects.values()) else ()
-    ):
+    if not any(version for _, version in subjects.values()):
+        return []
+    for pair in itertools.combinations(names, 2):
         (subject, version), (other, other_version) = (subjects[key] for key in pair)
         if subject != other or version == other_version or len(discards.intersection(pair)) == 1:
             continue
@@ -136,6 +142,11 @@ def versions(names: Mapping[int, str]) -> list[int]:
         if not of_places or names_a_fleet(" ".join(subject)):
             return list(pair)
     return []
+
+
+def versions_among(names: list[str]) -> list[str]:
+    """`versions`, of a list of names."""
+    return [names[at] for at in versions(dict(enumerate(names)))]
 
 
 def likeliest_versions(names: Mapping[int, str]) -> list[int]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dlmodels.tables.cells.cell import Cell, cell_text
 from dlmodels.tables.cells.units import unit_of
-from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.columns import Choice, Columns, Matched, unmatched
 from dlmodels.tables.columns.errors import ERRORS, pair_errors
 from dlmodels.tables.columns.roles import choose_any
 
@@ -20,6 +20,11 @@ class Wide(NamedTuple):
     """Finds the series, unless they are named outright."""
     adds: bool = False
     """Whether the series are added up, so that a mixture of units would mislead."""
+
+    @property
+    def per_series(self) -> set[str]:
+        """The columns for which a table may have several headers."""
+        return {self.value, self.label, *ERRORS}
 
 
 class Long(NamedTuple):
@@ -51,8 +56,9 @@ def lengthen(columns: Columns, choice: Choice, wide: Wide, error_kinds: set[str]
             f"{columns.quoted(series)} are in different units, so they cannot be added. Convert "
             "them to one unit of weight, or keep only those that are in it."
         )
-    errors, count = pair_errors(columns, series, matched, error_kinds), len(columns.places)
-    kept = {name: at for name, at in matched.items() if name not in (wide.value, *ERRORS)}
+    errors = pair_errors(columns, series, matched, error_kinds)
+    count = len(columns.places)
+    kept = unmatched(matched, wide.value, *ERRORS)
     long = {name: columns.cells[at[0]] * len(series) for name, at in kept.items()}
     long[wide.value] = [cell for position in series for cell in columns.cells[position]]
     owners: list[Cell] = [""] * count

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Int
 
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, year_ranges
@@ -15,7 +16,7 @@ from dlmodels.tables.columns.wide import Wide
 from dlmodels.tables.forecasts.yearly import read_vintages, rows_with
 from dlmodels.tables.grids.rdat import read_rdat
 from dlmodels.tables.indices.log_errors import log_errors
-from dlmodels.tables.indices.read import survey_months
+from dlmodels.tables.indices.timing import survey_months
 from dlmodels.tables.layout.layout import YEAR, Layout
 from dlmodels.tables.reader import read_table
 from dlmodels.tables.reading import Reading
@@ -82,7 +83,7 @@ _ALLOWED: dict[str, tuple[Callable[[float], bool], str]] = {
 }
 
 
-def _ages(table: Table, column: str = "age") -> np.ndarray:
+def _ages(table: Table, column: str = "age") -> Int[np.ndarray, " row"]:
     """Whole ages. They may be written as headers are, and the plus group with its sign."""
     cells = table.columns[column]
     table.columns[column] = [_AGE_WORDS.sub("", c) if isinstance(c, str) else c for c in cells]
@@ -93,7 +94,7 @@ def _ages(table: Table, column: str = "age") -> np.ndarray:
 
 def _check_whole(table: Table, frame: pd.DataFrame) -> None:
     for vintage, rows in frame.groupby("vintage"):
-        whose = f" in the vintage of {vintage}" * ("vintage" in table.columns)
+        whose = f" in the vintage of {vintage}" if "vintage" in table.columns else ""
         years, ages = (range(rows[key].min(), rows[key].max() + 1) for key in ("year", "age"))
         if len(ages) < 2 or vintage < years[-1]:
             problem = "has only one age" if len(ages) < 2 else f"has the later year {years[-1]}"
@@ -121,8 +122,8 @@ def read_numbers_at_age(source: TableSource) -> Reading:
     table.require_extent(list(frame["year"]), (), "series")
     vintages = read_vintages(table, range(len(frame)))
     frame.insert(0, "vintage", frame["year"].max() + 1 if vintages is None else vintages)
-    shown = frame.columns[vintages is None :]
-    table.refuse_repeats(frame[shown], "Keep one, or add a vintage column to tell them apart.")
+    keys = frame.drop(columns="vintage") if vintages is None else frame
+    table.refuse_repeats(keys, "Keep one, or add a vintage column to tell them apart.")
     for name, (allowed, remedy) in _ALLOWED.items():
         frame[name] = (
             table.checked(name, allowed, remedy) if name in table.columns else frame["w_ssb"]
@@ -132,8 +133,8 @@ def read_numbers_at_age(source: TableSource) -> Reading:
         frame[name] = (
             table.once_for_each(name, frame["vintage"]) if name in table.columns else math.nan
         )
-        for row in frame.index[(frame[name] < least) | (frame[name] > most)]:
-            raise table.error(row, f"the {name} should be from {least} to {most}.")
+        if (outside := (frame[name] < least) | (frame[name] > most)).any():
+            raise table.error(outside.idxmax(), f"the {name} should be from {least} to {most}.")
     _check_whole(table, frame)
     return Reading(
         frame.sort_values(["vintage", "year", "age"], ignore_index=True),
@@ -182,9 +183,9 @@ def read_numbers_uncertainty(source: TableSource) -> Reading:
     groups = frame.assign(**values, vintage=0 if vintages is None else vintages).groupby("vintage")
     found = pd.concat({key: reduce(table, rows).stack() for key, rows in groups}, names=["vintage"])
     found = found.rename("covariance").reset_index()
-    return Reading(
-        found.drop(columns=["vintage"] * (vintages is None)), table.notes, set(table.columns)
-    )
+    if vintages is None:
+        found = found.drop(columns="vintage")
+    return Reading(found, table.notes, set(table.columns))
 
 
 def read_indices_at_age(source: TableSource) -> Reading:

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Int
 
 from dlmodels.base.errors import InputError
 from dlmodels.tables.cells.numbers import MISSING_CODES
-from dlmodels.tables.columns.columns import Choice, Columns, Matched
+from dlmodels.tables.columns.columns import Choice, Columns, Matched, unmatched
 from dlmodels.tables.columns.errors import ERRORS
 from dlmodels.tables.columns.roles import choose_any
 from dlmodels.tables.columns.wide import Wide
@@ -23,7 +24,7 @@ from dlmodels.tables.table import Table
 def _choose_covariates(columns: Columns, matched: Matched, value: str) -> Choice:
     """A column of numbers that is headed "index" is a climate index, and names nothing."""
     if value not in matched and all(map(columns.is_numeric, matched.get("covariate", ()))):
-        matched = {name: at for name, at in matched.items() if name != "covariate"}
+        matched = unmatched(matched, "covariate")
     return choose_any(columns, matched, value)
 
 
@@ -61,7 +62,7 @@ def rows_with(table: Table, column: str) -> list[int]:
     return rows
 
 
-def read_vintages(table: Table, rows: Iterable[int]) -> np.ndarray | None:
+def read_vintages(table: Table, rows: Iterable[int]) -> Int[np.ndarray, " row"] | None:
     """The year in which each row's assessment was made, if the table says."""
     if "vintage" not in table.columns:
         return None

@@ -104,6 +104,7 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 
 
 def _sheets(content: bytes, path: Path, wanted: str | None) -> list[Grid]:
+    # openpyxl is slow to import, and seldom needed.
     from dlmodels.tables.grids.workbook import read_sheets
 
     sheets = read_sheets(content, path, with_hidden=wanted is not None)

@@ -39,7 +39,8 @@ def _call(name: str, tokens: Iterator[str]) -> Any:
         else:
             if value is not None:
                 listed.append(value)
-                named |= {key: value} if isinstance(key, str) else {}
+                if isinstance(key, str):
+                    named[key] = value
             key, value = None, None
             if token == ")":
                 break
@@ -48,11 +49,9 @@ def _call(name: str, tokens: Iterator[str]) -> Any:
     if name != "structure":
         return named or listed
     shape = named.get(".Dim") or named.get("dim")
-    return (
-        np.array(listed[0], object).reshape([int(n) for n in shape], order="F")
-        if shape
-        else listed[0]
-    )
+    if not shape:
+        return listed[0]
+    return np.array(listed[0], object).reshape([int(n) for n in shape], order="F")
 
 
 def read_rdat(path: Path) -> pd.DataFrame:

@@ -84,6 +84,11 @@ def _cell(value: Any) -> Cell:
     return as_cell(value)
 
 
+def _is_label(cell: Cell, column: int) -> bool:
+    """Whether a cell has a letter, or is a year in the first column."""
+    return bool(re.search(r"[^\W\d]", str(cell))) or (column == 0 and is_calendar_year(cell))
+
+
 def _rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> Iterator[Row]:
     with _opening(path):
         # Only openpyxl's other mode reports merged cells, and it builds every cell of each range.
@@ -106,13 +111,13 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, path: Path) -> Iterator[Row]:
                     cells[column] = f"{cells[column]} with a raised mark"
             # A name or year merged down belongs to each of its rows. A number may be a sum.
             labels = {column: label for column, label in labels.items() if label[0] >= number}
-            for column, (_, label) in labels.items() if any(values) else ():
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = label
+            if any(values):
+                for column, (_, label) in labels.items():
+                    cells += [""] * (column + 1 - len(cells))
+                    cells[column] = label
             for column, last in merges.get(number, ()):
-                for top in cells[column : column + 1]:
-                    if re.search(r"[^\W\d]", str(top)) or (not column and is_calendar_year(top)):
-                        labels[column] = last, top
+                if column < len(cells) and _is_label(cells[column], column):
+                    labels[column] = last, cells[column]
             while cells and cells[-1] == "":
                 cells.pop()
             yield f"row {number}", cells

@@ -9,13 +9,14 @@ from dlmodels.base.lognormal import log_sd_of_cv
 from dlmodels.tables.cells.cell import header_tokens
 from dlmodels.tables.cells.units import unit_of
 from dlmodels.tables.columns.errors import ERRORS
+from dlmodels.tables.columns.patterns import Values
 from dlmodels.tables.table import Table
 
 _LARGEST = 5
 _LEAST_USUAL = 0.01
 
 
-def _scale_of(table: Table, errors: np.ndarray, values: np.ndarray) -> str:
+def _scale_of(table: Table, errors: Values, values: Values) -> str:
     """Whether a column that is called only SE is `log_se` or `natural_se`."""
     header = table.headers.get("se", [""])[0]
     if {"log", "ln"} & {*header_tokens(header)}:

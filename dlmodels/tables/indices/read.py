@@ -6,22 +6,23 @@ import re
 import pandas as pd
 
 from dlmodels.base import limits
-from dlmodels.base.errors import InputError, suggestion, year_ranges
+from dlmodels.base.errors import InputError, year_ranges
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.cells.cell import cell_text, header_tokens
 from dlmodels.tables.cells.numbers import MISSING_CODES, is_missing
 from dlmodels.tables.cells.units import unit_of
-from dlmodels.tables.cells.vocabulary import MONTHS
 from dlmodels.tables.columns.errors import ERRORS
-from dlmodels.tables.columns.roles import versions
+from dlmodels.tables.columns.roles import versions_among
 from dlmodels.tables.columns.wide import Wide
-from dlmodels.tables.indices.columns import NAMES, choose_indices
+from dlmodels.tables.indices.columns import choose_indices
+from dlmodels.tables.indices.labels import NAMES
 from dlmodels.tables.indices.log_errors import log_errors
+from dlmodels.tables.indices.timing import observation_months
 from dlmodels.tables.layout.layout import STOCK, YEAR, Layout
 from dlmodels.tables.reader import read_table
 from dlmodels.tables.reading import Reading
 from dlmodels.tables.remedies import naming_remedy, where_remedy
-from dlmodels.tables.repeats import differing, levels, require_one_version
+from dlmodels.tables.repeats import levels, require_one_version, telling_apart
 from dlmodels.tables.sources import TableSource
 from dlmodels.tables.table import Table
 
@@ -40,14 +41,6 @@ INDICES = Layout(
     required=("year", "value"),
     wide=Wide("index", "value", choose_indices),
 )
-_SEASON_MONTHS = {
-    "winter": 1.0,
-    "spring": 4.0,
-    "summer": 7.0,
-    "fall": 10.0,
-    "autumn": 10.0,
-    "jan1": 1.0,
-}
 _UNIT_SPELLINGS = {
     "biomass": ("biomass", "weight", "t", "mt", "tonnes", "kg"),
     "numbers": ("numbers", "number", "n", "fish", "count", "counts"),
@@ -72,7 +65,7 @@ def read_indices(source: TableSource | Table) -> Reading:
     remedy = "Give one value for each index, year and season."
     limits.require_within(table.source, len(observed), limits.OBSERVATIONS, "observations", remedy)
     require_one_version(table, {row: (names[row], years[row]) for row in observed})
-    months, timed = _months(table, times, observed)
+    months, timed = observation_months(table, times, observed)
     _require_no_repeats(table, {row: (names[row], years[row], months[row]) for row in observed})
     _note_doubtful_names(table, [names[row] for row in observed])
     units = _units(table, names, observed)
@@ -97,8 +90,8 @@ def read_indices(source: TableSource | Table) -> Reading:
     _note_gaps(table, frame)
     blanks = [(names[row], years[row]) for row, value in enumerate(values) if math.isnan(value)]
     frame = frame.loc[observed]
-    for row in frame.index[frame["value"] < 0]:
-        raise _not_positive(table, frame, row)
+    if (negative := frame["value"] < 0).any():
+        raise _not_positive(table, frame, negative.idxmax())
     frame = frame.sort_values(["index", "year", "month"])
     return Reading(
         frame.reset_index(drop=True),
@@ -113,40 +106,12 @@ def read_indices(source: TableSource | Table) -> Reading:
 def _unnamed(table: Table, years: list[int]) -> list[str]:
     """The index of each row of a table that names none. Each season's survey has its own q."""
     seasons = [cell_text(cell).lower() for cell in table.columns.get("season", ())]
-    if (
-        not seasons
-        or "" in seasons
-        or len(set(zip(years, seasons, strict=True))) == len(set(years))
-    ):
+    if not seasons or "" in seasons:
+        return ["index"] * len(years)
+    if len(set(zip(years, seasons, strict=True))) == len(set(years)):  # one season in each year
         return ["index"] * len(years)
     table.note("took each season for an index. If they are one survey, name it in an index column.")
     return seasons
-
-
-def _months(
-    table: Table, times: list[float], observed: list[int]
-) -> tuple[list[float], list[bool]]:
-    """Each row's month, from its own column or from a decimal year; and whether it was given."""
-    # Four places keep 2001.75 at month 10 exactly, and are finer than a day.
-    within = [min(round(1 + 12 * (time % 1), 4), 12.9999) for time in times]
-    if all(month == 1 for month in within):
-        cells = table.columns.get("month") or table.columns.get("season") or [""] * len(times)
-        return survey_months(table, observed), [not is_missing(cell) for cell in cells]
-    if column := table.only_column("month", "season"):
-        stated = survey_months(table, observed)
-        for row in observed:
-            if column == "month" and abs(stated[row] - within[row]) >= 1:
-                raise table.error(
-                    row,
-                    f"the year is at month {within[row]:g}, but the month is {stated[row]:g}. "
-                    "Give whole years, or no month.",
-                )
-    first = next(row for row, month in enumerate(within) if month != 1)
-    table.note(
-        f"read '{cell_text(table.columns['year'][first])}' as {int(times[first])}, month "
-        f"{within[first]:.3g}, and so on."
-    )
-    return within, [True] * len(times)
 
 
 def _require_no_repeats(table: Table, keys: dict[int, tuple[str, int, float]]) -> None:
@@ -156,7 +121,7 @@ def _require_no_repeats(table: Table, keys: dict[int, tuple[str, int, float]]) -
         if (earlier := first.setdefault(key, row)) == row:
             continue
         problem = f"index '{key[0]}' has {key[1]} twice"
-        for header in differing(table, earlier, row)[:1]:
+        if (header := telling_apart(table, earlier, row)) is not None:
             named = [*table.headers.get("index", [])[:1], header]
             raise table.error(
                 row,
@@ -171,10 +136,9 @@ def _require_no_repeats(table: Table, keys: dict[int, tuple[str, int, float]]) -
 
 def _note_doubtful_names(table: Table, names: list[str]) -> None:
     """The table's own names stand, but may not be what the user would want."""
-    distinct = list(dict.fromkeys(names))
-    if pair := versions(dict(enumerate(distinct))):
+    if pair := versions_among(list(dict.fromkeys(names))):
         table.note(
-            f"{quoted([distinct[at] for at in pair])} look like versions of one index. If they "
+            f"{quoted(pair)} look like versions of one index. If they "
             "are, keep one, or the same observations count twice."
         )
 
@@ -197,12 +161,24 @@ def _not_positive(table: Table, frame: pd.DataFrame, row: int) -> InputError:
 
 
 def _refusal(table: Table, frame: pd.DataFrame) -> str | None:
-    for row in frame.index[frame["value"] == 0]:
-        return str(_not_positive(table, frame, row))
-    for row in frame.index[frame["log_se"].isna()]:
+    if (zero := frame["value"] == 0).any():
+        return str(_not_positive(table, frame, zero.idxmax()))
+    if (unknown := frame["log_se"].isna()).any():
         column = next(name for name in ERRORS if name in table.columns)
-        return str(table.error(row, f"the {column} is missing. Give 0 or more."))
+        return str(table.error(unknown.idxmax(), f"the {column} is missing. Give 0 or more."))
     return None
+
+
+def _measured(unit: str) -> str | None:
+    """What an index in this unit measures. A rate such as fish/hour measures its first part."""
+    amount = re.split(r"_?/|_per_", unit)[0]
+    for kind, spellings in _UNIT_SPELLINGS.items():
+        if amount in spellings:
+            return kind
+    stated = unit_of(unit if "(" in unit else f"({unit})")  # as in Abundance (numbers/tow)
+    if stated.endswith("fish"):
+        return "numbers"
+    return "biomass" if stated.endswith(("kg", "t")) else None
 
 
 def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str]:
@@ -225,40 +201,11 @@ def _units(table: Table, names: list[str], observed: list[int]) -> dict[str, str
             table.note(f"took '{header}' to measure numbers.")
             units[name] = "numbers"
     for name, word in words.items():
-        # A rate such as fish/hour measures whatever comes before the stroke.
-        amount = re.split(r"_?/|_per_", word)[0]
-        kinds = [kind for kind, spellings in _UNIT_SPELLINGS.items() if amount in spellings]
-        stated = unit_of(word if "(" in word else f"({word})")  # as in Abundance (numbers/tow)
-        if kinds or stated.endswith(("fish", "kg", "t")):
-            units[name] = (kinds or ["numbers" if stated.endswith("fish") else "biomass"])[0]
+        if kind := _measured(word):
+            units[name] = kind
         else:
             table.note(
                 f"index '{name}' is in '{word}', which is taken to measure biomass. If it does "
                 "not, write numbers or spawning_output."
             )
     return units
-
-
-def survey_months(table: Table, observed: list[int]) -> list[float]:
-    """Each row's month, from a `month` or `season` column if there is one."""
-    column = table.only_column("month", "season")
-    months = [1.0] * len(table.places)
-    if column is None:
-        return months
-    cells = table.columns[column]
-    timed = [row for row in observed if not is_missing(cells[row])]
-    if len(timed) < len(observed):
-        table.note(f"rows with no {column} observe the start of the year.")
-    if column == "month":
-        table.columns[column] = [MONTHS.get(str(cell).lower(), cell) for cell in cells]
-    numbers = table.numbers(column) if column == "month" else []
-    for row in timed:
-        season = str(cells[row]).lower()
-        if column == "season" and season not in _SEASON_MONTHS:
-            raise table.error(
-                row, f"unknown season '{cells[row]}'. {suggestion(season, _SEASON_MONTHS)}"
-            )
-        months[row] = numbers[row] if column == "month" else _SEASON_MONTHS[season]
-        if not 1 <= months[row] < 13:
-            raise table.error(row, f"month {months[row]:g} is not from 1 (1 January) to under 13.")
-    return months

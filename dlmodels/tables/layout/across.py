@@ -3,21 +3,26 @@
 import re
 from itertools import pairwise
 
-from dlmodels.tables.cells.cell import Cell, Row, as_year, cell_text, is_calendar_year
+from dlmodels.tables.cells.cell import Cell, Row, as_year, cell_text, is_calendar_year, to_width
 from dlmodels.tables.cells.numbers import starts_as_number
 
 # R and pandas number a repeated header.
 _FLAG = re.compile(r"(?i)([._]*\d+)?|(\d{4}.)?(s|symbol|status|flag)(\W+\d+\W?|_\d+)?|Y\d{4}F")
 
 
+def year_columns(cells: list[Cell]) -> list[int]:
+    """The positions of the headers that are years."""
+    return [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+
+
 def first_year_column(cells: list[Cell]) -> int | None:
     """Where the years begin, if these headers are some labels and then years."""
-    first = next((at for at, cell in enumerate(cells) if is_calendar_year(cell)), 0)
-    years = [cell for cell in cells[first:] if is_calendar_year(cell)]
+    years = year_columns(cells)
+    first = min(years, default=0)
     if not first or len(years) < max(len(cells) - first - 1, 3):
         return None
     # A row of catches can lie in the range of years, but does not go up in even steps.
-    steps = [b - a for a, b in pairwise(sorted({as_year(cell) or 0 for cell in years}))]
+    steps = [b - a for a, b in pairwise(sorted({as_year(cells[at]) or 0 for at in years}))]
     if not steps or (len(set(steps)) > 1 and 2 * steps.count(1) < len(steps)):
         return None
     while first > 1 and re.search(r"\d{4}", cell_text(cells[first - 1])):
@@ -28,8 +33,7 @@ def first_year_column(cells: list[Cell]) -> int | None:
 def padded(cells: list[Cell], rows: list[Row]) -> tuple[list[Cell], list[Row]]:
     """Headers and rows, all as wide as the widest."""
     width = max([len(cells), *(len(row) for _, row in rows)])
-    whole = [(place, row + [""] * (width - len(row))) for place, row in rows]
-    return cells + [""] * (width - len(cells)), whole
+    return to_width(cells, width), [(place, to_width(row, width)) for place, row in rows]
 
 
 def turn(cells: list[Cell], rows: list[Row], first: int) -> tuple[list[Cell], list[Row]]:
@@ -57,7 +61,7 @@ def label_columns(cells: list[Cell]) -> list[int]:
 
 def without_flags(cells: list[Cell], rows: list[Row]) -> tuple[list[Cell], list[Row]]:
     """Less the columns of flags, if each year has one beside it and they hold no numbers."""
-    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+    years = year_columns(cells)
     flags = {at + 1 for at in years} - {*years, *label_columns(cells)}
     numbered = any(
         starts_as_number(cell) for _, row in rows for at, cell in enumerate(row) if at in flags
@@ -72,20 +76,15 @@ def without_flags(cells: list[Cell], rows: list[Row]) -> tuple[list[Cell], list[
 
 def melt(cells: list[Cell], rows: list[Row], value: str) -> tuple[list[Cell], list[Row]]:
     """A row for each year from a row's first value to its last, with its labels and any flag."""
-    years, labels = (
-        [at for at, cell in enumerate(cells) if is_calendar_year(cell)],
-        label_columns(cells),
-    )
+    years, labels = year_columns(cells), label_columns(cells)
     flags = set(range(len(cells))) - {*years, *labels}
     melted: list[Row] = []
     for place, row in rows:
         given = [at for at in years if row[at] != ""]
-        for at in [at for at in years if given and given[0] <= at <= given[-1]]:
-            own = [
-                *(row[i] for i in labels),
-                cells[at],
-                row[at],
-                row[at + 1] if at + 1 in flags else "",
-            ]
+        if not given:
+            continue
+        for at in years[years.index(given[0]) : years.index(given[-1]) + 1]:
+            flag = row[at + 1] if at + 1 in flags else ""
+            own = [*(row[i] for i in labels), cells[at], row[at], flag]
             melted.append((f"{place}, year {as_year(cells[at])}", own))
     return [*(cells[i] for i in labels), "year", value, "status"], melted

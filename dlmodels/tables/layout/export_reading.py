@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dlmodels.base.formatting import quoted
 from dlmodels.tables.cells.cell import Cell, Row, cell_text, is_calendar_year
 from dlmodels.tables.cells.meanings import squashed
-from dlmodels.tables.cells.numbers import is_missing, starts_as_number
+from dlmodels.tables.cells.numbers import starts_as_number
 from dlmodels.tables.cells.units import unit_of
-from dlmodels.tables.columns.columns import Columns, Matched
+from dlmodels.tables.columns.columns import Columns, Matched, unmatched
 from dlmodels.tables.columns.errors import ERRORS
 from dlmodels.tables.grids.grid import Grid
-from dlmodels.tables.layout.across import label_columns, padded
+from dlmodels.tables.layout.across import label_columns, padded, year_columns
 from dlmodels.tables.layout.exports import EXPORTS, Export
 
 _HEADER_WITHIN = 15
@@ -35,9 +35,9 @@ def positions(cells: Sequence[Cell], headers: str) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def columns_of(export: Export, kind: str) -> Mapping[str, tuple[str, ...]] | None:
-    """The columns that an entry lists for this kind of table, if it can be one."""
-    return {"catch": export.catch, "indices": export.indices}.get(kind)
+def first_position(cells: Sequence[Cell], headers: str) -> int | None:
+    """Where the first of these headers that is present stands."""
+    return next(iter(positions(cells, headers)), None)
 
 
 def _is_marked(cells: Sequence[Cell], export: Export) -> bool:
@@ -47,7 +47,7 @@ def _is_marked(cells: Sequence[Cell], export: Export) -> bool:
 def recognise(grid: Grid, kind: str) -> tuple[Export, int] | None:
     """The export of this kind of table that a grid is, and the row of its header."""
     head = [cells for _, cells in grid.head[:_HEADER_WITHIN]]
-    exports = [one for one in EXPORTS if columns_of(one, kind) is not None]
+    exports = [one for one in EXPORTS if one.columns(kind) is not None]
     for at, cells in enumerate(head):
         if sum(not starts_as_number(cell) and cell != "" for cell in cells) < 2:
             continue
@@ -74,36 +74,37 @@ def as_across(export: Export, rows: list[Row]) -> tuple[list[Cell], list[Row]]:
         whole = [row for row in whole if is_calendar_year(row[1]) or any(row[2:])]
         cells = [row[1] if is_calendar_year(row[1]) else row[0] for row in whole]
         below = [(f"column {at + 1}", [row[at] for row in whole]) for at in range(2, len(whole[0]))]
-    years = [at for at, cell in enumerate(cells) if is_calendar_year(cell)]
+    years = year_columns(cells)
     filled = [(place, row) for place, row in below if any(row[at] != "" for at in years)]
     labels = label_columns(cells) if export.shape == "across" else []
-    data = [row for row in filled if not any(fits(row[1][at], "Total*") for at in labels)]
+    data = [
+        (place, row) for place, row in filled if not any(fits(row[at], "Total*") for at in labels)
+    ]
     return cells, data or filled
 
 
 def keep_rows(export: Export, kind: str, columns: Columns) -> Columns:
     """The rows that are of this kind of table, where an export holds several quantities."""
     header, wanted = export.rows.get(kind, ("", ()))
-    for at in positions(columns.headers, header)[:1]:
-        for levels in wanted:
-            rows = [row for row, cell in enumerate(columns.cells[at]) if fits(cell, levels)]
-            if rows:
-                kept = columns.take(rows)
-                if len(rows) < len(columns.places):
-                    shown = quoted(kept.levels(at))
-                    columns.note(f"took only the rows whose '{columns.header(at)}' is {shown}.")
-                return kept
-        raise columns.error(
-            f"no row holds the {kind}: '{columns.header(at)}' has only "
-            f"{', '.join(columns.levels(at)[:12])}. Download it again with the {kind}."
-        )
-    return columns
+    if (at := first_position(columns.headers, header)) is None:
+        return columns
+    for levels in wanted:
+        if rows := [row for row, cell in enumerate(columns.cells[at]) if fits(cell, levels)]:
+            kept = columns.take(rows)
+            if len(rows) < len(columns.places):
+                shown = quoted(kept.levels(at))
+                columns.note(f"took only the rows whose '{columns.header(at)}' is {shown}.")
+            return kept
+    raise columns.error(
+        f"no row holds the {kind}: '{columns.header(at)}' has only "
+        f"{', '.join(columns.levels(at)[:12])}. Download it again with the {kind}."
+    )
 
 
 def _respell(export: Export, columns: Columns, position: int) -> None:
     """Write a column's flagged cells as plain numbers or blanks."""
     flags = [""] * len(columns.places)
-    for at in positions(columns.headers, "status")[:1]:
+    if (at := first_position(columns.headers, "status")) is not None:
         flags = [cell_text(cell) for cell in columns.cells[at]]
     cells = list(columns.cells[position])
     for row, cell in enumerate(cells):
@@ -119,8 +120,8 @@ def _choices(columns: Columns, listed: tuple[str, ...]) -> list[list[int]]:
     """Each entry of the list that holds anything, as the positions of its headers."""
     found = []
     for entry in listed:
-        each = [positions(columns.headers, one.strip())[:1] for one in entry.split("+")]
-        held = [at for own in each for at in own if not all(map(is_missing, columns.cells[at]))]
+        each = [first_position(columns.headers, one.strip()) for one in entry.split("+")]
+        held = [at for at in each if at is not None and columns.levels(at)]
         if held:
             found.append(held)
     return found
@@ -133,31 +134,37 @@ def match_export(
 
     A column that the export lists and does not hold is left out.
     """
-    listed = columns_of(export, kind) or {}
-    value = "catch" if kind == "catch" else "value"
-    matched = {name: at for name, at in found.items() if name not in listed}
-    if listed.keys() & ERRORS.keys():
-        matched = {name: at for name, at in matched.items() if name not in ERRORS}
-    for name, headers in listed.items():
-        if name in ERRORS and named.keys() & ERRORS.keys():
-            continue
-        if choices := _choices(columns, headers):
-            matched[name] = choices[0]
-        if name == "catch" and choices and name not in named:
-            matched[name] = (
-                [_whole_catch(columns, choices)]
-                if export.records or len(choices[0]) == 1
-                else choices[0]
-            )
-    matched |= named
+    entry = export.columns(kind) or {}
+    matched = unmatched(found, *entry)
+    if entry.keys() & ERRORS.keys():
+        matched = unmatched(matched, *ERRORS)
+    matched |= _match_entry(export, entry, columns, named) | named
     if "year" not in matched:
         raise columns.error(f"it looks like {export.title}, but has no years for the {kind}.")
-    own = {*matched.get(value, ())}
-    matched = {name: at for name, at in matched.items() if name == value or not own & {*at}}
-    for position in own:
+    value = "catch" if kind == "catch" else "value"
+    series = set(matched.get(value, ()))
+    for position in series:
         _respell(export, columns, position)
+    # A column that holds the values has no other use.
+    matched = {name: at for name, at in matched.items() if name == value or series.isdisjoint(at)}
     if export.records and "fleet" not in named:
-        matched.pop("fleet", None)
+        return unmatched(matched, "fleet")
+    return matched
+
+
+def _match_entry(
+    export: Export, entry: Mapping[str, tuple[str, ...]], columns: Columns, named: Matched
+) -> Matched:
+    """The first choice for each column of the entry. Any error that the user named comes first."""
+    matched = {}
+    for name, headers in entry.items():
+        choices = _choices(columns, headers)
+        if not choices or (name in ERRORS and named.keys() & ERRORS.keys()):
+            continue
+        matched[name] = choices[0]
+        # The parts of a yearly catch stay apart, as fleets do.
+        if name == "catch" and name not in named and (export.records or len(choices[0]) == 1):
+            matched[name] = [_whole_catch(columns, choices)]
     return matched
 
 

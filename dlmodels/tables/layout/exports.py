@@ -36,6 +36,10 @@ class Export:
     unknown_flags: tuple[str, ...] = ()
     """Flags in the column `status` that show a zero to be no figure."""
 
+    def columns(self, kind: str) -> Mapping[str, tuple[str, ...]] | None:
+        """The columns that it lists for this kind of table, if it can be one."""
+        return {"catch": self.catch, "indices": self.indices}.get(kind)
+
 
 _FAO_UNKNOWN = ("...", "O", "M", "L", "Q")
 _STOCK_SMART_ROWS = {

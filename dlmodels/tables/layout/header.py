@@ -15,7 +15,7 @@ from dlmodels.tables.cells.cell import (
     is_calendar_year,
     is_unnamed,
 )
-from dlmodels.tables.cells.meanings import meaning, words
+from dlmodels.tables.cells.meanings import meaning, mentions
 from dlmodels.tables.cells.numbers import is_missing, starts_as_number
 from dlmodels.tables.cells.times import as_time
 from dlmodels.tables.cells.vocabulary import ALTERNATIVES, YEARS, Meaning
@@ -94,7 +94,8 @@ def _by_row_names(header: Header, layout: Layout) -> Header | None:
     if any(isinstance(cell, float) or cell[:1].isdigit() for cell in header.cells[:2]):
         return None
     remark = f"took the first column, which has no header, for the {key}."
-    return header._replace(cells=[key, *header.cells[not short :]], remark=remark)
+    others = header.cells if short else header.cells[1:]
+    return header._replace(cells=[key, *others], remark=remark)
 
 
 def _turned(header: Header, layout: Layout) -> Header | None:
@@ -113,37 +114,45 @@ def _turned(header: Header, layout: Layout) -> Header | None:
     return header._replace(cells=turned, rows=below, across=header._replace(cells=cells, rows=rows))
 
 
-def _holds_years(header: Header, position: int, surely: bool) -> bool:
-    """Whether a column begins with years. To do so `surely`, they mostly follow one another."""
-    cells = [row[position] if position < len(row) else "" for _, row in header.rows[:24]]
-    cells = list(itertools.dropwhile(is_missing, cells) if not surely else cells)
-    times = [as_time(cell) or 0 for cell in cells]
+def _first_cells(header: Header, position: int) -> list[Cell]:
+    return [row[position] if position < len(row) else "" for _, row in header.rows[:24]]
+
+
+def _leading_years(cells: list[Cell]) -> list[int]:
+    """The years with which these cells begin, or none if they are under half of the cells."""
+    times = (as_time(cell) or 0 for cell in cells)
     years = [int(time) for time in itertools.takewhile(lambda t: 1500 <= t <= 2200, times)]
-    if not surely or 2 * len(years) < len(times):
-        return 2 * len(years) >= len(times) > 0
-    steps = [abs(b - a) for a, b in itertools.pairwise(sorted(set(years)))]
+    return years if 2 * len(years) >= len(cells) else []
+
+
+def _could_be_years(cells: list[Cell]) -> bool:
+    return bool(_leading_years(list(itertools.dropwhile(is_missing, cells))))
+
+
+def _must_be_years(cells: list[Cell]) -> bool:
+    """Whether a column begins with years that mostly follow one another."""
+    steps = [b - a for a, b in itertools.pairwise(sorted(set(_leading_years(cells))))]
     return len(steps) >= 2 and 2 * steps.count(1) > len(steps)
 
 
 def _by_years_held(header: Header, layout: Layout) -> Header | None:
     """With no column called year, the one whose header or whose values alone show it to be so."""
-    if "year" not in layout.required or "year" in {
-        *layout.named,
-        *match_columns(header.cells, layout),
-    }:
+    if "year" not in layout.required or "year" in layout.named:
+        return None
+    if "year" in match_columns(header.cells, layout):
         return None
     named = [
         at
         for at, cell in enumerate(header.cells)
         if not is_unnamed(cell) and not starts_as_number(cell)
-        if ALTERNATIVES.isdisjoint(words(cell)) and "class" not in words(cell)
+        if not mentions(cell, ALTERNATIVES | {"class"})
     ]
-    timed = [at for at in named if not _TIMES.isdisjoint(words(header.cells[at]))]
-    found = [at for at in timed if _holds_years(header, at, surely=False)]
-    found = [at for at in found if not YEARS.isdisjoint(words(header.cells[at]))] or found
+    timed = [at for at in named if mentions(header.cells[at], _TIMES)]
+    found = [at for at in timed if _could_be_years(_first_cells(header, at))]
+    found = [at for at in found if mentions(header.cells[at], YEARS)] or found
     if not found and len(named) > 1:
         unknown = [at for at in named if meaning(header.cells[at]) is Meaning.UNKNOWN]
-        found = [at for at in unknown if _holds_years(header, at, surely=True)]
+        found = [at for at in unknown if _must_be_years(_first_cells(header, at))]
     if len(found) != 1:
         return None
     cells = [("year" if at in found else cell) for at, cell in enumerate(header.cells)]
@@ -151,38 +160,45 @@ def _by_years_held(header: Header, layout: Layout) -> Header | None:
     return header._replace(cells=cells, remark=remark)
 
 
-_Arrangement = Callable[[Header, Layout], Header | None]
-_READINGS: list[tuple[_Arrangement, Callable[[Header, Layout], bool]]] = [
-    (_as_it_is, _is_long),
-    (_turned, _is_long),
-    (_turned, _is_wide),
-    (_by_row_names, _is_long),
-    (_as_it_is, _is_wide),
-    (_by_row_names, _is_wide),
-    (_by_years_held, _is_long),
-    (_by_years_held, _is_wide),
+class _Form(NamedTuple):
+    """One way in which a table may be written."""
+
+    arrange: Callable[[Header, Layout], Header | None]
+    fits: Callable[[Header, Layout], bool]
+
+
+_PLAIN = _Form(_as_it_is, _is_long)
+_FORMS = [
+    _PLAIN,
+    _Form(_turned, _is_long),
+    _Form(_turned, _is_wide),
+    _Form(_by_row_names, _is_long),
+    _Form(_as_it_is, _is_wide),
+    _Form(_by_row_names, _is_wide),
+    _Form(_by_years_held, _is_long),
+    _Form(_by_years_held, _is_wide),
 ]
+"""In the order in which they are tried."""
 
 
-def _search(grid: Grid, layout: Layout, reading: int) -> int | None:
-    arrange, fits = _READINGS[reading]
+def _search(grid: Grid, layout: Layout, form: _Form) -> int | None:
+    """The row of the header, if the grid is written in this form."""
     for at, row in enumerate(grid.head[:_HEADER_WITHIN]):
-        header = arrange(Header(grid, *row, grid.head[at + 1 :]), layout)
-        if header is not None and fits(header, layout):
+        header = form.arrange(Header(grid, *row, grid.head[at + 1 :]), layout)
+        if header is not None and form.fits(header, layout):
             return at
     return None
 
 
 def _no_header(grids: list[Grid], layout: Layout, name: str) -> InputError:
-    for grid in grids[:1]:
-        if grid.problem is not None:
-            return grid.problem
+    if grids and grids[0].problem is not None:
+        return grids[0].problem
     rows = [cells for grid in grids for _, cells in grid.head]
     seen = f"begins '{', '.join(map(cell_text, rows[0]))[:80]}'" if rows else "is empty"
     best = max([[], *rows], key=lambda row: len(match_columns(row, layout)))
     found = match_columns(best, layout)
-    for key in [key for key in layout.named if key not in found]:
-        headers = " and ".join(f"'{one}'" for one in layout.named[key])
+    if absent := [key for key in layout.named if key not in found]:
+        headers = " and ".join(f"'{one}'" for one in layout.named[absent[0]])
         return InputError(f"{name}: found no header with {headers}; the table {seen}. Check it.")
     lacking = [key for key in layout.required if key not in found]
     return InputError(
@@ -197,15 +213,14 @@ def _choose_sheet(grids: list[Grid], layout: Layout, name: str) -> list[Grid]:
     names = {layout.kind, *layout.spellings[layout.required[-1]], layout.required[-1]}
     if layout.wide:
         names |= {layout.wide.label, f"{layout.wide.label}s"}
-    readings = range(len(_READINGS))
     fitting = [
         grid
         for grid in grids
         if recognise(grid, layout.kind)
-        or any(_search(grid, layout, one) is not None for one in readings)
+        or any(_search(grid, layout, form) is not None for form in _FORMS)
     ]
     titled = [grid for grid in fitting if header_word(grid.sheet or "") in names]
-    long = [grid for grid in fitting if _search(grid, layout, 0) is not None]
+    long = [grid for grid in fitting if _search(grid, layout, _PLAIN) is not None]
     chosen = titled or long or fitting
     if len(chosen) > 1:
         titles = ", ".join(f"'{grid.sheet}'" for grid in chosen[:10])
@@ -232,7 +247,7 @@ def _with_its_other_rows(header: Header, above: list[Row], layout: Layout) -> He
 
 
 def find_header(grids: list[Grid], layout: Layout, name: str) -> Header:
-    """The plainest reading of these grids that has the layout's columns, with all its rows."""
+    """The plainest form of these grids that has the layout's columns, with all its rows."""
     if len(grids) > 1 and grids[0].sheet is not None:
         grids = _choose_sheet(grids, layout, name)
     for grid in grids:
@@ -241,13 +256,12 @@ def find_header(grids: list[Grid], layout: Layout, name: str) -> Header:
             return Header(grid, *grid.rows[row], grid.rows[row + 1 :], export=export)
     # The user's headers may be those that a header of several rows has once it is joined.
     years = {key: own for key, own in layout.named.items() if key == "year"}
-    for sought in (layout, replace(layout, named=years)) if layout.wide else (layout,):
-        for reading, grid in itertools.product(range(len(_READINGS)), grids):
-            if (at := _search(grid, sought, reading)) is None:
-                continue
-            arrange = _READINGS[reading][0]
-            if header := arrange(Header(grid, *grid.rows[at], grid.rows[at + 1 :]), sought):
-                header = _with_its_other_rows(header, grid.rows[:at], sought)
-                if layout.named.keys() <= match_columns(header.cells, layout).keys():
-                    return header
+    layouts = [layout, replace(layout, named=years)] if layout.wide else [layout]
+    for sought, form, grid in itertools.product(layouts, _FORMS, grids):
+        if (at := _search(grid, sought, form)) is None:
+            continue
+        if header := form.arrange(Header(grid, *grid.rows[at], grid.rows[at + 1 :]), sought):
+            header = _with_its_other_rows(header, grid.rows[:at], sought)
+            if layout.named.keys() <= match_columns(header.cells, layout).keys():
+                return header
     raise _no_header(grids, layout, name)

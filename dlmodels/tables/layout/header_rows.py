@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dlmodels.tables.cells.cell import Cell, Row, cell_text, is_unnamed
-from dlmodels.tables.cells.meanings import squashed, without_units, words
+from dlmodels.tables.cells.cell import Cell, Row, cell_text, is_unnamed, to_width
+from dlmodels.tables.cells.meanings import mentions, squashed, without_units
 from dlmodels.tables.cells.numbers import is_missing, parse_number
 from dlmodels.tables.cells.times import as_time
 from dlmodels.tables.cells.units import unit_of
@@ -25,8 +25,7 @@ class Joined(NamedTuple):
 
 
 def _texts(cells: list[Cell], width: int) -> list[str]:
-    texts = ["" if is_unnamed(cell) else cell_text(cell) for cell in cells[:width]]
-    return texts + [""] * (width - len(texts))
+    return ["" if is_unnamed(cell) else cell_text(cell) for cell in to_width(cells, width)]
 
 
 def _has_numbers(cells: list[str]) -> bool:
@@ -56,7 +55,7 @@ def _is_upper_row(upper: list[Cell], lower: list[str], year: int) -> bool:
     filled = [at for at, text in enumerate(texts) if text and at != year]
     if not filled or filled[-1] >= len(lower) or texts[0].startswith("#"):
         return False
-    if texts[year] and YEARS.isdisjoint(words(texts[year])):
+    if texts[year] and not mentions(texts[year], YEARS):
         return False
     if any(texts[at].endswith(":") for at in filled):
         return False
@@ -98,7 +97,7 @@ def join_header(cells: list[Cell], above: list[Row], below: list[Row], year: int
         levels.append(lower)
         used += 1
     raised = 0
-    for _, row in above[: -_MOST_ROWS - 1 : -1]:
+    for _, row in reversed(above[-_MOST_ROWS:]):
         if not _is_upper_row(row, levels[0][: len(cells)], year):
             break
         levels.insert(0, _texts(row, width))
@@ -106,18 +105,17 @@ def join_header(cells: list[Cell], above: list[Row], below: list[Row], year: int
     if len(levels) == 1:
         return Joined(cells, [""] * len(cells), 0)
     _spread(levels, year)
-    own, groups = (
+    own, groups, whole = (
         [_name([level[at] for level in part]) for at in range(width)]
-        for part in (levels[raised:], levels[:raised])
+        for part in (levels[raised:], levels[:raised], levels)
     )
-    whole = [_name([level[at] for level in levels]) for at in range(width)]
     names: list[Cell] = [*whole]
     if _repeats(own):
         groups = [""] * width
     else:
         names = [name or full for name, full in zip(own, whole, strict=True)]
         groups = [group if name else "" for name, group in zip(own, groups, strict=True)]
-    names = [name or (cells[at] if at < len(cells) else "") for at, name in enumerate(names)]
+    names = [name or cell for name, cell in zip(names, to_width(cells, width), strict=True)]
     names[year], groups[year] = cells[year], ""
     while len(names) > len(cells) and names[-1] == "":
         names.pop()

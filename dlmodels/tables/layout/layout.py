@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from dlmodels.base.errors import InputError, suggestion
 from dlmodels.tables.cells.cell import Cell, cell_text, header_word
-from dlmodels.tables.columns.columns import Matched
+from dlmodels.tables.columns.columns import Matched, taken
 from dlmodels.tables.columns.errors import ERRORS
 from dlmodels.tables.columns.wide import Wide
 
@@ -36,21 +36,25 @@ class Layout:
 
     def naming(self, named: Mapping[str, list[str]], source: str) -> "Layout":
         """This layout with the user's headers, and without the alternatives to them."""
-        several = {self.wide.value, self.wide.label, *ERRORS} if self.wide else set()
+        several = self.wide.per_series if self.wide else set()
         for name, headers in named.items():
             if name not in self.spellings:
                 choices = suggestion(name, self.spellings)
                 raise InputError(f"{source}: this table has no use for a '{name}'. {choices}")
             if len(headers) > 1 and name not in several:
                 raise InputError(f"{source}: name one column as the {name}.")
-        spare = set().union(*(group - {*named} for group in _ALTERNATIVES if group & {*named}))
+        spare: set[str] = set()
+        for group in _ALTERNATIVES:
+            if group & named.keys():
+                spare |= group - named.keys()
         spellings = {name: others for name, others in self.spellings.items() if name not in spare}
         return replace(self, spellings=spellings, named=named)
 
 
 def match_columns(cells: list[Cell], layout: Layout) -> Matched:
     """The positions of the headers that could be each column."""
-    plain, texts = [header_word(cell) for cell in cells], [cell_text(c).casefold() for c in cells]
+    plain = [header_word(cell) for cell in cells]
+    texts = [cell_text(cell).casefold() for cell in cells]
     found: Matched = {}
     for name, headers in layout.named.items():
         each = [
@@ -61,8 +65,8 @@ def match_columns(cells: list[Cell], layout: Layout) -> Matched:
         if all(each):
             found[name] = list(itertools.chain(*each))
     for name, others in layout.spellings.items():
-        taken = {position for positions in found.values() for position in positions}
-        positions = [i for i, w in enumerate(plain) if w in (name, *others) and i not in taken]
+        used = taken(found)
+        positions = [i for i, w in enumerate(plain) if w in (name, *others) and i not in used]
         if positions and name not in layout.named:
             found[name] = [i for i in positions if plain[i] == name] or positions
     return found

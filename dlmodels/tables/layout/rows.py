@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from dlmodels.base.errors import InputError
-from dlmodels.tables.cells.cell import Cell, Row, header_tokens, header_word
+from dlmodels.tables.cells.cell import Cell, Row, header_tokens, header_word, to_width
 from dlmodels.tables.cells.numbers import is_missing, parse_number
 from dlmodels.tables.cells.times import as_time
 from dlmodels.tables.layout.header import Header
@@ -14,6 +14,7 @@ _SUMMARY_WORDS = {
     *("mean", "average", "median", "weighted_mean", "weighted_average"),
 }
 _MOST_SHOWN = 3
+_MOST_FOOTNOTES = 50
 
 
 def _is_units(cells: list[Cell]) -> bool:
@@ -26,12 +27,14 @@ def _is_footnote(cells: list[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
     if not all(isinstance(cell, str) for cell in filled):
         return False
-    first, numbers = str(filled[0]), sum(parse_number(str(c), ".") is not None for c in filled)
-    return (
-        not any(re.match(r"[+-]?[\d.]", str(cell)) for cell in filled)
-        or (re.match(r"\W*(source|note)s?\b|\*", first, re.IGNORECASE) is not None and numbers < 2)
-        or (re.match(r"\d+[.)/]? [^\W\d]\S* \S", first) is not None and not numbers)
-    )
+    texts = [str(cell) for cell in filled]
+    if not any(re.match(r"[+-]?[\d.]", text) for text in texts):
+        return True
+    numbers = sum(parse_number(text, ".") is not None for text in texts)
+    if re.match(r"\W*(source|note)s?\b|\*", texts[0], re.IGNORECASE):
+        return numbers < 2
+    numbered = re.match(r"\d+[.)/]? [^\W\d]\S* \S", texts[0])  # as in "1) Provisional data"
+    return numbered is not None and numbers == 0
 
 
 def _without_text(header: Header, note: Callable[[str], None]) -> tuple[list[Row], list[Cell]]:
@@ -45,7 +48,9 @@ def _without_text(header: Header, note: Callable[[str], None]) -> tuple[list[Row
     if comments:
         note(f"left out {len(comments)} comment(s) starting with #, from {comments[0]}.")
     # A row with no numbers is still data if it names a stock or the like that has some elsewhere.
-    edges = {(i, cell) for _, cells in rows[:1] + rows[-50:] for i, cell in enumerate(cells)}
+    edges = {
+        (i, cell) for _, cells in rows[:1] + rows[-_MOST_FOOTNOTES:] for i, cell in enumerate(cells)
+    }
     labels = {
         pair
         for _, cells in rows
@@ -55,7 +60,7 @@ def _without_text(header: Header, note: Callable[[str], None]) -> tuple[list[Row
     if len(rows) > 1 and _is_units(rows[0][1]) and labels.isdisjoint(enumerate(rows[0][1])):
         place, units = rows.pop(0)
         note(f"took {place} for units.")
-    for _ in range(50):
+    for _ in range(_MOST_FOOTNOTES):
         if rows and _is_footnote(rows[-1][1]) and labels.isdisjoint(enumerate(rows[-1][1])):
             place, cells = rows.pop()
             note(f"left out the text on {place}: '{next(c for c in cells if c != ''):.80}'.")
@@ -93,7 +98,7 @@ def data_rows(
     rows, summaries, strays = [], [], []
     found, units = _without_text(header, note)
     for place, given in _without_row_numbers(found, len(header.cells)):
-        cells = given[:width] + [""] * (width - len(given))
+        cells = to_width(given, width)
         # In a CSV file, a number split at its comma spills past the header's last delimiter.
         if any(cell != "" for cell in given[len(header.cells) :]) and header.grid.delimiter:
             raise InputError(
@@ -119,4 +124,4 @@ def data_rows(
         note(f"did not use the cells beyond the last header, from {strays[0]}.")
     if not rows:
         raise InputError(f"{header.grid.source}: there are no rows under the header. Add the data.")
-    return rows, units[:width] + [""] * (width - len(units))
+    return rows, to_width(units, width)

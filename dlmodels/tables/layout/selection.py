@@ -8,7 +8,7 @@ from dlmodels.base.formatting import quoted
 from dlmodels.tables.cells.cell import cell_text, header_word
 from dlmodels.tables.cells.meanings import is_generic_value, meaning, squashed, without_units
 from dlmodels.tables.cells.vocabulary import LABELS, REMOVALS, Meaning
-from dlmodels.tables.columns.columns import Columns
+from dlmodels.tables.columns.columns import Columns, taken
 from dlmodels.tables.layout import stock_rows
 from dlmodels.tables.layout.export_reading import keep_rows, positions
 from dlmodels.tables.layout.exports import Export
@@ -110,14 +110,13 @@ class Selection(NamedTuple):
             if self.request.stock is None:
                 return columns, None
             named = match_columns(columns.headers, self.layout).get("stock", [])
-            return stock_rows.one_stock(columns, self.request.stock, named, None), None
+            return stock_rows.one_stock(columns, self.request.stock, named), None
         columns, stock = self._of_stock(columns, across, self.layout.wide.adds)
         if self.export:
             return keep_rows(self.export, self.layout.kind, columns), stock
         if across or self.layout.kind not in ("catch", "indices"):
             return columns, stock
-        matched = match_columns(columns.headers, self.layout)
-        used = {at for own in matched.values() for at in own}
+        used = taken(match_columns(columns.headers, self.layout))
         # Under "series" there may be a catch, but what stands under "index" is an index.
         spare = [
             at
@@ -135,7 +134,7 @@ class Selection(NamedTuple):
         if self.export and "stock" not in self.layout.named:
             first = positions(columns.headers, self.export.stocks) or first
         added = [position_of(columns, header) for header in self.request.sum_over]
-        used = {*across, *added}.union(*matched.values())
+        used = {*across, *added} | taken(matched)
         spare = [at for at in columns if at not in used]
         named = stock_rows.stock_columns(columns, [at for at in first if at not in added], spare)
         amounts = across or [
@@ -150,12 +149,13 @@ class Selection(NamedTuple):
         if self.request.stock is not None:
             width = len(columns.headers)
             columns = stock_rows.one_stock(
-                columns, self.request.stock, named, None if across else amounts
+                columns, self.request.stock, named, () if across else amounts
             )
             if len(columns.headers) < width:
                 return columns, None
-        for at in named if self.stocks == "one" and not complex_of_stocks else ():
-            plainly = at in first[:1] and columns.is_text(at)
-            if plainly or not year or stock_rows.shares_a_year(columns, at, year[0]):
-                stock_rows.require_one_stock(columns, at, adds)
+        if self.stocks == "one" and not complex_of_stocks:
+            for at in named:
+                plainly = at in first[:1] and columns.is_text(at)
+                if plainly or not year or stock_rows.shares_a_year(columns, at, year[0]):
+                    stock_rows.require_one_stock(columns, at, adds)
         return columns, columns.header(named[0]) if named else None

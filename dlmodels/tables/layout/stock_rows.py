@@ -65,7 +65,7 @@ def _is_column_of(columns: Columns, position: int, wanted: str) -> bool:
     """Whether a header is this stock's name, with at most words such as "landings" or "CV"."""
     if _is_nearly(columns.groups[position], wanted) or _is_nearly(columns.label(position), wanted):
         return True
-    own, name = words(columns.headers[position]), words(wanted)
+    own, name = columns.words(position), words(wanted)
     starts = [at for at in range(len(own)) if name and own[at : at + len(name)] == name]
     if not starts:
         return False
@@ -75,7 +75,7 @@ def _is_column_of(columns: Columns, position: int, wanted: str) -> bool:
 
 
 def one_stock(
-    columns: Columns, wanted: str, named: Sequence[int], amounts: Sequence[int] | None
+    columns: Columns, wanted: str, named: Sequence[int], amounts: Sequence[int] = ()
 ) -> Columns:
     """The rows of the wanted stock, or its columns among the `amounts` of a wide table.
 
@@ -87,14 +87,14 @@ def one_stock(
     for position in dict.fromkeys([*named, *texts]):
         if any(_is_nearly(level, wanted) for level in columns.levels(position)):
             return _rows_of_stock(columns, position, wanted)
-    if own := [at for at in amounts or () if _is_column_of(columns, at, wanted)]:
+    if own := [at for at in amounts if _is_column_of(columns, at, wanted)]:
         # A plain CV goes with the series before it.
         own += [at + 1 for at in own if _is_plain_error(columns, at + 1)]
-        return columns.keep([at for at in columns if at in own or at not in (amounts or ())])
+        return columns.keep([at for at in columns if at in own or at not in amounts])
     if named:
         known = columns.levels(named[0])
         raise InputError(f"{columns.source}: it has no stock '{wanted}'. {_offer(wanted, known)}")
-    headers = [columns.groups[at] or columns.label(at) for at in amounts or ()]
+    headers = [columns.groups[at] or columns.label(at) for at in amounts]
     offer = f" {_offer(wanted, list(dict.fromkeys(headers)))}" if len(headers) > 1 else ""
     raise NoStockError(
         f"{columns.source}: there is no stock column in which to find '{wanted}', and no column "
