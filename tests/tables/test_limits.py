@@ -44,7 +44,7 @@ def test_small_files_that_would_grow_huge_are_refused_within_a_cap_on_memory(tmp
     }
     script = (
         "import resource, sys, dlmodels, openpyxl\nread = dlmodels.Stock\n"
-        "used = int(open('/proc/self/statm').read().split().frame) * resource.getpagesize()\n"
+        "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
         "resource.setrlimit(resource.RLIMIT_AS, (used + 300 * 2**20,) * 2)\n"
         "for name in sys.argv[1:]:\n"
         "    try: print(read(name))\n"

@@ -110,8 +110,8 @@ def test_levels_that_overlap_count_once(tmp_path):
     ]:
         content = long(f"year,{header},catch", (first, FIRST), (inner, SECOND), (second, THIRD))
         np.testing.assert_allclose(catch_of(tmp_path, content)[0], FIRST + THIRD)
-    with pytest.raises(InputError, match=r"fleet 'Quota' looks like a limit.*--where Fleets=Net"):
-        catch_of(tmp_path, long("year,Fleets,catch", ("Net", FIRST), ("Quota", BIOMASS)))
+    with pytest.raises(InputError, match=r"fleet 'Quota' looks like a limit.*--where Gear=Net"):
+        catch_of(tmp_path, long("year,Gear,catch", ("Net", FIRST), ("Quota", BIOMASS)))
 
 
 @pytest.mark.parametrize("flag", ["S", "Symbol", "", "{} Flag", "S [{}]"])
