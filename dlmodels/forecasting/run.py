@@ -6,17 +6,19 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import jax
+import numpy as np
 import pandas as pd
 
 from dlmodels.base.progress import progress_bar
 from dlmodels.forecasting.ages.fitting import fit_ages
 from dlmodels.forecasting.ages.forecast import AgeForecast
-from dlmodels.forecasting.ages.reading import read_age_data, revisions
+from dlmodels.forecasting.ages.reading import AgeData, read_age_data, revisions
+from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.projection import Projection
 from dlmodels.forecasting.reading import read_data
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.result import Forecast
-from dlmodels.forecasting.state import State, refit_command, similar_files
+from dlmodels.forecasting.state import State, similar_files
 from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
 from dlmodels.forecasting.state_space.members import fit_members
 from dlmodels.forecasting.summaries.ages import summarise_ages
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 Catches = Sequence[float | Sequence[float]]
 
 
-def conclude(
+def _conclude(
     projection: Projection[Any],
     summary: ForecastSummary,
     tables: dict[str, pd.DataFrame],
@@ -46,25 +48,42 @@ def conclude(
     return Forecast(summary, tables, state)
 
 
+def forecast_members(
+    data: ForecastData,
+    state: State,
+    years: int,
+    seed: int,
+    by_default: bool,
+    log_weights: Sequence[np.ndarray] | None = None,
+) -> Forecast:
+    """Project the state's fits from `data`, and summarise them. It needs float64."""
+    ahead = data.option_years(years)
+    projection = EnsembleForecast(data, state.fits, ahead, seed, by_default, log_weights)
+    summary, tables = summarise_members(projection, state.refit_command(years, seed))
+    return _conclude(projection, summary, tables, state)
+
+
+def forecast_ages(data: AgeData, state: State, years: int, seed: int) -> Forecast:
+    """Fit, project and summarise the age model. It needs float64."""
+    fit = fit_ages(data, state.revisions)
+    projection = AgeForecast(fit, data.option_years(years), seed)
+    summary, tables = summarise_ages(projection, state.refit_command(years, seed))
+    draws = projection.spawning_biomass(data.last_observed)
+    return _conclude(projection, summary, tables, replace(state, spawning_biomass=draws))
+
+
 def _from_surveys(request: Request, state: State) -> Forecast:
     data = read_data(request.stock, settings=request.settings)
     fits, notes = fit_members(request, data)
-    years = data.option_years(request.years)
-    projection = EnsembleForecast(data, fits, years, request.seed, request.models.is_default)
-    summary, tables = summarise_members(projection, refit_command(projection, state.flags))
     state = replace(state, series=data.series, fits=fits, notes=notes)
-    return conclude(projection, summary, tables, state)
+    return forecast_members(data, state, request.years, request.seed, request.models.is_default)
 
 
 def _from_ages(request: Request, state: State) -> Forecast:
     data = read_age_data(request.stock, request.settings)
     similar = [revisions(stock.tables) for stock in request.similar]
-    fit = fit_ages(data, similar)
-    projection = AgeForecast(fit, data.option_years(request.years), request.seed)
-    summary, tables = summarise_ages(projection, refit_command(projection, state.flags))
-    draws = projection.spawning_biomass(data.last_observed)
-    state = replace(state, series=data.series, revisions=similar, spawning_biomass=draws)
-    return conclude(projection, summary, tables, state)
+    state = replace(state, series=data.series, revisions=similar)
+    return forecast_ages(data, state, request.years, request.seed)
 
 
 def forecast(

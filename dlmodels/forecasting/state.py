@@ -13,7 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.projection import ByPath, Projection
+from dlmodels.forecasting.projection import ByPath
 from dlmodels.forecasting.state_space.fitting import Fit
 from dlmodels.forecasting.state_space.priors import ModelPriors
 from dlmodels.forecasting.summary import ForecastSummary
@@ -50,11 +50,9 @@ class State:
     kept_folders: tuple[Path, ...] = ()
     """Where the forecasts that this one updates were loaded from."""
 
-
-def refit_command(projection: Projection[Any], flags: str) -> str:
-    """The command that fits the stock afresh, from within the output folder."""
-    years, seed = len(projection.years), projection.seed
-    return f"dlmodels forecast inputs/stock.toml --years {years} --seed {seed}{flags}"
+    def refit_command(self, years: int, seed: int) -> str:
+        """The command that fits the stock afresh, from within the output folder."""
+        return f"dlmodels forecast inputs/stock.toml --years {years} --seed {seed}{self.flags}"
 
 
 def similar_files(stocks: Sequence[Stock]) -> dict[str, str]:
@@ -96,6 +94,11 @@ def _draws(state: State) -> xr.DataTree:
     return xr.DataTree.from_dict({name: xr.Dataset(one, counts) for name, one in groups.items()})
 
 
+def _fit_keys(fit: Fit) -> dict[str, Any]:
+    priors = asdict(fit.model_priors)
+    return {"assumed": priors, "diagnostics": fit.diagnostics, "warnings": fit.warnings}
+
+
 def state_files(
     state: State, summary: ForecastSummary, tables: dict[str, pd.DataFrame]
 ) -> dict[str, bytes]:
@@ -106,14 +109,7 @@ def state_files(
         "settings": stock.settings,
         "data": _columns(stock.tables | catch),
         "series": state.series,
-        "fits": [
-            {
-                "assumed": asdict(f.model_priors),
-                "diagnostics": f.diagnostics,
-                "warnings": f.warnings,
-            }
-            for f in state.fits
-        ],
+        "fits": [_fit_keys(fit) for fit in state.fits],
         "similar_files": similar,
         "flags": state.flags,
         "notes": state.notes,

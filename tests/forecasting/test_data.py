@@ -8,6 +8,7 @@ import dlmodels
 from dlmodels import InputError
 from dlmodels.forecasting.data import Cutoff
 from dlmodels.forecasting.reading import read_data
+from dlmodels.forecasting.settings import read_settings
 from dlmodels.forecasting.state_space.priors import resolve_priors
 from dlmodels.forecasting.updating.new_rows import add_rows
 from dlmodels.stock.file import stock_files
@@ -63,6 +64,25 @@ def test_later_rows_change_no_limit_error_or_prior_before_the_cut():
     assert spring.loc[1996, "log_se"] == known["log_se"].median()
     assert spring.loc[1995, "log_value"] == np.log(known.query("value > 0")["value"].min())
     assert len(first.notes) == 4
+
+
+def test_the_notes_tell_apart_what_was_left_out():
+    table = surveyed_stock().indices
+    table.loc[(table["index"] == "fall") | (table["year"] == 1995), "value"] = 0
+    notes = read_data(surveyed_stock(indices=table)).notes
+    assert notes.omissions == ["Index 'fall' is all zeros, so it is left out."]
+    assert any("'spring' is zero in 1995" in note for note in notes)
+
+
+def test_arguments_replace_keys_and_reach_only_the_stock_that_is_saved():
+    keys = {"threshold": 5.0, "threshold_in": "spring", "risk": 0.2}
+    stock = surveyed_stock(forecast=keys)
+    settings = read_settings(stock).with_arguments("here", threshold=7, risk=None, catches=(1, [2]))
+    assert read_data(stock).series[0] == "spring"
+    assert read_data(stock, settings=settings).series[0] == "fall"  # the first by name
+    saved = settings.written_into(stock).settings["forecast"]
+    assert saved == {"catches": [1, [2]], "threshold": 7, "risk": 0.2}
+    assert stock.settings["forecast"] == keys
 
 
 def test_a_forecast_needs_no_catch_and_an_assessment_does(tmp_path):

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 from dlmodels.dynamics.log_biomass import ProductionTerms, production_reference_points, survival
+from dlmodels.forecasting.covariates import standardised
 from dlmodels.forecasting.projection import PATHS
 from dlmodels.forecasting.state_space import filtering
-from dlmodels.forecasting.state_space.design import standardised
 from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
 from dlmodels.forecasting.state_space.model import StateSpaceModel
 from tests.references import state_space as slow

@@ -66,11 +66,10 @@ def expected_log_q(calibration: SurveyCalibration, years_after: int) -> float:
 
 def _window(data: AgeData, name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows to calibrate on: recent, assessed, and since any change in catchability."""
-    assessment, shifts = data.assessment, [item.year for item in data.shifts if item.index == name]
-    first = max(
-        [assessment.rows["year"].min(), *(year for year in shifts if year <= assessment.year)]
-    )
-    first = max(first, assessment.year - assessment.settings.calibration_years + 1)
+    assessment = data.assessment
+    shifts = [one.year for one in data.shifts if one.index == name and one.year <= assessment.year]
+    oldest = assessment.year - assessment.settings.calibration_years + 1
+    first = max(oldest, assessment.rows["year"].min(), *shifts)
     return rows[rows["year"].between(first, assessment.year) & (rows["value"] > 0)]
 
 

@@ -47,6 +47,7 @@ def _predictions(
 def linearise(
     model: CohortModel, surveys: SurveyDesign, point: Float[Array, " dimension"]
 ) -> tuple[Float[Array, " prediction"], Float[Array, "prediction dimension"]]:
+    """The predictions at one point, and their Jacobian."""
     copies, directions = jnp.tile(point[:, None], len(point)), jnp.eye(len(point))
     values, slopes = jax.jvp(partial(_predictions, model, surveys), (copies,), (directions,))
     return values[:, 0], slopes
@@ -81,9 +82,8 @@ class AgeForecast(Projection[Trajectory]):
 
     def survey_design(self, rows: pd.DataFrame) -> SurveyDesign:
         """Padded to a power of two, so that a new survey seldom compiles anything."""
-        series = [
-            self.fit.calibrations[key] for key in zip(rows["index"], rows["age"], strict=True)
-        ]
+        keys = zip(rows["index"], rows["age"], strict=True)
+        series = [self.fit.calibrations[key] for key in keys]
         after = rows["year"].to_numpy(int) - self.assessment.year
         log_q = np.array(list(map(expected_log_q, series, after)), float)
         for item in self._shifts:
@@ -137,10 +137,8 @@ class AgeForecast(Projection[Trajectory]):
         schedules, first = self.cohort_model.schedules, self.years[0] - self.assessment.year
         catch, is_known = np.array(schedules.catch), np.array(schedules.catch_known)
         catch[first : first + len(catches)], is_known[first : first + len(catches)] = catches, True
-        model = self.cohort_model._replace(
-            schedules=schedules._replace(catch=catch, catch_known=is_known)
-        )
-        return _run_blocks(model, self._scores)
+        schedules = schedules._replace(catch=catch, catch_known=is_known)
+        return _run_blocks(self.cohort_model._replace(schedules=schedules), self._scores)
 
     def in_year(self, values: Float[Array, "year ..."], year: int) -> np.ndarray:
         """One year of a part of the paths."""
@@ -169,9 +167,8 @@ class AgeForecast(Projection[Trajectory]):
         """Draws of the log of a future total, given the errors that each path saw in the past."""
         coming = {"index": name, "year": year, "month": month, "age": TOTAL}
         coming = pd.DataFrame([coming | {"log_se": self.data.usual_log_se(name)}])
-        errors = error_covariance(
-            self.fit.calibrations, pd.concat([self.fit.later_surveys, coming]), self._shifts
-        )
+        rows = pd.concat([self.fit.later_surveys, coming])
+        errors = error_covariance(self.fit.calibrations, rows, self._shifts)
         gain = np.linalg.solve(errors[:-1, :-1], errors[:-1, -1])
         generator = np.random.default_rng([self.seed, 3, year, self.data.series.index(name)])
         noise = np.sqrt(errors[-1, -1] - gain @ errors[:-1, -1]) * generator.standard_normal(PATHS)

@@ -44,12 +44,8 @@ class FilterOutput(NamedTuple):
 def _first_belief(parameters: StateSpaceParameters) -> Gaussian:
     """The year before the first, of which only the end matters."""
     zero, errors = jnp.zeros_like(parameters.drift), len(parameters.offsets)
-    variances = [
-        zero,
-        parameters.first_variance,
-        parameters.transition.slope_variance,
-        *[zero + 1] * errors,
-    ]
+    slope_variance = parameters.transition.slope_variance
+    variances = [zero, parameters.first_variance, slope_variance, *[zero + 1] * errors]
     mean = jnp.stack([zero, parameters.first_level, zero, *[zero] * errors])
     return Gaussian(mean, jnp.eye(len(mean))[:, :, None] * jnp.stack(variances))
 
@@ -78,10 +74,8 @@ def _advance(
     """The next year's state, and its covariance with this one."""
     change, response, misfit = _linearised(parameters, belief, year, last_harvest)
     pushed, pushed_variance = forced_change(parameters, year)
-    ((keep, push), (pull, damping)), centre = (
-        parameters.transition.matrix,
-        parameters.transition.centre,
-    )
+    (keep, push), (pull, damping) = parameters.transition.matrix
+    centre = parameters.transition.centre
 
     def move(rows: Array, gain: Array) -> Array:
         level, slope = rows[END], rows[SLOPE]

@@ -102,11 +102,10 @@ class StateSpaceModel:
     def target(self) -> inference.Target:
         """The priors and the filter's likelihood."""
         spare = self._length - len(self._non_centred)
-        places = [None] * len(self._names) + [*self._non_centred] + [None] * spare + self._others
-        sources = [
-            places.index(name) if name in places else place
-            for place, name in enumerate(self._names)
-        ]
+        free = {name: place for place, name in enumerate(self._non_centred, len(self._names))}
+        first_other = len(self._names) + self._length
+        free |= {name: place for place, name in enumerate(self._others, first_other)}
+        sources = [free.get(name, place) for place, name in enumerate(self._names)]
         non_centred = np.array([*self._non_centred.values(), *[_NonCentred()] * spare])
         layout = Layout(self._fixed, non_centred.T, np.array(sources))
         with jax.enable_x64(True):

@@ -56,22 +56,16 @@ def _step(
     normals: Float[Array, "state draw"],
 ) -> tuple[Float[Array, "state draw"], ByDraw, Float[Array, "series draw"]]:
     """The next year's state, its harvest rate and each series' offset, with no approximation."""
-    ((keep, push), (pull, damping)), centre = (
-        parameters.transition.matrix,
-        parameters.transition.centre,
-    )
+    (keep, push), (pull, damping) = parameters.transition.matrix
+    centre, production = parameters.transition.centre, parameters.production
     level, slope = state[END], state[SLOPE]
-    harvest = jnp.where(
-        year.catch_known, harvest_rate(parameters.production, level, year.catch), harvest
-    )
+    harvest = jnp.where(year.catch_known, harvest_rate(production, level, year.catch), harvest)
     pushed, pushed_variance = forced_change(parameters, year)
     level_noise, shared_noise, slope_noise = parameters.transition.noise
     level_sd = jnp.sqrt(jnp.maximum(level_noise + pushed_variance, 1e-300))
     shared = shared_noise / level_sd
     own = jnp.sqrt(jnp.maximum(slope_noise - shared**2, 0))
-    change = (
-        jnp.log(survival(parameters.production, level, harvest)) + pushed + level_sd * normals[END]
-    )
+    change = jnp.log(survival(production, level, harvest)) + pushed + level_sd * normals[END]
     following = centre + keep * (level - centre) + push * slope + change
     slope = pull * (level - centre) + damping * slope + shared * normals[END] + own * normals[SLOPE]
     fresh = jnp.sqrt(1 - parameters.persistence**2) * normals[ERRORS:]
@@ -108,12 +102,9 @@ class Simulator:
         model = StateSpaceModel(data, fit.model_priors)
         vector, self._design = model.vector(self.draws, BLOCK), model.design
         self._output = filter_block(vector, self._design)
-        self.parameters: StateSpaceParameters = jax.tree.map(
-            np.asarray, _unpack(vector, self._design)
-        )
-        self._by_path = jax.tree.map(
-            lambda values: jnp.asarray(np.tile(values, _REPEATS)), self.parameters
-        )
+        unpacked = _unpack(vector, self._design)
+        self.parameters: StateSpaceParameters = jax.tree.map(np.asarray, unpacked)
+        self._by_path = jax.tree.map(lambda x: jnp.asarray(np.tile(x, _REPEATS)), self.parameters)
         mean, covariance = (np.asarray(values[-1]) for values in self._output.filtered)
         variances, axes = np.linalg.eigh(np.moveaxis(covariance, -1, 0))
         # The symmetric root, unlike the eigenvectors, moves little when the data move little.

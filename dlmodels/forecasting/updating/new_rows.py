@@ -11,7 +11,7 @@ from dlmodels.stock.stock import Stock
 from dlmodels.tables.catch.read import read_catch_rows
 from dlmodels.tables.forecasts.at_age import read_indices_at_age
 from dlmodels.tables.forecasts.yearly import read_assessments, read_covariates
-from dlmodels.tables.indices.read import read_indices
+from dlmodels.tables.indices.read import NO_ERRORS, read_indices
 from dlmodels.tables.reading import Reading
 from dlmodels.tables.sources import TableSource, source_name
 
@@ -190,7 +190,8 @@ def add_rows(
         old = stock.catch if kind == "catch" else stock.tables.get(kind)
         if old is not None:
             reading = _READERS[kind](given)
-            notes += [note for note in reading.notes if "no log_se or cv" not in note]
+            # New surveys with no errors take those of the earlier ones.
+            notes += [note for note in reading.notes if not note.endswith(NO_ERRORS)]
             tables[kind], joined = _add_to_table(kind, old, reading, source)
             rows += joined
         elif new_tables:

@@ -8,20 +8,15 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.ages.fitting import fit_ages
-from dlmodels.forecasting.ages.forecast import AgeForecast
 from dlmodels.forecasting.ages.reading import add_ages, read_totals
 from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.reading import read_data
 from dlmodels.forecasting.request import require_years_and_seed
 from dlmodels.forecasting.result import Forecast, load_forecast, state_of
-from dlmodels.forecasting.run import Catches, conclude
+from dlmodels.forecasting.run import Catches, forecast_ages, forecast_members
 from dlmodels.forecasting.settings import choose_models, given_or, read_settings
-from dlmodels.forecasting.state import State, refit_command
-from dlmodels.forecasting.state_space.ensemble import EnsembleForecast
+from dlmodels.forecasting.state import State
 from dlmodels.forecasting.state_space.members import lacks_catch
-from dlmodels.forecasting.summaries.ages import summarise_ages
-from dlmodels.forecasting.summaries.members import summarise_members
 from dlmodels.forecasting.summary import NewRow, UpdateCheck
 from dlmodels.forecasting.updating.new_assessment import add_assessment
 from dlmodels.forecasting.updating.new_rows import add_rows
@@ -96,30 +91,17 @@ def _keeping_years(data: ForecastData, advice_year: int) -> ForecastData:
     return replace(data, settings=data.settings.with_keys(catches=kept))
 
 
-def _from_surveys(
+def _reweighed(
     data: ForecastData, state: State, years: int, seed: int, by_default: bool
 ) -> tuple[Forecast, list[UpdateCheck]]:
     """Reweighing takes the place of fitting, and gives a check of each model."""
     data = as_fitted(data, state)
     logs, checks = zip(*(reweigh(data, fit) for fit in state.fits), strict=True)
-    projection = EnsembleForecast(
-        data, state.fits, data.option_years(years), seed, by_default, logs
-    )
-    summary, tables = summarise_members(projection, refit_command(projection, state.flags))
-    summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
-    result = conclude(projection, summary, tables, state)
-    if by_default and not projection.catch_models and not lacks_catch(data):
+    result = forecast_members(data, state, years, seed, by_default, logs)
+    result.summary["diagnostics"]["min_ess"] = min(check["ess"] for check in checks)
+    if by_default and not result.summary["advice"]["models"] and not lacks_catch(data):
         result.summary["warnings"].append("There is now enough catch for a new forecast to use it.")
     return result, list(checks)
-
-
-def _from_ages(totals: ForecastData, state: State, years: int, seed: int) -> Forecast:
-    """The age model has no draws to carry over, so its update is a new forecast."""
-    data = add_ages(totals, state.stock)
-    projection = AgeForecast(fit_ages(data, state.revisions), data.option_years(years), seed)
-    summary, tables = summarise_ages(projection, refit_command(projection, state.flags))
-    state = replace(state, spawning_biomass=projection.spawning_biomass(data.last_observed))
-    return conclude(projection, summary, tables, state)
 
 
 def update_forecast(
@@ -187,10 +169,11 @@ def update_forecast(
         data = _keeping_years(data, earlier.summary["advice_year"])
     kept = (*state.kept_folders, state.folder) if state.folder else state.kept_folders
     state = replace(state, stock=stock, folder=None, kept_folders=kept)
+    checks: list[UpdateCheck]
     with jax.enable_x64(True):
-        if models.uses_ages:
-            result, checks = _from_ages(data, state, years, seed), list[UpdateCheck]()
+        if models.uses_ages:  # it has no draws to carry over, so its update is a new forecast
+            result, checks = forecast_ages(add_ages(data, stock), state, years, seed), []
         else:
-            result, checks = _from_surveys(data, state, years, seed, models.is_default)
+            result, checks = _reweighed(data, state, years, seed, models.is_default)
     _describe_update(result, earlier, rows, checks)
     return result

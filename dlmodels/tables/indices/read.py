@@ -48,6 +48,8 @@ _UNIT_SPELLINGS = {
     "recruits": ("recruits", "recruitment", "recruitment_deviation"),
 }
 
+NO_ERRORS = "there is no log_se or cv column, so extra_sd is the whole error."
+
 
 def read_indices(source: TableSource | Table) -> Reading:
     """Observations as `index, year, month, value, log_se, units`, sorted."""
@@ -76,7 +78,7 @@ def read_indices(source: TableSource | Table) -> Reading:
         raise InputError(f"{table.source}: every index is of recruits. Add one of abundance.")
     errors = log_errors(table, observed, "value")
     if errors is None:
-        table.note("there is no log_se or cv column, so extra_sd is the whole error.")
+        table.note(NO_ERRORS)
     frame = pd.DataFrame(
         {
             "index": names,
