@@ -11,11 +11,7 @@ from dlmodels.tables.columns.errors import ERRORS
 from dlmodels.tables.columns.wide import Long, Wide, lengthen
 from dlmodels.tables.grids.grid import read_grids
 from dlmodels.tables.layout.across import first_year_column, melt, padded, turn, year_columns
-from dlmodels.tables.layout.export_reading import (
-    as_across,
-    first_position,
-    match_export,
-)
+from dlmodels.tables.layout.export_reading import as_across, first_position, match_export
 from dlmodels.tables.layout.header import Header, find_header
 from dlmodels.tables.layout.layout import Layout, match_columns
 from dlmodels.tables.layout.rows import data_rows

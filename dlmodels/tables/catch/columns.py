@@ -13,13 +13,7 @@ from dlmodels.tables.catch.overlaps import (
 )
 from dlmodels.tables.catch.roles import catch_roles
 from dlmodels.tables.cells.cell import header_word
-from dlmodels.tables.cells.meanings import (
-    is_total,
-    meaning,
-    mentions,
-    names_a_fleet,
-    squashed,
-)
+from dlmodels.tables.cells.meanings import is_total, meaning, mentions, names_a_fleet, squashed
 from dlmodels.tables.cells.units import TONNES, unit_of
 from dlmodels.tables.cells.vocabulary import REMOVALS, UNLANDED, VERSIONS, Meaning
 from dlmodels.tables.columns import patterns

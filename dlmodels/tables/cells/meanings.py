@@ -11,15 +11,7 @@ from collections.abc import Set
 
 from dlmodels.tables.cells import vocabulary
 from dlmodels.tables.cells.cell import Cell, cell_text, header_tokens, is_division
-from dlmodels.tables.cells.vocabulary import (
-    COUNTS,
-    REMOVAL_WORDS,
-    TELLING,
-    TOTALS,
-    WEIGHTS,
-    Meaning,
-    fold,
-)
+from dlmodels.tables.cells.vocabulary import COUNTS, REMOVAL_WORDS, TOTALS, WEIGHTS, Meaning, fold
 
 _PER_EFFORT = re.compile(
     r"(/|\bper\b|\bpor\b) ?(\d+ ?)?(tow|haul|set|h|hr|hour|day|trip|hook|trap|pot|net|angler|boat"
@@ -30,7 +22,9 @@ _UNSPACED = re.compile(
     "("
     + "|".join(
         word
-        for word in sorted(TOTALS.union(REMOVAL_WORDS, vocabulary.BIOMASS, *TELLING.values()))
+        for word in sorted(
+            TOTALS.union(REMOVAL_WORDS, vocabulary.BIOMASS, *vocabulary.TELLING.values())
+        )
         if unicodedata.east_asian_width(word[0]) == "W"
     )
     + ")"
@@ -100,7 +94,7 @@ def _phrase(header: Cell, own: set[str]) -> Meaning | None:
     released = own & {"released", *vocabulary.REMOVALS_BY_KIND[Meaning.DISCARDS]}
     if len(own) > 1 and (words(header)[-1] in ("id", "key") or words(header)[0] == "id"):
         return Meaning.CODE
-    if own & TELLING[Meaning.BOUND]:
+    if own & vocabulary.TELLING[Meaning.BOUND]:
         return Meaning.BOUND
     if re.search("[$€£¥]", text):
         return Meaning.MONEY
@@ -140,7 +134,7 @@ def meaning(header: Cell) -> Meaning:
         return Meaning.UNKNOWN
     if found := _phrase(header, own):
         return found
-    for kind, telling in TELLING.items():
+    for kind, telling in vocabulary.TELLING.items():
         if own & telling:
             return kind
     if is_category(header, vocabulary.CATEGORIES):
