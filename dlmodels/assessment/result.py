@@ -13,12 +13,13 @@ import xarray as xr
 from dlmodels.assessment.report.build import assessment_report
 from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.assessment.rerun import run_record
-from dlmodels.assessment.saving import input_files, posterior_file, read_result
+from dlmodels.assessment.saving import posterior_file, read_result
 from dlmodels.assessment.summary import AssessmentSummary
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
 from dlmodels.results.summary import QUANTILES, flatten, statistics
+from dlmodels.stock.file import saved_inputs
 from dlmodels.stock.stock import Stock
 
 
@@ -134,7 +135,7 @@ class Assessment(Result[AssessmentSummary]):
 
     def _other_files(self) -> dict[str, bytes]:
         posterior = posterior_file(self.stock, self.summary, self.data)
-        return input_files(self.stock) | {"posterior.nc": posterior}
+        return saved_inputs(self.stock) | {"posterior.nc": posterior}
 
     def _run_record(self) -> dict[str, object]:
         return run_record(self.summary)

@@ -8,7 +8,6 @@ import xarray as xr
 from dlmodels.assessment.summary import AssessmentSummary
 from dlmodels.base.errors import InputError, other_format
 from dlmodels.methods.catalogue import method_name
-from dlmodels.stock.file import stock_files
 from dlmodels.stock.stock import Stock, stock_from_saved
 from dlmodels.storage.kinds import assessment_files, kind_title
 from dlmodels.storage.manifest import read_manifest, verify_result
@@ -20,11 +19,6 @@ RESULT_FORMAT = 1
 def expected_files(stock: Stock, method: str | None, whole: bool = True) -> list[str]:
     """The names of a result's files, before the stock has been assessed."""
     return assessment_files(method_name(stock, method), "indices" in stock.tables, whole)
-
-
-def input_files(stock: Stock) -> dict[str, bytes]:
-    """The stock file and its tables, by their paths in a result's folder."""
-    return {f"inputs/{name}": text.encode() for name, text in stock_files(stock).items()}
 
 
 def posterior_file(stock: Stock, summary: AssessmentSummary, data: xr.DataTree) -> bytes:

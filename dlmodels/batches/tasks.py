@@ -10,12 +10,11 @@ import jax
 
 from dlmodels.assessment.result import Assessment
 from dlmodels.assessment.run import assess
-from dlmodels.assessment.saving import input_files
 from dlmodels.base.errors import InputError
 from dlmodels.execution.fingerprints import digest
 from dlmodels.execution.workers import WORKERS_LOST
 from dlmodels.results.result import result_files
-from dlmodels.stock.file import stock_files
+from dlmodels.stock.file import saved_inputs, stock_files
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.folder import json_text
 from dlmodels.storage.staging import pieces
@@ -75,7 +74,7 @@ class Task:
 
     def _files(self, result: Assessment) -> dict[str, bytes]:
         if not self.whole:
-            return {"summary.json": json_text(result.summary).encode()} | input_files(result.stock)
+            return {"summary.json": json_text(result.summary).encode()} | saved_inputs(result.stock)
         with _drawing:
             return {name: b"".join(pieces(one)) for name, one in result_files(result).items()}
 

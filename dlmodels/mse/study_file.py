@@ -19,7 +19,7 @@ from dlmodels.base.labels import METHODS
 from dlmodels.mse.keys import MOST_REPLICATES, STUDY_FORMAT, StudyKeys
 from dlmodels.mse.names import PRESETS
 from dlmodels.mse.procedures import FileFunction
-from dlmodels.stock.file import parse_toml, read_stock, stock_files
+from dlmodels.stock.file import parse_toml, read_stock, saved_inputs
 from dlmodels.stock.stock import Stock
 from dlmodels.stock.validation import validate_keys
 from dlmodels.tables.text import read_bytes, read_text
@@ -70,9 +70,7 @@ class StudyFile:
         if isinstance(layer.get("stock"), str):
             stock = read_stock(found("stock", layer["stock"]))
             prefix = f"stock{len(self.contents) + 1}"
-            self.files |= {
-                f"{prefix}/{name}": text.encode() for name, text in stock_files(stock).items()
-            }
+            self.files |= saved_inputs(stock, prefix)
             layer["stock"] = f"{prefix}/stock.toml"
             self.contents[layer["stock"]] = stock
         elif "stock" in layer:

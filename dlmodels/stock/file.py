@@ -95,6 +95,11 @@ def stock_files(stock: Stock, keys: Sequence[str] = ("catch", "indices")) -> dic
     return files | {"stock.toml": tomli_w.dumps(names | stock.settings)}
 
 
+def saved_inputs(stock: Stock, folder: str = "inputs") -> dict[str, bytes]:
+    """`stock_files`, by their paths in an output folder."""
+    return {f"{folder}/{name}": text.encode() for name, text in stock_files(stock).items()}
+
+
 def forecast_inputs(stock: Stock, folder: str = "inputs") -> dict[str, str]:
     """A stock file with all its tables, by their paths in an output folder."""
     return {f"{folder}/{name}": text for name, text in stock_files(stock, TABLE_KEYS).items()}
@@ -111,8 +116,3 @@ def example(name: str) -> Stock:
     if name not in example_names():
         raise InputError(f"There is no example '{name}'. {suggestion(name, example_names())}")
     return read_stock(str(resources.files("dlmodels").joinpath("examples", name, "stock.toml")))
-
-
-def saved_inputs(stock: Stock) -> dict[str, bytes]:
-    """`stock_files`, by their paths in an output folder."""
-    return {f"inputs/{name}": text.encode() for name, text in stock_files(stock).items()}

@@ -20,6 +20,9 @@ from dlmodels.tables.repeats import divides_catch
 from dlmodels.tables.sources import TableSource, as_request, source_name
 from dlmodels.tables.table import Table
 
+UNUSED_NOTE = "did not use the column(s)"
+"""How that note begins, for a caller that goes on to use the other columns."""
+
 
 def _columns(table: Table, header: Header, cells: list[Cell], rows: list[Row]) -> Columns:
     """These headers and rows, which are all of one width."""
@@ -152,7 +155,7 @@ def _could_divide_rows(columns: Columns, position: int) -> bool:
 
 def _note_unused(table: Table, columns: Columns, unused: list[int]) -> None:
     if named := [at for at in unused if not is_unnamed(columns.headers[at])]:
-        table.note(f"did not use the column(s) {columns.quoted(named)}.")
+        table.note(f"{UNUSED_NOTE} {columns.quoted(named)}.")
     for at in unused:
         if at > 0 and at not in named and columns.levels(at):
             table.note(f"did not use column {at + 1}, which has no header.")

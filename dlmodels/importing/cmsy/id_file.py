@@ -9,7 +9,7 @@ from dlmodels.tables.cells.numbers import is_missing
 from dlmodels.tables.grids.grid import read_grids
 from dlmodels.tables.layout.header import find_header
 from dlmodels.tables.layout.layout import Layout
-from dlmodels.tables.reader import read_rows
+from dlmodels.tables.reader import UNUSED_NOTE, read_rows
 from dlmodels.tables.sources import Request
 from dlmodels.tables.table import Table
 
@@ -84,5 +84,5 @@ def read_id_file(path: Path) -> tuple[dict[str, Table], list[str]]:
         if name in columns and name != "Stock":
             name = f"{name} in column {at + 1}"
         columns.setdefault(name, [row[at] if at < len(row) else "" for row in rows])
-    notes = [note for note in table.notes if "did not use the column" not in note]
+    notes = [note for note in table.notes if UNUSED_NOTE not in note]
     return replace(table, columns=columns, headers={}).split("Stock"), notes

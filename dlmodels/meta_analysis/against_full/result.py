@@ -12,7 +12,7 @@ from dlmodels.meta_analysis.against_full.summary import FullComparisonSummary
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
 from dlmodels.results.summary import QUANTILES
-from dlmodels.stock.file import stock_files
+from dlmodels.stock.file import saved_inputs
 from dlmodels.stock.stock import Stock
 from dlmodels.storage.staging import Content
 from dlmodels.tables.csv_writer import csv_pieces
@@ -60,5 +60,4 @@ class FullComparison(Result[FullComparisonSummary]):
             "spawning_biomass": full["current_biomass"],
             "status": full["current_status"],
         }
-        inputs = {f"inputs/{name}": text.encode() for name, text in stock_files(self.stock).items()}
-        return {"inputs/full.csv": csv_pieces(pd.DataFrame([row])), **inputs}
+        return {"inputs/full.csv": csv_pieces(pd.DataFrame([row])), **saved_inputs(self.stock)}
