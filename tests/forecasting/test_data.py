@@ -75,11 +75,11 @@ def test_the_notes_tell_apart_what_was_left_out():
 
 
 def test_arguments_replace_keys_and_reach_only_the_stock_that_is_saved():
-    keys = {"threshold": 5.0, "threshold_in": "spring", "risk": 0.2}
+    keys = {"threshold": 5.0, "threshold_in": "fall", "risk": 0.2}
     stock = surveyed_stock(forecast=keys)
     settings = read_settings(stock).with_arguments("here", threshold=7, risk=None, catches=(1, [2]))
-    assert read_data(stock).series[0] == "spring"
-    assert read_data(stock, settings=settings).series[0] == "fall"  # the first by name
+    assert read_data(stock).series[0] == "fall"
+    assert read_data(stock, settings=settings).series[0] == "spring"  # the oldest
     saved = settings.written_into(stock).settings["forecast"]
     assert saved == {"catches": [1, [2]], "threshold": 7, "risk": 0.2}
     assert stock.settings["forecast"] == keys
