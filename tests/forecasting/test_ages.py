@@ -374,3 +374,12 @@ def test_real_rdat_files_give_asaps_spawning_biomass(shared, file, name):
     stock = dlmodels.Stock(numbers_at_age=folder / "as-found" / "asap" / f"{file}.RDAT")
     expected = pd.read_csv(folder / name / "asap_summary.csv")["ssb"]
     np.testing.assert_allclose(assessment_of(stock).spawning_biomass(), expected, rtol=1e-5)
+
+
+def test_options_by_year_keep_their_years_when_a_new_assessment_moves_the_advice_year(first):
+    asked = dlmodels.update_forecast(first, catches=[[100, 200, 300]])
+    newer = true_stock().query(f"year <= {ASSESSED + 2}").drop(columns="z")
+    replaced = dlmodels.update_forecast(asked, numbers_at_age=newer)
+    before, after = (one.tables["options"].set_index("year")["catch"] for one in (asked, replaced))
+    assert after.index[0] == before.index[0] + 2
+    assert list(before[:3]) == [100, 200, 300] and set(after) == {300}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError
-from dlmodels.forecasting.ages.reading import add_ages, read_totals
+from dlmodels.forecasting.ages.reading import AgeData, add_ages, read_totals
 from dlmodels.forecasting.data import ForecastData
 from dlmodels.forecasting.reading import read_data
 from dlmodels.forecasting.request import require_years_and_seed
@@ -162,7 +162,9 @@ def update_forecast(
     settings = read_settings(stock).with_arguments("The arguments", **advice)
     if models.uses_ages:
         stock, age_keys, replaced = add_assessment(stock, *assessed)
-        data, rows = read_totals(stock, settings.with_keys(age=age_keys)), rows + replaced
+        totals, rows = read_totals(stock, settings.with_keys(age=age_keys)), rows + replaced
+        # The assessment's own catch can move the advice year too, so it comes before the options.
+        data: ForecastData = add_ages(totals, stock)
     else:
         data = read_data(stock, settings=settings)
     if catches is None:
@@ -171,8 +173,8 @@ def update_forecast(
     state = replace(state, stock=stock, folder=None, kept_folders=kept)
     checks: list[UpdateCheck]
     with jax.enable_x64(True):
-        if models.uses_ages:  # it has no draws to carry over, so its update is a new forecast
-            result, checks = forecast_ages(add_ages(data, stock), state, years, seed), []
+        if isinstance(data, AgeData):  # it has no draws to carry over, so it is forecast anew
+            result, checks = forecast_ages(data, state, years, seed), []
         else:
             result, checks = _reweighed(data, state, years, seed, models.is_default)
     _describe_update(result, earlier, rows, checks)
