@@ -3,7 +3,7 @@
 from dlmodels.analysis.summary import FitSummary, Subject
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
-from dlmodels.results.summary import SUMMARY_FORMAT, summarise, versions
+from dlmodels.results.summary import SUMMARY_FORMAT, Statistics, summarise, versions
 
 
 def describe(model: Model, seed: int) -> Subject:
@@ -19,6 +19,11 @@ def describe(model: Model, seed: int) -> Subject:
     }
 
 
+def summarise_outputs(fit: Fit) -> dict[str, Statistics]:
+    """The quantities that analyses report on."""
+    return summarise({name: fit.outcome.quantities[name] for name in fit.outputs})
+
+
 def describe_fit(fit: Fit, command: str, sampler: object, draws: int | None) -> FitSummary:
     """`describe`, with the fit's results and the command that repeats it, if one can."""
     model = fit.model
@@ -29,7 +34,7 @@ def describe_fit(fit: Fit, command: str, sampler: object, draws: int | None) -> 
         **describe(model, fit.seed),
         "command": " ".join([f"dlmodels {command} inputs/stock.toml", *words]),
         "draws": fit.size,
-        "quantities": summarise({name: fit.outcome.quantities[name] for name in fit.outputs}),
+        "quantities": summarise_outputs(fit),
         "diagnostics": fit.diagnostics,
         "defaults": model.setup.defaults,
         "warnings": fit.warnings + model.setup.warnings,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
-from jaxtyping import Bool
+from jaxtyping import Bool, PRNGKeyArray
 
 from dlmodels.analysis.index_residuals import fitted_index
 from dlmodels.methods.fit import Fit, fit, from_run
@@ -47,7 +47,9 @@ def with_next_seed(fitted: Fit) -> Fit:
 
 
 @partial(jax.jit, static_argnums=0)
-def _side_by_side(sampler: "Sampler", target: "Target", parts: Any, key: Any) -> "Posterior":
+def _side_by_side(
+    sampler: "Sampler", target: "Target", parts: dict[str, Any], key: PRNGKeyArray
+) -> "Posterior":
     forward, fixed = target.data
 
     def one(own: dict[str, Any]) -> "Posterior":
@@ -90,7 +92,7 @@ def refit_runs(fitted: Fit, models: Sequence[Model], together: bool | None = Non
 
 
 def refit(
-    fitted: Fit, choices: Sequence[np.ndarray], together: bool | None = None
+    fitted: Fit, choices: Sequence[Bool[np.ndarray, " observation"]], together: bool | None = None
 ) -> Iterator[Fit]:
     """A fit for each choice of observations."""
     models = [counting(fitted.model, kept) for kept in choices]

@@ -1,11 +1,12 @@
 """The package's own methods as management procedures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
+import pandas as pd
 
 import inference
 from dlmodels.advice.buffers import SigmaBuffer
@@ -23,6 +24,7 @@ from dlmodels.mse.procedures import Decision, ManagerData
 from dlmodels.mse.timeline import Timeline
 from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.index import Index
+from dlmodels.priors.parameters import Values
 from dlmodels.stock.stock import Stock
 
 _USUAL_INTERVAL = 4
@@ -39,20 +41,35 @@ SAMPLER = inference.AIS(
 _RUNS_FROM_PRIOR, _CONTINUATIONS = 2, 3
 
 
-def _dated(plan: HarvestPolicy, year: int) -> HarvestPolicy:
-    buffer = plan.buffer
+def _dated(policy: HarvestPolicy, year: int) -> HarvestPolicy:
+    buffer = policy.buffer
     buffer = buffer._replace(assessment_year=year) if isinstance(buffer, SigmaBuffer) else buffer
-    return plan._replace(first_year=year, buffer=buffer, streams={})
+    return policy._replace(first_year=year, buffer=buffer, streams={})
 
 
-def _estimates(model: Model, draws: Any) -> dict[str, float]:
-    """Means of the parameters and medians of the rest, as in Wetzel & Punt (2015), section 2.6."""
-    means = {name: float(np.mean(draws[name])) for name in model.setup.priors if "[" not in name}
-    derived = ["ofl", "current_status"]
-    # DB-SRA's biomass is of another kind than the operating model's.
-    if METHODS[model.method].has_ages:
-        derived.append("current_biomass")
-    return means | {name: float(np.median(draws[name])) for name in derived if name in draws}
+class Assessor:
+    """A built-in method as a procedure. `model` and `policy` are those of its first use."""
+
+    def __init__(self, stock: Stock, method: str, interval: int) -> None:
+        self.interval = interval
+        self._stock = stock.replace(advice={"projection_years": interval})
+        self._status_year: int = stock.settings["priors"]["status"]["year"]
+        self.model = Model(self._stock, method)
+        # DCAC gives no advice of its own, but the loop needs its buffer.
+        self.policy = self.model.setup.policy or build_policy(
+            StockResolver(self._stock, method), self.model.setup.priors
+        )
+
+    def _decision(self, limits: Iterable[float], draws: Values | pd.DataFrame) -> Decision:
+        """With means of the parameters and medians of the rest (Wetzel & Punt 2015, 2.6)."""
+        parameters = [name for name in self.model.setup.priors if "[" not in name]
+        derived = ["ofl", "current_status"]
+        # DB-SRA's biomass is of another kind than the operating model's.
+        if METHODS[self.model.method].has_ages:
+            derived.append("current_biomass")
+        estimates = {name: float(np.mean(draws[name])) for name in parameters}
+        estimates |= {name: float(np.median(draws[name])) for name in derived if name in draws}
+        return Decision(tuple(limits), estimates=estimates, status_year=self._status_year)
 
 
 def _cause(runs: list[inference.Posterior]) -> str:
@@ -62,17 +79,14 @@ def _cause(runs: list[inference.Posterior]) -> str:
     return f"AIS did not converge. {check.label} should be {check.bound} {check.threshold:g}."
 
 
-class CatchOnly:
+class CatchOnly(Assessor):
     """DCAC, DB-SRA or SSS, by `assess`. Replicates that report the same catch share one run."""
 
     def __init__(
         self, stock: Stock, method: str, interval: int, case: Case, timeline: Timeline
     ) -> None:
-        self.interval, self._seed, self._fleets = interval, case.seed, timeline.catch
-        self._stock = stock.replace(advice={"projection_years": interval})
-        self.model = Model(self._stock, method)
-        self.plan = build_policy(StockResolver(self._stock, method), self.model.setup.priors)
-        self.status_year = stock.settings["priors"]["status"]["year"]
+        super().__init__(stock, method, interval)
+        self._seed, self._fleets = case.seed, timeline.catch
         self._assess = lru_cache(maxsize=4)(self._run)
 
     def decide(self, data: ManagerData, seed: int) -> Decision:
@@ -89,15 +103,14 @@ class CatchOnly:
         if not result.summary["diagnostics"]["converged"]:
             return Decision(failure=result.summary["warnings"][0])
         draws, advice = result.draws(), result.advice()
-        estimates = _estimates(self.model, draws)
         if advice.empty:  # DCAC has no status to put through a control rule
-            buffer = _dated(self.plan, stock.advice_year).buffer
+            buffer = _dated(self.policy, stock.advice_year).buffer
             share = buffer.value(stock.advice_year, float(np.std(np.log(draws["ofl"]))))
-            return Decision((share * estimates["ofl"],), estimates=estimates)
-        return Decision(tuple(advice["acl"]), estimates=estimates)
+            return self._decision([share * float(np.median(draws["ofl"]))], draws)
+        return self._decision(advice["acl"], draws)
 
 
-class _Persisting(Strategy):
+class _ContinuedAIS(Strategy):
     """AIS. A run that fails its checks is continued from its own draws, and then begun again."""
 
     @property
@@ -119,14 +132,13 @@ class _Persisting(Strategy):
         return Run("ais", SAMPLER, runs[-1], earlier=tuple(runs[:-1]))
 
 
-class Fitted:
+class Fitted(Assessor):
     """XDB-SRA or XSSS by AIS, on arrays that span the whole study, so that it compiles once."""
 
     def __init__(self, stock: Stock, method: str, interval: int, timeline: Timeline) -> None:
-        self.interval, self._timeline = interval, timeline
-        self.model = unpadded(Model(stock.replace(advice={"projection_years": interval}), method))
+        super().__init__(stock, method, interval)
+        self.model, self._timeline = unpadded(self.model), timeline
         self.model.setup.require_free_parameter()
-        self.status_year = stock.settings["priors"]["status"]["year"]
 
     def _given(self, data: ManagerData) -> Model:
         """The model with only `data`. Observations still to come do not count."""
@@ -139,7 +151,7 @@ class Fitted:
     def decide(self, data: ManagerData, seed: int) -> Decision:
         model, size = self._given(data), SAMPLER.draws
         try:
-            fitted = fit(model, _Persisting(), seed=seed, draw_priors=False, block=size)
+            fitted = fit(model, _ContinuedAIS(), seed=seed, draw_priors=False, block=size)
             run = fitted.run
         except NoSurvivorError as error:
             fitted, run = None, error.run
@@ -155,14 +167,14 @@ class Fitted:
         if fitted is None:
             return Decision(failure="A draw did not survive the catch.", diagnostics=diagnostics)
         draws = fitted.draws()
-        state, policy = model.forward.project(draws, fitted.outcome, size), model.setup.policy
-        assert state is not None and policy is not None
-        advice = project(_dated(policy, data.year), state, draws)
-        limits = tuple(row["acl"] for row in advice["years"])
-        return Decision(limits, None, _estimates(model, draws), diagnostics)
+        state = model.forward.project(draws, fitted.outcome, size)
+        assert state is not None
+        advice = project(_dated(self.policy, data.year), state, draws)
+        limits = [row["acl"] for row in advice["years"]]
+        return self._decision(limits, draws)._replace(diagnostics=diagnostics)
 
 
-def build_assessment(case: Case, method: Method, timeline: Timeline) -> "CatchOnly | Fitted":
+def build_assessment(case: Case, method: Method, timeline: Timeline) -> CatchOnly | Fitted:
     """The procedure of a built-in method, with all its settings checked."""
     assert method.assessment is not None
     place, interval = f"method.{method.name}", method.interval

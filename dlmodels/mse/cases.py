@@ -77,7 +77,7 @@ class Case:
         """An error that names the study, the case and the key."""
         return InputError(f"{self.source}, {key}: {problem}")
 
-    def changed(self, place: str, changes: Iterable[Keys], **tables: Any) -> Stock:
+    def changed(self, place: str, changes: Iterable[Keys], **tables: pd.DataFrame | None) -> Stock:
         """The stock with these changes, whose errors name this case and `place`."""
         stock = self.stock.replace()
         stock.source = f"{self.source}, {place}"

@@ -9,9 +9,10 @@ import pandas as pd
 from jaxtyping import Float, Int
 
 from dlmodels.mse import measures
-from dlmodels.mse.cases import Case
+from dlmodels.mse.cases import Case, Method
 from dlmodels.mse.loop import Outcome
 from dlmodels.mse.operating_model import OperatingModel
+from dlmodels.mse.procedures import PerfectInformation, Procedure
 from dlmodels.mse.summary import (
     CaseSettings,
     Estimate,
@@ -132,23 +133,27 @@ def collate(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> Collated:
     return Collated(rows, {name: tables[name] for name in TABLES if name in tables})
 
 
+def _describe_method(method: Method, manager: Procedure | PerfectInformation) -> MethodSettings:
+    model = manager.model
+    priors = model.setup.priors if model else {}
+    return {
+        "assessment": method.assessment,
+        "perfect_buffer": method.perfect_buffer,
+        "interval": manager.interval,
+        "priors": {name: prior.describe() for name, prior in priors.items()},
+        "advice": model.stock.sections.advice.given() if model else {},
+    }
+
+
 def describe_case(case: Case, replicates: pd.DataFrame) -> CaseSettings:
     """What was true in a case, and what was assumed. `replicates` may hold other cases too."""
     model, managers = prepare(case)
     own = replicates[(replicates[list(case.labels())] == pd.Series(case.labels())).all(axis=1)]
     own = own.drop_duplicates("replicate")
-    methods: dict[str, MethodSettings] = {}
-    for method, manager in zip(case.methods, managers, strict=True):
-        built = getattr(manager, "model", None)
-        methods[method.name] = {
-            "assessment": method.assessment,
-            "perfect_buffer": method.perfect_buffer,
-            "interval": getattr(manager, "interval", 1),
-            "priors": {name: prior.describe() for name, prior in built.setup.priors.items()}
-            if built
-            else {},
-            "advice": built.stock.sections.advice.given() if built else {},
-        }
+    methods = {
+        method.name: _describe_method(method, manager)
+        for method, manager in zip(case.methods, managers, strict=True)
+    }
     return {
         **case.labels(),
         "units": case.stock.units,

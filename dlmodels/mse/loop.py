@@ -10,6 +10,7 @@ from jaxtyping import Float
 from dlmodels.mse.deviates import replicate_stream
 from dlmodels.mse.operating_model import OperatingModel
 from dlmodels.mse.procedures import Decision, ManagerData, PerfectInformation, Procedure
+from dlmodels.mse.timeline import INDEX_COLUMNS
 
 Outcome = dict[str, Any]
 """A batch as JSON holds it. `replicates` and `assessments` are lists of records. Each of `series`
@@ -42,7 +43,7 @@ class _Batch:
         years, schedule = self.timeline.years, self.timeline.schedule
         catch = pd.Series(self.reported[place, :row], pd.Index(years[:row], name="year"), copy=True)
         if schedule is None:
-            indices = pd.DataFrame(columns=["index", "year", "month", "value", "log_se", "units"])
+            indices = pd.DataFrame(columns=INDEX_COLUMNS)
         else:
             seen = self.timeline.seen(years[row])
             indices = schedule[seen].assign(value=self.index[place, seen]).reset_index(drop=True)
@@ -83,16 +84,14 @@ class _Batch:
         }
 
 
-def _record(
-    batch: _Batch, place: int, year: int, decision: Decision, procedure: Any
-) -> dict[str, Any]:
+def _record(batch: _Batch, place: int, year: int, decision: Decision) -> dict[str, Any]:
     record: dict[str, Any] = {
         "replicate": batch.replicates[place] + 1,
         "year": year,
         "failure": decision.failure,
     }
-    if decision.estimates:
-        true = batch.true_values(place, procedure.status_year)
+    if decision.status_year is not None:
+        true = batch.true_values(place, decision.status_year)
         for name in decision.estimates.keys() & true.keys():
             record |= {name: decision.estimates[name], f"true_{name}": true[name]}
     return dict(sorted(record.items())) | decision.diagnostics
@@ -115,8 +114,10 @@ def run_loop(
     records = []
     for offset, year in enumerate(model.timeline.years[history:].tolist()):
         if isinstance(manager, PerfectInformation):
-            planned[:, offset] = manager.buffer * batch.state.ruled_ofl(manager.rule)
-        elif offset % manager.interval == 0:
+            limit = manager.buffer * batch.state.ruled_ofl(manager.rule)
+            batch.advance(history + offset, np.array(limit), exact=True)
+            continue
+        if offset % manager.interval == 0:
             for place in np.flatnonzero(batch.alive[:wanted]).tolist():
                 interrupt()
                 stream = replicate_stream(model.case.seed, replicates[place], "assessment", offset)
@@ -125,10 +126,8 @@ def run_loop(
                 limits = decision.limits or (data.last_limit,)
                 coming = np.minimum(np.arange(model.case.years - offset), len(limits) - 1)
                 planned[place, offset:] = np.array(limits)[coming]
-                records.append(_record(batch, place, year, decision, manager))
-        batch.advance(
-            history + offset, planned[:, offset].copy(), isinstance(manager, PerfectInformation)
-        )
+                records.append(_record(batch, place, year, decision))
+        batch.advance(history + offset, planned[:, offset].copy(), exact=False)
     truths = {name: batch.past.parameters[name] for name in _KEPT}
     table = pd.DataFrame(
         {"replicate": np.add(replicates, 1), **truths, "histories": batch.past.attempts}

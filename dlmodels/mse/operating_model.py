@@ -23,17 +23,19 @@ from dlmodels.priors.parameters import Parameters, Values
 
 _MOST_ATTEMPTS = 200
 
+_ByReplicate = Float[Any, " replicate"]
+
 
 class TrueState(NamedTuple):
     """A batch of replicates at the start of a year."""
 
     numbers: Float[Any, "sex age replicate"]
     """Per unfished recruit."""
-    status: Float[Any, " replicate"]
-    ofl: Float[Any, " replicate"]
+    status: _ByReplicate
+    ofl: _ByReplicate
     """The catch at the fishing that defines the true OFL, before any control rule."""
 
-    def ruled_ofl(self, rule: ControlRule) -> Float[Any, " replicate"]:
+    def ruled_ofl(self, rule: ControlRule) -> _ByReplicate:
         """The true OFL, cut by a control rule at the true status."""
         return self.ofl * rule.share(self.status)
 
@@ -60,13 +62,13 @@ def fish_one_year(
     parameters: Parameters,
     ofl_fishing: Float[Array, "fleet replicate"],
     numbers: Float[Array, "sex age replicate"],
-    catch: Float[Array, " replicate"],
-    strength: Float[Array, " replicate"],
+    catch: _ByReplicate,
+    strength: _ByReplicate,
     surveys: tuple[Float[Array, "survey sex age"], Float[Array, " survey"]],
 ) -> tuple[
     TrueState,
-    Float[Array, " replicate"],
-    Float[Array, " replicate"],
+    _ByReplicate,
+    _ByReplicate,
     Float[Array, "survey replicate"],
 ]:
     """A year later; the catch taken; the strain; and the abundance that each survey measures.
@@ -145,10 +147,8 @@ class OperatingModel:
         }
         if case.draws is not None:
             row = replicate_stream(case.seed, replicate, "draw", attempt).integers(len(case.draws))
-            names = [
-                *priors,
-                *(f"q[{name}]" for name in (self._index.names if self._index else ())),
-            ]
+            indices = self._index.names if self._index else ()
+            names = [*priors, *(f"q[{name}]" for name in indices)]
             values |= {name: case.draws[name].iloc[row] for name in names if name in case.draws}
         return values
 
@@ -186,13 +186,8 @@ class OperatingModel:
         past: HistoricalPeriod,
         state: TrueState,
         row: int,
-        catch: Float[np.ndarray, " replicate"],
-    ) -> tuple[
-        TrueState,
-        Float[np.ndarray, " replicate"],
-        Bool[np.ndarray, " replicate"],
-        dict[int, Float[np.ndarray, " replicate"]],
-    ]:
+        catch: _ByReplicate,
+    ) -> tuple[TrueState, _ByReplicate, Bool[np.ndarray, " replicate"], dict[int, _ByReplicate]]:
         """Take `catch` in the year of this row, if the stock can supply it.
 
         Returns the next year, the catch that was taken, whether that was all of it, and the
@@ -211,7 +206,7 @@ class OperatingModel:
         following, taken, strain, abundance = jax.tree.map(np.asarray, outcome)
         supplied = strain <= 1
         measured = {
-            int(place): row for place, row in zip(places, abundance, strict=True) if place >= 0
+            int(place): one for place, one in zip(places, abundance, strict=True) if place >= 0
         }
         return following, np.where(supplied, catch, taken), supplied, measured
 

@@ -6,13 +6,14 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from dlmodels.advice.control_rules import ControlRule
 from dlmodels.base.errors import InputError, suggestion
+from dlmodels.methods.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,14 @@ class Decision(NamedTuple):
         limits: for this year and those that follow. The last holds until the next use.
         failure: why there are no limits, if there are none.
         estimates: what an assessment found, by quantity.
+        status_year: the year that its estimate of `status` refers to.
         diagnostics: numbers that describe its run.
     """
 
     limits: tuple[float, ...] = ()
     failure: str | None = None
     estimates: dict[str, float] = {}  # noqa: RUF012 (never changed)
+    status_year: int | None = None
     diagnostics: dict[str, float] = {}  # noqa: RUF012
 
 
@@ -59,15 +62,25 @@ class Procedure(Protocol):
     def interval(self) -> int:
         """Years between its uses."""
 
+    @property
+    def model(self) -> Model | None:
+        """That of its first assessment, if it makes any."""
+
     def decide(self, data: ManagerData, seed: int) -> Decision:
         """Set limits. `seed` differs between replicates and years."""
 
 
-class PerfectInformation(NamedTuple):
-    """A manager who knows the truth, and whose limit is caught exactly."""
+@dataclass(frozen=True)
+class PerfectInformation:
+    """A manager who knows the truth, and whose limit is caught exactly.
+
+    It is not a `Procedure`, so that no procedure need ever be shown the true state.
+    """
 
     buffer: float
     rule: ControlRule
+    interval: ClassVar[int] = 1
+    model: ClassVar[None] = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +89,7 @@ class UserProcedure:
 
     function: UserFunction
     interval: int
+    model: ClassVar[None] = None
 
     def decide(self, data: ManagerData, seed: int) -> Decision:
         try:

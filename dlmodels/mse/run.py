@@ -13,7 +13,7 @@ from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
 from dlmodels.mse import collation
 from dlmodels.mse.cases import Case, Names, Subset, as_subset, build_cases, subset_flags
 from dlmodels.mse.loop import Outcome
-from dlmodels.mse.procedures import ManagerData
+from dlmodels.mse.procedures import ManagerData, UserFunction
 from dlmodels.mse.result import MSEResult
 from dlmodels.mse.study_file import StudyFile, StudySource, read_study
 from dlmodels.mse.summary import MSESummary
@@ -93,7 +93,9 @@ def run_mse(
     return result
 
 
-def _settings(file: StudyFile, cases: list[Case], functions: Mapping[str, Any]) -> dict[str, Any]:
+def _settings(
+    file: StudyFile, cases: list[Case], functions: Mapping[str, UserFunction]
+) -> dict[str, Any]:
     """Everything that a batch's outcome, or its number, depends on."""
     return file.identity() | {
         "seed": cases[0].seed,
@@ -161,7 +163,7 @@ def _summary(
 
 def _setting_warnings(cases: list[Case]) -> list[str]:
     """What building the assessments warned of, once each."""
-    models = [getattr(manager, "model", None) for case in cases for manager in prepare(case)[1]]
+    models = [manager.model for case in cases for manager in prepare(case)[1]]
     warnings = [warning for model in models if model for warning in model.setup.warnings]
     if any(case.stock.sections.catch_error is not None for case in cases):
         warnings.append("The stock's [catch_error] was not used. Set operating_model.reporting.")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import dlmodels
-from dlmodels.analysis.diagnosis.checklist import Item
+from dlmodels.analysis.diagnosis.checklist import ChecklistItem
 from dlmodels.analysis.diagnosis.peels import mase
 from dlmodels.observations.index_checks import runs_test
 from tests.references.comparisons import assert_share
@@ -39,7 +39,10 @@ def test_mase_is_a_ratio_of_absolute_log_errors():
     [(1, "", "pass"), (2.1, "", "fail"), (np.nan, "", "fail"), (1, "Too few.", "not tested")],
 )
 def test_only_a_value_within_its_limits_passes(value, untested, verdict):
-    assert Item("Fit", "A check", value, "Mend it.", 0, 2, untested).row()["verdict"] == verdict
+    assert (
+        ChecklistItem("Fit", "A check", value, "Mend it.", 0, 2, untested).row()["verdict"]
+        == verdict
+    )
 
 
 def test_without_indices_a_profile_is_the_share_of_draws_that_survive():

@@ -1,12 +1,10 @@
 """Figures of residuals, peels and profiles."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
-from dlmodels.analysis.diagnosis.summary import DiagnosisSummary
+from dlmodels.analysis.diagnosis.summary import HALF_CHI_SQUARE, TOTAL, DiagnosisSummary
 from dlmodels.base.labels import METHODS
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, COLOURS, GREY, INK, ORANGE
@@ -54,12 +52,8 @@ def retrospective(summary: DiagnosisSummary, paths: pd.DataFrame) -> ReportFigur
     shades = colormaps["viridis"](np.linspace(0.15, 0.85, paths["peel"].max() + 1))
     for axes, (name, rows) in zip(panels, groups, strict=True):
         for peel, own in list(rows.groupby("peel"))[::-1]:
-            dot: dict[str, Any] = {
-                "marker": "o" if peel else "",
-                "markersize": 4,
-                "markevery": [-1],
-            }
-            axes.plot(own["year"], own["median"], color=shades[peel] if peel else INK, **dot)
+            colour, dot = (shades[peel], "o-") if peel else (INK, "-")
+            axes.plot(own["year"], own["median"], dot, color=colour, markersize=4, markevery=[-1])
         axes.set(title=titles.get(name, name.capitalize()), ylim=(0, None))
         canvas.year_axis(axes)
     caption = (
@@ -75,7 +69,7 @@ def profiles(summary: DiagnosisSummary, table: pd.DataFrame) -> ReportFigure:
     figure, panels = canvas.panels(2 * len(groups), height=2.5, top=0.4)
     for left, right, (name, rows) in zip(panels[::2], panels[1::2], groups, strict=True):
         for place, (component, own) in enumerate(rows.groupby("component", sort=False)):
-            total = component == "total"
+            total = component == TOTAL
             left.plot(
                 own["value"],
                 own["loss"],
@@ -84,7 +78,7 @@ def profiles(summary: DiagnosisSummary, table: pd.DataFrame) -> ReportFigure:
                 linewidth=2.2 if total else 1.2,
                 label=canvas.shorten(component, 20),
             )
-        left.axhline(1.92, color=GREY, linestyle="--", linewidth=1)
+        left.axhline(HALF_CHI_SQUARE, color=GREY, linestyle="--", linewidth=1)
         left.set(ylim=(0, np.clip(1.05 * rows["loss"].fillna(0).max(), 2.5, _MOST_LOSS)))
         left.set(ylabel="Log likelihood given up")
         right.plot(own["value"], own["ofl"], color=BLUE)

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.analysis.index_residuals import log_expected
 from dlmodels.analysis.refits import known_in, refit_runs
@@ -15,7 +16,7 @@ from dlmodels.base.errors import InputError
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.fit import Fit, from_run
 from dlmodels.methods.model import run_draws
-from dlmodels.priors.parameters import Values
+from dlmodels.observations.catalogue import INDICES
 
 HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
 
@@ -23,8 +24,7 @@ HINDCAST_COLUMNS = ["index", "year", "month", "observed", "predicted", "naive"]
 def last_years(fit: Fit, peels: int) -> list[int]:
     """Those of the peels that have some catch and an index, back from the last observation."""
     stock = fit.model.stock
-    assert stock.indices is not None
-    years, catch = stock.indices["year"], stock.catch_by_fleet.sum(axis=1)
+    years, catch = stock.tables[INDICES]["year"], stock.catch_by_fleet.sum(axis=1)
     earliest = max(years.min(), catch.index[catch > 0][0])
     return [int(end) for end in years.max() - np.arange(1, peels + 1) if end >= earliest]
 
@@ -50,8 +50,8 @@ def blind_spot(fit: Fit, ends: list[int]) -> str:
     )
 
 
-def _series(fit: Fit) -> Values:
-    """[draw, year]. DB-SRA has no F by year, so its fishing is catch over biomass."""
+def _series(fit: Fit) -> dict[str, Float[np.ndarray, "draw year"]]:
+    """DB-SRA has no F by year, so its fishing is catch over biomass."""
     series = fit.outcome.series
     biomass = series["status"] * fit.outcome.quantities["b0"][:, None]
     found = {"biomass": biomass, "status": series["status"]}
@@ -65,8 +65,7 @@ def trajectories(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Medians by year. Peel 0 is the whole fit, and any other ends in the last year it sees."""
     stock, parts = fit.model.stock, []
     years = np.arange(stock.catch_by_fleet.index[0], stock.advice_year + 1)
-    assert stock.indices is not None
-    last_seen = stock.indices["year"].max()
+    last_seen = stock.tables[INDICES]["year"].max()
     numbered = [(last_seen - end, end, one) for end, one in peeled.items()]
     for peel, end, one in [(0, stock.advice_year, fit), *numbered]:
         for name, values in _series(one).items():
@@ -90,7 +89,7 @@ def relative_errors(paths: pd.DataFrame) -> pd.DataFrame:
     return table.assign(error=table["peeled"] / table["whole"].where(table["whole"] > 0) - 1)
 
 
-def _predictions(fit: Fit, end: int, peel: Fit) -> np.ndarray:
+def _predictions(fit: Fit, end: int, peel: Fit) -> Float[np.ndarray, " observation"]:
     """A peel's median of each observation, up to those of the next year, given that year's catch.
 
     Draws that could not have supplied that catch are left out. If none could, the stock is gone.
@@ -105,8 +104,7 @@ def _predictions(fit: Fit, end: int, peel: Fit) -> np.ndarray:
 
 def hindcasts(fit: Fit, peeled: dict[int, Fit]) -> pd.DataFrame:
     """Each observation in the year after a peel, with that peel's median and the index's last."""
-    table, rows = fit.model.stock.indices, []
-    assert table is not None
+    table, rows = fit.model.stock.tables[INDICES], []
     for end, one in sorted(peeled.items()):
         predicted = _predictions(fit, end, one)
         last = table[table["year"] <= end].groupby("index")["value"].last()

@@ -6,18 +6,21 @@ likelihood is the share of the prior draws that survive.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 from jax import Array
+from jaxtyping import Float
 
+from dlmodels.analysis.diagnosis.summary import TOTAL
 from dlmodels.execution.devices import CPU_BLOCK
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.evaluation import DrawCode, ModelOutput, draw_count
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import run_draws
+from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS, Parameters
@@ -28,12 +31,12 @@ if TYPE_CHECKING:
     from inference import Target
 
 PROFILED = ("natural_mortality", "steepness", "fmsy_over_m", "bmsy_over_b0", "status")
-OTHER_PRIORS, SURVIVAL, TOTAL = "other priors", "survival", "total"
+OTHER_PRIORS, SURVIVAL = "other priors", "survival"
 _POINTS = 11
 _OVERDISPERSION = 2.5
 
 
-def grid(fit: Fit, name: str) -> np.ndarray:
+def grid(fit: Fit, name: str) -> Float[np.ndarray, " point"]:
     """Values over 98% of the prior and the posterior, or a half each side of a fixed value.
 
     The posterior median is one of them.
@@ -51,16 +54,18 @@ def grid(fit: Fit, name: str) -> np.ndarray:
     return values
 
 
-def _held_log_likelihood(parameters: Parameters, data: tuple[Any, ...]) -> Array:
+def _held_log_likelihood(
+    parameters: Parameters, data: tuple[StockReduction, Parameters, Parameters]
+) -> Float[Array, " draw"]:
     """`held` is NaN for whatever is free, so that one program serves every profile."""
     forward, fixed, held = data
-    count = len(next(iter(parameters.values())))
+    count = draw_count(parameters)
     values = {name: jnp.full(count, value) for name, value in fixed.items()} | parameters
     values |= {name: jnp.where(jnp.isnan(v), values[name], v) for name, v in held.items()}
     return forward.log_likelihood(values)
 
 
-def _descend(target: "Target", position: Array) -> Array:
+def _descend(target: "Target", position: Float[Array, " dimension"]) -> Float[Array, " dimension"]:
     from inference.optimise import descend  # NumPyro and Optax are slow to import
     from inference.potential import potential_of, value_and_gradient
 
@@ -78,7 +83,9 @@ def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, 
     some[::2] += (_OVERDISPERSION - 1) * (some[::2] - some.mean(axis=0))
     free = {name: np.float64(np.nan) for name, _ in points}
 
-    def outcome_at(positions: np.ndarray, name: str, value: float) -> tuple[Any, np.ndarray]:
+    def outcome_at(
+        positions: Float[np.ndarray, "draw dimension"], name: str, value: float
+    ) -> tuple[ModelOutput, Float[np.ndarray, " draw"]]:
         values = target.data[1] | target.constrain(jnp.asarray(positions)) | {name: value}
         rows = {
             key: np.full(len(positions), one) if np.ndim(one) == 0 else np.asarray(one)
@@ -128,7 +135,8 @@ def profiles(fit: Fit) -> pd.DataFrame:
     """
     names = [name for name in PROFILED if name in fit.model.setup.parameters]
     points = [(name, value) for name in names for value in grid(fit, name)]
-    table = pd.DataFrame(list((_optimised if fit.run else _surviving)(fit, points)))
+    rows = _optimised(fit, points) if fit.run else _surviving(fit, points)
+    table = pd.DataFrame(list(rows))
     components = [column for column in table if column not in fit.outputs]
     table[TOTAL] = table[components].sum(axis=1, skipna=False)
     table["parameter"], table["value"] = zip(*points, strict=True)

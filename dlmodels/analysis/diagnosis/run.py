@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from dlmodels.analysis.conflict import conflicts
-from dlmodels.analysis.describing import describe_fit
+from dlmodels.analysis.describing import describe_fit, summarise_outputs
 from dlmodels.analysis.diagnosis import checklist, peels
-from dlmodels.analysis.diagnosis.checklist import Item
+from dlmodels.analysis.diagnosis.checklist import ChecklistItem
 from dlmodels.analysis.diagnosis.profiles import profiles
 from dlmodels.analysis.diagnosis.residuals import residual_table
 from dlmodels.analysis.diagnosis.result import Diagnosis
@@ -20,7 +20,7 @@ from dlmodels.base.errors import require_whole, year_ranges
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
-from dlmodels.results.summary import records, statistics
+from dlmodels.results.summary import records
 from dlmodels.stock.file import as_stock, saved_inputs
 from dlmodels.stock.stock import Stock
 
@@ -32,14 +32,13 @@ _NEED_PEELS = {"Retrospective": "Mohn's rho", "Prediction": "Hindcast MASE"}
 
 def _of_indices(
     fit: Fit, peeled: dict[int, Fit], without: dict[str, Fit]
-) -> tuple[dict[str, pd.DataFrame], list[Item]]:
+) -> tuple[dict[str, pd.DataFrame], list[ChecklistItem]]:
     paths, residuals = peels.trajectories(fit, peeled), residual_table(fit)
     errors, hindcasts = peels.relative_errors(paths), peels.hindcasts(fit, peeled)
     left_out = pd.DataFrame(
-        {"without": name, "quantity": output}
-        | {key: float(v) for key, v in statistics(one.outcome.quantities[output]).items()}
+        {"without": name, "quantity": output, **figures}
         for name, one in without.items()
-        for output in fit.outputs
+        for output, figures in summarise_outputs(one).items()
     )
     items = list(checklist.goodness_of_fit(fit, residuals))
     if peeled:

@@ -5,6 +5,10 @@ from typing import TypedDict
 from dlmodels.analysis.summary import FitSummary
 
 PASS, FAIL, NOT_TESTED = "pass", "fail", "not tested"
+TOTAL = "total"
+"""The component of a profile that sums the others."""
+HALF_CHI_SQUARE = 1.92
+"""The log likelihood given up at the ends of a 95% interval."""
 
 
 class ChecklistRow(TypedDict):

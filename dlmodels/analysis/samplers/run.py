@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +14,11 @@ from dlmodels.analysis.samplers.summary import SamplersSummary
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.base.labels import SAMPLER_TITLES
 from dlmodels.base.progress import progress_bar
-from dlmodels.methods import sampling as fitting
 from dlmodels.methods.fit import NoSurvivorError, from_run
 from dlmodels.methods.model import Model
-from dlmodels.methods.sampling import Run
+from dlmodels.methods.sampling import Run, choose_sampler
 from dlmodels.priors.distributions import Fixed
+from dlmodels.priors.parameters import Values
 from dlmodels.results.summary import SUMMARY_FORMAT, records, summarise
 from dlmodels.stock.file import as_stock, saved_inputs
 from dlmodels.stock.stock import Stock
@@ -27,24 +26,22 @@ from inference.starting import NoFeasiblePoint
 
 _REFERENCE = inference.AIS(draws=200_000, round_draws=10_000, proposals_per_draw=5)
 _DERIVED = ("ofl", "b0", "current_status")
+_Choice = Sequence[str] | Mapping[str, str | inference.Sampler]
 _SCORES = ["effective_draws", "evaluations", "error", "mean_error", "coverage", "ofl_error"]
 
 
-def _values(model: Model, run: Run) -> dict[str, np.ndarray] | None:
+def _values(model: Model, run: Run) -> Values | None:
     """The draws of each parameter and main quantity, unless some have no population."""
     try:
         fitted = from_run(model, run, seed=0, trajectories=0)
     except NoSurvivorError:
         return None
-    parameters, outcome = fitted.parameters, fitted.outcome
     free = [name for name, prior in model.setup.parameters.items() if not isinstance(prior, Fixed)]
-    values = {name: parameters[name] for name in free}
-    return values | {name: outcome.quantities[name] for name in _DERIVED}
+    values = {name: fitted.parameters[name] for name in free}
+    return values | {name: fitted.outcome.quantities[name] for name in _DERIVED}
 
 
-def _errors(
-    values: Mapping[str, np.ndarray], ordered: Mapping[str, np.ndarray]
-) -> dict[str, float]:
+def _errors(values: Values, ordered: Values) -> dict[str, float]:
     """A run against the reference's sorted draws.
 
     Each draw is replaced by its rank in the reference. Ranks of exact draws are uniform, so errors
@@ -64,9 +61,7 @@ def _errors(
     }
 
 
-def _run(
-    model: Model, sampler: inference.Sampler, seed: int, ordered: Mapping[str, np.ndarray]
-) -> dict[str, Any]:
+def _run(model: Model, sampler: inference.Sampler, seed: int, ordered: Values) -> dict[str, object]:
     target, start = model.target(), time.perf_counter()
     try:
         posterior = inference.sample(target, sampler, seed=seed)
@@ -83,7 +78,7 @@ def _run(
     }
 
 
-def _over_seeds(runs: pd.DataFrame, reference_size: float) -> dict[str, Any]:
+def _over_seeds(runs: pd.DataFrame, reference_size: float) -> dict[str, object]:
     """One sampler's row. Failed runs count in every figure that they have."""
     warm = runs[1:]
     expected = np.mean(1 / runs["effective_draws"].clip(lower=1)) + 1 / reference_size
@@ -102,7 +97,7 @@ def _over_seeds(runs: pd.DataFrame, reference_size: float) -> dict[str, Any]:
     }
 
 
-def _named(samplers: Any) -> dict[str, inference.Sampler]:
+def _named(samplers: _Choice | None) -> dict[str, inference.Sampler]:
     if not isinstance(samplers, Mapping):
         names = [samplers] if isinstance(samplers, str) else list(samplers or SAMPLER_TITLES)
         if not all(isinstance(name, str) for name in names):
@@ -110,7 +105,7 @@ def _named(samplers: Any) -> dict[str, inference.Sampler]:
         samplers = {name: name for name in names}
     if not samplers:
         raise InputError("samplers: give at least one.")
-    return {str(name): fitting.choose_sampler(one, None)[1] for name, one in samplers.items()}
+    return {str(name): choose_sampler(one, None)[1] for name, one in samplers.items()}
 
 
 def compare_samplers(
@@ -141,7 +136,7 @@ def compare_samplers(
     require_whole("runs", runs, 2, 1000)
     model, chosen = Model(as_stock(stock), method), _named(samplers)
     model.setup.require_float64("a comparison of samplers")
-    long = fitting.choose_sampler(reference or _REFERENCE, None)[1]
+    long = choose_sampler(reference or _REFERENCE, None)[1]
     with progress_bar("Comparing the samplers", runs * len(chosen), progress) as advance:
         truth = inference.sample(model.target(), long, seed=seed)
         values = _values(model, Run("custom", long, truth)) or {}

@@ -7,32 +7,42 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jaxtyping import Float
 
 from dlmodels.analysis.sensitivity.life_inputs import Direction
+from dlmodels.methods.evaluation import ForwardModel
 from dlmodels.methods.fit import Fit
-from dlmodels.priors.parameters import Parameters, Values
+from dlmodels.priors.parameters import Parameters
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads
 
+Slopes = Float[np.ndarray, "draw result"]
+"""The results are the log of each output, and then the log likelihood."""
+
 
 class Gradients(NamedTuple):
-    """Arrays of [draw, result, ...]: the log of each output, and then the log likelihood."""
+    """The `Slopes` with respect to each input."""
 
-    parameters: Values
+    parameters: dict[str, Float[Any, "draw result ..."]]
     """With respect to the parameter itself."""
-    catch: Any
+    catch: Float[Any, "draw result year"]
     """With respect to the log of each year's catch."""
-    life_history: Any
+    life_history: Float[Any, "draw result input"]
     """With respect to the log of each input that has a `Direction`."""
 
 
 @partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
 def _of_block(
-    outputs: tuple[str, ...], forward: Any, directions: list[Any], block: Parameters
+    outputs: tuple[str, ...],
+    forward: ForwardModel,
+    directions: list[Float[Any, "input ..."] | None],
+    block: Parameters,
 ) -> Gradients:
     leaves, structure = jax.tree.flatten(forward)
 
-    def results(parameters: Parameters, catch: Array, steps: Array) -> Array:
+    def results(
+        parameters: Parameters, catch: Float[Array, " year"], steps: Float[Array, " input"]
+    ) -> Float[Array, " result"]:
         moved = [
             leaf if along is None else leaf + jnp.tensordot(steps, along, 1)
             for leaf, along in zip(leaves, directions, strict=True)
@@ -54,11 +64,11 @@ def gradients_of(fit: Fit, directions: list[Direction]) -> Gradients:
     """By reverse mode, so that a pass for each result gives every year and every input."""
     model = fit.model
     size = model.setup.traits.gradient_block
-    leaves = jax.tree.leaves(model.forward)
-    stacked = [
-        np.stack(along) if any(np.any(one) for one in along) else None
-        for along in zip(*(one.leaves for one in directions), strict=True)
-    ] or [None] * len(leaves)
+    # For each of the model's arrays, how every input moves it; or None if none does.
+    stacked = []
+    for place in range(len(jax.tree.leaves(model.forward))):
+        along = np.array([one.leaves[place] for one in directions])
+        stacked.append(along if along.any() else None)
 
     def run(start: int) -> Gradients:
         rows = np.arange(start, start + size) % fit.size

@@ -3,17 +3,28 @@
 import jax
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
-from dlmodels.analysis.index_residuals import leverages, observation_sd, standardised_residuals
+from dlmodels.analysis.index_residuals import (
+    ByObservation,
+    leverages,
+    observation_sd,
+    standardised_residuals,
+)
 from dlmodels.analysis.refits import refit
 from dlmodels.methods.fit import Fit
+from dlmodels.observations.catalogue import INDICES
 from inference.weights import pareto_k
 
 RELIABLE_K = 0.7
 _MOST_REFITS = 10
 
+_pareto_k = jax.jit(pareto_k)
 
-def changes(base: Fit, other: Fit, weights: np.ndarray | None = None) -> dict[str, float]:
+
+def changes(
+    base: Fit, other: Fit, weights: Float[np.ndarray, " draw"] | None = None
+) -> dict[str, float]:
     """The relative change in each output's geometric mean, and in the SD of the log OFL."""
     found = {}
     for name in base.outputs:
@@ -34,8 +45,8 @@ def index_influence(fit: Fit, without: dict[str, Fit]) -> pd.DataFrame:
     )
 
 
-def leave_one_out_weights(fit: Fit) -> np.ndarray:
-    """[draw, observation]: the log of the likelihood without it over that with it, plus a constant.
+def leave_one_out_weights(fit: Fit) -> ByObservation:
+    """The log of the likelihood without an observation over that with it, plus a constant.
 
     That ratio is one over its predictive density given the others. With q integrated out, this has
     the variance s^2 / (1 - h) and the residual e / (1 - h), as in any regression with leverage h.
@@ -50,8 +61,7 @@ def leave_one_out_weights(fit: Fit) -> np.ndarray:
 
 def observation_influence(fit: Fit) -> pd.DataFrame:
     """By reweighting the draws or, for the few whose weights are too uneven, by a refit."""
-    table = fit.model.stock.indices
-    assert table is not None
+    table = fit.model.stock.tables[INDICES]
     log_weights = leave_one_out_weights(fit).T
     with jax.enable_x64(True):
         shapes = np.array([_pareto_k(one) for one in log_weights])
@@ -61,12 +71,8 @@ def observation_influence(fit: Fit) -> pd.DataFrame:
         for one, shape in zip(log_weights, shapes, strict=True)
     ]
     worst = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > RELIABLE_K]
-    for row, other in zip(
-        worst, refit(fit, [np.arange(len(table)) != row for row in worst]), strict=True
-    ):
+    refits = refit(fit, [np.arange(len(table)) != row for row in worst])
+    for row, other in zip(worst, refits, strict=True):
         rows[row] |= changes(fit, other)
         rows[row] |= {"found_by": "refit", "reliable": other.diagnostics["converged"]}
     return table[["index", "year", "month"]].join(pd.DataFrame(rows))
-
-
-_pareto_k = jax.jit(pareto_k)

@@ -11,28 +11,34 @@ from typing import Any
 import jax
 import numpy as np
 import pandas as pd
+from jaxtyping import Array, Float
 
 from dlmodels.analysis.index_residuals import fitted_index
+from dlmodels.analysis.sensitivity.prior_effects import varying_outputs
 from dlmodels.base.labels import METHODS, family_method
 from dlmodels.base.random import random_stream
 from dlmodels.methods.evaluation import DrawCode
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model, run_draws
+from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.index import Index
 from dlmodels.priors.distributions import Fixed
+from dlmodels.priors.parameters import Parameters
 
 MORTALITY_LOG_SE = 0.1
 SURVEY_YEARS = 5
 NEW_SURVEY_LOG_SE = 0.2
 _TRUTHS = 200
 _DRAWS = 5120
-COLUMNS = [
+_COLUMNS = [
     *("information", "year", "log_sd_before", "log_sd_after"),
     *("narrowing", "narrowing_se", "effective_draws", "lost"),
 ]
 
 
-def _remaining(ofl: np.ndarray, log_likelihoods: Iterable[np.ndarray]) -> dict[str, float]:
+def _remaining(
+    ofl: Float[np.ndarray, " draw"], log_likelihoods: Iterable[Float[np.ndarray, " draw"]]
+) -> dict[str, float]:
     """The nth likelihood is of data from the nth draw, which is left out of its own weighting."""
     logs, variances, sizes = np.log(ofl), [], []
     for truth, values in enumerate(log_likelihoods):
@@ -51,7 +57,7 @@ def _remaining(ofl: np.ndarray, log_likelihoods: Iterable[np.ndarray]) -> dict[s
     }
 
 
-def better_mortality(fit: Fit) -> dict[str, Any] | None:
+def _better_mortality(fit: Fit) -> dict[str, object] | None:
     """A study that measures log M with a standard error of `MORTALITY_LOG_SE`."""
     if isinstance(fit.model.setup.priors["natural_mortality"], Fixed):
         return None
@@ -59,7 +65,7 @@ def better_mortality(fit: Fit) -> dict[str, Any] | None:
     measured = random_stream(fit.seed, "mortality study").normal(logs[: 5 * _TRUTHS])
     found = _remaining(fit.outcome.quantities["ofl"], (-((logs - m) ** 2) / 2 for m in measured))
     year = fit.model.stock.advice_year
-    return {"information": "natural_mortality", "year": year, "lost": 0.0} | found
+    return {"information": "natural_mortality", "year": year, "lost": 0.0, **found}
 
 
 def _future_model(fit: Fit) -> tuple[str, Model]:
@@ -96,11 +102,13 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
 
 
 @jax.jit
-def _log_likelihood(observations: Index, parameters: Any, abundance: Any) -> Any:
+def _log_likelihood(
+    observations: Index, parameters: Parameters, abundance: Float[Array, "observation draw"]
+) -> Float[Array, " draw"]:
     return observations.score(abundance, parameters)["log_likelihood"].sum(axis=0)
 
 
-def more_survey_years(fit: Fit) -> dict[str, Any] | None:
+def _more_survey_years(fit: Fit) -> dict[str, object] | None:
     """Five more years of each current index or, if there is none, of a new survey.
 
     Both SDs are those of the OFL after the five years, over which the catch is its recent average
@@ -115,8 +123,7 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
         later = generator.standard_normal((fit.size, SURVEY_YEARS))
         parameters[name] = np.hstack([parameters[name], later])
     outcome = run_draws(future, parameters)
-    kept, table = outcome.code == DrawCode.KEPT, future.stock.indices
-    assert table is not None
+    kept, table = outcome.code == DrawCode.KEPT, future.stock.tables[INDICES]
     row = {"information": kind, "year": future.stock.advice_year, "lost": 1 - kept.mean()}
     if kept.sum() < 20:
         return row
@@ -132,7 +139,7 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
     padding = len(observations.log_value) - len(table)
     padded = np.pad(abundance.T, [(0, padding), (0, 0)], constant_values=1)
 
-    def likelihoods() -> Iterator[np.ndarray]:
+    def likelihoods() -> Iterator[Float[np.ndarray, " draw"]]:
         before = _log_likelihood(observations.only(~new), parameters, padded)
         for truth in range(min(_TRUTHS, len(q))):
             simulated = generator.normal(np.log(q[truth] * abundance[truth]), sd[truth])
@@ -142,3 +149,11 @@ def more_survey_years(fit: Fit) -> dict[str, Any] | None:
 
     with jax.enable_x64(True):
         return row | _remaining(outcome.quantities["ofl"], likelihoods())
+
+
+def value_of_information(fit: Fit) -> pd.DataFrame:
+    """A row for each kind of new information that could narrow this OFL."""
+    rows = []
+    if "ofl" in varying_outputs(fit):
+        rows = [row for row in (_better_mortality(fit), _more_survey_years(fit)) if row]
+    return pd.DataFrame(rows, columns=_COLUMNS)

@@ -4,12 +4,12 @@ The step from those numbers to the arrays is checked and built outside JAX. It i
 so central differences give it to about nine figures, and the chain rule does the rest.
 """
 
-import copy
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from jaxtyping import Float
 
 from dlmodels.base.errors import InputError
 from dlmodels.methods.model import Model
@@ -23,10 +23,10 @@ class Direction(NamedTuple):
     """The derivative of each array of the model with respect to the log of one input."""
 
     name: str
-    leaves: list[np.ndarray]
+    leaves: list[Float[np.ndarray, "..."]]
 
 
-def _numbers(keys: Any, path: Path) -> Iterator[Path]:
+def _numbers(keys: object, path: Path) -> Iterator[Path]:
     if isinstance(keys, dict | list):
         for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
             if key not in _VECTORS:
@@ -35,9 +35,10 @@ def _numbers(keys: Any, path: Path) -> Iterator[Path]:
         yield path
 
 
-def _scaled(model: Model, path: Path, factor: float) -> list[np.ndarray] | None:
+def _scaled(model: Model, path: Path, factor: float) -> list[Float[np.ndarray, "..."]] | None:
     """The arrays with one input multiplied, unless that takes it past a limit."""
-    biology = place = copy.deepcopy(model.stock.settings["biology"])
+    biology = model.stock.sections.biology.given()
+    place: Any = biology
     for key in path[:-1]:
         place = place[key]
     place[path[-1]] *= factor
@@ -50,7 +51,7 @@ def _scaled(model: Model, path: Path, factor: float) -> list[np.ndarray] | None:
 
 def life_history_directions(model: Model) -> list[Direction]:
     """One for each number of growth, weight, maturity and fecundity that the model uses."""
-    biology, found = model.stock.settings["biology"], []
+    biology, found = model.stock.sections.biology.given(), []
     sections = model.setup.traits.smooth_biology
     for path in [p for name in sections for p in _numbers(biology.get(name), (name,))]:
         ends = {step: _scaled(model, path, np.exp(step)) for step in (_STEP, -_STEP)}

@@ -5,23 +5,24 @@ For a summary T with influence function f, dT/dt = Cov(f, d log prior / dt) over
 rejected draw is one with no likelihood, so the flow of draws across that boundary is included.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 from dlmodels.methods.fit import Fit
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Prior, Uniform
 from dlmodels.priors.parameters import Values
 from dlmodels.results.summary import QUANTILES
 
-Scores = dict[str, tuple[float, np.ndarray]]
+Scores = dict[str, tuple[float, Float[np.ndarray, " draw"]]]
 """For each key of a prior: its value, and the derivative of the log prior density."""
 
 _COLUMNS = ["quantity", "summary", "value", "parameter", "key", "key_value"]
 
 
-def prior_scores(prior: Prior, values: np.ndarray, by_median: bool = False) -> Scores:
+def prior_scores(
+    prior: Prior, values: Float[np.ndarray, " draw"], by_median: bool = False
+) -> Scores:
     """Terms that are the same for all draws are left out, since a covariance ignores them."""
     if isinstance(prior, Uniform):
         # Moving a bound adds weight at the bound alone. A kernel over the nearest tenth of the
@@ -55,25 +56,30 @@ def prior_scores(prior: Prior, values: np.ndarray, by_median: bool = False) -> S
 
 def scores_of(fit: Fit, draws: Values) -> dict[str, Scores]:
     """Those of each prior, in the keys by which the stock file gives it."""
-    settings: dict[str, Any] = fit.model.stock.settings
+    sections = fit.model.stock.sections
 
-    def keys(name: str) -> dict[str, Any]:
+    def by_median(name: str) -> bool:
         base, _, index = name.partition("[")
-        return settings.get("index", {}).get(index[:-1], {}).get(base) or settings["priors"][base]
+        of_index = getattr(sections.index.get(index[:-1]), base, None)
+        return (of_index or getattr(sections.priors, base)).median is not None
 
     return {
-        name: prior_scores(fit.model.setup.priors[name], values, "median" in keys(name))
+        name: prior_scores(fit.model.setup.priors[name], values, by_median(name))
         for name, values in draws.items()
     }
 
 
-def covariance(first: np.ndarray, second: np.ndarray, repetition: float) -> tuple[float, float]:
+def covariance(
+    first: Float[np.ndarray, " draw"], second: Float[np.ndarray, " draw"], repetition: float
+) -> tuple[float, float]:
     """The covariance over the draws, and its Monte Carlo standard error."""
     products = (first - first.mean()) * (second - second.mean())
     return float(products.mean()), float(products.std() * np.sqrt(repetition / len(products)))
 
 
-def _influences(values: np.ndarray) -> dict[str, tuple[float, np.ndarray]]:
+def _influences(
+    values: Float[np.ndarray, " draw"],
+) -> dict[str, tuple[float, Float[np.ndarray, " draw"]]]:
     """Each summary, and its influence function."""
     sd = values.std()
     found = {"mean": (values.mean(), values), "sd": (sd, (values - values.mean()) ** 2 / (2 * sd))}

@@ -10,9 +10,10 @@ from dlmodels.analysis.conflict import conflicts, uncertain_draws
 from dlmodels.analysis.describing import describe_fit
 from dlmodels.analysis.fitting import fit_model
 from dlmodels.analysis.refits import refit_warnings, without_each_index
-from dlmodels.analysis.sensitivity import influence, information, prior_effects
+from dlmodels.analysis.sensitivity import influence, prior_effects
 from dlmodels.analysis.sensitivity.elasticities import catch_elasticities, input_elasticities
 from dlmodels.analysis.sensitivity.gradients import gradients_of
+from dlmodels.analysis.sensitivity.information import value_of_information
 from dlmodels.analysis.sensitivity.life_inputs import life_history_directions
 from dlmodels.analysis.sensitivity.result import Sensitivity
 from dlmodels.analysis.sensitivity.shares import uncertainty_shares
@@ -124,9 +125,7 @@ def sensitivity(
         used = min(fit.size, model.setup.traits.gradient_draws)
         tables = _from_gradients(fit, used) | {"conflicts": conflicts(fit)}
         advance(1)
-        studies = [information.better_mortality, information.more_survey_years]
-        rows = [study(fit) for study in studies if "ofl" in prior_effects.varying_outputs(fit)]
-        tables["information"] = pd.DataFrame(filter(None, rows), columns=information.COLUMNS)
+        tables["information"] = value_of_information(fit)
         advance(1)
         without = without_each_index(fit)
         if without:

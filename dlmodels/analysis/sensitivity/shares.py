@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtri
 
@@ -26,7 +27,7 @@ _COLUMNS = [
 ]
 
 
-def variance_shares(inputs: Values, output: np.ndarray) -> pd.DataFrame:
+def variance_shares(inputs: Values, output: Float[np.ndarray, " draw"]) -> pd.DataFrame:
     """Shapley effects (Owen 2014; Song, Nelson & Staum 2016), and Sobol's two indices.
 
     All rest on Var(E[output | some inputs]), for every subset. It is the variance that a polynomial
@@ -45,10 +46,8 @@ def variance_shares(inputs: Values, output: np.ndarray) -> pd.DataFrame:
     powers = np.array([one for one in every if 0 < sum(one) <= degree])
     terms = math.prod(basis[:, column] for basis, column in zip(bases, powers.T, strict=True))
     terms = (terms - np.mean(terms, axis=0)) / np.std(terms, axis=0)
-    gram, moments = (
-        terms.T @ terms / count,
-        terms.T @ (output - output.mean()) / count / output.std(),
-    )
+    gram = terms.T @ terms / count
+    moments = terms.T @ (output - output.mean()) / count / output.std()
 
     explained = {}
     for known in itertools.product((False, True), repeat=len(names)):
@@ -100,7 +99,7 @@ def _of_output(fit: Fit, scores: Values, gradients: Gradients, name: str) -> pd.
     table = pd.DataFrame(
         [covariance(influence, score, fit.repetition) for score in widening.values()],
         list(widening),
-        _COLUMNS[3:5],
+        ["spread_elasticity", "spread_elasticity_se"],
     )
     positive = table["spread_elasticity"].clip(lower=0)
     table["driven"] = positive / positive.sum()

@@ -1,7 +1,7 @@
 """One call from a study to the tuned settings of each method in each case."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import jax
 import pandas as pd
@@ -10,9 +10,11 @@ from dlmodels.base.errors import InputError, require_choice, require_number, req
 from dlmodels.base.labels import METHODS
 from dlmodels.base.progress import long_progress
 from dlmodels.mse import collation
+from dlmodels.mse.assessments import Assessor
 from dlmodels.mse.cases import Case, Method, Names, as_subset, build_cases, subset_flags
 from dlmodels.mse.keys import MOST_REPLICATES
 from dlmodels.mse.names import PERFECT, RISKS
+from dlmodels.mse.procedures import PerfectInformation
 from dlmodels.mse.study_file import StudySource, read_study
 from dlmodels.mse.summary import MethodLabels
 from dlmodels.mse.tasks import prepare
@@ -41,13 +43,14 @@ def _tune_one(case: Case, method: Method, goal: _Goal) -> dict[str, pd.DataFrame
 
         return search.search_buffer(run, buffers, goal.limit)
 
-    model, (manager,) = prepare(with_settings(case, method, Settings(1.0)))
+    model, managers = prepare(with_settings(case, method, Settings(1.0)))
+    manager = cast(Assessor | PerfectInformation, managers[0])  # as `_tunable` chose
     has_status = method.assessment is None or METHODS[method.assessment].has_trajectory
     with_rule = goal.with_rule and has_status
     reason, found, steps = why_not_smooth(model, manager), None, pd.DataFrame()
     if reason is None:
         with jax.enable_x64(True):
-            loop = build_smooth_loop(model, manager, goal.replicates)  # type: ignore[arg-type]
+            loop = build_smooth_loop(model, manager, goal.replicates)
             found, steps = ascend(loop, goal.risk, goal.limit, with_rule)
     if found is not None:
         trials = trials_of(found.control_rule, search.around(found.buffer))

@@ -15,9 +15,11 @@ from jaxtyping import Float
 
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
 from dlmodels.advice.projection import ProjectionState
+from dlmodels.base.labels import METHODS
+from dlmodels.dynamics.shapes import Scalar
 from dlmodels.methods.fit import fit
 from dlmodels.methods.populations.age_structured.population import AgePopulation
-from dlmodels.mse.assessments import CatchOnly
+from dlmodels.mse.assessments import Assessor
 from dlmodels.mse.names import BATCH
 from dlmodels.mse.operating_model import OperatingModel, TrueState, fish_one_year
 from dlmodels.mse.procedures import PerfectInformation
@@ -25,20 +27,17 @@ from dlmodels.mse.procedures import PerfectInformation
 _DRAWS = 2048
 
 
-_Scalar = Float[Array, ""]
-
-
 class _SmoothManager(Protocol):
     """A procedure as a pytree."""
 
-    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+    def limit(self, buffer: Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
         """The manager a year later, and this year's limit: for each replicate, or one for all."""
 
 
 class _PerfectManager(NamedTuple):
     """The manager who knows the truth."""
 
-    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+    def limit(self, buffer: Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
         return self, buffer * state.ruled_ofl(rule)
 
 
@@ -47,7 +46,7 @@ class _ConstantCatch(NamedTuple):
 
     ofl: Float[Any, ""]
 
-    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+    def limit(self, buffer: Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
         return self, buffer * self.ofl
 
 
@@ -57,7 +56,7 @@ class _ProjectedCatch(NamedTuple):
     draws: ProjectionState
     ofl_cap: Float[Any, " draw"]
 
-    def limit(self, buffer: _Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
+    def limit(self, buffer: Scalar, rule: ControlRule, state: TrueState) -> tuple[Self, Array]:
         ofl = jnp.median(jnp.minimum(self.draws.catch_at(1.0), self.ofl_cap))
         limit = buffer * ofl * rule.share(jnp.median(self.draws.status))
         return self._replace(draws=self.draws.after(limit)[0]), limit
@@ -81,8 +80,8 @@ class SmoothLoop(NamedTuple):
     """The manager's own."""
 
     def run(
-        self, buffer: _Scalar, rule: ControlRule, width: _Scalar
-    ) -> tuple[_Scalar, dict[str, _Scalar]]:
+        self, buffer: Scalar, rule: ControlRule, width: Scalar
+    ) -> tuple[Scalar, dict[str, Scalar]]:
         """The mean catch as a share of MSY, and each of the `RISKS`."""
         no_surveys = (jnp.zeros((0, *self.population.weight.shape)), jnp.zeros(0))
 
@@ -114,15 +113,15 @@ class SmoothLoop(NamedTuple):
         }
 
 
-def why_not_smooth(model: OperatingModel, manager: Any) -> str | None:
+def why_not_smooth(model: OperatingModel, manager: Assessor | PerfectInformation) -> str | None:
     """Why this manager's loop cannot be differentiated, or None if it can."""
     if isinstance(manager, PerfectInformation):
         return None
-    if not isinstance(manager, CatchOnly):
+    if METHODS[manager.model.method].fits_data:
         return "a sampler refits the indices"
     if manager.interval < model.case.years:
         return "the stock is assessed more than once"
-    if manager.plan.rule_on_fishing or manager.plan.buffer_on_fishing:
+    if manager.policy.rule_on_fishing or manager.policy.buffer_on_fishing:
         return "the buffer or the rule applies to fishing"
     first = model.case.stock.advice_year
     if model.case.process.get("reporting", {}).get("first_year", first) < first:
@@ -130,7 +129,7 @@ def why_not_smooth(model: OperatingModel, manager: Any) -> str | None:
     return None
 
 
-def _assessor(manager: CatchOnly, seed: int) -> _SmoothManager:
+def _smooth_assessor(manager: Assessor, seed: int) -> _SmoothManager:
     """The first of the draws that the real procedure keeps."""
     fitted = fit(manager.model, draws=5 * _DRAWS, seed=seed, trajectories=_DRAWS)
     rows = np.arange(_DRAWS) % fitted.size
@@ -138,12 +137,12 @@ def _assessor(manager: CatchOnly, seed: int) -> _SmoothManager:
     state = manager.model.forward.project(draws, outcome, _DRAWS)
     if state is None:
         return _ConstantCatch(np.median(draws["ofl"]))
-    most = np.where(manager.plan.cap_ofl_at_msy or False, draws["msy"], np.inf)
+    most = np.where(manager.policy.cap_ofl_at_msy, draws["msy"], np.inf)
     return _ProjectedCatch(state, most)
 
 
 def build_smooth_loop(
-    model: OperatingModel, manager: CatchOnly | PerfectInformation, replicates: int
+    model: OperatingModel, manager: Assessor | PerfectInformation, replicates: int
 ) -> SmoothLoop:
     """The loop of the first `replicates`. It needs float64."""
     batches = [
@@ -161,8 +160,8 @@ def build_smooth_loop(
     if isinstance(manager, PerfectInformation):
         acting, rule, overage = _PerfectManager(), manager.rule, np.ones_like(overage)
     else:
-        acting = _assessor(manager, model.case.seed)
-        rule = NO_RULE if isinstance(acting, _ConstantCatch) else manager.plan.rule
+        acting = _smooth_assessor(manager, model.case.seed)
+        rule = manager.policy.rule if METHODS[manager.model.method].has_trajectory else NO_RULE
     thresholds = {
         "extinct": model.collapse_status,
         "overfished": model.policy.overfished_status,

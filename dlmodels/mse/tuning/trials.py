@@ -3,7 +3,7 @@
 import math
 import uuid
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
     assessments: int
     failed: int
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, object]:
         """The settings and the figures together."""
         figures = self._asdict()
         return figures.pop("settings")._asdict() | figures
