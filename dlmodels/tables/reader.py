@@ -79,6 +79,11 @@ def _match(columns: Columns, header: Header, layout: Layout, stock: str | None) 
     if header.export:
         matched = match_export(header.export, layout.kind, columns, matched, named)
     if layout.wide:
+        if "year" not in matched:
+            raise columns.error(
+                "the columns that you named leave none for the year. Name the year's column too, "
+                "or correct the others."
+            )
         matched.pop("stock", None)
         if stock is not None and "stock" in layout.spellings:
             matched["stock"] = [position_of(columns, stock)]

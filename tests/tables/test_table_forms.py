@@ -271,3 +271,12 @@ def test_a_raised_footnote_is_never_a_digit(tmp_path):
     with pytest.raises(InputError, match="raised mark"):
         read_catch(workbook(tmp_path / "a.xlsx", a=[["year", "catch"], [2001, marked]]))
     assert workbook_cell(marked) == "120*"  # as it comes from Excel's shared strings
+
+
+@pytest.mark.parametrize(
+    ("kind", "role"), [("catch", "catch"), ("catch", "fleet"), ("indices", "value")]
+)
+def test_naming_the_year_column_as_something_else_is_refused(kind, role):
+    table = pd.DataFrame({"Year": range(2000, 2010), "Amount": range(10, 20)})
+    with pytest.raises(InputError, match="leave none for the year"):
+        Stock(**{kind: {"file": table, "columns": {role: "Year"}}})
