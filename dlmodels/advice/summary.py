@@ -3,14 +3,6 @@
 from typing import NotRequired, TypedDict
 
 
-class Interval(TypedDict):
-    """A median with its 95% interval."""
-
-    median: float
-    q025: float
-    q975: float
-
-
 class Limits(TypedDict):
     """One year's catch limits, and the medians of the stock at its start."""
 

@@ -1,6 +1,7 @@
 """Which year of a projection is being decided, and what its row gives."""
 
-from dlmodels.advice.summary import AdviceSummary, AdviceYear, Interval
+from dlmodels.advice.summary import AdviceSummary, AdviceYear
+from dlmodels.results.summary import Interval
 
 
 def fixed_year_count(advice: AdviceSummary) -> int:

@@ -1,17 +1,15 @@
 """The result of an AGEPRO projection."""
 
-from dataclasses import dataclass, field
-
-import pandas as pd
+from dataclasses import dataclass
 
 from dlmodels.agepro.report import projection_report
 from dlmodels.agepro.summary import ProjectionSummary
 from dlmodels.report.report import Report
-from dlmodels.results.result import Result
+from dlmodels.results.result import ResultWithInputs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projection(Result[ProjectionSummary]):
+class Projection(ResultWithInputs[ProjectionSummary]):
     """What `project` returns.
 
     Attributes:
@@ -19,15 +17,7 @@ class Projection(Result[ProjectionSummary]):
         tables: each tidy table by the name of its CSV file, such as `"quantities"`.
     """
 
-    summary: ProjectionSummary
-    tables: dict[str, pd.DataFrame]
-    _inputs: dict[str, bytes] = field(default_factory=dict)
-
     _kind = "projection"
 
     def report(self) -> Report:
-        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
         return projection_report(self.summary, self.tables["quantities"])
-
-    def _other_files(self) -> dict[str, bytes]:
-        return self._inputs

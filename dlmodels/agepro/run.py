@@ -23,10 +23,9 @@ from dlmodels.agepro.summary import (
 )
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.dynamics.cohorts import MOST_FISHING
-from dlmodels.results.summary import QUANTILES, statistics, versions
+from dlmodels.results.summary import QUANTILES, SUMMARY_FORMAT, statistics, versions
 from inference.devices import map_threads
 
-PROJECTION_FORMAT = 1
 QUANTITIES = (*BIOMASSES, "catch", "landings", "discards", "fishing", "recruits")
 _AGEPRO_QUANTILES = {"q01": 0.01, "q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95, "q99": 0.99}
 
@@ -145,7 +144,7 @@ def project(path: str | os.PathLike[str], *, seed: int = 0) -> Projection:
         for name, rows in tables["quantities"].groupby("quantity", sort=False)
     }
     summary: ProjectionSummary = {
-        "format": PROJECTION_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": scenario.name,
         "units": "t",
         "paths": paths.count,

@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
-from dlmodels.results.summary import BaseSummary, Statistics
+from dlmodels.results.summary import RunSummary, Statistics
 
 
 class YearStatistics(Statistics):
@@ -67,17 +67,14 @@ class PStarOutcome(TypedDict):
     catches: list[PStarCatch]
 
 
-class ProjectionSummary(BaseSummary, Quantities):
+class ProjectionSummary(RunSummary, Quantities):
     """The whole summary."""
 
-    name: str
     units: str
     paths: int
     short_paths: int  # those that cannot supply some year's quota
-    seed: int
     thresholds: list[ThresholdYear]
     rebuilding: RebuildingOutcome | None
     p_star: PStarOutcome | None
     percentile: float | None
-    versions: dict[str, str]
     command: str

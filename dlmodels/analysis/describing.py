@@ -1,6 +1,7 @@
 """The keys with which the summary of an analysis begins."""
 
 from dlmodels.analysis.summary import FitSummary, Subject
+from dlmodels.base.formatting import flags
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model
 from dlmodels.results.summary import SUMMARY_FORMAT, Statistics, summarise, versions
@@ -27,8 +28,7 @@ def summarise_outputs(fit: Fit) -> dict[str, Statistics]:
 def describe_fit(fit: Fit, command: str, sampler: object, draws: int | None) -> FitSummary:
     """`describe`, with the fit's results and the command that repeats it, if one can."""
     model = fit.model
-    flags = {"method": model.method, "sampler": sampler, "draws": draws, "seed": fit.seed}
-    words = [f"--{flag} {value}" for flag, value in flags.items() if value is not None]
+    words = flags({"method": model.method, "sampler": sampler, "draws": draws, "seed": fit.seed})
     summary: FitSummary = {
         "format": SUMMARY_FORMAT,
         **describe(model, fit.seed),

@@ -1,6 +1,7 @@
 """The residuals of the indices, draw by draw, with q integrated out."""
 
 import numpy as np
+import pandas as pd
 from jaxtyping import Float
 
 from dlmodels.methods.fit import Fit
@@ -42,3 +43,15 @@ def standardised_residuals(fit: Fit) -> ByObservation:
 def leverages(fit: Fit) -> ByObservation:
     """The observation's share in what is known of its q."""
     return (_by_observation(fit, "log_q_sd") / observation_sd(fit)) ** 2
+
+
+def residual_table(fit: Fit) -> pd.DataFrame:
+    """For each observation, the medians over the draws. `residual` is on the log scale."""
+    table = fit.model.stock.tables[INDICES]
+    expected = np.exp(np.median(log_expected(fit), axis=0))
+    return table[["index", "year", "month"]].assign(
+        observed=table["value"],
+        expected=expected,
+        residual=np.log(table["value"] / expected),
+        standardised=np.median(standardised_residuals(fit), axis=0),
+    )

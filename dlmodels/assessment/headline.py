@@ -1,11 +1,11 @@
 """The advice of an assessment in one sentence."""
 
-from dlmodels.advice.summary import Interval
 from dlmodels.advice.years import decided_row, fixed_year_count, ofl_interval
 from dlmodels.base.errors import year_ranges
-from dlmodels.base.formatting import number
+from dlmodels.base.formatting import amount, number
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.report.quantities import Summary
+from dlmodels.results.summary import Interval
 
 
 def leading_ofl(summary: Summary) -> tuple[int, Interval]:
@@ -33,9 +33,9 @@ def fixed_catch_note(summary: Summary) -> str:
 def headline(summary: Summary) -> str:
     """The advice for the first year that is being decided."""
     year, ofl = leading_ofl(summary)
-    amount = f"{number(ofl['median'])} {summary['units']}".strip()
+    median = amount(ofl["median"], summary["units"])
     return (
-        f"{summary['name']}, {METHOD_TITLES[summary['method']]}: the OFL for {year} is {amount} "
+        f"{summary['name']}, {METHOD_TITLES[summary['method']]}: the OFL for {year} is {median} "
         f"(95% interval {number(ofl['q025'])} to {number(ofl['q975'])}). "
         f"{fixed_catch_note(summary)}"
     ).strip()

@@ -4,20 +4,18 @@ from typing import NotRequired
 
 from dlmodels.advice.summary import AdviceSummary
 from dlmodels.methods.summary import FitDiagnostics
-from dlmodels.results.summary import BaseSummary, Statistics
+from dlmodels.results.summary import RunSummary, Statistics
 
 
-class AssessmentSummary(BaseSummary):
+class AssessmentSummary(RunSummary):
     """One method's estimates and advice for one stock."""
 
     method: str
-    name: str
     units: str
     biomass: str  # what B measures
     advice_year: int
     draws: int
     prior_draws: int
-    seed: int
     rejected_fraction: float
     rejected: dict[str, int]  # prior draws, by the name of their `DrawCode` in lower case
     quantities: dict[str, Statistics]
@@ -25,4 +23,3 @@ class AssessmentSummary(BaseSummary):
     diagnostics: FitDiagnostics
     priors: dict[str, str]
     defaults: list[str]
-    versions: dict[str, str]

@@ -1,7 +1,8 @@
 """Numbers and lists in words, for messages, the terminal and the report alike."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 
 def significant(value: float) -> float:
@@ -38,6 +39,26 @@ def percent(share: float) -> str:
 def with_units(label: str, units: str) -> str:
     """A label followed by its units, if there are any."""
     return f"{label} ({units})" if units else label
+
+
+def amount(value: float | None, units: str) -> str:
+    """A number followed by its units, if there are any."""
+    return f"{optional(value)} {units}".strip()
+
+
+def with_interval(values: Mapping[str, Any]) -> str:
+    """A median followed by its 95% interval, such as "12.0 (8.10 to 17.5)"."""
+    return f"{number(values['median'])} ({number(values['q025'])} to {number(values['q975'])})"
+
+
+def flag(key: str) -> str:
+    """The command's flag for a keyword argument."""
+    return "--" + key.replace("_", "-")
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """Options as a command takes them, leaving out any that is None."""
+    return [f"{flag(key)} {value}" for key, value in options.items() if value is not None]
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from dlmodels.base.formatting import counted, optional
+from dlmodels.base.formatting import amount, counted, optional
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.batches.summary import BatchSummary, StockRow
 from dlmodels.report.items import Bullets, Item, ReportTable
@@ -32,7 +32,7 @@ def _cells(row: StockRow) -> list[str]:
         row["stock"],
         METHOD_TITLES[row["method"]],
         str(row["year"]),
-        f"{optional(row['ofl_median'])} {row['units']}".strip(),
+        amount(row["ofl_median"], row["units"] or ""),
         f"{optional(row['ofl_q025'])} to {optional(row['ofl_q975'])}",
         optional(row["current_status_median"], "{:.2f}".format),
         warnings if row["outcome"] == "assessed" else row["outcome"],

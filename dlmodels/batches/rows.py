@@ -5,10 +5,10 @@ from typing import cast
 
 import pandas as pd
 
-from dlmodels.advice.summary import Interval
 from dlmodels.advice.years import decided_row, ofl_interval, status_interval
 from dlmodels.assessment.summary import AssessmentSummary
 from dlmodels.batches.summary import StockRow
+from dlmodels.results.summary import Interval
 from dlmodels.stock.stock import Stock
 
 

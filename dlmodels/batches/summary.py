@@ -2,7 +2,7 @@
 
 from typing import Literal, TypedDict
 
-from dlmodels.results.summary import BaseSummary, Verdict
+from dlmodels.results.summary import RunSummary, Verdict
 
 
 class StockRow(TypedDict):
@@ -37,12 +37,9 @@ class StockRow(TypedDict):
     folder: str | None  # within the batch's
 
 
-class BatchSummary(BaseSummary):
+class BatchSummary(RunSummary):
     """Many stocks, assessed or not."""
 
-    name: str
     stocks: list[StockRow]
     reports: bool  # whether each stock's folder holds its whole result
     diagnostics: Verdict
-    seed: int
-    versions: dict[str, str]

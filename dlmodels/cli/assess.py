@@ -7,10 +7,11 @@ from typing import NamedTuple
 import dlmodels
 from dlmodels.assessment.report.ahead import Drawing, drawing_ahead
 from dlmodels.base.errors import InputError, require_choice
+from dlmodels.base.formatting import flag
 from dlmodels.base.labels import METHODS, PRECISIONS
 from dlmodels.cli import options
 from dlmodels.cli.output import run_verb
-from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, flag, named_stock
+from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, named_stock
 
 
 class _StockFlags(NamedTuple):

@@ -16,9 +16,6 @@ from dlmodels.forecasting.names import MODEL_TITLES
 Source = Annotated[
     Path | None, Argument(metavar="[FILE]", help="A stock file (.toml) or a table of indices.")
 ]
-Example = Annotated[
-    str | None, Option(help="Run a shipped stock: hake, rockfish or flatfish.", metavar="NAME")
-]
 Years = Annotated[int, Option(help="How many years ahead.", metavar="N")]
 Models = Annotated[
     list[str] | None,
@@ -61,7 +58,7 @@ def _of_indices(table: Path) -> "dlmodels.Stock":
 
 def forecast_command(
     source: Source = None,
-    example: Example = None,
+    example: options.Example = None,
     years: Years = 3,
     models: Models = None,
     catches: Catches = None,
@@ -147,7 +144,7 @@ def update_command(
 
 def hindcast_command(
     source: Source = None,
-    example: Example = None,
+    example: options.Example = None,
     years: Years = 3,
     origins: Annotated[
         int | None, Option(help="How many of the latest origins.  [default: 15]", metavar="N")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import dlmodels
 from dlmodels.base.errors import InputError
+from dlmodels.base.formatting import flag
 
 STOCK_OR_CATCH = "a stock file, a catch table, or --example hake"
 _OF_INDICES = {"value", "index", "log_se", "cv", "natural_se", "se", "month", "season"}
@@ -40,11 +41,6 @@ def named_stock(
             f"{table_flags[0]} goes with a bare catch table. Set it in the stock file instead."
         )
     return dlmodels.example(str(example)) if source is None else dlmodels.read_stock(source)
-
-
-def flag(key: str) -> str:
-    """The flag of a keyword argument."""
-    return "--" + key.replace("_", "-")
 
 
 def _pairs(option: str, texts: list[str] | None, example: str) -> list[tuple[str, str]]:

@@ -13,9 +13,9 @@ import jax.numpy as jnp
 from jax import Array
 from jaxtyping import Float
 
+from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.dynamics.special import exprel
 
-ByDraw = Float[Array, " draw"]
 Levels = Float[Array, "*point draw"]
 """For one level of each draw, or several."""
 

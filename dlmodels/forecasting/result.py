@@ -39,7 +39,6 @@ class Forecast(Result[ForecastSummary]):
         return "update" if self.summary["update"] else "forecast"
 
     def report(self) -> Report:
-        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
         labels = {name: parameter.label for name, parameter in FORECAST_PARAMETERS.items()}
         return forecast_report(self.summary, self.tables, labels)
 

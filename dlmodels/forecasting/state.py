@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from dlmodels.base.errors import InputError
+from dlmodels.base.errors import InputError, other_format
 from dlmodels.forecasting.projection import ByPath
 from dlmodels.forecasting.state_space.fitting import Fit
 from dlmodels.forecasting.state_space.priors import ModelPriors
@@ -140,10 +140,7 @@ def read_state(path: Path) -> tuple[State, ForecastSummary, dict[str, pd.DataFra
         if _VERSION_KEY not in tree.attrs:
             raise InputError(f"{path}: this is not a forecast. {remedy}")
         if (version := int(tree.attrs[_VERSION_KEY])) > STATE_FORMAT:
-            raise InputError(
-                f"{path}: this is format {version}, and this release reads format "
-                f"{STATE_FORMAT}. Upgrade dlmodels."
-            )
+            raise other_format(path, version, STATE_FORMAT)
         verify_result(path)
         content = json.loads(tree.attrs["content"])
         data, tables = (

@@ -3,7 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from dlmodels.methods.summary import FitDiagnostics
-from dlmodels.results.summary import BaseSummary, Statistics, Verdict
+from dlmodels.results.summary import Interval, RunSummary, Statistics, Verdict
 
 
 class Spread(Statistics):
@@ -178,14 +178,6 @@ class ForecastDiagnostics(Verdict):
     sampler: NotRequired[str]
 
 
-class Interval(TypedDict):
-    """A median and its 95% interval."""
-
-    q025: float
-    median: float
-    q975: float
-
-
 class NewRow(TypedDict):
     """A row that an update was given, or a table that came whole."""
 
@@ -239,24 +231,21 @@ class Update(TypedDict):
     earlier: EarlierForecast
 
 
-class SharedSummary(BaseSummary):
+class SharedSummary(RunSummary):
     """What is found in the same way for any model."""
 
-    name: str
     units: str
     description: str | None
     model: str
     last_survey_year: int
     advice_year: int
     years: int
-    seed: int
     indices: dict[str, list[SurveyYear]]
     biomass_in: str | None
     """The survey in whose units biomass is, or None for those of catch."""
     biomass: list[BiomassYear]
     advice: ForecastAdvice
     rules: Rules
-    versions: dict[str, str]
 
 
 class ForecastSummary(SharedSummary):

@@ -33,7 +33,6 @@ class DerivedPrior(Result[PriorSummary]):
     _kind = "prior"
 
     def report(self) -> Report:
-        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
         return prior_report(self.summary, self.tables)
 
     def _other_files(self) -> dict[str, bytes]:

@@ -1,17 +1,15 @@
 """What the `summary.json` of an analysis that builds a prior holds."""
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypedDict, cast
 
 from dlmodels.base.toml_values import toml_value
 from dlmodels.priors.specification import Keys
-from dlmodels.results.summary import BaseSummary, Verdict, versions
+from dlmodels.results.summary import SUMMARY_FORMAT, BaseSummary, Verdict, finite_or_none, versions
 
 if TYPE_CHECKING:
     from inference import Check
 
-PRIOR_FORMAT = 1
 
 StockRow = dict[str, Any]
 """A row of a table of stocks. Its columns depend on the analysis and on the user's table."""
@@ -85,11 +83,6 @@ class PriorSummary(BaseSummary, Findings):
     versions: dict[str, str]
 
 
-def flags(options: Mapping[str, object]) -> list[str]:
-    """Options as the command takes them."""
-    return [f"--{name.replace('_', '-')} {value}" for name, value in options.items()]
-
-
 def prior_summary(
     analysis: str,
     parameter: str,
@@ -103,18 +96,16 @@ def prior_summary(
 ) -> PriorSummary:
     """The summary of any analysis. `arguments` repeat the command from within the output folder."""
     failed = [check for check in checks if not check.passed]
-    verdict: dict[str, Any] = {"converged": not any(check.decisive for check in failed)}
-    for name, value in (diagnostics or {}).items():
-        # A chain that never moved has no R-hat, and JSON has no NaN.
-        verdict[name] = float(value) if math.isfinite(value) else None
+    verdict = {"converged": not any(check.decisive for check in failed)}
+    figures = {name: finite_or_none(value) for name, value in (diagnostics or {}).items()}
     return {
-        "format": PRIOR_FORMAT,
+        "format": SUMMARY_FORMAT,
         "analysis": analysis,
         "parameter": parameter,
         **findings,
         "prior": keys,
         "line": None if keys is None else f"{parameter} = {toml_value(keys)}",
-        "diagnostics": cast(PriorDiagnostics, verdict),
+        "diagnostics": cast(PriorDiagnostics, verdict | figures),
         "warnings": [*map(str, failed), *warnings],
         "command": " ".join(["dlmodels prior", analysis, *arguments]),
         "versions": versions(),

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dlmodels.base.errors import InputError, suggestion
+from dlmodels.base.formatting import flag
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.mse.keys import StockChanges
 from dlmodels.mse.names import PERFECT
@@ -228,9 +229,7 @@ def as_subset(life_histories: Names, scenarios: Names, methods: Names) -> Subset
 
 def subset_flags(subset: Subset) -> list[str]:
     """The same, as a command gives them."""
-    return [
-        f"--{key.replace('_', '-')} {shlex.quote(name)}" for key in subset for name in subset[key]
-    ]
+    return [f"{flag(key)} {shlex.quote(name)}" for key in subset for name in subset[key]]
 
 
 def build_cases(

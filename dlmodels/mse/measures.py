@@ -10,6 +10,7 @@ from scipy.special import betainc
 
 from dlmodels.advice.projection import HarvestPolicy
 from dlmodels.mse.summary import EARLY_YEARS, Estimate, Measures
+from dlmodels.results.summary import finite_or_none
 
 _LEVELS = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95, "q975": 0.975}
 # A value that is set exactly at a threshold meets it only to rounding.
@@ -19,14 +20,10 @@ Series = Mapping[str, Float[np.ndarray, "replicate year"]]
 """`status` runs from the first year of management to the one after the last."""
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
-
-
 def mean_and_error(values: Float[np.ndarray, " replicate"]) -> tuple[float, float | None]:
     """The mean over replicates, and its standard error."""
     error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    return float(np.mean(values)), _finite(error)
+    return float(np.mean(values)), finite_or_none(error)
 
 
 def mean_of(values: Float[np.ndarray, " replicate"]) -> Estimate:
@@ -48,7 +45,7 @@ def median_of(values: Float[np.ndarray, " replicate"]) -> Estimate:
         # NumPy's quantile gives NaN next to an infinity, even where that has no weight.
         levels = np.interp(np.array([0.5, *_LEVELS.values()]) * (count - 1), range(count), ordered)
     figures = {"estimate": levels[0], "se": error} | dict(zip(_LEVELS, levels[1:], strict=True))
-    return cast(Estimate, {name: _finite(value) for name, value in figures.items()})
+    return cast(Estimate, {name: finite_or_none(value) for name, value in figures.items()})
 
 
 def _ratio(

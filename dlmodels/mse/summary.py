@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-from dlmodels.results.summary import BaseSummary, Verdict
+from dlmodels.results.summary import RunSummary, Verdict
 
 EARLY_YEARS = 5
 """The span of `early_aav` and `early_catch`."""
@@ -103,10 +103,9 @@ class CaseSettings(CaseLabels):
     methods: dict[str, MethodSettings]
 
 
-class MSESummary(BaseSummary):
+class MSESummary(RunSummary):
     """The whole file."""
 
-    name: str
     description: str | None
     years: int
     replicates: int
@@ -116,5 +115,3 @@ class MSESummary(BaseSummary):
     cases: list[CaseSettings]
     diagnostics: Verdict
     command: str
-    seed: int
-    versions: dict[str, str]

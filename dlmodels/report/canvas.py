@@ -84,6 +84,11 @@ def shorten(name: str, most: int = 28) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}\u2026"
 
 
+def survey_times(rows: pd.DataFrame) -> pd.Series:
+    """When each observation was made, in years."""
+    return rows["year"] + (rows["month"] - 1) / 12
+
+
 def year_axis(axes: Axes) -> None:
     """Label the horizontal axis with whole years."""
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

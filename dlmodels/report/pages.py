@@ -1,13 +1,12 @@
 """Filling in the HTML templates."""
 
-from collections.abc import Sequence
 from functools import cache
 
 import jinja2
 from markupsafe import Markup
 
 from dlmodels.base.formatting import number, percent, significant
-from dlmodels.report.items import Fragment, Item
+from dlmodels.report.items import Fragment
 from dlmodels.report.quantities import Summary, quantity_label
 
 _KIT = "dlmodels.report"
@@ -45,22 +44,3 @@ def _label(context: jinja2.runtime.Context, name: str) -> str:
 
 def _fragment(item: Fragment, summary: Summary) -> Markup:
     return Markup(load_template(item.template, item.package).render(summary=summary, **item.values))
-
-
-def render_page(
-    title: str,
-    summary: Summary,
-    failure: str | None,
-    lead: Sequence[Item],
-    body: Sequence[Item],
-    command_purpose: str,
-) -> str:
-    """The page of a report."""
-    return load_template().render(
-        title=title,
-        summary=summary,
-        failure=failure,
-        lead=lead,
-        body=body,
-        command_purpose=command_purpose,
-    )

@@ -50,11 +50,11 @@ class Report:
     def html(self) -> str:
         """One page that needs no network."""
         from dlmodels.report.canvas import report_style  # Matplotlib is slow to import
-        from dlmodels.report.pages import render_page
+        from dlmodels.report.pages import load_template
 
         with report_style():
             lead, body = list(_expanded(self.lead)), list(_expanded(self.body))
-        return render_page(self.title, self.summary, self.failure, lead, body, self.command_purpose)
+        return load_template().render(report=self, summary=self.summary, lead=lead, body=body)
 
 
 def _expanded(parts: Parts) -> Iterator[Item]:

@@ -95,16 +95,14 @@ def write_result(
     folder: Path,
     force: bool,
     *,
-    kind: str | None = None,
     resumed: Manifest | None = None,
     page: Callable[[], bytes] | None = None,
 ) -> Path:
     """Write every file of a result, or none.
 
     Args:
-        kind: in place of the result's own.
         resumed: for a run that is carrying on in the folder, what it wrote before.
         page: waits for the page, if that is being drawn elsewhere.
     """
     files = result_files(result, page)
-    return write_folder(folder, kind or result._kind, files, result._run_record(), force, resumed)
+    return write_folder(folder, result._kind, files, result._run_record(), force, resumed)

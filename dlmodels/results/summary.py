@@ -18,16 +18,21 @@ SUMMARY_FORMAT = 1
 QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
 
 
-class Statistics(TypedDict):
+class Interval(TypedDict):
+    """A median with its 95% interval."""
+
+    median: float
+    q025: float
+    q975: float
+
+
+class Statistics(Interval):
     """The draws of one quantity, reduced."""
 
     mean: float
     sd: float
-    q025: float
     q25: float
-    median: float
     q75: float
-    q975: float
 
 
 class Verdict(TypedDict):
@@ -43,6 +48,14 @@ class BaseSummary(TypedDict):
 
     format: int
     warnings: list[str]
+
+
+class RunSummary(BaseSummary):
+    """The summary of a run that draws random numbers, with what it takes to draw them again."""
+
+    name: str
+    seed: int
+    versions: dict[str, str]
 
 
 def statistics(draws: np.ndarray, levels: Mapping[str, float] = QUANTILES) -> dict[str, np.ndarray]:
@@ -64,6 +77,18 @@ def statistics(draws: np.ndarray, levels: Mapping[str, float] = QUANTILES) -> di
     return {"mean": least + excess, "sd": np.sqrt(variance), **quantiles}
 
 
+def float_statistics(
+    draws: np.ndarray, levels: Mapping[str, float] = QUANTILES
+) -> dict[str, float]:
+    """The `statistics` of one quantity, as JSON can hold them."""
+    return {name: float(value) for name, value in statistics(draws, levels).items()}
+
+
+def finite_or_none(value: float) -> float | None:
+    """JSON has no NaN and no infinity."""
+    return float(value) if np.isfinite(value) else None
+
+
 def records(table: "pd.DataFrame") -> list[Any]:
     """The rows of a table as JSON can hold them: what is missing or infinite is None."""
     finite = table.replace([np.inf, -np.inf], np.nan)
@@ -72,10 +97,7 @@ def records(table: "pd.DataFrame") -> list[Any]:
 
 def summarise(draws: Mapping[str, np.ndarray]) -> dict[str, Statistics]:
     """The `quantities` of a summary."""
-    return {
-        name: cast(Statistics, {key: float(value) for key, value in statistics(values).items()})
-        for name, values in draws.items()
-    }
+    return {name: cast(Statistics, float_statistics(values)) for name, values in draws.items()}
 
 
 @cache

@@ -15,21 +15,17 @@ _MOST_INDICES = 12
 _MOST_LOSS = 10
 
 
-def _time(rows: pd.DataFrame) -> pd.Series:
-    return rows["year"] + (rows["month"] - 1) / 12
-
-
 def indices(residuals: pd.DataFrame, hindcasts: pd.DataFrame) -> ReportFigure:
     """Each index with its fit and hindcasts, beside its residuals."""
     groups = list(residuals.groupby("index", sort=False))[:_MOST_INDICES]
     figure, panels = canvas.panels(2 * len(groups), height=2.5)
     for left, right, (name, rows) in zip(panels[::2], panels[1::2], groups, strict=True):
         own = hindcasts[hindcasts["index"] == name]
-        left.plot(_time(rows), rows["observed"], "o", color=INK, markersize=3.5)
-        left.plot(_time(rows), rows["expected"], color=BLUE)
-        left.plot(_time(own), own["predicted"], "x", color=ORANGE)
+        left.plot(canvas.survey_times(rows), rows["observed"], "o", color=INK, markersize=3.5)
+        left.plot(canvas.survey_times(rows), rows["expected"], color=BLUE)
+        left.plot(canvas.survey_times(own), own["predicted"], "x", color=ORANGE)
         left.set(title=canvas.shorten(name, 50), ylim=(0, None))
-        right.bar(_time(rows), rows["standardised"], 0.7, color=BLUE)
+        right.bar(canvas.survey_times(rows), rows["standardised"], 0.7, color=BLUE)
         for level in (-3, 3):
             right.axhline(level, color=ORANGE, linestyle="--", linewidth=1)
         right.set(title="Standardised residuals")

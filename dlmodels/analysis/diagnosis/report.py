@@ -7,11 +7,10 @@ import pandas as pd
 
 from dlmodels.analysis.diagnosis.summary import FAIL, PASS, ChecklistRow, DiagnosisSummary
 from dlmodels.assessment.headline import headline
-from dlmodels.base.formatting import number, optional
+from dlmodels.base.formatting import optional, with_interval
 from dlmodels.report.items import Bullets, Item, ReportTable
 from dlmodels.report.quantities import quantity_label
 from dlmodels.report.report import Report
-from dlmodels.results.summary import Statistics
 
 
 def _figure(value: float) -> str:
@@ -50,14 +49,11 @@ def _notes(items: list[ChecklistRow]) -> list[str]:
 
 
 def _without(summary: DiagnosisSummary, table: pd.DataFrame) -> ReportTable:
-    def cell(row: Statistics) -> str:
-        return f"{number(row['median'])} ({number(row['q025'])} to {number(row['q975'])})"
-
-    shown = ["ofl", "current_status"]
-    rows = [["With all the indices", *(cell(summary["quantities"][name]) for name in shown)]]
+    shown, whole = ["ofl", "current_status"], summary["quantities"]
+    rows = [["With all the indices", *(with_interval(whole[name]) for name in shown)]]
     for name, own in table.groupby("without", sort=False):
         own = own.set_index("quantity")
-        rows.append([f"Without {name}", *(cell(own.loc[one]) for one in shown)])
+        rows.append([f"Without {name}", *(with_interval(own.loc[one]) for one in shown)])
     headings = [quantity_label(name, summary) for name in shown]
     return ReportTable("Leaving out each index: medians and 95% intervals", headings, rows)
 

@@ -10,11 +10,10 @@ from dlmodels.analysis.describing import describe_fit, summarise_outputs
 from dlmodels.analysis.diagnosis import checklist, peels
 from dlmodels.analysis.diagnosis.checklist import ChecklistItem
 from dlmodels.analysis.diagnosis.profiles import profiles
-from dlmodels.analysis.diagnosis.residuals import residual_table
 from dlmodels.analysis.diagnosis.result import Diagnosis
 from dlmodels.analysis.diagnosis.summary import FAIL, DiagnosisSummary
 from dlmodels.analysis.fitting import fit_model
-from dlmodels.analysis.index_residuals import fitted_index
+from dlmodels.analysis.index_residuals import fitted_index, residual_table
 from dlmodels.analysis.refits import refit_warnings, with_next_seed, without_each_index
 from dlmodels.base.errors import require_whole, year_ranges
 from dlmodels.base.progress import progress_bar

@@ -9,7 +9,7 @@ from dlmodels.analysis.sensitivity.life_inputs import Direction
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model, run_draws
 from dlmodels.priors.distributions import Fixed
-from dlmodels.results.summary import statistics
+from dlmodels.results.summary import float_statistics
 
 
 def _rows(fit: Fit, slopes: Slopes, *, held: bool, **labels: object) -> list[dict[str, object]]:
@@ -23,7 +23,7 @@ def _rows(fit: Fit, slopes: Slopes, *, held: bool, **labels: object) -> list[dic
     for column, name in enumerate(fit.outputs):
         known = np.isfinite(slopes[:, column])
         own, logs = slopes[known, column], np.log(fit.outcome.quantities[name][known])
-        figures = {key: float(value) for key, value in statistics(own).items()}
+        figures = float_statistics(own)
         reweighing = np.mean((logs - logs.mean()) * slopes[known, -1]) if held else np.nan
         figures["reweighed"] = figures["mean"] + reweighing
         rows.append({"quantity": name, **labels, **figures, "draws": len(own)})

@@ -58,7 +58,7 @@ def influences(table: pd.DataFrame) -> ReportFigure:
     groups = table[table["index"].isin(largest.index)].groupby("index", sort=False)
     figure, panels = canvas.panels(len(groups), height=2.4)
     for axes, (name, rows) in zip(panels, groups, strict=True):
-        years = rows["year"] + (rows["month"] - 1) / 12
+        years = canvas.survey_times(rows)
         axes.bar(years, 100 * rows["ofl"], 0.7, color=np.where(rows["reliable"], BLUE, ORANGE))
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set(title=canvas.shorten(name, 50), ylabel="Change in the OFL (%)")

@@ -14,9 +14,9 @@ from dlmodels.analysis.index_residuals import (
 from dlmodels.analysis.refits import refit
 from dlmodels.methods.fit import Fit
 from dlmodels.observations.catalogue import INDICES
+from inference.checks import MOST_PARETO_K
 from inference.weights import pareto_k
 
-RELIABLE_K = 0.7
 _MOST_REFITS = 10
 
 _pareto_k = jax.jit(pareto_k)
@@ -67,10 +67,10 @@ def observation_influence(fit: Fit) -> pd.DataFrame:
         shapes = np.array([_pareto_k(one) for one in log_weights])
     rows = [
         changes(fit, fit, np.exp(one - one.max()))
-        | {"pareto_k": shape, "found_by": "weights", "reliable": shape <= RELIABLE_K}
+        | {"pareto_k": shape, "found_by": "weights", "reliable": shape <= MOST_PARETO_K}
         for one, shape in zip(log_weights, shapes, strict=True)
     ]
-    worst = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > RELIABLE_K]
+    worst = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > MOST_PARETO_K]
     refits = refit(fit, [np.arange(len(table)) != row for row in worst])
     for row, other in zip(worst, refits, strict=True):
         rows[row] |= changes(fit, other)

@@ -25,6 +25,7 @@ from dlmodels.methods.prior_checks import conflict_warnings
 from dlmodels.results.summary import records
 from dlmodels.stock.file import as_stock, saved_inputs
 from dlmodels.stock.stock import Stock
+from inference.checks import MOST_PARETO_K
 
 if TYPE_CHECKING:
     from inference import Sampler
@@ -84,7 +85,7 @@ def _warnings(tables: dict[str, pd.DataFrame], used: int, rejected: float) -> li
         if doubtful:
             warnings.append(
                 f"The influence of {doubtful} observations is unreliable (Pareto k over "
-                f"{influence.RELIABLE_K}). The table marks them. Check the fit and the indices' "
+                f"{MOST_PARETO_K}). The table marks them. Check the fit and the indices' "
                 "errors."
             )
     return warnings

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from dlmodels.assessment.checking.summary import CheckSummary, IndexRow
-from dlmodels.base.formatting import listed, number, optional, with_units
+from dlmodels.base.formatting import amount, listed, number, optional, with_units
 from dlmodels.base.labels import METHOD_TITLES
 from dlmodels.report.items import ReportFigure, ReportTable, TextItem
 from dlmodels.report.report import Report
@@ -33,10 +33,9 @@ def _catch(summary: CheckSummary) -> Iterator[TextItem]:
     if (catch := summary["catch"]) is None:
         return
     first, last = catch["first_year"], catch["last_year"]
-    total = f"{number(catch['total'])} {summary['units']}".strip()
     yield (
         f"{summary['name']}: {last - first + 1} years of catch, {first} to {last}, with a "
-        f"total of {total}. Advice will be for {last + 1}."
+        f"total of {amount(catch['total'], summary['units'])}. Advice will be for {last + 1}."
     )
     if len(catch["fleets"]) > 1:
         rows = [[name, number(value)] for name, value in catch["fleets"].items()]

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dlmodels.advice.summary import Interval
 from dlmodels.advice.years import decided_row, ofl_interval, status_interval
 from dlmodels.assessment.comparison.summary import Compared
 from dlmodels.assessment.result import Assessment
 from dlmodels.base.errors import year_ranges
-from dlmodels.results.summary import statistics
+from dlmodels.results.summary import Interval, statistics
 from dlmodels.stock.stock import Stock
 
 _OF_FLEET = "catch of fleet"

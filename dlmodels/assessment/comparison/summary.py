@@ -2,8 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from dlmodels.advice.summary import Interval
-from dlmodels.results.summary import BaseSummary, Statistics
+from dlmodels.results.summary import BaseSummary, Interval, Statistics
 
 
 class Compared(TypedDict):

@@ -22,13 +22,13 @@ from dlmodels.forecasting.hindcasting.summary import HindcastSummary
 from dlmodels.forecasting.reading import read_data
 from dlmodels.forecasting.request import Request, StockSource, make_request
 from dlmodels.forecasting.rules import UNVERIFIED_GAINS
-from dlmodels.results.summary import records, versions
+from dlmodels.forecasting.state import input_files, similar_files
+from dlmodels.results.summary import SUMMARY_FORMAT, records, versions
 from inference.devices import map_threads
 
 if TYPE_CHECKING:
     from inference import Sampler
 
-HINDCAST_FORMAT = 1
 _MOST_FAILED_SHARE = 0.1
 
 
@@ -65,7 +65,7 @@ def _summary(
         ]
     listed = " ".join(f"--origin {origin}" for origin in origins)
     return {
-        "format": HINDCAST_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": request.settings.name,
         "units": request.settings.units,
         "model": tables["forecasts"]["method"].iloc[0],
@@ -138,4 +138,5 @@ def hindcast(
             step()
     tables = _tables(outcomes, whole)
     summary = _summary(request, chosen, cut, tables, notes)
-    return Hindcast(summary, tables, request.settings.written_into(request.stock), request.similar)
+    as_run = request.settings.written_into(request.stock)
+    return Hindcast(summary, tables, input_files(as_run, similar_files(request.similar)))

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from dlmodels.results.summary import BaseSummary, Verdict
+from dlmodels.results.summary import RunSummary, Verdict
 
 
 class Score(TypedDict):
@@ -37,20 +37,17 @@ class HindcastDiagnostics(Verdict):
     failed_fits: int
 
 
-class HindcastSummary(BaseSummary):
+class HindcastSummary(RunSummary):
     """The whole summary."""
 
-    name: str
     units: str
     model: str
     years: int
     origins: list[int]
     cut: str
-    seed: int
     scores: list[Score]
     risk: float
     advice: list[OriginAdvice]
     rules_note: str
     diagnostics: HindcastDiagnostics
-    versions: dict[str, str]
     command: str

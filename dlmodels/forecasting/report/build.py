@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from dlmodels.base.formatting import listed, number, percent
+from dlmodels.base.formatting import amount, listed, number, percent
 from dlmodels.forecasting.names import MODEL_TITLES
 from dlmodels.forecasting.report.tables import (
     changes_table,
@@ -111,8 +111,8 @@ def _risk_sentences(summary: ForecastSummary) -> Iterator[str]:
         if catch is None:
             sentence = f"Even with no catch {chance} is over {percent(advice['risk'])}"
         else:
-            amount = f"{number(catch)} {summary['units']}".strip()
-            sentence = f"At {amount} a year {chance} is {percent(advice['risk'])}"
+            yearly = amount(catch, summary["units"])
+            sentence = f"At {yearly} a year {chance} is {percent(advice['risk'])}"
         if event in earlier:
             before = earlier[event]
             words = "no catch would do" if before is None else number(before)

@@ -77,7 +77,7 @@ def biomass_figure(summary: ForecastSummary, tables: Tables) -> ReportFigure:
     rows = tables["observations"].query(
         "index == @shown and value > 0", local_dict={"shown": shown}
     )
-    time = rows["year"] + (rows["month"] - 1) / 12
+    time = canvas.survey_times(rows)
     axes.plot(time, rows["value"], "o", color=INK, markersize=2.5)
     axes.axvline(summary["advice_year"], color=GREY, linewidth=1)
     axes.axhline(summary["advice"]["threshold"], color=ORANGE, linestyle="--", linewidth=1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dlmodels.base.formatting import counted, number, optional, percent, with_units
+from dlmodels.base.formatting import counted, number, optional, percent, with_interval, with_units
 from dlmodels.forecasting.names import RULE_TITLES
 from dlmodels.forecasting.summary import ForecastSummary, NewRow, Update
 from dlmodels.report.items import ReportTable
@@ -114,10 +114,7 @@ def _new_row(row: NewRow) -> list[str]:
         label = row["name"]
     elif (row["table"], row["name"]) == ("catch", "all"):
         label = "catch"
-    expected = "-"
-    if forecast := row["forecast"]:
-        interval = f"{number(forecast['q025'])} to {number(forecast['q975'])}"
-        expected = f"{number(forecast['median'])} ({interval})"
+    expected = with_interval(row["forecast"]) if row["forecast"] else "-"
     return [label, str(row["year"]), optional(row["value"]), optional(row["was"]), expected]
 
 

@@ -28,9 +28,13 @@ from dlmodels.forecasting.summary import (
     SurveyYear,
     YearRisks,
 )
-from dlmodels.results.summary import QUANTILES, statistics, versions
+from dlmodels.results.summary import (
+    QUANTILES,
+    SUMMARY_FORMAT,
+    float_statistics,
+    versions,
+)
 
-FORECAST_FORMAT = 1
 _STALE_YEARS, _RECENT_YEARS = 3, 10
 _LEAST_COLUMNS = ("index", "year", "median", "q10", "q90")
 _WIDE_RANGE = 1.3
@@ -38,8 +42,8 @@ _WIDE_RANGE = 1.3
 
 def describe(draws: ByPath) -> Spread:
     """The usual figures, and the 80% and 90% intervals."""
-    found = statistics(draws, QUANTILES | {"q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95})
-    return cast(Spread, {name: float(value) for name, value in found.items()})
+    levels = QUANTILES | {"q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95}
+    return cast(Spread, float_statistics(draws, levels))
 
 
 def _coming_surveys(
@@ -200,7 +204,7 @@ def summarise_shared(projection: Projection[Any]) -> tuple[SharedSummary, dict[s
     advice = _advice(projection, given_or(settings.keys.threshold, significant(lowest)))
     rules, notes = _rules(data)
     summary: SharedSummary = {
-        "format": FORECAST_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": settings.name,
         "units": settings.units,
         "description": settings.description,

@@ -19,6 +19,7 @@ from dlmodels.forecasting.state_space.fitting import Fit, log_likelihoods
 from dlmodels.forecasting.state_space.model import StateSpaceModel
 from dlmodels.forecasting.state_space.priors import kind_of, resolve_priors
 from dlmodels.forecasting.summary import UpdateCheck
+from dlmodels.results.summary import finite_or_none
 from inference import weights as weighting
 from inference.checks import MOST_PARETO_K
 
@@ -74,7 +75,7 @@ def reweigh(data: ForecastData, fit: Fit) -> tuple[Float[np.ndarray, " draw"], U
     return logs, {
         "model": fit.model,
         "ess": size,
-        "pareto_k": tail if np.isfinite(tail) else None,
+        "pareto_k": finite_or_none(tail),
         "moved_priors": moved,
         "reliable": reliable,
     }

@@ -50,7 +50,6 @@ class FullComparison(Result[FullComparisonSummary]):
         return {"relative_errors": self.errors()}
 
     def report(self) -> Report:
-        """The result in words and figures: `text()` is its `repr`, and `html()` its page."""
         return full_comparison_report(self.summary, self.tables["relative_errors"])
 
     def _other_files(self) -> dict[str, Content]:

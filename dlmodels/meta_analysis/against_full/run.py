@@ -14,7 +14,7 @@ from dlmodels.meta_analysis.against_full.summary import FullComparisonSummary, O
 from dlmodels.meta_analysis.tables.full_assessment import read_full_assessment
 from dlmodels.methods.model import Model
 from dlmodels.methods.sampling import choose_sampler
-from dlmodels.results.summary import summarise, versions
+from dlmodels.results.summary import SUMMARY_FORMAT, summarise, versions
 from dlmodels.stock.file import read_stock
 from dlmodels.stock.stock import Stock
 from dlmodels.tables.sources import TableSource
@@ -22,7 +22,6 @@ from dlmodels.tables.sources import TableSource
 if TYPE_CHECKING:
     from inference import Sampler
 
-FULL_COMPARISON_FORMAT = 1
 _METHODS = ("sss", "xsss", "dbsra", "xdbsra")
 _IMPLAUSIBLE_RATIO = 30
 _LEAST_DRAWS = 200
@@ -91,7 +90,7 @@ def compare_with_full(
         keys = variant.settings["priors"].get("status")
         runs.append({"method": method, "prior": label, "keys": keys, **outcome})
     summary: FullComparisonSummary = {
-        "format": FULL_COMPARISON_FORMAT,
+        "format": SUMMARY_FORMAT,
         "name": stock.name,
         "advice_year": stock.advice_year,
         "full": truth,

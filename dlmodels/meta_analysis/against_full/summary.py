@@ -3,7 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from dlmodels.priors.specification import Keys
-from dlmodels.results.summary import BaseSummary, Statistics
+from dlmodels.results.summary import RunSummary, Statistics
 
 
 class Outcome(TypedDict):
@@ -26,14 +26,11 @@ class Run(Outcome):
     keys: Keys | None
 
 
-class FullComparisonSummary(BaseSummary):
+class FullComparisonSummary(RunSummary):
     """The whole summary."""
 
-    name: str
     advice_year: int
     full: dict[str, float]
     """The full assessment's `b0`, `current_biomass` and `current_status`."""
     runs: list[Run]
     draws: int | None
-    seed: int
-    versions: dict[str, str]

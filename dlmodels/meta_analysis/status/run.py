@@ -10,12 +10,13 @@ from jaxtyping import Float
 from scipy.special import ndtri
 
 from dlmodels.base.errors import InputError, require_choice, require_number, require_whole
+from dlmodels.base.formatting import flags
 from dlmodels.meta_analysis.names import INPUT_TABLE, STATUS_FORMS
 from dlmodels.meta_analysis.quantiles import beta_moments, quantiles
 from dlmodels.meta_analysis.result import DerivedPrior
 from dlmodels.meta_analysis.risks import risks_of, vulnerability_of
 from dlmodels.meta_analysis.status.model import StatusRegression
-from dlmodels.meta_analysis.summary import Findings, flags, prior_summary
+from dlmodels.meta_analysis.summary import Findings, prior_summary
 from dlmodels.meta_analysis.tables.status import SCORE_RANGES, read_status_table
 from dlmodels.priors.status.paper import paper_stocks
 from dlmodels.priors.status.prediction import Prediction, extrapolations, status_year

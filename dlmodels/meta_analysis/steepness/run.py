@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dlmodels.base.errors import InputError, require_choice, require_whole
+from dlmodels.base.formatting import flags
 from dlmodels.meta_analysis.names import (
     INPUT_TABLE,
     MU_PRIORS,
@@ -22,7 +23,7 @@ from dlmodels.meta_analysis.steepness.fit import EDGES, LOWEST, SteepnessFit
 from dlmodels.meta_analysis.steepness.hierarchy import Hyperpriors
 from dlmodels.meta_analysis.steepness.integrated import fit_by_quadrature
 from dlmodels.meta_analysis.steepness.profiles import fit_profiles, profile_warnings
-from dlmodels.meta_analysis.summary import Findings, flags, prior_summary
+from dlmodels.meta_analysis.summary import Findings, prior_summary
 from dlmodels.meta_analysis.tables.steepness import read_profiles, read_series
 from dlmodels.priors.distributions import Beta
 from dlmodels.tables.sources import TableSource

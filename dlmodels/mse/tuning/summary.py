@@ -3,7 +3,7 @@
 from typing import Literal
 
 from dlmodels.mse.summary import Failures, MethodLabels
-from dlmodels.results.summary import BaseSummary, Verdict
+from dlmodels.results.summary import RunSummary, Verdict
 
 
 class Tuned(MethodLabels, Failures):
@@ -23,15 +23,12 @@ class Tuned(MethodLabels, Failures):
     tuning_risk: float
 
 
-class TuningSummary(BaseSummary):
+class TuningSummary(RunSummary):
     """The whole file."""
 
-    name: str
     risk: str
     limit: float
     replicates: int
     results: list[Tuned]
     diagnostics: Verdict
     command: str
-    seed: int
-    versions: dict[str, str]
