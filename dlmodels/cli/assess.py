@@ -2,31 +2,14 @@
 
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import dlmodels
 from dlmodels.assessment.report.ahead import Drawing, drawing_ahead
 from dlmodels.base.errors import InputError, require_choice
-from dlmodels.base.formatting import flag
 from dlmodels.base.labels import METHODS, PRECISIONS
 from dlmodels.cli import options
-from dlmodels.cli.output import run_verb
-from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, named_stock
-
-
-class _StockFlags(NamedTuple):
-    """The flags that describe the stock of a bare catch table. None is one that was not typed."""
-
-    natural_mortality: float | None
-    age_at_maturity: int | None
-    status: float | None
-    status_year: int | None
-    flatfish: bool | None
-    name: str | None
-    units: str | None
-
-    def given(self) -> list[str]:
-        return [flag(name) for name, value in self._asdict().items() if value is not None]
+from dlmodels.cli.output import Output, run_verb
+from dlmodels.cli.sources import STOCK_OR_CATCH, StockFlags, TableFlags, named_stock
 
 
 def assess_command(
@@ -37,32 +20,15 @@ def assess_command(
     draws: options.Draws = None,
     precision: options.Precision = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
-    natural_mortality: options.NaturalMortality = None,
-    age_at_maturity: options.AgeAtMaturity = None,
-    status: options.Status = None,
-    status_year: options.StatusYear = None,
-    flatfish: options.Flatfish = False,
-    name: options.Name = None,
-    units: options.Units = None,
-    sheet: options.Sheet = None,
-    columns: options.Columns = None,
-    stock_name: options.StockName = None,
-    where: options.Where = None,
-    sum_over: options.SumOver = None,
-    gaps: options.Gaps = None,
+    output: Output = Output(),
+    flags: StockFlags = StockFlags(),
+    reading: TableFlags = TableFlags(),
 ) -> None:
     """Estimate a stock's overfishing limit (OFL) and write a report.
 
     For a first look, give a table with the columns year and catch in place of a stock file, and
     describe the stock with the flags from --natural-mortality on.
     """
-    flags = _StockFlags(
-        natural_mortality, age_at_maturity, status, status_year, flatfish or None, name, units
-    )
-    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
     of_table = partial(_stock_from_flags, flags=flags, reading=reading, method=method)
     with drawing_ahead() as draw:  # first, so that the two processes do their importing together
         typed = flags.given() + reading.given()
@@ -80,12 +46,10 @@ def assess_command(
         run_verb(
             verb,
             "assessment",
-            out,
-            force,
-            as_json,
+            output,
             ending=method_name(stock, method),
             files=expected_files(stock, method),
-            save=partial(_save, force=force, draw=draw),
+            save=partial(_save, force=output.force, draw=draw),
         )
 
 
@@ -97,7 +61,7 @@ def _save(result: "dlmodels.Assessment", folder: Path, force: bool, draw: Drawin
 
 
 def _stock_from_flags(
-    catch: Path, flags: _StockFlags, reading: TableFlags, method: str | None
+    catch: Path, flags: StockFlags, reading: TableFlags, method: str | None
 ) -> "dlmodels.Stock":
     from dlmodels.stock.stock import stock_from_keys  # pandas is slow to import
 
@@ -105,7 +69,7 @@ def _stock_from_flags(
         "catch": reading.keys(catch),
         "name": flags.name or reading.stock or catch.stem,
         "units": flags.units,
-        "biology": {"age_at_maturity": flags.age_at_maturity, "flatfish": flags.flatfish},
+        "biology": {"age_at_maturity": flags.age_at_maturity, "flatfish": flags.flatfish or None},
         "priors": {
             "natural_mortality": {"mean": flags.natural_mortality},
             "status": {"mean": flags.status, "year": flags.status_year},

@@ -8,8 +8,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.base.errors import InputError
-from dlmodels.cli import options
-from dlmodels.cli.output import run_verb
+from dlmodels.cli.output import Output, run_verb
 
 
 def compare_command(
@@ -20,12 +19,10 @@ def compare_command(
         list[str] | None,
         Option("--label", help="A name for each result, in order; repeat it.", metavar="TEXT"),
     ] = None,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Overlay several saved results of one stock, and write a report."""
     if labels and not len(set(labels)) == len(labels) == len(folders):
         raise InputError(f"--label: give a different one for each of the {len(folders)} results.")
     results = dict(zip(labels, folders, strict=True)) if labels else folders
-    run_verb(partial(dlmodels.compare, results), "compare", out, force, as_json)
+    run_verb(partial(dlmodels.compare, results), "compare", output)

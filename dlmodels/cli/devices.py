@@ -11,6 +11,7 @@ from typer import Option
 import dlmodels
 from dlmodels.base.labels import DEVICES
 from dlmodels.cli import options
+from dlmodels.cli.groups import with_groups
 from dlmodels.storage.folder import json_text
 
 _Device = Annotated[
@@ -20,7 +21,8 @@ _Device = Annotated[
 
 
 def with_device(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with one more flag, which takes effect before the command begins."""
+    """`with_groups`, and one more flag, which takes effect before the command begins."""
+    command = with_groups(command)
 
     @functools.wraps(command)
     def run(*, device: str, **arguments: Any) -> None:

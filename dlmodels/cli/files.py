@@ -9,7 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import run_resumable, run_verb
+from dlmodels.cli.output import Output, run_resumable, run_verb
 from dlmodels.cli.sources import STOCK_OR_CATCH, TableFlags, named_stock
 from dlmodels.importing.catalogue import TOOLS
 
@@ -20,26 +20,18 @@ def check_command(
     indices: Annotated[
         Path | None, Option(help="A table of indices, alone or with a catch table.", metavar="FILE")
     ] = None,
-    sheet: options.Sheet = None,
-    columns: options.Columns = None,
-    stock_name: options.StockName = None,
-    where: options.Where = None,
-    sum_over: options.SumOver = None,
-    gaps: options.Gaps = None,
+    reading: TableFlags = TableFlags(),
     seed: options.UnusedSeed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Show what was read, which methods can run, and what each of the others lacks."""
-    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
     if indices is not None and source is None and example is None:
         stock = dlmodels.Stock(indices=reading.keys(indices))
     else:
         of_tables = partial(_of_tables, indices=indices, reading=reading)
         typed = ["--indices"] if indices else reading.given()
         stock = named_stock(source, example, STOCK_OR_CATCH, of_tables, typed)
-    run_verb(partial(dlmodels.check, stock), "check", out, force, as_json)
+    run_verb(partial(dlmodels.check, stock), "check", output)
 
 
 def _of_tables(catch: Path, indices: Path | None, reading: TableFlags) -> "dlmodels.Stock":
@@ -79,9 +71,7 @@ def import_command(
     age_at_maturity: options.AgeAtMaturity = None,
     gaps: options.Gaps = None,
     seed: options.UnusedSeed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Write a stock file and tables from DLMtool, JABBA, CMSY, Stock Synthesis or ASAP.
 
@@ -97,7 +87,7 @@ def import_command(
         age_at_maturity=age_at_maturity,
         gaps=gaps,
     )
-    run_verb(verb, "import", out, force, as_json)
+    run_verb(verb, "import", output)
 
 
 def batch_command(
@@ -132,7 +122,7 @@ def batch_command(
     A bad stock does not stop the rest. The same command resumes, and assesses only the stocks that
     are unfinished, failed or changed. --column, --where, --sum-over and --gaps describe --catch.
     """
-    reading = TableFlags(None, columns, None, where, sum_over, gaps)
+    reading = TableFlags(column=columns, where=where, sum_over=sum_over, gaps=gaps)
     if catch is None and reading.given():
         raise InputError(f"{reading.given()[0]} describes the table of --catch. Name that too.")
     verb = partial(

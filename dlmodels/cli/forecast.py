@@ -9,7 +9,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.output import run_verb
+from dlmodels.cli.output import Output, run_verb
 from dlmodels.cli.sources import named_stock
 from dlmodels.forecasting.names import MODEL_TITLES
 
@@ -68,9 +68,7 @@ def forecast_command(
     sampler: Sampler = None,
     draws: Draws = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Forecast a stock's surveys and biomass, with the risks of catch options."""
     stock = _stock(source, example)
@@ -88,7 +86,7 @@ def forecast_command(
         seed=seed,
         progress=True,
     )
-    run_verb(verb, "forecast", out, force, as_json)
+    run_verb(verb, "forecast", output)
 
 
 def update_command(
@@ -110,9 +108,7 @@ def update_command(
     risk: Risk = None,
     threshold: Threshold = None,
     seed: Annotated[int | None, Option(help="[default: as before]", metavar="N")] = None,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Take new surveys or catch into a saved forecast, with no refit, and show what moved.
 
@@ -120,8 +116,8 @@ def update_command(
     """
     from dlmodels.forecasting.result import refuse_source  # slow to import
 
-    if out is not None:
-        refuse_source(out, (earlier.parent if earlier.suffix == ".nc" else earlier,))
+    if output.out is not None:
+        refuse_source(output.out, (earlier.parent if earlier.suffix == ".nc" else earlier,))
     verb = partial(
         dlmodels.update_forecast,
         earlier,
@@ -139,7 +135,7 @@ def update_command(
         threshold=threshold,
         seed=seed,
     )
-    run_verb(verb, "update", out, force, as_json)
+    run_verb(verb, "update", output)
 
 
 def hindcast_command(
@@ -160,9 +156,7 @@ def hindcast_command(
     sampler: Sampler = None,
     draws: Draws = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Refit at past origins with only what was known then, and score the forecasts and advice."""
     if chosen and origins is not None:
@@ -181,4 +175,4 @@ def hindcast_command(
         seed=seed,
         progress=True,
     )
-    run_verb(verb, "hindcast", out, force, as_json)
+    run_verb(verb, "hindcast", output)

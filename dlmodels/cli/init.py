@@ -10,7 +10,7 @@ from typer import Argument, Option
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.cli import options
-from dlmodels.cli.sources import TableFlags
+from dlmodels.cli.sources import StockFlags, TableFlags
 from dlmodels.cli.terminal import printable
 from dlmodels.storage.single_file import write_stock_template
 
@@ -23,19 +23,8 @@ def init_command(
         Path, Option(help="The stock file to write, or its folder.", metavar="PATH")
     ] = Path("stock.toml"),
     force: options.Force = False,
-    natural_mortality: options.NaturalMortality = None,
-    age_at_maturity: options.AgeAtMaturity = None,
-    status: options.Status = None,
-    status_year: options.StatusYear = None,
-    flatfish: options.Flatfish = False,
-    name: options.Name = None,
-    units: options.Units = None,
-    sheet: options.Sheet = None,
-    columns: options.Columns = None,
-    stock_name: options.StockName = None,
-    where: options.Where = None,
-    sum_over: options.SumOver = None,
-    gaps: options.Gaps = None,
+    flags: StockFlags = StockFlags(),
+    reading: TableFlags = TableFlags(),
 ) -> None:
     """Write a commented stock file to edit."""
     from dlmodels.stock.template import stock_template
@@ -44,27 +33,20 @@ def init_command(
         raise InputError(f"The argument is the catch table. To write {catch}, use --out {catch}.")
     path = out if out.suffix.lower() == ".toml" else out / "stock.toml"
     for flag, value, upper in (
-        ("--natural-mortality", natural_mortality, math.inf),
-        ("--age-at-maturity", age_at_maturity, math.inf),
-        ("--status", status, 1),
+        ("--natural-mortality", flags.natural_mortality, math.inf),
+        ("--age-at-maturity", flags.age_at_maturity, math.inf),
+        ("--status", flags.status, 1),
     ):
         if value is not None and not 0 < value < upper:
             below = " and below 1: write 40% as 0.4" if upper == 1 else ""
             raise InputError(f"{flag}: got {value:g}. Give a number above 0{below}.")
-    reading = TableFlags(sheet, columns, stock_name, where, sum_over, gaps)
     table = reading.keys(catch or path.parent / "catch.csv")
     if catch is not None:
-        status_year = status_year or dlmodels.Stock(table).advice_year
+        flags = flags._replace(status_year=flags.status_year or dlmodels.Stock(table).advice_year)
     table["file"] = Path(os.path.relpath(table["file"], path.parent)).as_posix()
-    text = stock_template(
-        catch=table if len(table) > 1 else table["file"],
-        name=name or stock_name or (catch.stem if catch else "My stock"),
-        units=units,
-        natural_mortality=natural_mortality,
-        age_at_maturity=age_at_maturity,
-        status=status,
-        status_year=status_year,
-        flatfish=flatfish,
+    flags = flags._replace(
+        name=flags.name or reading.stock or (catch.stem if catch else "My stock")
     )
+    text = stock_template(catch=table if len(table) > 1 else table["file"], **flags._asdict())
     write_stock_template(path, text, force)
     print(printable(f"Wrote {path}. Go through it, then run: dlmodels assess {path}"))

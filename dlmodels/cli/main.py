@@ -15,6 +15,7 @@ from dlmodels.cli.compare import compare_command
 from dlmodels.cli.devices import devices_command, with_device
 from dlmodels.cli.files import batch_command, check_command, import_command
 from dlmodels.cli.forecast import forecast_command, hindcast_command, update_command
+from dlmodels.cli.groups import with_groups
 from dlmodels.cli.init import init_command
 from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
@@ -37,14 +38,14 @@ app.command("assess")(with_device(assess_command))
 app.command("batch")(with_device(batch_command))
 app.command("check")(with_device(check_command))
 app.command("import")(with_device(import_command))
-app.command("compare")(compare_command)
+app.command("compare")(with_groups(compare_command))
 app.command("diagnose")(with_device(diagnose_command))
 app.command("sensitivity")(with_device(sensitivity_command))
 app.command("forecast")(with_device(forecast_command))
 app.command("update")(with_device(update_command))
 app.command("hindcast")(with_device(hindcast_command))
 app.command("project")(with_device(project_command))
-app.command("init")(init_command)
+app.command("init")(with_groups(init_command))
 app.command("mse")(with_device(mse_command))
 app.command("tune")(with_device(tune_command))
 app.command("devices")(with_device(devices_command))

@@ -4,11 +4,12 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import typer
 
 import dlmodels
+from dlmodels.cli import options
 from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.terminal import print_result
 from dlmodels.storage.atomic import claim, claim_free, require_writable
@@ -22,12 +23,18 @@ _INTERRUPTED = 130
 ResultType = TypeVar("ResultType", bound="Result[Any]")
 
 
+class Output(NamedTuple):
+    """The flags that say where a result goes."""
+
+    out: options.Out = None
+    force: options.Force = False
+    as_json: options.Json = False
+
+
 def run_verb(
     verb: Callable[[], ResultType],
     kind: str,
-    out: Path | None,
-    force: bool,
-    as_json: bool,
+    output: Output,
     *,
     name: str | None = None,
     ending: str | None = None,
@@ -40,12 +47,13 @@ def run_verb(
 
     Args:
         kind: of the result, as in `KINDS`.
-        out: the folder that the user named. The default is a new one, results/NAME-ENDING.
+        output: if it names no folder, a new one is made, results/NAME-ENDING.
         name: in place of the `name` in the summary.
         ending: in place of the kind.
         files: any that it will write beyond those that `KINDS` lists.
         save: writes the result in the folder, in place of the result's own `save`.
     """
+    out, force, as_json = output
     with ExitStack() as held:
         if out is None:
             require_writable(RESULTS)

@@ -12,7 +12,8 @@ import dlmodels
 from dlmodels.base.progress import progress_bar
 from dlmodels.cli import options
 from dlmodels.cli.devices import with_device
-from dlmodels.cli.output import run_verb
+from dlmodels.cli.groups import with_groups
+from dlmodels.cli.output import Output, run_verb
 from dlmodels.meta_analysis.names import (
     MU_PRIORS,
     STATUS_FORMS,
@@ -38,18 +39,13 @@ Score = Annotated[
 
 
 def _run(
-    name: str,
-    analysis: Callable[[], "DerivedPrior"],
-    out: Path | None,
-    force: bool,
-    as_json: bool,
-    files: Iterable[str] = (),
+    name: str, analysis: Callable[[], "DerivedPrior"], output: Output, files: Iterable[str] = ()
 ) -> None:
     def with_progress() -> "DerivedPrior":
         with progress_bar("Fitting", None, shown=True):
             return analysis()
 
-    run_verb(with_progress, "prior", out, force, as_json, name=name, files=files)
+    run_verb(with_progress, "prior", output, name=name, files=files)
 
 
 @prior_app.command("status")
@@ -76,9 +72,7 @@ def status_command(
         ),
     ] = "midpoint",
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Stock status from vulnerability."""
     analysis = partial(
@@ -91,7 +85,7 @@ def status_command(
         year=year,
         seed=seed,
     )
-    _run("status", analysis, out, force, as_json, [*_FITTED, "curves.csv"])
+    _run("status", analysis, output, [*_FITTED, "curves.csv"])
 
 
 @prior_app.command("steepness")
@@ -127,9 +121,7 @@ def steepness_command(
         str | None, Option("--set", help="The profiles to fit, by a set column.", metavar="NAME")
     ] = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Steepness from other stocks."""
     analysis = partial(
@@ -143,24 +135,24 @@ def steepness_command(
         seed=seed,
     )
     files = [*_FITTED, "predictive.csv", "stocks.csv", "likelihoods.csv"]
-    _run("steepness", analysis, out, force, as_json, files)
+    _run("steepness", analysis, output, files)
 
 
 @prior_app.command("mortality")
+@with_groups
 def mortality_command(
     max_age: Annotated[
         float, Option(help="The greatest age that the fish reach.", metavar="YEARS")
     ],
     seed: options.UnusedSeed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Natural mortality from maximum age."""
-    _run("mortality", partial(dlmodels.mortality_prior, max_age), out, force, as_json)
+    _run("mortality", partial(dlmodels.mortality_prior, max_age), output)
 
 
 @prior_app.command("psa")
+@with_groups
 def psa_command(
     table: Annotated[
         Path,
@@ -168,9 +160,7 @@ def psa_command(
     ],
     year: Year = None,
     seed: options.UnusedSeed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Vulnerability from attribute scores (PSA)."""
-    _run("psa", partial(dlmodels.psa, table, year=year), out, force, as_json)
+    _run("psa", partial(dlmodels.psa, table, year=year), output)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import dlmodels
 from dlmodels.base.errors import InputError
 from dlmodels.base.formatting import flag
+from dlmodels.cli import options
 
 STOCK_OR_CATCH = "a stock file, a catch table, or --example hake"
 _OF_INDICES = {"value", "index", "log_se", "cv", "natural_se", "se", "month", "season"}
@@ -57,15 +58,32 @@ def _grouped(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
     return {name: [value for other, value in pairs if other == name] for name, _ in pairs}
 
 
+class StockFlags(NamedTuple):
+    """The flags that describe the stock of a bare catch table."""
+
+    natural_mortality: options.NaturalMortality = None
+    age_at_maturity: options.AgeAtMaturity = None
+    status: options.Status = None
+    status_year: options.StatusYear = None
+    flatfish: options.Flatfish = False
+    name: options.Name = None
+    units: options.Units = None
+
+    def given(self) -> list[str]:
+        """Those that were typed. A zero counts, so the test is of identity."""
+        defaults = self._field_defaults
+        return [flag(name) for name, value in self._asdict().items() if value is not defaults[name]]
+
+
 class TableFlags(NamedTuple):
     """The flags that say how to read a table. Each does what the stock file's key does."""
 
-    sheet: str | None
-    column: list[str] | None
-    stock: str | None
-    where: list[str] | None
-    sum_over: list[str] | None
-    gaps: str | None
+    sheet: options.Sheet = None
+    column: options.Columns = None
+    stock: options.StockName = None
+    where: options.Where = None
+    sum_over: options.SumOver = None
+    gaps: options.Gaps = None
 
     def given(self) -> list[str]:
         """Those that were typed."""

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.output import run_verb
+from dlmodels.cli.output import Output, run_verb
 from dlmodels.cli.sources import named_stock
 from dlmodels.mse.names import RISKS
 
@@ -22,16 +22,14 @@ def sensitivity_command(
     sampler: options.Sampler = None,
     draws: options.Draws = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Find what the OFL depends on, and what would narrow it."""
     stock = named_stock(source, example)
     verb = partial(
         dlmodels.sensitivity, stock, method, sampler=sampler, draws=draws, seed=seed, progress=True
     )
-    run_verb(verb, "sensitivity", out, force, as_json)
+    run_verb(verb, "sensitivity", output)
 
 
 def diagnose_command(
@@ -42,9 +40,7 @@ def diagnose_command(
     sampler: options.Sampler = None,
     draws: options.Draws = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Check a fit as a reviewer would, and give a verdict on each check."""
     stock = named_stock(source, example)
@@ -58,7 +54,7 @@ def diagnose_command(
         seed=seed,
         progress=True,
     )
-    run_verb(verb, "diagnostics", out, force, as_json)
+    run_verb(verb, "diagnostics", output)
 
 
 def tune_command(
@@ -76,9 +72,7 @@ def tune_command(
     scenarios: options.Scenarios = None,
     methods: options.Methods = None,
     seed: options.Seed = 0,
-    out: options.Out = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
+    output: Output = Output(),
 ) -> None:
     """Find the buffer that gives the most catch for a stated risk, in a closed loop."""
     verb = partial(
@@ -95,4 +89,4 @@ def tune_command(
         seed=seed,
         progress=True,
     )
-    run_verb(verb, "tuning", out, force, as_json)
+    run_verb(verb, "tuning", output)
