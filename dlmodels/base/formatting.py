@@ -82,3 +82,8 @@ def quoted(names: Iterable[str], most: int | None = 12) -> str:
 def sentences(*parts: str | None) -> str:
     """Sentences run together, leaving out any that is empty or None."""
     return " ".join(part for part in parts if part)
+
+
+def printable(text: str) -> str:
+    """Text without the control characters by which a file could steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -9,9 +9,9 @@ from typer import Argument, Option
 
 import dlmodels
 from dlmodels.base.errors import InputError
+from dlmodels.base.formatting import printable
 from dlmodels.cli import options
 from dlmodels.cli.sources import StockFlags, TableFlags
-from dlmodels.cli.terminal import printable
 from dlmodels.storage.single_file import write_stock_template
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from dlmodels.base.errors import InputError
+from dlmodels.base.formatting import printable
 from dlmodels.base.version import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
@@ -21,7 +22,7 @@ from dlmodels.cli.mse import mse_command
 from dlmodels.cli.prior import prior_app
 from dlmodels.cli.project import project_command
 from dlmodels.cli.studies import diagnose_command, sensitivity_command, tune_command
-from dlmodels.cli.terminal import print_warning, printable
+from dlmodels.cli.terminal import print_warning
 from dlmodels.storage.manifest import FolderWarning
 
 BAD_INPUT = 2

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from dlmodels.base.formatting import printable
 from dlmodels.report.items import Bullets, Code, ReportTable, TextItem
 from dlmodels.storage.folder import json_text
 
@@ -13,11 +14,6 @@ if TYPE_CHECKING:
     from dlmodels.results.result import Result
 
 NOT_CONVERGED = 3
-
-
-def printable(text: str) -> str:
-    """Text without the control characters by which a file could steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def print_warning(warning: str) -> None:

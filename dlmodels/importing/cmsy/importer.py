@@ -136,13 +136,13 @@ def _add_series(draft: Draft, series: Table, settings: Settings | None) -> None:
     column = "bt" if "bt" in series.columns else "tb"
     if column == "bt" and "tb" in filled:
         draft.left_out.append("The column TB, since the abundance is in bt.")
-    reason = _reason_not_to_fit(settings) if settings else None
+    reason = _reason_not_to_fit(settings) if settings is not None else None
     if column not in filled:
-        if settings and not reason:
+        if settings is not None and not reason:
             draft.left_out.append(f"btype ({settings.take('btype')}), since bt has no values.")
     elif reason:
         draft.left_out.append(f"bt, since {reason}.")
-    elif settings:
+    elif settings is not None:
         _add_abundance(draft, pd.Series(series.numbers(column), series.years()).dropna(), settings)
     else:
         draft.add_index("bt", series.years(), series.numbers(column), math.nan)
@@ -150,7 +150,7 @@ def _add_series(draft: Draft, series: Table, settings: Settings | None) -> None:
             "With no ID file there is no btype, so bt is taken for a relative index of biomass at "
             "the start of the year. If it is absolute, give its q a prior."
         )
-    if settings and not draft.index_names:
+    if settings is not None and not draft.index_names:
         settings.pass_over("No abundance is fitted", "btype", "e.creep", "q.start", "q.end")
 
 
@@ -170,13 +170,13 @@ def _draft(name: str, series: Table | None, row: Table | None, source: str) -> D
         raise InputError(f"{source}: there are no rows for '{name}'. Add its catch.")
     draft = Draft(f"{source}, stock '{name}'", name, {"units": "t"}, ["The catch is in tonnes."])
     settings = Settings(row) if row else None
-    if settings:
+    if settings is not None:
         series = _within_years(draft, series, settings)
     series.refuse_repeats(pd.DataFrame({"year": series.years()}), "Keep one.")
     catch = pd.Series(series.numbers("catch"), series.years())
     draft.add_catch("all", catch.to_dict())
     _add_series(draft, series, settings)
-    if settings:
+    if settings is not None:
         _add_priors(draft, settings, int(max(catch.dropna().index, default=0)))
         names = (settings.take(column) for column in ("Name", "ScientificName"))
         draft.set("description", to="; ".join(map(cell_text, filter(None, names))) or None)

@@ -1,6 +1,5 @@
 """The options of another tool's file, none of which can be dropped without a word."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from dlmodels.importing.drafting.draft import Draft
@@ -9,7 +8,7 @@ from dlmodels.importing.drafting.wording import shown
 _MOST_NAMED = 100
 
 
-class Options:
+class Options(dict[str, Any]):
     """Values by the names that the user knows them by.
 
     Looking at one settles nothing. The importer must `take` it, to carry it over or to write a
@@ -18,25 +17,9 @@ class Options:
     """
 
     def __init__(self) -> None:
-        self._values: dict[str, Any] = {}
+        super().__init__()
         self._settled: set[str] = set()
         self._harmless: dict[str, list[str]] = {}
-
-    def __setitem__(self, name: str, value: Any) -> None:
-        self._values[name] = value
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._values
-
-    def get(self, name: str) -> Any:
-        """The value, or None if there is none."""
-        return self._values.get(name)
 
     def take(self, name: str) -> Any:
         """As `get`, but the caller then answers for the option."""
@@ -50,7 +33,7 @@ class Options:
     def pass_over(self, reason: str, *names: str) -> None:
         """Record why these options change nothing."""
         for name in names:
-            if name in self._values and name not in self._settled:
+            if name in self and name not in self._settled:
                 self._harmless.setdefault(reason, []).append(name)
         self.settle(*names)
 
@@ -60,7 +43,7 @@ class Options:
             draft.no_effect.append(f"{reason}: {', '.join(names)}.")
         rest = [
             f"{name} ({text})" if (text := shown(value)) else name
-            for name, value in self._values.items()
+            for name, value in self.items()
             if name not in self._settled
         ]
         if len(rest) > _MOST_NAMED:

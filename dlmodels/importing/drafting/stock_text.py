@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
+from dlmodels.base.formatting import printable
 from dlmodels.base.toml_values import toml_value
 from dlmodels.importing.drafting.values import Keys
 
@@ -19,8 +20,7 @@ def stock_text(notes: Mapping[str, Sequence[str]], keys: Keys) -> str:
 
 
 def _comment(note: str) -> str:
-    plain = "".join(letter if letter.isprintable() else " " for letter in note)
-    return textwrap.fill(plain, _WIDTH, initial_indent="# - ", subsequent_indent="#   ")
+    return textwrap.fill(printable(note), _WIDTH, initial_indent="# - ", subsequent_indent="#   ")
 
 
 def _toml_lines(keys: Keys, path: tuple[str, ...] = ()) -> list[str]:
