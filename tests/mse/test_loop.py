@@ -33,7 +33,8 @@ class PlainStock:
 
     def __init__(self, study):
         population = prepare(only_case(study))[0].population
-        self.eggs, self.survey = population.dynamics.spawning_output, population.surveys.weight[0]
+        self.eggs = population.dynamics.spawning_output
+        self.survey = population.surveys["indices"].weight[0]
         self.selected, self.weight = (part[0] for part in population.dynamics.gear[:2])
         self.unfished = self.eggs @ self.per_recruit(0)[0]
 

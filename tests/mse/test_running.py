@@ -75,6 +75,16 @@ def test_the_command_writes_a_folder_that_repeats_its_run(command, monkeypatch):
     assert json.loads(Path("again/summary.json").read_text()) == summary
 
 
+def test_the_text_has_the_main_measures_and_the_page_has_them_once_with_their_errors():
+    study = toy_study(replicates=2, description="A <b>trial</b>")
+    report = dlmodels.run_mse(study, procedures={"own": lambda data: -1}, methods="own").report()
+    text, page = report.text(), report.html()
+    assert "Over OFL" in text and "±" not in text and "trial" not in text
+    assert "Over OFL" not in page and page.count("Overfishing %") == 1 and "±" in page
+    assert "A &lt;b&gt;trial" in page
+    assert "describe the fallback" in text and page.count("describe the fallback") == 1
+
+
 def test_a_stopped_run_resumes_and_other_settings_are_refused(tmp_path, monkeypatch):
     ran, run = [], Task.run
 

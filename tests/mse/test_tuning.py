@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import dlmodels
-from dlmodels.assessment.run import PRIOR_DRAWS
+from dlmodels.methods.fit import PRIOR_DRAWS
 from dlmodels.mse.names import RISKS
 from dlmodels.mse.tasks import prepare
 from dlmodels.mse.tuning import search, smooth_loop
