@@ -11,7 +11,7 @@ from jaxtyping import Bool, PRNGKeyArray
 
 from dlmodels.analysis.index_residuals import fitted_index
 from dlmodels.methods.fit import Fit, fit, from_run
-from dlmodels.methods.model import Model
+from dlmodels.methods.model import Model, with_catch
 from dlmodels.methods.sampling import Run, sample_in_turn
 from dlmodels.observations.catalogue import INDICES
 from inference.devices import map_threads, on_cpu
@@ -35,8 +35,9 @@ def known_in(model: Model, last_year: int, last_catch: int | None = None) -> Mod
     years = model.stock.catch_by_fleet.index
     catch = model.forward.history.catch[: len(years)]
     reduced = counting(model, model.stock.tables[INDICES]["year"].to_numpy() <= last_year)
-    reduced = reduced.with_data(catch=catch[years <= last_year])
-    return reduced if last_catch is None else reduced.with_data(catch=catch[years <= last_catch])
+    for last in [last_year] if last_catch is None else [last_year, last_catch]:
+        reduced = with_catch(reduced, catch[years <= last], reduced.forward.observations)
+    return reduced
 
 
 def with_next_seed(fitted: Fit) -> Fit:

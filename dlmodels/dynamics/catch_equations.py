@@ -152,7 +152,9 @@ class Baranov(NamedTuple):
             jacobian = fishing[:, None] * _total(slope[:, None] * selectivity)
             jacobian += jnp.eye(len(fishing), dtype=fishing.dtype)[..., None] * available
             step = _eliminate(jacobian, catch - fishing * available)
-            return _limited(selectivity, jnp.maximum(fishing + step, fishing / 4), self.limit)
+            # With no catch the two are equal, and `maximum` would halve the derivative.
+            following = jnp.where(fishing + step < fishing / 4, fishing / 4, fishing + step)
+            return _limited(selectivity, following, self.limit)
 
         # The first guess treats each fleet's fish as one class under their mean pressure.
         unfished = selected * ((1 - mortality.survival) / mortality.rate)

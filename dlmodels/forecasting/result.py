@@ -56,7 +56,7 @@ class Forecast(Result[ForecastSummary]):
 
 def state_of(forecast: Forecast) -> State:
     """What an update starts from, which is no part of the public class."""
-    return forecast._state
+    return forecast._state  # noqa: SLF001
 
 
 def refuse_source(folder: Path, sources: tuple[Path, ...]) -> None:

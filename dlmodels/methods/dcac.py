@@ -50,8 +50,9 @@ class AverageCatch(NamedTuple):
         fmsy = parameters["fmsy_over_m"] * parameters["natural_mortality"]
         decline = parameters.get("initial_status", 1.0) - parameters["status"]
         years = jnp.sum(self.window) + decline / (parameters["bmsy_over_b0"] * fmsy)
-        kept = years > 0
-        sustainable = jnp.sum(self.window[:, None] * catch, axis=0) / jnp.where(kept, years, 1.0)
+        total = jnp.sum(self.window[:, None] * catch, axis=0)
+        kept = (years > 0) & (total > 0)  # `with_data` can leave the window without a catch
+        sustainable = total / jnp.where(kept, years, 1.0)
         return ModelOutput(
             code=jnp.where(kept, DrawCode.KEPT.value, DrawCode.NO_YIELD.value),
             quantities={

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import jax
 import jax.numpy as jnp
 import numpy as np
+import pandas as pd
 from jaxtyping import Array, Float
 
 import inference
@@ -32,61 +33,61 @@ class Model:
     and for derivatives. A model is a pytree, so it can be an argument of `jit` and `vmap`.
 
     Attributes:
+        method: the method's name.
+        stock: the stock that it was built from, with every default that was used written in.
         setup: the resolved priors and settings, for the package's own analyses.
         forward: the arrays, likewise. What these two hold is private, and may change.
     """
 
     def __init__(self, stock: Stock, method: str | None = None) -> None:
-        self.setup, self.forward = set_up(stock, method)
-        self._year_count = len(stock.catch_by_fleet)
+        setup, forward = set_up(stock, method)
+        self._fill(setup, len(stock.catch_by_fleet), forward)
 
-    @property
-    def method(self) -> str:
-        """The method's name."""
-        return self.setup.method
-
-    @property
-    def stock(self) -> Stock:
-        """The stock that it was built from, with every default that the method uses written in."""
-        return self.setup.stock
+    def _fill(self, setup: Setup, year_count: int, forward: ForwardModel) -> None:
+        self.setup, self._year_count, self.forward = setup, year_count, forward
+        self.method, self.stock = setup.method, setup.stock
 
     def with_data(
         self,
         *,
-        catch: Float[Any, "year ..."] | None = None,
+        catch: Float[Any, " year"] | None = None,
         observations: Mapping[str, Observation] | None = None,
     ) -> "Model":
-        """The same model with other data. Its arrays keep their shapes, so it compiles nothing.
+        """The same model with other data. Its arrays keep their shapes, and `stock` is unchanged.
 
-        The data may be traced, so results are differentiable in them. `stock` does not change.
+        The data may be traced, so results are differentiable in them.
 
         Args:
             catch: the total of each year from the first, which the fleets share as they do in the
-                stock. If it ends sooner than the stock's, so does the model: later observations
-                do not count, and a later status prior moves back to the new advice year.
+                stock. If it ends sooner than the model's, so does the new model: later observations
+                do not count, and a later status prior moves back to the new advice year. A traced
+                catch cannot be checked, so one that is negative or not finite rejects every draw.
             observations: in place of `forward.observations`, for the package's own refits.
         """
-        history, year_count = self.forward.history, self._year_count
-        data = dict(self.forward.observations if observations is None else observations)
+        data = self.forward.observations if observations is None else observations
         if catch is not None:
-            values = self._checked_catch(catch)
-            history, year_count = history.with_catch(values), len(values)
-        if year_count < len(self.stock.catch_by_fleet):
-            for kind, one in data.items():
-                when = one.measure()
-                data[kind] = one.only(when.row + when.fraction <= year_count)
-        return _joined((self.setup, year_count), [self.forward.with_data(history, data)])
+            return with_catch(self, self._checked_catch(catch), data)
+        forward = self.forward.with_data(self.forward.history, data)
+        return _joined((self.setup, self._year_count), [forward])
 
-    def _checked_catch(self, catch: Any) -> Float[Any, "year ..."]:
+    def _checked_catch(self, catch: Any) -> Float[Any, " year"]:
         traced = any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(catch))
         try:
             values: Any = jnp.asarray(catch, float) if traced else np.asarray(catch, float)
         except (TypeError, ValueError):
             values = np.zeros(())
-        most, gears = len(self.stock.catch_by_fleet), self.forward.history.catch.shape[1]
-        if not (values.ndim and 0 < len(values) <= most and values.shape[1:] in ((), (gears,))):
-            raise InputError(f"catch: give one number for each year, for at most {most} years.")
-        if not traced and not (np.isfinite(values).all() and values.min() >= 0 and values.any()):
+        years = self.stock.catch_by_fleet.index[: self._year_count]
+        fits = values.ndim == 1 and 0 < len(values) <= len(years)
+        if fits and isinstance(catch, pd.Series):  # its labels must not say that it is of others
+            fits = list(catch.index) in (list(years[: len(catch)]), list(range(len(catch))))
+        if not fits:
+            raise InputError(
+                f"catch: give one number for each year in order, from {years[0]} to {years[-1]} "
+                "or to an earlier year."
+            )
+        if traced:
+            return jnp.where(jnp.all(jnp.isfinite(values) & (values >= 0)), values, jnp.nan)
+        if not (np.isfinite(values).all() and values.min() >= 0 and values.any()):
             raise InputError("catch: give finite numbers of zero or more, and not all zero.")
         return values
 
@@ -204,13 +205,12 @@ class Model:
 
 
 def _parts(model: Model) -> tuple[list[ForwardModel], tuple[Setup, int]]:
-    return [model.forward], (model.setup, model._year_count)
+    return [model.forward], (model.setup, model._year_count)  # noqa: SLF001
 
 
 def _joined(static: tuple[Setup, int], children: Iterable[ForwardModel]) -> Model:
     model = Model.__new__(Model)
-    model.setup, model._year_count = static
-    (model.forward,) = children
+    model._fill(*static, *children)  # noqa: SLF001
     return model
 
 
@@ -243,3 +243,19 @@ def unpadded(model: Model) -> Model:
     history = forward.history
     history = history._replace(catch=history.catch[:year_count], log_sd=history.log_sd[:year_count])
     return _joined((setup, year_count), [forward.with_data(history, forward.observations)])
+
+
+def with_catch(
+    model: Model, catch: Float[Any, "year ..."], observations: Mapping[str, Observation]
+) -> Model:
+    """`Model.with_data` with no checks. The catch may be by gear, and may be longer again.
+
+    A longer one does not bring back an observation or a status year that a shorter one moved.
+    """
+    data = dict(observations)
+    if len(catch) < len(model.stock.catch_by_fleet):
+        for kind, one in data.items():
+            when = one.measure()
+            data[kind] = one.only(when.row + when.fraction <= len(catch))
+    forward = model.forward.with_data(model.forward.history.with_catch(catch), data)
+    return _joined((model.setup, len(catch)), [forward])

@@ -13,7 +13,7 @@ def index_figure(fits: pd.DataFrame) -> ReportFigure:
     groups = list(fits.groupby("index"))
     figure, panels = canvas.panels(2 * len(groups), height=2.7)
     for (name, rows), left, right in zip(groups, panels[::2], panels[1::2], strict=True):
-        time = rows["year"] + (rows["month"] - 1) / 12
+        time = canvas.survey_times(rows)
         left.vlines(time, rows["predicted_q025"], rows["predicted_q975"], color=GREY, linewidth=1)
         canvas.fan(left, time, rows)
         if len(rows) == 1:

@@ -84,7 +84,7 @@ def result_files(
     """Every file of a result but its manifest, by its path. `page` is as for `write_result`."""
     files: dict[str, Content] = {"summary.json": json_text(result.summary).encode()}
     files |= {f"{name}.csv": csv_pieces(table) for name, table in result.tables.items()}
-    files |= result._other_files()
+    files |= result._other_files()  # noqa: SLF001
     # The page comes last, so that it has time to be drawn.
     files["report.html"] = (wait() for wait in [page]) if page else result.report().html().encode()
     return files
@@ -105,4 +105,4 @@ def write_result(
         page: waits for the page, if that is being drawn elsewhere.
     """
     files = result_files(result, page)
-    return write_folder(folder, result._kind, files, result._run_record(), force, resumed)
+    return write_folder(folder, result._kind, files, result._run_record(), force, resumed)  # noqa: SLF001

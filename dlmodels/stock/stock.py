@@ -207,7 +207,7 @@ class Stock:
             settings["priors"]["status"] = {"year": year, **keys}
         stock = copy.copy(self)
         stock.sections = validate_settings(settings, self.source)
-        stock._read_tables(changes)
+        stock._read_tables(changes)  # noqa: SLF001
         return stock
 
     def __repr__(self) -> str:
@@ -219,7 +219,7 @@ class Stock:
 def stock_from_keys(source: str, keys: Mapping[str, Any], notes: list[str] | None = None) -> Stock:
     """A stock whose errors name `source`."""
     stock = Stock.__new__(Stock)
-    stock._read(source, keys, notes or [])
+    stock._read(source, keys, notes or [])  # noqa: SLF001
     return stock
 
 

@@ -140,6 +140,14 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"jax", "numpy", "pandas", "matplotlib"}
 
 
+def test_printing_a_catch_only_assessment_loads_no_sampler_or_figure():
+    script = (
+        "import sys, dlmodels; repr(dlmodels.assess(dlmodels.example('hake'), 'dcac')); "
+        "print(sorted({'numpyro', 'matplotlib'} & sys.modules.keys()))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
 def test_users_text_cannot_steer_the_terminal(command):
     fleets = catch_frame(TOY_CATCH).rename(columns={"catch": "trawl"}).assign(line=1.0)
     fleets.melt("year", var_name="fleet", value_name="catch").to_csv("catch.csv", index=False)

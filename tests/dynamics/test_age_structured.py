@@ -41,6 +41,18 @@ def test_fishing_is_recovered_from_its_catch_and_too_much_is_flagged(equation, c
     np.testing.assert_allclose(found[:, strain < 1], fishing[:, strain < 1], rtol=1e-8)
 
 
+def test_the_first_tonne_of_catch_has_its_whole_derivative():
+    gear, m = Fleets(RISING[None, None], 2 * RISING[None, None]), np.full((1, 1, 1), 0.2)
+    numbers = np.exp(-0.2 * AGES)[None, :, None]
+
+    def fishing(catch):
+        return Baranov(2.9).solve(gear, Mortality(m, np.exp(-m)), numbers, catch)[0].sum()
+
+    # With no fishing, the mean numbers over the year are (1 - exp(-M)) / M of those at its start.
+    available = 2 * RISING @ numbers.ravel() * -np.expm1(-0.2) / 0.2
+    assert jax.grad(fishing)(np.zeros((1, 1))).item() == pytest.approx(1 / available)
+
+
 def test_decay_is_the_exponential_to_its_stated_error():
     for top, error in ((1, 1e-12), (4, 2e-7)):
         x = np.linspace(0, top, 101)

@@ -8,6 +8,7 @@ import pytest
 
 import dlmodels
 from dlmodels import InputError, Model
+from tests.references.marks import slow
 from tests.references.stocks import TOY_CATCH, aged_stock, catch_frame, fitted_stock, toy_stock
 
 POINT = {"natural_mortality": 0.1, "fmsy_over_m": 0.8, "bmsy_over_b0": 0.4, "status": 0.4}
@@ -82,11 +83,14 @@ def test_a_model_is_an_argument_of_jit_and_is_differentiable_in_the_catch(float6
 @pytest.mark.parametrize(
     ("catch", "words"),
     [
-        (np.ones(len(CATCH) + 1), "at most"),
+        (np.ones(len(CATCH) + 1), "from 1971 to 2010"),
         ([], "one number for each year"),
         (5.0, "one number for each year"),
         (["a", "b"], "one number for each year"),
         (np.ones((len(CATCH), 2)), "one number for each year"),
+        (catch_frame(CATCH), "one number for each year"),
+        (pd.Series(CATCH[5:], range(1976, 2011)), "from 1971"),
+        (pd.Series(CATCH)[::-1], "in order"),
         ([1.0, np.nan], "finite"),
         ([1.0, -1.0], "zero or more"),
         ([0.0, 0.0], "not all zero"),
@@ -95,3 +99,22 @@ def test_a_model_is_an_argument_of_jit_and_is_differentiable_in_the_catch(float6
 def test_impossible_catch_is_refused(catch, words):
     with pytest.raises(InputError, match=words):
         dlmodels.Model(toy_stock()).with_data(catch=catch)
+
+
+def test_a_shortened_model_is_not_lengthened_again():
+    shorter = Model(toy_stock()).with_data(catch=pd.Series(CATCH[:12], range(1971, 1983)))
+    with pytest.raises(InputError, match="from 1971 to 1982"):
+        shorter.with_data(catch=CATCH)
+
+
+def test_dcac_keeps_no_draw_if_its_window_is_left_without_catch():
+    model = Model(toy_stock(model={"dcac_years": [1990, 2000]}), "dcac")
+    assert model.with_data(catch=CATCH[:10]).run(POINT).code != dlmodels.DrawCode.KEPT
+
+
+@pytest.mark.parametrize("method", ["dcac", *slow("dbsra")])
+def test_an_impossible_traced_catch_keeps_no_draw(float64, method):
+    model, catches = Model(toy_stock(), method), np.tile(CATCH, (4, 1))
+    catches[1:, 5] = -1, np.nan, np.inf
+    outcome = jax.jit(jax.vmap(lambda catch: model.with_data(catch=catch).evaluate(POINT)))(catches)
+    assert (outcome.code[:, 0] == dlmodels.DrawCode.KEPT).tolist() == [True, False, False, False]
