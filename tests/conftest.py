@@ -20,9 +20,13 @@ def no_user_cache(monkeypatch):
 
 @pytest.fixture(autouse=True, scope="session")
 def shared_compilations(tmp_path_factory):
-    """Compiling takes most of the suite's time, so the workers of one run share the results."""
+    """Compiling takes most of the suite's time, so the workers of one run share the results.
+
+    DLMODELS_TEST_CACHE names a folder in which several runs share them.
+    """
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    folder = Path(os.environ.get("DLMODELS_TEST_CACHE", folder))
     jax.config.update("jax_compilation_cache_dir", str(folder / "compiled"))
     jax.config.update("jax_compilation_cache_max_size", 2**32)  # a bound also turns on locking
 
