@@ -14,7 +14,8 @@ def shown(value: ArrayLike) -> str:
     """A text, a number or the range of an array, short enough for a note."""
     if isinstance(value, str):
         return value if len(value) <= _LONGEST_TEXT else f"{value[:_LONGEST_TEXT]}..."
-    least, most = f"{np.min(value):g}", f"{np.max(value):g}"
+    values = np.asarray(value)
+    least, most = f"{values.min():g}", f"{values.max():g}"
     return least if least == most else f"{least} to {most}"
 
 
