@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from operator import itemgetter
+from typing import TypeVar
 
 import jax
 import numpy as np
@@ -13,12 +14,19 @@ from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
 from inference.devices import map_threads, on_cpu
 
+Tree = TypeVar("Tree")
+
 
 def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:
     """The parameters, `block_size()` draws at a time."""
     size = block_size()
     for start in range(0, draw_count(parameters), size):
         yield {name: values[start : start + size] for name, values in parameters.items()}
+
+
+def join_blocks(blocks: Iterable[Tree]) -> Tree:
+    """Pytrees of arrays as one, with their draws one after another."""
+    return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
 
 
 @partial(jax.jit, static_argnames="chunk_size", compiler_options=COMPILER_OPTIONS)
@@ -70,4 +78,4 @@ def run_blocks(
             stored += len(kept)
         outputs.append(output)
         advance(len(output.code))
-    return jax.tree.map(lambda *parts: np.concatenate(parts), *outputs)
+    return join_blocks(outputs)

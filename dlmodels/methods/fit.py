@@ -11,7 +11,7 @@ from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods import checks
-from dlmodels.methods.blocks import run_blocks
+from dlmodels.methods.blocks import join_blocks, run_blocks, split_blocks
 from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, ModelOutput
 from dlmodels.methods.model import Model, run_draws
 from dlmodels.methods.sampling import (
@@ -179,8 +179,8 @@ def _from_priors(
     parameters = {name: values[name] for name in setup.parameters}
     blocks = setup.with_latent(parameters, seed)
     if trajectories is None:
-        whole = list(blocks)
-        blocks, parameters = iter(whole), jax.tree.map(lambda *parts: np.concatenate(parts), *whole)
+        parameters = join_blocks(blocks)
+        blocks = split_blocks(parameters)
     with progress_bar("Drawing from the priors", draws, progress) as advance:
         limit = draws if trajectories is None else trajectories
         outcome = run_blocks(model.forward, blocks, trajectories=limit, advance=advance)

@@ -12,7 +12,7 @@ from jaxtyping import Array, Float
 import inference
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import METHOD_TITLES, QUANTITY_LABELS
-from dlmodels.methods.blocks import run_blocks, split_blocks
+from dlmodels.methods.blocks import join_blocks, run_blocks, split_blocks
 from dlmodels.methods.evaluation import Evaluation, ForwardModel, ModelOutput, draw_count
 from dlmodels.methods.setup import Setup, set_up
 from dlmodels.methods.stock_reduction import StockReduction
@@ -98,8 +98,7 @@ class Model:
         """
         require_whole("draws", draws, 1)
         require_whole("seed", seed, 0)
-        blocks = self.setup.with_latent(self.setup.draw_scalars(draws, seed), seed)
-        return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
+        return join_blocks(self.setup.with_latent(self.setup.draw_scalars(draws, seed), seed))
 
     def target(self) -> "Target":
         """The priors and the likelihood of the indices, for the samplers of `inference`.

@@ -37,10 +37,8 @@ class Run(NamedTuple):
 class Strategy(ABC):
     """What to run until a result passes its checks."""
 
-    @property
-    @abstractmethod
-    def samplers(self) -> Mapping[str, "Sampler"]:
-        """Those that it may run, by name, beginning with the first."""
+    samplers: Mapping[str, "Sampler"]
+    """Those that it may run, by name, beginning with the first."""
 
     @abstractmethod
     def sample(self, target: "Target", seed: int) -> Run:
@@ -51,14 +49,10 @@ class Strategy(ABC):
 class InTurn(Strategy):
     """`sample_in_turn`."""
 
-    tried: Mapping[str, "Sampler"]
-
-    @property
-    def samplers(self) -> Mapping[str, "Sampler"]:
-        return self.tried
+    samplers: Mapping[str, "Sampler"]
 
     def sample(self, target: "Target", seed: int) -> Run:
-        return sample_in_turn(target, self.tried, seed)
+        return sample_in_turn(target, self.samplers, seed)
 
 
 def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[str, "Sampler"]:

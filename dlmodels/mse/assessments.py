@@ -1,6 +1,6 @@
 """The package's own methods as management procedures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import cast
@@ -113,9 +113,8 @@ class CatchOnly(Assessor):
 class _ContinuedAIS(Strategy):
     """AIS. A run that fails its checks is continued from its own draws, and then begun again."""
 
-    @property
-    def samplers(self) -> Mapping[str, inference.Sampler]:
-        return {"ais": SAMPLER}
+    def __init__(self) -> None:
+        self.samplers = {"ais": SAMPLER}
 
     def sample(self, target: inference.Target, seed: int) -> Run:
         runs: list[inference.Posterior] = []

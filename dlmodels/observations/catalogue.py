@@ -8,7 +8,7 @@ import pandas as pd
 
 from dlmodels.observations.index import build_index
 from dlmodels.observations.index_checks import review_index
-from dlmodels.observations.observation import Observation, Verdict
+from dlmodels.observations.observation import DataReview, Observation
 from dlmodels.priors.distributions import Prior
 from dlmodels.priors.parameters import Values
 from dlmodels.settings.resolver import Resolver
@@ -24,7 +24,7 @@ class ObservationType(NamedTuple):
     """The random stream of its new observations."""
     build: Callable[[Resolver, pd.DataFrame, range], tuple[dict[str, Prior], Observation]]
     """From the keys, the table, and the years that have a catch."""
-    review: Callable[[pd.DataFrame, Any, np.ndarray, Values], Verdict]
+    review: Callable[[pd.DataFrame, Any, np.ndarray, Values], DataReview]
     """From the table, the `Observation`, the fit to each row, and the posterior draws."""
 
 

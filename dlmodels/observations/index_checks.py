@@ -8,7 +8,7 @@ from jaxtyping import Float
 
 from dlmodels.base.errors import year_ranges
 from dlmodels.observations.index import Index
-from dlmodels.observations.observation import Failure, Verdict
+from dlmodels.observations.observation import DataReview, Failure
 from dlmodels.priors.parameters import Values
 
 LEAST_FOR_RUNS = 8
@@ -90,14 +90,14 @@ def review_index(
     index: Index,
     expected: Float[np.ndarray, "draw observation"],
     draws: Values,
-) -> Verdict:
+) -> DataReview:
     """Judge the `residual` of `Assessment.index_fits`, from q times abundance."""
     keys = [f"extra_sd[{name}]" for name in index.names]
     sd = index.sd({key: np.median(draws[key], keepdims=True) for key in keys}, len(table))[0]
     table = table.assign(residual=np.log(table["value"] / np.median(expected, axis=0)) / sd)
     warnings, spreads = misfits(table) + long_runs(table), _spreads(table)
     if not spreads.max() > _MOST_SPREAD:
-        return Verdict(warnings)
+        return DataReview(warnings)
     failure = Failure(
         f"The root mean square of the standardised residuals of {spreads.idxmax()}",
         float(spreads.max()),
@@ -105,4 +105,4 @@ def review_index(
         f"The run failed its checks: the errors of index '{spreads.idxmax()}' are far too small "
         "for how closely the model can follow it. Do not use it for advice.",
     )
-    return Verdict(warnings, failure)
+    return DataReview(warnings, failure)

@@ -68,7 +68,7 @@ class Failure(NamedTuple):
     message: str
 
 
-class Verdict(NamedTuple):
+class DataReview(NamedTuple):
     """How well the data of one kind were fitted."""
 
     warnings: list[str]

@@ -17,7 +17,7 @@ from dlmodels.methods.catalogue import BUILDERS
 from dlmodels.methods.population import Run, Traits
 from dlmodels.methods.stock_reduction import build_reduction
 from dlmodels.observations.catalogue import OBSERVATION_TYPES, ObservationType
-from dlmodels.observations.observation import Measure, Observation, Verdict
+from dlmodels.observations.observation import DataReview, Measure, Observation
 from inference.roots import Search
 from tests.references.comparisons import STANDARD_ERRORS
 from tests.references.stocks import TOY_CATCH, toy_stock
@@ -131,7 +131,7 @@ def extended(monkeypatch):
         monkeypatch.setitem(METHOD_TITLES, key, key)
     monkeypatch.setitem(BUILDERS, "logistic", build_schaefer)
     census = ObservationType(
-        "census", "census_predictive", "census", build_census, lambda *_: Verdict(["Counted."])
+        "census", "census_predictive", "census", build_census, lambda *_: DataReview(["Counted."])
     )
     monkeypatch.setitem(OBSERVATION_TYPES, "census", census)
 
