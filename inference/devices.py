@@ -30,9 +30,14 @@ def working_devices() -> list[jax.Device]:
     return jax.local_devices(backend=chosen) if by_kind else [chosen]
 
 
+def platform() -> str:
+    """The kind of device that programs are designed for, as JAX names it."""
+    return str(working_devices()[0].platform)
+
+
 def on_cpu() -> bool:
     """Whether work runs on the CPU."""
-    return bool(working_devices()[0].platform == "cpu")
+    return platform() == "cpu"
 
 
 def thread_count() -> int:

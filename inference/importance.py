@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-import jax
-import jax.numpy as jnp
-from jax import Array, lax
-from jax.scipy.special import logsumexp
-from jaxtyping import Float, Int, PRNGKeyArray
+from jax import Array
+from jaxtyping import Float, Int
 
+from inference import arrays
 from inference import weights as weighting
+from inference.arrays import Key
 from inference.checks import LEAST_ESS, MOST_PARETO_K, ess_check, require_positive, undefined_check
 from inference.envelope import fitted_dimension
 from inference.posterior import Check, Posterior
@@ -23,13 +22,14 @@ def without_undefined(
     log_values: Float[Array, " draw"],
 ) -> tuple[Float[Array, " draw"], Int[Array, ""]]:
     """The values with NaN and plus infinity counted as infeasible, and how many those were."""
-    defined = log_values < jnp.inf
-    return jnp.where(defined, log_values, -jnp.inf), jnp.sum(~defined)
+    xp = arrays.namespace(log_values)
+    defined = log_values < xp.inf
+    return xp.where(defined, log_values, -xp.inf), xp.sum(~defined)
 
 
 def resampled_posterior(
     target: Target,
-    key: PRNGKeyArray,
+    key: Key,
     positions: Positions,
     log_weights: Weights,
     *,
@@ -39,10 +39,11 @@ def resampled_posterior(
     least_ess: int = LEAST_ESS,
 ) -> Posterior:
     """Resample `draws` of the positions. `proposals` is how many were drawn, feasible or not."""
-    resample_key, shuffle_key = jax.random.split(key)
+    xp = arrays.namespace(key)
+    resample_key, shuffle_key = arrays.split(key)
     chosen = weighting.resample(resample_key, log_weights, draws)
-    chosen = jax.random.permutation(shuffle_key, chosen)
-    copies = jnp.zeros(len(log_weights)).at[chosen].add(1)
+    chosen = arrays.shuffled(shuffle_key, chosen)
+    copies = arrays.sum_by(chosen, xp.ones(draws), len(log_weights))
     weights = weighting.normalise(log_weights)
     fitted = positions[:, : fitted_dimension(target)]
     size = weighting.effective_size(log_weights)
@@ -50,13 +51,13 @@ def resampled_posterior(
     # no repeats the size is `draws` exactly, where rounding would leave it a hair short of a check.
     returned = weighting.least_effective_size(fitted, copies / draws)
     diagnostics = {
-        "min_ess": jnp.minimum(jnp.where(returned > draws - 1e-6, draws, returned), size),
+        "min_ess": xp.minimum(xp.where(returned > draws - 1e-6, draws, returned), size),
         "weight_ess": size,
         "pareto_k": weighting.pareto_k(log_weights),
         "entropy": weighting.entropy(log_weights),
-        "largest_weight": jnp.max(weights),
-        "log_evidence": logsumexp(log_weights) - jnp.log(proposals),
-        "log_evidence_se": jnp.sqrt(jnp.maximum(1 / size - 1 / proposals, 0)),
+        "largest_weight": xp.max(weights),
+        "log_evidence": arrays.logsumexp(log_weights) - xp.log(proposals),
+        "log_evidence_se": xp.sqrt(xp.maximum(1 / size - 1 / proposals, 0)),
     }
     checks = (
         ess_check(diagnostics["min_ess"], remedy, least_ess),
@@ -88,16 +89,19 @@ class SIR:
     def __post_init__(self) -> None:
         require_positive(self, "draws", "proposals_per_draw")
 
-    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: Key, start: Posterior | None = None) -> Posterior:
         """Sample `target`. This is a pure JAX function."""
-        draw_key, resample_key = jax.random.split(key)
+        xp = arrays.namespace(key)
+        draw_key, resample_key = arrays.split(key)
         batches = -(-self.draws * self.proposals_per_draw // _BATCH)
 
-        def weigh(batch_key: PRNGKeyArray) -> tuple[Array, Array]:
-            positions = target.draw_prior(batch_key, _BATCH)
-            return positions, target.evaluate(positions)
+        def weigh(batch: int, done: tuple[Array, Array]) -> tuple[Array, Array]:
+            positions = target.draw_prior(arrays.fold_in(draw_key, batch), _BATCH)
+            values = target.evaluate(positions)
+            return arrays.put(done[0], batch, positions), arrays.put(done[1], batch, values)
 
-        positions, log_likelihood = lax.map(weigh, jax.random.split(draw_key, batches))
+        blank = xp.zeros((batches, _BATCH, target.dimension)), xp.zeros((batches, _BATCH))
+        positions, log_likelihood = arrays.fori_loop(xp, 0, batches, weigh, blank)
         log_weights, undefined = without_undefined(log_likelihood.ravel())
         count = len(log_weights)
         result = resampled_posterior(
@@ -111,6 +115,6 @@ class SIR:
         )
         return replace(
             result,
-            diagnostics=result.diagnostics | {"evaluations": jnp.asarray(count)},
+            diagnostics=result.diagnostics | {"evaluations": xp.asarray(count)},
             checks=(*result.checks, undefined_check(undefined / count)),
         )

@@ -11,8 +11,9 @@ from jax import Array
 from jaxtyping import Float, PRNGKeyArray
 
 from inference import weights as weighting
+from inference.arrays import generator_of, standard_normals
 from inference.checks import ess_check, require_positive
-from inference.envelope import standard_normals
+from inference.compiled.program import compiled
 from inference.importance import without_undefined
 from inference.optimise import descend
 from inference.posterior import Check, Posterior
@@ -46,7 +47,7 @@ class Mode(NamedTuple):
     shortfall: Float[Any, ""]
 
 
-@jax.jit
+@compiled()
 def _derivatives(
     target: Target, position: Position
 ) -> tuple[Scalar, Position, Float[Array, "dimension dimension"]]:
@@ -60,7 +61,7 @@ def _derivatives(
     return value, gradient, hessian
 
 
-@jax.jit
+@compiled()
 def _climb(
     target: Target, position: Position, value: Scalar, gradient: Position
 ) -> tuple[Position, Scalar]:
@@ -69,7 +70,7 @@ def _climb(
 
 
 def _best_mode(target: Target, key: PRNGKeyArray, start: Posterior | None) -> Mode:
-    points, _ = starting_points(target, key, _STARTS, start)
+    points = starting_points(target, generator_of(key), _STARTS, start)
     ends = [_climb(target, point, *_derivatives(target, point)[:2]) for point in points]
     position, _ = min(ends, key=lambda end: float(end[1]))
     value, gradient, precision = _derivatives(target, position)
@@ -117,7 +118,7 @@ class Laplace:
         )
 
 
-@jax.jit
+@compiled()
 def _approximation(
     target: Target,
     mode: Mode,

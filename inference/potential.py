@@ -3,26 +3,43 @@
 from collections.abc import Callable
 
 import jax
+import jax.numpy as jnp
 from jax import Array
+from jaxtyping import Float
 
-from inference.target import Position, Target
+from inference.host import Prepared
+from inference.target import Position, Positions, Target
 from inference.weights import Scalar
 
-# With few parameters forward mode is no more arithmetic, and it stores nothing between the steps
-# of a loop. Through DB-SRA's solve it is up to three times quicker.
+# With few parameters forward mode is no more arithmetic, stores nothing between the steps of a
+# loop, and takes any likelihood, even one with a loop of unknown length.
 _MOST_FORWARD_DIMENSIONS = 8
 
 
+def _differentiated(
+    target: Target, positions: Positions, forward: bool
+) -> tuple[Float[Array, " draw"], Positions]:
+    if not forward or positions.shape[1] > _MOST_FORWARD_DIMENSIONS:
+        values, pull_back = jax.vjp(target.log_density, positions)
+        return values, pull_back(jnp.ones_like(values))[0]
+
+    def along(axis: Position) -> tuple[Array, Array]:
+        return jax.jvp(target.log_density, (positions,), (jnp.broadcast_to(axis, positions.shape),))
+
+    return jax.vmap(along, out_axes=(None, 1))(jnp.eye(positions.shape[1], dtype=positions.dtype))
+
+
+def log_densities_and_gradients(
+    target: Target, positions: Positions
+) -> tuple[Float[Array, " draw"], Positions]:
+    """The log density at each of many positions, and its gradient."""
+    return _differentiated(target, positions, not isinstance(target.log_likelihood, Prepared))
+
+
 def value_and_gradient(target: Target, position: Position) -> tuple[Scalar, Position]:
-    """The potential at `position`, and its gradient by whichever mode is quicker."""
-
-    def twice(point: Array) -> tuple[Array, Array]:
-        value = -target.log_density(point[None])[0]
-        return value, value
-
-    differentiate = jax.jacfwd if len(position) <= _MOST_FORWARD_DIMENSIONS else jax.grad
-    gradient, value = differentiate(twice, has_aux=True)(position)
-    return value, gradient
+    """The potential at `position`, and its gradient."""
+    values, gradients = _differentiated(target, position[None], forward=True)
+    return -values[0], -gradients[0]
 
 
 def potential_of(target: Target) -> Callable[[Position], Scalar]:

@@ -8,9 +8,17 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import PRNGKeyArray
 
+from inference.ais import AIS
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
+from inference.devices import on_cpu
+from inference.host import HostTarget
+from inference.importance import SIR
 from inference.posterior import Posterior
+from inference.smc import SMC
 from inference.target import Target
+
+_ALSO_IN_NUMPY = (AIS, SIR, SMC)
 
 
 class Sampler(Protocol):
@@ -24,11 +32,11 @@ class Sampler(Protocol):
     def traceable(self) -> bool:
         """Whether `run` is a pure JAX function. If so, `sample` compiles it."""
 
-    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: Any, start: Posterior | None = None) -> Posterior:
         """Sample `target`, beginning near the draws of `start` if it is given."""
 
 
-@partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
+@compiled(0, options=COMPILER_OPTIONS)
 def _run_compiled(
     sampler: Sampler, target: Target, key: PRNGKeyArray, start: Posterior | None
 ) -> Posterior:
@@ -60,6 +68,13 @@ def sample(
     if not set(target.priors) > set(target.nuisance):
         raise ValueError("A target needs a prior for each nuisance parameter, and one more.")
     with jax.enable_x64(True):
-        run = partial(_run_compiled, sampler) if sampler.traceable else sampler.run
-        result = run(in_float64(target), jax.random.key(seed), start)
+        target = in_float64(target)
+        if type(sampler) in _ALSO_IN_NUMPY and on_cpu():
+            # Compiling a whole sampler takes many times as long as running it.
+            generator = np.random.default_rng(int(seed) % 2**64)
+            with np.errstate(all="ignore"):  # as in JAX; the samplers count what is undefined
+                result = sampler.run(HostTarget.of(target), generator, start)
+        else:
+            run = partial(_run_compiled, sampler) if sampler.traceable else sampler.run
+            result = run(target, jax.random.key(seed), start)
         return jax.tree.map(np.asarray, result)

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import jax
-import jax.numpy as jnp
-from jax import Array, lax
-from jax.scipy.special import logsumexp
-from jaxtyping import Float, Int, PRNGKeyArray
+from jax import Array
+from jaxtyping import Float, Int
 
+from inference import arrays
 from inference import weights as weighting
+from inference.arrays import Key
 from inference.checks import ess_check, require_positive, undefined_check
 from inference.envelope import (
     COMPONENTS,
@@ -29,13 +29,13 @@ from inference.envelope import (
     log_nuisance_prior,
     log_proposal,
     propose,
-    standard_normals,
 )
 from inference.importance import without_undefined
 from inference.posterior import Check, Posterior
 from inference.target import Positions, Target
 from inference.weights import Scalar
 
+_HISTORY = ("temperature", "acceptance_rate", "moves")
 _RANDOM_WALK_SHARE = 0.2
 _MEMORY_BETWEEN_STAGES = 0.3
 _MEMORY_AT_THE_END = 0.1
@@ -97,39 +97,41 @@ class SMC:
         if self.draws < 20 * COMPONENTS:
             raise ValueError(f"SMC: draws is {self.draws}. Give at least {20 * COMPONENTS}.")
 
-    def run(self, target: Target, key: PRNGKeyArray, start: Posterior | None = None) -> Posterior:
+    def run(self, target: Target, key: Key, start: Posterior | None = None) -> Posterior:
         """Sample `target`. This is a pure JAX function."""
-        start_key, stage_key, shuffle_key = jax.random.split(key, 3)
+        xp = arrays.namespace(key)
+        start_key, stage_key, shuffle_key = arrays.split(key, 3)
         positions, score = self._reference(target, start_key, start)
         particles, undefined = score(positions)
-        zero, everyone = jnp.zeros(()), jnp.arange(self.draws)
-        blank = jnp.full(self.most_stages, jnp.nan)
+        zero, everyone = xp.zeros(()), xp.arange(self.draws)
         first = _State(
-            stage=jnp.zeros((), int),
+            stage=xp.zeros((), int),
             temperature=zero,
             particles=particles,
             parents=everyone,
             grandparents=everyone,
             log_evidence=zero,
             evidence_variance=zero,
-            sweeps=jnp.ones((), int),
+            sweeps=xp.ones((), int),
             undefined=undefined,
-            memory=jnp.ones(()),
-            history=dict.fromkeys(("temperature", "acceptance_rate", "moves"), blank),
+            memory=xp.ones(()),
+            history={name: xp.full(self.most_stages, xp.nan) for name in _HISTORY},
         )
-        state = lax.while_loop(
+        state = arrays.while_loop(
+            xp,
             lambda state: (state.temperature < 1) & (state.stage < self.most_stages),
-            lambda s: self._stage(target, score, jax.random.fold_in(stage_key, s.stage), s),
+            lambda s: self._stage(target, score, arrays.fold_in(stage_key, s.stage), s),
             first,
         )
         return self._result(target, shuffle_key, state)
 
     def _reference(
-        self, target: Target, key: PRNGKeyArray, start: Posterior | None
+        self, target: Target, key: Key, start: Posterior | None
     ) -> tuple[Positions, Score]:
         """The first positions, and the function that scores any others."""
         if start is not None:
-            envelope = envelope_around(target, start, COMPONENTS)
+            earlier = arrays.namespace(key).asarray(start.positions)
+            envelope = envelope_around(target, earlier, COMPONENTS)
 
         def score(positions: Positions) -> tuple[_Particles, Array]:
             log_prior = target.log_prior(positions)
@@ -142,11 +144,12 @@ class SMC:
             return target.draw_prior(key, self.draws), score
         return propose(target, envelope, key, self.draws), score
 
-    def _stage(self, target: Target, score: Score, key: PRNGKeyArray, state: _State) -> _State:
-        resample_key, move_key = jax.random.split(key)
+    def _stage(self, target: Target, score: Score, key: Key, state: _State) -> _State:
+        xp = arrays.namespace(key)
+        resample_key, move_key = arrays.split(key)
         log_ratio, remaining = state.particles.log_ratio, 1 - state.temperature
-        step = weighting.tempering_power(log_ratio, jnp.sum(jnp.isfinite(log_ratio)) / 2, remaining)
-        temperature = jnp.where(step == remaining, 1.0, state.temperature + step)
+        step = weighting.tempering_power(log_ratio, xp.sum(xp.isfinite(log_ratio)) / 2, remaining)
+        temperature = xp.where(step == remaining, 1.0, state.temperature + step)
         log_weights = weighting.powered(log_ratio, step)
         fitted = fitted_dimension(target)
         positions = state.particles.positions
@@ -155,10 +158,10 @@ class SMC:
         envelope = fit_envelope(positions[:, :fitted], log_weights, log_density, COMPONENTS)
         parents = weighting.resample(resample_key, log_weights, self.draws)
         resampled = jax.tree.map(lambda leaf: leaf[parents], state.particles)
-        wanted = jnp.where(temperature == 1, _MEMORY_AT_THE_END, _MEMORY_BETWEEN_STAGES)
+        wanted = xp.where(temperature == 1, _MEMORY_AT_THE_END, _MEMORY_BETWEEN_STAGES)
 
         def sweep(before: _Moving) -> _Moving:
-            sweep_key = jax.random.fold_in(move_key, before.moves)
+            sweep_key = arrays.fold_in(move_key, before.moves)
             particles, share, more = _move(
                 target, score, envelope, temperature, sweep_key, before.particles
             )
@@ -171,10 +174,11 @@ class SMC:
                 memory,
             )
 
-        particles, moves, accepted, undefined, memory = lax.while_loop(
+        particles, moves, accepted, undefined, memory = arrays.while_loop(
+            xp,
             lambda moving: ~(moving.memory <= wanted) & (moving.moves < self.most_moves),
             sweep,
-            _Moving(resampled, jnp.zeros((), int), jnp.zeros(()), state.undefined, jnp.ones(())),
+            _Moving(resampled, xp.zeros((), int), xp.zeros(()), state.undefined, xp.ones(())),
         )
         record = {"temperature": temperature, "acceptance_rate": accepted / moves, "moves": moves}
         added_variance = 1 / weighting.effective_size(log_weights) - 1 / self.draws
@@ -184,26 +188,27 @@ class SMC:
             particles=particles,
             parents=parents,
             grandparents=state.parents[parents],
-            log_evidence=state.log_evidence + logsumexp(log_weights) - jnp.log(self.draws),
+            log_evidence=state.log_evidence + arrays.logsumexp(log_weights) - xp.log(self.draws),
             # Weights that are correlated r between stages sum like an autoregression's terms.
             evidence_variance=state.evidence_variance
-            + added_variance * _inflation(jnp.where(state.stage == 0, 0, state.memory)),
+            + added_variance * _inflation(xp.where(state.stage == 0, 0, state.memory)),
             sweeps=state.sweeps + moves,
             undefined=undefined,
             memory=memory,
             history={
-                name: state.history[name].at[state.stage].set(record[name]) for name in record
+                name: arrays.put(state.history[name], state.stage, record[name]) for name in record
             },
         )
 
-    def _result(self, target: Target, key: PRNGKeyArray, state: _State) -> Posterior:
+    def _result(self, target: Target, key: Key, state: _State) -> Posterior:
+        xp = arrays.namespace(key)
         positions = state.particles.positions
         size = _family_effective_size(positions[:, : fitted_dimension(target)], state.grandparents)
         evaluations = state.sweeps * self.draws
         diagnostics = {
             "min_ess": size,
             "log_evidence": state.log_evidence,
-            "log_evidence_se": jnp.sqrt(jnp.maximum(state.evidence_variance, 0)),
+            "log_evidence_se": xp.sqrt(xp.maximum(state.evidence_variance, 0)),
             "rounds": state.stage,
             "evaluations": evaluations,
         }
@@ -214,7 +219,7 @@ class SMC:
             Check("The correlation across the last moves", state.memory, "at most", 0.5, slow),
             undefined_check(state.undefined / evaluations),
         )
-        order = jax.random.permutation(key, self.draws)
+        order = arrays.shuffled(key, xp.arange(self.draws))
         return Posterior.from_positions(
             target,
             positions[order][None],
@@ -230,48 +235,53 @@ def _move(
     score: Score,
     envelope: Envelope,
     temperature: Scalar,
-    key: PRNGKeyArray,
+    key: Key,
     particles: _Particles,
 ) -> tuple[_Particles, Scalar, Int[Array, ""]]:
     """One Metropolis-Hastings step: a fresh draw from the envelope, or else a random walk."""
-    choice_key, fresh_key, walk_key, accept_key = jax.random.split(key, 4)
+    xp = arrays.namespace(key)
+    choice_key, fresh_key, walk_key, accept_key = arrays.split(key, 4)
     here = particles.positions
     count, size = len(here), envelope.centres.shape[1]
-    walks = jax.random.bernoulli(choice_key, _RANDOM_WALK_SHARE, (count,))
-    steps = standard_normals(walk_key, count, size) @ envelope.factors[0].T * (1.5 / size**0.5)
-    there = jnp.where(
-        walks[:, None], here.at[:, :size].add(steps), propose(target, envelope, fresh_key, count)
+    walks = arrays.uniforms(choice_key, (count,)) < _RANDOM_WALK_SHARE
+    steps = (
+        arrays.standard_normals(walk_key, count, size) @ envelope.factors[0].T * (1.5 / size**0.5)
     )
+    walked = xp.hstack([here[:, :size] + steps, here[:, size:]])
+    there = xp.where(walks[:, None], walked, propose(target, envelope, fresh_key, count))
     proposed, undefined = score(there)
     asymmetry = log_proposal(target, envelope, here) - log_proposal(target, envelope, there)
-    gain = proposed.log_reference - particles.log_reference + jnp.where(walks, 0, asymmetry)
+    gain = proposed.log_reference - particles.log_reference + xp.where(walks, 0, asymmetry)
     gain += temperature * (proposed.log_ratio - particles.log_ratio)
-    accepted = jnp.log(jax.random.uniform(accept_key, (count,))) < gain
-    moved = jax.tree.map(lambda new, old: jnp.where(accepted, new.T, old.T).T, proposed, particles)
-    return moved, jnp.mean(accepted, dtype=gain.dtype), undefined
+    accepted = xp.log(arrays.uniforms(accept_key, (count,))) < gain
+    moved = jax.tree.map(lambda new, old: xp.where(accepted, new.T, old.T).T, proposed, particles)
+    return moved, xp.mean(accepted, dtype=gain.dtype), undefined
 
 
 def _memory(before: Positions, after: Positions) -> Scalar:
     """The largest correlation, of a coordinate or its square, between old and new positions."""
+    xp = arrays.namespace(before)
 
     def standardised(points: Array) -> Array:
-        centred = points - jnp.mean(points, axis=0)
-        both = jnp.hstack([centred, centred**2 - jnp.mean(centred**2, axis=0)])
-        return both / jnp.std(both, axis=0)
+        centred = points - xp.mean(points, axis=0)
+        both = xp.hstack([centred, centred**2 - xp.mean(centred**2, axis=0)])
+        return both / xp.std(both, axis=0)
 
-    return jnp.max(jnp.mean(standardised(before) * standardised(after), axis=0))
+    return xp.max(xp.mean(standardised(before) * standardised(after), axis=0))
 
 
 def _inflation(correlation: Scalar) -> Scalar:
-    correlation = jnp.clip(jnp.nan_to_num(correlation, nan=1), 0, 0.99)
+    xp = arrays.namespace(correlation)
+    correlation = xp.clip(xp.nan_to_num(correlation, nan=1.0), 0, 0.99)
     return (1 + correlation) / (1 - correlation)
 
 
 def _family_effective_size(points: Positions, ancestors: Int[Array, " draw"]) -> Scalar:
     """The least effective size of a coordinate's mean, with relatives counted as one cluster."""
-    centred = points - jnp.mean(points, axis=0)
-    by_family = jax.ops.segment_sum(centred, ancestors, num_segments=len(points))
-    sizes = len(points) * jnp.sum(centred**2, axis=0) / jnp.sum(by_family**2, axis=0)
+    xp = arrays.namespace(points)
+    centred = points - xp.mean(points, axis=0)
+    by_family = arrays.sum_by(ancestors, centred, len(points))
+    sizes = len(points) * xp.sum(centred**2, axis=0) / xp.sum(by_family**2, axis=0)
     # With few families the ratio is itself unreliable, so it may not run far ahead of them.
-    families = jnp.sum(jnp.zeros(len(points)).at[ancestors].set(1))
-    return jnp.minimum(jnp.nan_to_num(jnp.min(sizes)), jnp.minimum(len(points), 10 * families))
+    families = xp.sum(arrays.put(xp.zeros(len(points)), ancestors, 1))
+    return xp.minimum(xp.nan_to_num(xp.min(sizes)), xp.minimum(len(points), 10 * families))

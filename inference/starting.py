@@ -1,18 +1,15 @@
 """Feasible points from which gradient-based methods set out."""
 
-from functools import partial
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
-from jaxtyping import Float, Int, PRNGKeyArray
+from jaxtyping import Float
 
 from inference import weights as weighting
+from inference.host import HostTarget
 from inference.importance import without_undefined
 from inference.posterior import Posterior
-from inference.target import Positions, Target
+from inference.target import Target
 
 CANDIDATES = 2000
 _ATTEMPTS = 25
@@ -23,51 +20,30 @@ class NoFeasiblePoint(ValueError):
     """The likelihood was zero wherever it was tried."""
 
 
-@jax.jit
-def _score(target: Target, positions: Positions) -> Float[Array, " draw"]:
-    return without_undefined(target.evaluate(positions))[0]
-
-
 def score(target: Target, positions: Float[Any, "draw dimension"]) -> Float[np.ndarray, " draw"]:
     """The log likelihood of any number of positions, by one compiled program. NaN is infeasible."""
-    count = len(positions)
-    batches = np.resize(positions, (-(-count // CANDIDATES), CANDIDATES, target.dimension))
-    return np.concatenate([_score(target, batch) for batch in batches])[:count]
+    return np.asarray(without_undefined(HostTarget.of(target).evaluate(np.asarray(positions)))[0])
 
 
-@jax.jit
-def _draw(target: Target, key: PRNGKeyArray) -> Positions:
-    return target.draw_prior(key, CANDIDATES)
-
-
-@partial(jax.jit, static_argnums=2)
-def _choose(
-    key: PRNGKeyArray, log_likelihood: Float[Array, " draw"], count: int
-) -> Int[Array, " count"]:
-    feasible = jnp.sum(jnp.isfinite(log_likelihood))
-    power = weighting.tempering_power(log_likelihood, jnp.minimum(_POOL, feasible / 2))
-    return weighting.resample(key, weighting.powered(log_likelihood, power), count)
-
-
+@np.errstate(all="ignore")  # as in JAX: a draw far out in a prior's tail may overflow
 def starting_points(
-    target: Target, key: PRNGKeyArray, count: int, start: Posterior | None
-) -> tuple[Positions, bool]:
-    """Feasible positions, and whether any candidate was infeasible.
+    target: Target, generator: np.random.Generator, count: int, start: Posterior | None
+) -> Float[np.ndarray, "draw dimension"]:
+    """Feasible positions, chosen among the few dozen best-fitting draws of the prior or `start`.
 
-    They are chosen among the few dozen best-fitting draws, of the prior or of `start`. From the
-    prior that leaves them more spread out than the posterior, which R-hat needs.
+    From the prior that leaves them more spread out than the posterior, which R-hat needs.
     """
     for attempt in range(_ATTEMPTS):
-        draw_key, choice_key = jax.random.split(jax.random.fold_in(key, attempt))
         if start is None or attempt:
-            positions = _draw(target, draw_key)
+            positions = HostTarget.of(target).draw_prior(generator, CANDIDATES)
         else:
-            earlier = jnp.reshape(start.positions, (-1, target.dimension))
-            positions = jax.random.choice(draw_key, earlier, (CANDIDATES,))
+            earlier = np.reshape(start.positions, (-1, target.dimension))
+            positions = generator.choice(earlier, CANDIDATES)
         log_likelihood = score(target, positions)
-        feasible = np.isfinite(log_likelihood)
-        if feasible.any():
-            return positions[_choose(choice_key, log_likelihood, count)], not feasible.all()
+        if feasible := np.sum(np.isfinite(log_likelihood)):
+            power = weighting.tempering_power(log_likelihood, np.minimum(_POOL, feasible / 2))
+            log_weights = weighting.powered(log_likelihood, power)
+            return positions[weighting.resample(generator, log_weights, count)]
     raise NoFeasiblePoint(
         f"None of {_ATTEMPTS * CANDIDATES:,} prior draws is feasible. Check the priors and the "
         "likelihood."

@@ -3,50 +3,26 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array
-from jaxtyping import Float, PRNGKeyArray
-from numpyro.distributions import Distribution
+from jaxtyping import Float
 
-from inference import coordinates
+from inference import arrays
+from inference.arrays import Key
 from inference.devices import require_float64
+from inference.plain_priors import Coordinates, PlainPriors
+
+if TYPE_CHECKING:
+    from numpyro.distributions import Distribution
 
 Result = TypeVar("Result")
 Position = Float[Array, " dimension"]
 Positions = Float[Array, "draw dimension"]
 """Draws in unconstrained space."""
-
-
-@jax.tree_util.register_pytree_node_class
-class _InOrder:
-    """A distribution whose arrays flatten in a fixed order.
-
-    NumPyro orders them by string hash, which differs between processes. The compiled program
-    would then differ too, and never be found in JAX's persistent cache.
-    """
-
-    def __init__(self, distribution: Distribution) -> None:
-        self.distribution = distribution
-
-    def tree_flatten(self) -> tuple[tuple[Any, ...], Any]:
-        children, static = self.distribution.tree_flatten()
-        family = type(self.distribution)
-        fields = dict(zip(family.gather_pytree_data_fields(), children, strict=True))
-        return (_in_order(fields),), (family, static)
-
-    @classmethod
-    def tree_unflatten(cls, description: Any, children: tuple[Any, ...]) -> Distribution:
-        family, static = description
-        names = family.gather_pytree_data_fields()
-        return family.tree_unflatten(static, [children[0][name] for name in names])
-
-
-def _in_order(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {k: _InOrder(v) if isinstance(v, Distribution) else v for k, v in fields.items()}
 
 
 def _also_for_one(method: Callable[["Target", Array], Result]) -> Callable[..., Result]:
@@ -55,7 +31,7 @@ def _also_for_one(method: Callable[["Target", Array], Result]) -> Callable[..., 
     @functools.wraps(method)
     def call(self: "Target", positions: Any) -> Result:
         self._require_precision()
-        positions = jnp.asarray(positions)
+        positions = self._arrays.asarray(positions)
         if not jnp.issubdtype(positions.dtype, jnp.floating):
             positions = positions.astype(float)
         if positions.ndim not in (1, 2) or positions.shape[-1] != self.dimension:
@@ -89,15 +65,20 @@ class Target:
             envelope to. AIS and SMC propose them from their priors.
     """
 
-    priors: Mapping[str, Distribution]
+    priors: Mapping[str, "Distribution"]
     log_likelihood: Callable[[dict[str, Array], Any], Array]
     data: Any = None
     batched: bool = False
     nuisance: tuple[str, ...] = ()
+    _arrays: ClassVar[Any] = jnp
 
     def tree_flatten(self) -> tuple[tuple[Any, ...], Any]:
         static = (self.log_likelihood, self.batched, tuple(self.nuisance))
-        return (_in_order(self.priors), self.data), static
+        if isinstance(self.priors, PlainPriors) or not self.priors:
+            return (self.priors, self.data), static
+        from inference.coordinates import in_order  # NumPyro is slow to import
+
+        return (in_order(self.priors), self.data), static
 
     @classmethod
     def tree_unflatten(cls, static: Any, children: tuple[Any, ...]) -> "Target":
@@ -107,43 +88,30 @@ class Target:
     @property
     def dimension(self) -> int:
         """The length of a position."""
-        return sum(math.prod(coordinates.shape(prior)) for prior in self.priors.values())
+        return sum(math.prod(prior.shape) for _, prior in self._coordinates)
 
-    def draw_prior(self, key: PRNGKeyArray, count: int) -> Positions:
+    def draw_prior(self, key: Key, count: int) -> Positions:
         """Positions drawn from the priors."""
         self._require_precision()
-        names = self._names()
-        parts = [
-            coordinates.draw(self.priors[name], one_key, count).reshape(count, -1)
-            for name, one_key in zip(names, jax.random.split(key, len(names)), strict=True)
-        ]
-        return jnp.concatenate(parts, axis=1)
+        pairs = zip(self._coordinates, arrays.split(key, len(self.priors)), strict=True)
+        parts = [prior.draw(one_key, count).reshape(count, -1) for (_, prior), one_key in pairs]
+        return self._arrays.concatenate(parts, axis=1)
 
     @_also_for_one
     def constrain(self, positions: Positions) -> dict[str, Float[Array, "draw ..."]]:
         """The parameters at each position."""
-        return {
-            name: coordinates.constrain(self.priors[name], part)
-            for name, part in self._split(positions)
-        }
+        return {name: prior.constrain(part) for name, prior, part in self._split(positions)}
 
     @_also_for_one
     def log_prior(self, positions: Positions) -> Float[Array, " draw"]:
         """The log prior density of each position."""
-        terms = [coordinates.log_density(self.priors[n], p) for n, p in self._split(positions)]
-        return sum(terms, start=jnp.zeros(len(positions)))
+        terms = [prior.log_density(part) for _, prior, part in self._split(positions)]
+        return sum(terms, start=self._arrays.zeros(len(positions)))
 
     @_also_for_one
     def evaluate(self, positions: Positions) -> Float[Array, " draw"]:
         """The log likelihood at each position."""
-        function = self.log_likelihood if self.batched else jax.vmap(self.log_likelihood, (0, None))
-        values = function(self.constrain(positions), self.data)
-        if jnp.shape(values) != (len(positions),):
-            raise ValueError(
-                f"log_likelihood gave shape {jnp.shape(values)} for {len(positions)} draws. It "
-                "must give one number for each draw: sum over the observations."
-            )
-        return values
+        return log_likelihoods(self, self.constrain(positions))
 
     @_also_for_one
     def log_density(self, positions: Positions) -> Float[Array, " draw"]:
@@ -158,14 +126,42 @@ class Target:
         if any(array.dtype == jnp.float64 for array in arrays):
             require_float64("This target")
 
-    def _names(self) -> list[str]:
-        """The order of the parameters within a position. Nuisance parameters come last."""
-        return sorted(self.priors, key=lambda name: (name in self.nuisance, name))
+    @functools.cached_property
+    def _coordinates(self) -> list[tuple[str, Coordinates]]:
+        """The priors in the order of a position. Nuisance parameters come last."""
+        names = sorted(self.priors, key=lambda name: (name in self.nuisance, name))
+        if isinstance(self.priors, PlainPriors) or not names:
+            return [(name, self.priors.coordinates[name]) for name in names]  # type: ignore[attr-defined]
+        from inference.coordinates import OfNumPyro
 
-    def _split(self, positions: Positions) -> Iterator[tuple[str, Array]]:
+        return [(name, OfNumPyro(self.priors[name])) for name in names]
+
+    def _split(self, positions: Positions) -> Iterator[tuple[str, Coordinates, Array]]:
         start = 0
-        for name in self._names():
-            shape = coordinates.shape(self.priors[name])
-            stop = start + math.prod(shape)
-            yield name, positions[:, start:stop].reshape(len(positions), *shape)
+        for name, prior in self._coordinates:
+            stop = start + math.prod(prior.shape)
+            yield name, prior, positions[:, start:stop].reshape(len(positions), *prior.shape)
             start = stop
+
+
+def log_likelihoods(target: Target, parameters: dict[str, Array]) -> Float[Array, " draw"]:
+    """The target's log likelihood at each draw of its parameters."""
+    function = target.log_likelihood
+    values = (function if target.batched else jax.vmap(function, (0, None)))(
+        parameters, target.data
+    )
+    count = len(next(iter(parameters.values())))
+    if jnp.shape(values) != (count,):
+        raise ValueError(
+            f"log_likelihood gave shape {jnp.shape(values)} for {count} draws. It must give one "
+            "number for each draw: sum over the observations."
+        )
+    return values
+
+
+def nuisance_part(target: Target) -> Target:
+    """The target with the nuisance priors alone."""
+    if isinstance(target.priors, PlainPriors):
+        plain = target.priors.coordinates
+        return replace(target, priors=PlainPriors({name: plain[name] for name in target.nuisance}))
+    return replace(target, priors={name: target.priors[name] for name in target.nuisance})

@@ -9,8 +9,9 @@ from jax import Array, lax
 from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
 from dlmodels.dynamics.shapes import ByDraw, ByFleet
 from inference.batching import map_chunks
+from inference.bracketing import Search
 from inference.implicit import with_implicit_derivative
-from inference.roots import Search, find_roots
+from inference.roots import find_roots
 
 
 class Equilibrium(NamedTuple):
@@ -71,7 +72,6 @@ def reference_points(
         margin_at_zero=jnp.where(problems.seeks_msy, 1.0, 1 - spr_target),
         guess=jnp.minimum(guess, upper / 2),
         upper=1.001 * upper,
-        grid_steps=jnp.zeros(2 * count, int),
     )
     fixed = lax.stop_gradient((dynamics, spr_target))
     roots, _ = find_roots(

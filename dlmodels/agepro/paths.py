@@ -15,6 +15,7 @@ from dlmodels.agepro.scenario import Harvest, RecruitmentMix, SampledSchedule, S
 from dlmodels.agepro.variation import ScheduleRows, tabulate
 from dlmodels.dynamics.cohorts import Schedules, fish, fishing_for, grow_older
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import map_threads, on_cpu
 
 _KG_IN_TONNE = 1000
@@ -117,7 +118,7 @@ def _fish(
     return outcome.survivors, found
 
 
-@partial(jax.jit, static_argnums=(0, 1), compiler_options=COMPILER_OPTIONS)
+@compiled(0, 1, options=COMPILER_OPTIONS)
 def _run(
     rows: tuple[ScheduleRows, ...], keep_numbers: bool, shared: _Shared, blocks: Any
 ) -> dict[str, Shaped[Array, "block year ... path"]]:

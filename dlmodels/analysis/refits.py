@@ -14,6 +14,7 @@ from dlmodels.methods.fit import Fit, fit, from_run
 from dlmodels.methods.model import Model, with_catch
 from dlmodels.methods.sampling import Run, sample_in_turn
 from dlmodels.observations.catalogue import INDICES
+from inference.compiled.program import compiled
 from inference.devices import map_threads, on_cpu
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def with_next_seed(fitted: Fit) -> Fit:
     )
 
 
-@partial(jax.jit, static_argnums=0)
+@compiled(0)
 def _side_by_side(
     sampler: "Sampler", target: "Target", parts: dict[str, Any], key: PRNGKeyArray
 ) -> "Posterior":

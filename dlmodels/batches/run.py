@@ -18,6 +18,7 @@ from dlmodels.batches.summary import BatchSummary, StockRow
 from dlmodels.batches.tasks import Arguments, Outcome, Task
 from dlmodels.execution.checkpoints import checkpointed
 from dlmodels.execution.workers import dask_client, run_tasks, version_warnings
+from dlmodels.methods.sampling import choose_sampler
 from dlmodels.results.result import write_result
 from dlmodels.results.summary import SUMMARY_FORMAT, Verdict, versions
 from dlmodels.stock.stock import Stock
@@ -57,8 +58,6 @@ def _arguments(method: str | None, sampler: str | None, draws: int | None, seed:
     if sampler:
         sampler = require_choice("sampler", sampler, SAMPLER_TITLES)
     if method and METHODS[method].fits_data:
-        from dlmodels.methods.sampling import choose_sampler  # NumPyro is slow to import
-
         choose_sampler(sampler, draws)
     return Arguments(method, sampler, draws, int(seed))
 

@@ -10,7 +10,6 @@ import typer
 
 import dlmodels
 from dlmodels.cli import options
-from dlmodels.cli.cache import enable_compilation_cache
 from dlmodels.cli.terminal import print_result
 from dlmodels.storage.atomic import claim, claim_free, require_writable
 from dlmodels.storage.folder import RESULTS, check_output, folder_name
@@ -60,7 +59,6 @@ def run_verb(
         else:
             held.enter_context(claim(out))
             check_output(out, kind, [*KINDS[kind].files, *files], force)
-        enable_compilation_cache()
         result = verb()
         if out is None:
             wanted = RESULTS / f"{folder_name(name or result.summary['name'])}-{ending or kind}"
@@ -74,7 +72,6 @@ def run_verb(
 
 def run_resumable(verb: Callable[[], "dlmodels.Batch | dlmodels.MSEResult"], as_json: bool) -> None:
     """Run a verb that keeps checkpoints, and so holds its own folder and saves there."""
-    enable_compilation_cache()
     try:
         result = verb()
     except KeyboardInterrupt:

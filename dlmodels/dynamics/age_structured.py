@@ -154,6 +154,7 @@ def simulate(
     deviations: ByYear | None = None,
     *,
     reversible: bool = True,
+    fixed_length: bool = False,
 ) -> Simulation:
     """Run an unfished population through a catch history.
 
@@ -166,6 +167,7 @@ def simulate(
         record: what to keep of each year.
         deviations: the log of recruitment over the curve's value.
         reversible: whether reverse-mode derivatives must work. Without, it is a little quicker.
+        fixed_length: whether to turn for every row with no branch, as an accelerator needs.
     """
     count, rows = years
 
@@ -183,7 +185,7 @@ def simulate(
     unfished = dynamics.per_recruit(vitals.mortality.survival)
     unfished = unfished.at[:, 0].multiply(strength(jnp.asarray(0)))
     start = (unfished, jnp.ones_like(inverse_r0), jnp.zeros_like(inverse_r0))
-    loop = _scan_in_blocks if reversible else _scan_until
+    loop = _scan_all if fixed_length else _scan_in_blocks if reversible else _scan_until
     end, records = loop(step, start, count, rows)
     return Simulation(records, *end)
 
@@ -201,16 +203,28 @@ def _scan_until(step: Callable[..., Any], start: Any, count: Array, rows: int) -
     return lax.fori_loop(0, count, one, (start, _blank(step, start, rows)))
 
 
-def _scan_in_blocks(
-    step: Callable[..., Any], start: Any, count: Array, rows: int
-) -> tuple[Any, Any]:
-    """Reverse mode needs a loop of fixed length, so this one skips the blocks past `count`."""
-    blank = _blank(step, start, _YEARS_IN_BLOCK)
+def _held_after(count: Array, step: Callable[..., Any]) -> Callable[..., Any]:
+    """The step, for a loop that may turn more than `count` times."""
 
     def one(state: Any, row: Array) -> tuple[Any, Any]:
         following, kept = step(state, row)
         held = jax.tree.map(lambda new, old: jnp.where(row < count, new, old), following, state)
         return held, kept
+
+    # Reverse mode would store each year's many intermediate arrays, and each store is a separate
+    # operation for the runtime. Computing them again is quicker.
+    return jax.checkpoint(one, prevent_cse=False)
+
+
+def _scan_all(step: Callable[..., Any], start: Any, count: Array, rows: int) -> tuple[Any, Any]:
+    return lax.scan(_held_after(count, step), start, jnp.arange(rows))
+
+
+def _scan_in_blocks(
+    step: Callable[..., Any], start: Any, count: Array, rows: int
+) -> tuple[Any, Any]:
+    """Reverse mode needs a loop of fixed length, so this one skips the blocks past `count`."""
+    blank, one = _blank(step, start, _YEARS_IN_BLOCK), _held_after(count, step)
 
     def block(state: Any, some: Array) -> tuple[Any, Any]:
         return lax.cond(some[0] < count, lambda: lax.scan(one, state, some), lambda: (state, blank))

@@ -14,6 +14,8 @@ from dlmodels.results.summary import SUMMARY_FORMAT, versions
 from inference.devices import memory_bytes, on_cpu, thread_count, working_devices
 
 CPU_BLOCK = 2560
+_FITTING_BLOCK = 1024
+"""Two of them make a round of AIS, which so has two cores."""
 _BYTES_FOR_A_DRAW = 2**16
 """Above what XLA plans for XSSS with 81 ages and two sexes; DB-SRA needs far less."""
 
@@ -24,14 +26,14 @@ _UNSUPPORTED = {
 }
 
 
-def block_size() -> int:
-    """Draws in one call. It depends on the devices alone, so any number reuses the program.
+def block_size(fits_data: bool = False) -> int:
+    """Draws in one call. It does not depend on how many are wanted, so any number reuses a program.
 
     On a CPU a block is a share of the work for one thread. On a GPU it is large enough to fill the
     device, but takes no more than about a quarter of its memory, and leaves work for the others.
     """
     if on_cpu():
-        return CPU_BLOCK
+        return _FITTING_BLOCK if fits_data else CPU_BLOCK
     devices = working_devices()
     fitting = min(map(memory_bytes, devices)) // (4 * _BYTES_FOR_A_DRAW)
     return max(min(fitting, max(32768 // len(devices), 4096)) // 1024, 1) * 1024

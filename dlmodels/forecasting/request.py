@@ -1,8 +1,9 @@
 """The arguments that forecasts and hindcasts share, checked."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import inference
@@ -24,11 +25,12 @@ if TYPE_CHECKING:
     from inference import Sampler
 
 StockSource: TypeAlias = Stock | str | os.PathLike[str]
-SAMPLERS: dict[str, Any] = {
-    "ais": inference.AIS(draws=4000),
-    "smc": inference.SMC(draws=4000, most_moves=150),
-    "nuts": inference.NUTS(draws=4000, warmup=300),
+SAMPLERS: dict[str, Callable[..., "Sampler"]] = {
+    "ais": inference.AIS,
+    "smc": partial(inference.SMC, most_moves=150),
+    "nuts": partial(inference.NUTS, warmup=300),
 }
+_DRAWS = 4000
 _MOST_YEARS = 20
 
 
@@ -73,9 +75,9 @@ def _samplers(sampler: "str | Sampler | None", draws: int | None) -> dict[str, "
         return dict([choose_sampler(sampler, draws)])
     names = [require_choice("sampler", sampler, SAMPLERS)] if sampler else TRIED_BY_DEFAULT
     if draws is None:
-        return {name: SAMPLERS[name] for name in names}
+        return {name: SAMPLERS[name](draws=_DRAWS) for name in names}
     require_whole("draws", draws, 1000, 100_000)
-    return {name: replace(SAMPLERS[name], draws=int(draws)) for name in names}
+    return {name: SAMPLERS[name](draws=int(draws)) for name in names}
 
 
 def _check_similar(stock: Stock, others: list[Stock], models: ModelChoice) -> None:

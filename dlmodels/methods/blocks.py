@@ -1,7 +1,6 @@
 """The tuned path: many draws through one compiled program, a block at a time, on every core."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 from operator import itemgetter
 from typing import TypeVar
 
@@ -9,17 +8,18 @@ import jax
 import numpy as np
 
 from dlmodels.execution.devices import block_size
-from dlmodels.methods.evaluation import DrawCode, ForwardModel, ModelOutput, draw_count
+from dlmodels.methods.evaluation import DrawCode, ForwardModel, ModelOutput, Solution, draw_count
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import map_threads, on_cpu
 
 Tree = TypeVar("Tree")
 
 
-def split_blocks(parameters: Mapping[str, np.ndarray]) -> Iterator[Values]:
-    """The parameters, `block_size()` draws at a time."""
-    size = block_size()
+def split_blocks(parameters: Mapping[str, np.ndarray], fits_data: bool) -> Iterator[Values]:
+    """The parameters, `block_size(fits_data)` draws at a time."""
+    size = block_size(fits_data)
     for start in range(0, draw_count(parameters), size):
         yield {name: values[start : start + size] for name, values in parameters.items()}
 
@@ -29,12 +29,49 @@ def join_blocks(blocks: Iterable[Tree]) -> Tree:
     return jax.tree.map(lambda *parts: np.concatenate(parts), *blocks)
 
 
-@partial(jax.jit, static_argnames="chunk_size", compiler_options=COMPILER_OPTIONS)
+@compiled(2, options=COMPILER_OPTIONS)
+def solve_block(
+    forward: ForwardModel, parameters: Parameters, chunk_size: int | None
+) -> Solution | None:
+    """The program that a sampler calls again and again. It needs float64."""
+    return forward.solve(parameters, chunk_size)
+
+
+@compiled(2, options=COMPILER_OPTIONS)
+def finish_block(
+    forward: ForwardModel, parameters: Parameters, chunk_size: int | None, solved: Solution | None
+) -> ModelOutput:
+    """All that is reported of solved draws. The series keep draws last, as they were computed."""
+    return _series_transposed(forward.evaluate(parameters, chunk_size, solved))
+
+
+def _series_transposed(output: ModelOutput) -> ModelOutput:
+    return output._replace(series={name: values.T for name, values in output.series.items()})
+
+
 def evaluate_block(
     forward: ForwardModel, parameters: Parameters, chunk_size: int | None
 ) -> ModelOutput:
-    """One compiled call, for as many draws as there are. It needs float64."""
-    return forward.evaluate(parameters, chunk_size)
+    """Both programs, for as many draws as there are, as NumPy arrays. It needs float64."""
+    solved = solve_block(forward, parameters, chunk_size)
+    output = finish_block(forward, parameters, chunk_size, solved)
+    return _series_transposed(jax.tree.map(np.asarray, output))
+
+
+def _filled(values: Values, size: int) -> Values:
+    """Repeating the block's own draws keeps the padding as quick to solve as the rest."""
+    return {name: np.resize(v, (size, *v.shape[1:])) for name, v in values.items()}
+
+
+def solve_blocks(forward: ForwardModel, parameters: Values) -> Solution:
+    """`solve_block` for any number of draws of a method that fits data, as NumPy arrays."""
+    size = block_size(fits_data=True)
+
+    def solve(values: Values) -> Solution:
+        solved = solve_block(forward, _filled(values, size), None)
+        return jax.tree.map(lambda v: np.asarray(v)[: draw_count(values)], solved)
+
+    return join_blocks(map_threads(solve, split_blocks(parameters, fits_data=True)))
 
 
 def run_blocks(
@@ -55,17 +92,16 @@ def run_blocks(
         block: for a caller that always has just this many draws. They run unpadded, on its thread.
         advance: is told each block's size.
     """
-    most, rows = block_size(), int(forward.history.year_count) + 1  # a worker sees only its device
+    most = block_size(bool(forward.observations))  # here, since a worker sees only its device
+    rows = int(forward.history.year_count) + 1
 
     def run(values: Values) -> ModelOutput:
         count = draw_count(values)
         # A GPU's block is large, so a short one is padded only to a power of two.
         size = block or (most if on_cpu() else min(most, max(1 << (count - 1).bit_length(), 1024)))
-        # Repeating the block's own draws keeps the padding as quick to solve as the rest.
-        full = {name: np.resize(v, (size, *v.shape[1:])) for name, v in values.items()}
         with jax.enable_x64(True):
-            output = evaluate_block(forward, full, chunk_size)
-        output = jax.tree.map(lambda v: np.asarray(v)[:count], output)
+            output = evaluate_block(forward, _filled(values, size), chunk_size)
+        output = jax.tree.map(lambda v: v[:count], output)
         return output._replace(series={name: v[:, :rows] for name, v in output.series.items()})
 
     outputs, stored = [], 0

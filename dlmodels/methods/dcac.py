@@ -9,7 +9,7 @@ from jaxtyping import Float
 
 from dlmodels.base.errors import year_ranges
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, ModelOutput
+from dlmodels.methods.evaluation import DrawCode, ModelOutput, Solution
 from dlmodels.methods.inputs import (
     StockResolver,
     catch_history,
@@ -40,7 +40,12 @@ class AverageCatch(NamedTuple):
             history, self.window * (np.arange(len(self.window)) < history.year_count)
         )
 
-    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> ModelOutput:
+    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> None:
+        return None
+
+    def evaluate(
+        self, parameters: Parameters, chunk_size: int | None = None, solved: Solution | None = None
+    ) -> ModelOutput:
         """Sustainable yield, in catch units a year: Eq. 1 of Wetzel & Punt (2015).
 
         The fall in biomass over the window was a windfall that cannot be taken again. It counts

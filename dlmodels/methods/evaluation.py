@@ -11,7 +11,7 @@ from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.observation import Observation
 from dlmodels.priors.parameters import Parameters, Values
-from inference.roots import Outcome
+from inference.bracketing import Outcome
 
 
 class DrawCode(IntEnum):
@@ -76,6 +76,15 @@ class ModelOutput(NamedTuple):
         return arrays.concatenate([arrays.zeros((len(self.code), 0)), *parts], axis=1)
 
 
+class Solution(NamedTuple):
+    """What the solve for the stock's scale finds, which is all that a sampler needs."""
+
+    inverse_scale: Float[Any, " draw"]
+    code: Int[Any, " draw"]
+    log_likelihood: Float[Any, " draw"]
+    """Of all the data. It is minus infinity for a rejected draw."""
+
+
 class ForwardModel(Protocol):
     """A method together with one stock's data, as a pytree of arrays."""
 
@@ -89,8 +98,16 @@ class ForwardModel(Protocol):
     def with_data(self, history: CatchHistory, observations: Mapping[str, Observation]) -> Self:
         """The same method with other data, whose catch may end sooner."""
 
-    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> ModelOutput:
-        """The outcome of each draw. `chunk_size` affects only speed."""
+    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> Solution | None:
+        """The costly part of `evaluate`, with no derivatives. A method with no scale gives None."""
+
+    def evaluate(
+        self, parameters: Parameters, chunk_size: int | None = None, solved: Solution | None = None
+    ) -> ModelOutput:
+        """The outcome of each draw. `chunk_size` affects only speed.
+
+        Given what `solve` found, it does not solve again, and has no derivatives.
+        """
 
     def project(self, draws: Values, output: ModelOutput, block: int) -> ProjectionState | None:
         """The advice year of the draws that have series, padded to whole blocks. Needs float64.

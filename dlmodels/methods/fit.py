@@ -180,7 +180,7 @@ def _from_priors(
     blocks = setup.with_latent(parameters, seed)
     if trajectories is None:
         parameters = join_blocks(blocks)
-        blocks = split_blocks(parameters)
+        blocks = split_blocks(parameters, bool(model.forward.observations))
     with progress_bar("Drawing from the priors", draws, progress) as advance:
         limit = draws if trajectories is None else trajectories
         outcome = run_blocks(model.forward, blocks, trajectories=limit, advance=advance)

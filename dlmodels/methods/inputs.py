@@ -13,6 +13,7 @@ from dlmodels.priors.distributions import Fixed, Prior, rough_median
 from dlmodels.settings.resolver import Resolver
 from dlmodels.stock.catch_slips import catch_slips
 from dlmodels.stock.stock import Stock
+from inference.devices import on_cpu
 
 # Series are padded to a multiple of this, so that nearly all stocks share one compiled program.
 YEAR_BUCKET = 144
@@ -75,7 +76,8 @@ def catch_history(
         catch = resolver.stock.catch_by_fleet.to_numpy().sum(axis=1, keepdims=True)
     if resolver.given("catch_error") is not None:
         resolver.latent[CATCH_SHOCKS] = Latent(len(catch), sampled=True)
-    padding = -len(catch) % YEAR_BUCKET
+    # An accelerator runs the padding too, so there it must be short.
+    padding = -len(catch) % (YEAR_BUCKET if on_cpu() else 8)
     return CatchHistory(
         catch=np.pad(catch, [(0, padding), (0, 0)]),
         year_count=np.int64(len(catch)),

@@ -7,18 +7,18 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
 import inference
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import METHOD_TITLES, QUANTITY_LABELS
 from dlmodels.methods.blocks import join_blocks, run_blocks, split_blocks
 from dlmodels.methods.evaluation import Evaluation, ForwardModel, ModelOutput, draw_count
+from dlmodels.methods.likelihood import StockLikelihood
 from dlmodels.methods.setup import Setup, set_up
-from dlmodels.methods.stock_reduction import StockReduction
 from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.observation import Observation
-from dlmodels.priors.parameters import PARAMETERS, Parameters, Values
+from dlmodels.priors.parameters import PARAMETERS, Values
 from dlmodels.stock.stock import Stock
 from inference.devices import require_float64
 
@@ -111,8 +111,8 @@ class Model:
             raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
         setup.require_free_parameter()
         return inference.Target(
-            dict(setup.distributions),
-            _log_likelihood,
+            setup.distributions,
+            StockLikelihood(),
             (self.forward, setup.fixed_values()),
             batched=True,
             nuisance=setup.sampled_latent(),
@@ -152,7 +152,7 @@ class Model:
                     f"parameters, {name}: draw {outside[0]} is {values[name][outside[0]]:g}. It "
                     f"must lie between {limits.lower:g} and {limits.upper:g}."
                 )
-        blocks = split_blocks(values)
+        blocks = split_blocks(values, bool(self.forward.observations))
         output = run_blocks(self.forward, blocks, chunk_size=chunk_size, workers=workers)
         return self._evaluation(output)
 
@@ -216,15 +216,6 @@ def _joined(static: tuple[Setup, int], children: Iterable[ForwardModel]) -> Mode
 jax.tree_util.register_pytree_node(Model, _parts, _joined)
 
 
-def _log_likelihood(
-    parameters: Parameters, data: tuple[StockReduction, Parameters]
-) -> Float[Array, " draw"]:
-    require_float64("The likelihood of a stock")
-    forward, fixed = data
-    filled = {name: jnp.full(draw_count(parameters), value) for name, value in fixed.items()}
-    return forward.log_likelihood(filled | parameters)
-
-
 def _without_padding(stock: Stock, output: ModelOutput) -> ModelOutput:
     predicted = output.predicted.items()
     return output._replace(predicted={k: v[:, : len(stock.tables[k])] for k, v in predicted})
@@ -232,7 +223,8 @@ def _without_padding(stock: Stock, output: ModelOutput) -> ModelOutput:
 
 def run_draws(model: Model, parameters: Values, **options: Any) -> ModelOutput:
     """`Model.run` for parameters that need no checking. The options are those of `run_blocks`."""
-    output = run_blocks(model.forward, split_blocks(parameters), **options)
+    blocks = split_blocks(parameters, bool(model.forward.observations))
+    output = run_blocks(model.forward, blocks, **options)
     return _without_padding(model.stock, output)
 
 

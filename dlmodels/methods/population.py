@@ -11,7 +11,7 @@ from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import ModelOutput
 from dlmodels.observations.observation import Measure
 from dlmodels.priors.parameters import Parameters, Values
-from inference.roots import Search
+from inference.bracketing import Search
 
 Measures = Mapping[str, Measure]
 """By the key of each table that is fitted."""
@@ -41,7 +41,14 @@ class Run(NamedTuple):
 
 
 class Population(Protocol):
-    """Dynamics that the engine can solve, as a pytree of one stock's constants."""
+    """Dynamics that the engine can solve, as a pytree of one stock's constants.
+
+    Where `reversible` is false no derivative will be taken, so a quicker loop will do.
+    """
+
+    @property
+    def lanes(self) -> int:
+        """How many draws one CPU core runs side by side: as many as fit its cache."""
 
     def prepare(self, parameters: Parameters) -> Any:
         """Whatever depends on the parameters but not on the scale."""
@@ -54,9 +61,9 @@ class Population(Protocol):
         draws: Draws,
         history: CatchHistory,
         inverse_scale: ByDraw,
-        years: int | Int[Array, ""],
+        reversible: bool,
     ) -> tuple[Float[Array, "year draw"], ByDraw]:
-        """The status, and a slack that is positive if the stock survives `years`."""
+        """The status, and a slack that is positive if the stock survives every catch."""
 
     def observe(
         self,
@@ -64,6 +71,7 @@ class Population(Protocol):
         history: CatchHistory,
         inverse_scale: ByDraw,
         measures: Measures,
+        reversible: bool,
     ) -> Predicted:
         """Only what the likelihood needs."""
 
@@ -74,6 +82,7 @@ class Population(Protocol):
         inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
+        reversible: bool,
     ) -> Run:
         """Everything that is reported, computed `chunk_size` draws at a time."""
 

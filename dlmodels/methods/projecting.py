@@ -4,7 +4,6 @@ A projection holds NumPy arrays. It is also a pytree, whose steps can be traced 
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import jax
@@ -12,14 +11,15 @@ import numpy as np
 from jaxtyping import Float
 
 from dlmodels.priors.parameters import Values
+from inference.compiled.program import compiled
 
 CURVE_STATUS = np.linspace(0, 1, 51)
 """Where `production` gives the equilibrium catch."""
 CURVE_DRAWS = 512
 
 
-@partial(jax.jit, static_argnums=0)
-def compiled(function: Callable[..., Any], *arguments: Any) -> Any:
+@compiled(0)
+def call_compiled(function: Callable[..., Any], *arguments: Any) -> Any:
     """`function(*arguments)` as one compiled call."""
     return function(*arguments)
 

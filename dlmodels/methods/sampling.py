@@ -14,6 +14,7 @@ from dlmodels.base.labels import SAMPLER_TITLES
 from dlmodels.methods.summary import FitDiagnostics
 from dlmodels.priors.distributions import Fixed, Prior
 from dlmodels.priors.parameters import Values
+from inference.checks import LEAST_ESS
 
 if TYPE_CHECKING:
     from inference import Posterior, Sampler, Target
@@ -74,8 +75,6 @@ def choose_sampler(sampler: "str | Sampler | None", draws: int | None) -> tuple[
         chosen = getattr(inference, SAMPLER_TITLES[name])()
     if draws is None:
         return name, chosen
-    from inference.checks import LEAST_ESS  # NumPyro is slow to import
-
     # Fewer could never pass the check on effective size, which the published settings lack.
     least = 200 if name == "ais-published" else LEAST_ESS
     require_whole("draws", draws, least, limits.POSTERIOR_DRAWS)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import jax
 import numpy as np
@@ -19,12 +18,11 @@ from dlmodels.methods.evaluation import ForwardModel, draw_count
 from dlmodels.methods.inputs import Latent, StockResolver
 from dlmodels.methods.policy import build_policy
 from dlmodels.methods.population import Traits
+from dlmodels.priors.densities import sampled_prior
 from dlmodels.priors.distributions import Fixed, Prior
 from dlmodels.priors.parameters import Values
 from dlmodels.stock.stock import Stock
-
-if TYPE_CHECKING:
-    from numpyro.distributions import Distribution
+from inference.plain_priors import CutNormal, PlainPriors
 
 _FLOAT32_TOLERANCE = 1e-4
 
@@ -58,7 +56,7 @@ class Setup:
     def with_latent(self, scalars: Values, seed: int) -> Iterator[Values]:
         """Blocks of draws. The values by year are drawn as they are needed, since they are many."""
         streams = {name: random_stream(seed, name) for name in self.sampled_latent()}
-        for block in split_blocks(scalars):
+        for block in split_blocks(scalars, METHODS[self.method].fits_data):
             for name, stream in streams.items():
                 block[name] = stream.standard_normal((draw_count(block), self.latent[name].years))
             yield block
@@ -73,19 +71,13 @@ class Setup:
         return {name: np.float64(prior.value) for name, prior in priors if isinstance(prior, Fixed)}
 
     @cached_property
-    def distributions(self) -> dict[str, "Distribution"]:
+    def distributions(self) -> PlainPriors:
         """The priors of all that a sampler explores."""
-        from numpyro.distributions import Normal  # NumPyro is slow to import
-
-        from dlmodels.priors.densities import numpyro_prior
-
         priors = self.parameters.items()
-        # They are kept, so they must hold no tracer of whichever call first asks for them.
-        with jax.enable_x64(True), jax.ensure_compile_time_eval():
-            free = {name: numpyro_prior(p) for name, p in priors if not isinstance(p, Fixed)}
-            for name in self.sampled_latent():
-                free[name] = Normal(np.zeros(self.latent[name].years), 1.0)
-        return free
+        free = {name: sampled_prior(p) for name, p in priors if not isinstance(p, Fixed)}
+        for name in self.sampled_latent():
+            free[name] = CutNormal.of(np.zeros(self.latent[name].years), 1.0)
+        return PlainPriors(free)
 
     def require_float64(self, use: str) -> None:
         """Raise if the stock asks for float32."""

@@ -17,7 +17,7 @@ from jaxtyping import Array, Bool, Int
 from dlmodels.advice.projection import ProjectionState
 from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, ModelOutput
+from dlmodels.methods.evaluation import DrawCode, ModelOutput, Solution
 from dlmodels.methods.inputs import StockResolver
 from dlmodels.methods.population import Draws, Measures, Population, Predicted
 from dlmodels.observations.observation import Observation
@@ -29,9 +29,6 @@ from inference.roots import find_roots
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-
-_CPU_CHUNK = 128
-"""How many draws fit the cache of one CPU core."""
 
 
 def _in_full_precision(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -85,41 +82,18 @@ class StockReduction(NamedTuple):
         """What the population must predict."""
         return {kind: data.measure() for kind, data in self.observations.items()}
 
-    def _solved(
+    def _prepared(
         self, parameters: Parameters, chunk_size: int | None
-    ) -> tuple["StockReduction", Draws, int, ByDraw, Int[Array, " draw"]]:
-        """This model in the population's precision, its draws, a chunk size, and their `solve`."""
+    ) -> tuple["StockReduction", Draws, int]:
+        """This model in the population's precision, its draws, and how many to run side by side."""
         working = self
         if self.in_float32 is not None:
             working, parameters = _cast((self, parameters), "float32")
         rates, status = working.population.prepare(parameters), parameters["status"]
         draws = Draws(rates, status, working.history.multipliers(parameters))
-        # With few chunks, most of the solver's places would idle while the slowest draw finishes.
-        on_core = min(_CPU_CHUNK, max(len(status) // 8, 32))
-        chunk_size = chunk_size or (on_core if on_cpu() else len(status))
-        return working, draws, chunk_size, *working.solve(draws, chunk_size)
-
-    def solve(self, draws: Draws, chunk_size: int) -> tuple[ByDraw, Int[Array, " draw"]]:
-        """The inverse scale of each draw, implicitly differentiable, and its `DrawCode`.
-
-        Where several scales give the status and survive, this is the largest of them.
-        """
-        fixed, fixed_draws = lax.stop_gradient((self, draws))
-
-        def probe(some: Draws, inverse_scale: Array) -> tuple[Array, Array]:
-            history = fixed.history
-            status, slack = fixed.population.deplete(
-                some, history, inverse_scale, history.year_count
-            )
-            return status[fixed.status_row] - some.status, slack
-
-        search = fixed.population.search(fixed_draws, fixed.history, fixed.status_row)
-        roots, code = find_roots(probe, fixed_draws, search, chunk_size)
-        # A rejected draw runs as a lightly fished stock, so that it puts no NaN in a gradient.
-        roots = jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper)
-        return with_implicit_derivative(
-            functools.partial(_miss, chunk_size), (self, draws), roots
-        ), code
+        # With few chunks, most of the solver's lanes would idle while the slowest draw finishes.
+        on_core = min(self.population.lanes, max(len(status) // 8, 32))
+        return working, draws, chunk_size or (on_core if on_cpu() else len(status))
 
     def _scores(self, predicted: Predicted, parameters: Parameters) -> dict[str, dict[str, Array]]:
         return {
@@ -128,27 +102,44 @@ class StockReduction(NamedTuple):
         }
 
     @_in_full_precision
+    def solve(
+        self, parameters: Parameters, chunk_size: int | None = None, reversible: bool = False
+    ) -> Solution:
+        """Each draw's scale and likelihood. They have derivatives only if `reversible`."""
+        working, draws, chunk_size = self._prepared(parameters, chunk_size)
+        inverse_scale, code = _roots(working, draws, chunk_size)
+        if reversible:
+            inverse_scale = _differentiable(working, draws, inverse_scale, chunk_size)
+        total: Any = 0.0
+        if self.observations:
+            population, history, measures = working.population, working.history, working.measures()
+            predicted = map_chunks(
+                lambda some: population.observe(some[0], history, some[1], measures, reversible),
+                (draws, inverse_scale),
+                chunk_size,
+            )
+            scores = self._scores(predicted, parameters).values()
+            total = jnp.sum(jnp.concatenate([one["log_likelihood"] for one in scores]), axis=0)
+        kept = code == DrawCode.KEPT.value
+        return Solution(inverse_scale, code, jnp.where(kept, total, -jnp.inf))
+
     def log_likelihood(self, parameters: Parameters) -> ByDraw:
         """The log likelihood of all the data for each draw; minus infinity if it is rejected."""
-        working, draws, chunk_size, inverse_scale, code = self._solved(parameters, None)
-        population, history, measures = working.population, working.history, working.measures()
-        predicted = map_chunks(
-            lambda chunk: population.observe(chunk[0], history, chunk[1], measures),
-            (draws, inverse_scale),
-            chunk_size,
-        )
-        parts = [
-            scores["log_likelihood"] for scores in self._scores(predicted, parameters).values()
-        ]
-        total = jnp.sum(jnp.concatenate(parts), axis=0)
-        return jnp.where(code == DrawCode.KEPT.value, total, -jnp.inf)
+        return self.solve(parameters, reversible=True).log_likelihood
 
     @_in_full_precision
-    def evaluate(self, parameters: Parameters, chunk_size: int | None = None) -> ModelOutput:
-        """Solve and run every draw. `chunk_size` affects only speed."""
-        working, draws, chunk_size, inverse_scale, code = self._solved(parameters, chunk_size)
+    def evaluate(
+        self, parameters: Parameters, chunk_size: int | None = None, solved: Solution | None = None
+    ) -> ModelOutput:
+        """As `ForwardModel.evaluate`."""
+        working, draws, chunk_size = self._prepared(parameters, chunk_size)
+        if solved is None:
+            roots, code = _roots(working, draws, chunk_size)
+            inverse_scale = _differentiable(working, draws, roots, chunk_size)
+        else:
+            inverse_scale, code = solved.inverse_scale, solved.code
         run = working.population.run(
-            draws, working.history, inverse_scale, working.measures(), chunk_size
+            draws, working.history, inverse_scale, working.measures(), chunk_size, solved is None
         )
         quantities, series, state, predicted = _cast(run, float)
         scores = self._scores(predicted, parameters)
@@ -167,13 +158,38 @@ class StockReduction(NamedTuple):
         return ModelOutput(code, *masked)
 
 
+def _roots(
+    reduction: StockReduction, draws: Draws, chunk_size: int
+) -> tuple[ByDraw, Int[Array, " draw"]]:
+    """The inverse scale of each draw, and its `DrawCode`.
+
+    Where several scales give the status and survive, this is the largest of them.
+    """
+    fixed, draws = lax.stop_gradient((reduction, draws))
+
+    def probe(some: Draws, inverse_scale: Array) -> tuple[Array, Array]:
+        status, slack = fixed.population.deplete(some, fixed.history, inverse_scale, False)
+        return status[fixed.status_row] - some.status, slack
+
+    search = fixed.population.search(draws, fixed.history, fixed.status_row)
+    roots, code = find_roots(probe, draws, search, chunk_size)
+    # A rejected draw runs as a lightly fished stock, so that it puts no NaN in a gradient.
+    return jnp.where(code == DrawCode.KEPT.value, roots, 1e-6 * search.upper), code
+
+
+def _differentiable(
+    reduction: StockReduction, draws: Draws, roots: ByDraw, chunk_size: int
+) -> ByDraw:
+    return with_implicit_derivative(functools.partial(_miss, chunk_size), (reduction, draws), roots)
+
+
 def _miss(chunk_size: int, inputs: tuple[StockReduction, Draws], inverse_scale: Array) -> Array:
     """How far each draw's status is above its own, by a loop that reverse mode can follow."""
     reduction, draws = inputs
     population, history, status_row = reduction.population, reduction.history, reduction.status_row
 
     def miss(chunk: tuple[Draws, Array]) -> Array:
-        status, _ = population.deplete(chunk[0], history, chunk[1], history.catch.shape[0])
+        status, _ = population.deplete(chunk[0], history, chunk[1], reversible=True)
         return status[status_row] - chunk[0].status
 
     return map_chunks(miss, (draws, inverse_scale), chunk_size)

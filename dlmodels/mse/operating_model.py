@@ -20,6 +20,7 @@ from dlmodels.mse.timeline import Timeline, build_timeline
 from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.index import Index
 from dlmodels.priors.parameters import Parameters, Values
+from inference.compiled.program import compiled
 
 _MOST_ATTEMPTS = 200
 
@@ -56,7 +57,7 @@ class HistoricalPeriod(NamedTuple):
     """How many histories each took to find one that survives."""
 
 
-@jax.jit
+@compiled()
 def fish_one_year(
     population: AgePopulation,
     parameters: Parameters,

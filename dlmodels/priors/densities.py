@@ -1,24 +1,15 @@
-"""The prior families as NumPyro distributions, for the samplers."""
-
-import math
-
-import numpyro.distributions as dist
-from numpyro.distributions import constraints, transforms
+"""The prior families in the coordinates of the samplers."""
 
 from dlmodels.priors.distributions import Beta, LogNormal, Normal, Uniform
+from inference.plain_priors import Coordinates, CutNormal, Exponentiated, StretchedBeta
 
 
-def numpyro_prior(prior: Beta | LogNormal | Normal | Uniform) -> dist.Distribution:
-    """The same distribution. Call it with float64 enabled."""
+def sampled_prior(prior: Beta | LogNormal | Normal | Uniform) -> Coordinates:
+    """The same distribution."""
     if isinstance(prior, LogNormal):
-        logarithm = numpyro_prior(prior.logarithm())
-        return dist.TransformedDistribution(logarithm, transforms.ExpTransform())
+        return Exponentiated(CutNormal.of(**vars(prior.logarithm())))
     if isinstance(prior, Normal):
-        low, high = (None if math.isinf(x) else float(x) for x in (prior.lower, prior.upper))
-        return dist.TruncatedNormal(float(prior.mean), float(prior.sd), low=low, high=high)
+        return CutNormal.of(**vars(prior))
     # A uniform is a beta here, so that both share compiled code and an exact logit density.
-    shapes = prior.shapes() if isinstance(prior, Beta) else (1.0, 1.0)
-    stretch = transforms.AffineTransform(
-        float(prior.lower), float(prior.upper - prior.lower), domain=constraints.unit_interval
-    )
-    return dist.TransformedDistribution(dist.Beta(*shapes), stretch)
+    first, second = prior.shapes() if isinstance(prior, Beta) else (1.0, 1.0)
+    return StretchedBeta.of(first, second, prior.lower, prior.upper)

@@ -18,7 +18,7 @@ from dlmodels.methods.population import Run, Traits
 from dlmodels.methods.stock_reduction import build_reduction
 from dlmodels.observations.catalogue import OBSERVATION_TYPES, ObservationType
 from dlmodels.observations.observation import DataReview, Measure, Observation
-from inference.roots import Search
+from inference.bracketing import Search
 from tests.references.comparisons import STANDARD_ERRORS
 from tests.references.stocks import TOY_CATCH, toy_stock
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import PARAMETERS, Parameters
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import map_threads
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def _descend(target: "Target", position: Float[Array, " dimension"]) -> Float[Ar
     return descend(potential_of(target), position, *value_and_gradient(target, position))[0]
 
 
-_descend_compiled = jax.jit(_descend, compiler_options=COMPILER_OPTIONS)
+_descend_compiled = compiled(options=COMPILER_OPTIONS)(_descend)
 
 
 def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, float]]:

@@ -1,6 +1,5 @@
 """The derivatives of each draw's results, through the solve, with respect to everything."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -14,6 +13,7 @@ from dlmodels.methods.evaluation import ForwardModel
 from dlmodels.methods.fit import Fit
 from dlmodels.priors.parameters import Parameters
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import map_threads
 
 Slopes = Float[np.ndarray, "draw result"]
@@ -31,7 +31,7 @@ class Gradients(NamedTuple):
     """With respect to the log of each input that has a `Direction`."""
 
 
-@partial(jax.jit, static_argnums=0, compiler_options=COMPILER_OPTIONS)
+@compiled(0, options=COMPILER_OPTIONS)
 def _of_block(
     outputs: tuple[str, ...],
     forward: ForwardModel,

@@ -19,8 +19,6 @@ from inference.weights import pareto_k
 
 _MOST_REFITS = 10
 
-_pareto_k = jax.jit(pareto_k)
-
 
 def changes(
     base: Fit, other: Fit, weights: Float[np.ndarray, " draw"] | None = None
@@ -64,7 +62,7 @@ def observation_influence(fit: Fit) -> pd.DataFrame:
     table = fit.model.stock.tables[INDICES]
     log_weights = leave_one_out_weights(fit).T
     with jax.enable_x64(True):
-        shapes = np.array([_pareto_k(one) for one in log_weights])
+        shapes = np.array([pareto_k(one) for one in log_weights])
     rows = [
         changes(fit, fit, np.exp(one - one.max()))
         | {"pareto_k": shape, "found_by": "weights", "reliable": shape <= MOST_PARETO_K}

@@ -24,6 +24,7 @@ from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.index import Index
 from dlmodels.priors.distributions import Fixed
 from dlmodels.priors.parameters import Parameters
+from inference.compiled.program import compiled
 
 MORTALITY_LOG_SE = 0.1
 SURVEY_YEARS = 5
@@ -101,7 +102,7 @@ def _future_model(fit: Fit) -> tuple[str, Model]:
     return kind, Model(future, family_method(METHODS[model.method].family, fits_data=True))
 
 
-@jax.jit
+@compiled()
 def _log_likelihood(
     observations: Index, parameters: Parameters, abundance: Float[Array, "observation draw"]
 ) -> Float[Array, " draw"]:

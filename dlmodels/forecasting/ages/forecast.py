@@ -27,6 +27,7 @@ from dlmodels.forecasting.projection import PATHS, ByPath, Projection
 from dlmodels.forecasting.summary import ReferenceRisks, Risks
 from inference.assimilation import assimilate
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import on_cpu
 
 Blocks = Float[Array, "block dimension path"]
@@ -43,7 +44,7 @@ def _predictions(
     return jnp.concatenate([expected_logs(trajectory, surveys), trajectory.log_supplied])
 
 
-@partial(jax.jit, compiler_options=COMPILER_OPTIONS)
+@compiled(options=COMPILER_OPTIONS)
 def linearise(
     model: CohortModel, surveys: SurveyDesign, point: Float[Array, " dimension"]
 ) -> tuple[Float[Array, " prediction"], Float[Array, "prediction dimension"]]:
@@ -53,14 +54,14 @@ def linearise(
     return values[:, 0], slopes
 
 
-@partial(jax.jit, compiler_options=COMPILER_OPTIONS)
+@compiled(options=COMPILER_OPTIONS)
 def _run_blocks(model: CohortModel, blocks: Blocks) -> Trajectory:
     """A block of paths at a time stays in cache."""
     trajectories = lax.map(partial(run_cohorts, model), blocks)
     return jax.tree.map(lambda x: jnp.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1), trajectories)
 
 
-_expected_logs = jax.jit(expected_logs, compiler_options=COMPILER_OPTIONS)
+_expected_logs = compiled(options=COMPILER_OPTIONS)(expected_logs)
 
 
 def _in_blocks(scores: Float[np.ndarray, "dimension path"]) -> Blocks:

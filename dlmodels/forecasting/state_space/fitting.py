@@ -18,6 +18,7 @@ from dlmodels.forecasting.state_space.priors import ModelPriors
 from dlmodels.methods.sampling import describe_run, sample_in_turn
 from dlmodels.methods.summary import FitDiagnostics
 from inference.batching import COMPILER_OPTIONS
+from inference.compiled.program import compiled
 from inference.devices import map_threads
 from inference.starting import NoFeasiblePoint
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 BLOCK = 1000
 """Draws are filtered this many at a time, so that any number shares one compiled program."""
 
-_filter = jax.jit(run_filter, compiler_options=COMPILER_OPTIONS)
+_filter = compiled(options=COMPILER_OPTIONS)(run_filter)
 
 
 @dataclass(frozen=True, eq=False)

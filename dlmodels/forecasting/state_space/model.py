@@ -9,10 +9,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro.distributions as dist
 from jax import Array
 from jaxtyping import Float, Int
 
@@ -22,8 +20,9 @@ from dlmodels.forecasting.state_space import filtering
 from dlmodels.forecasting.state_space.design import build_design, vector_names
 from dlmodels.forecasting.state_space.equations import SWITCHED_OFF, Design, ParameterVector
 from dlmodels.forecasting.state_space.priors import InverseGamma, ModelPriors
-from dlmodels.priors.densities import numpyro_prior
+from dlmodels.priors.densities import sampled_prior
 from dlmodels.priors.distributions import Fixed, LogNormal, Normal, Prior
+from inference.plain_priors import CutNormal, PlainPriors
 
 _STANDARD = "standard"
 
@@ -108,13 +107,13 @@ class StateSpaceModel:
         sources = [free.get(name, place) for place, name in enumerate(self._names)]
         non_centred = np.array([*self._non_centred.values(), *[_NonCentred()] * spare])
         layout = Layout(self._fixed, non_centred.T, np.array(sources))
-        with jax.enable_x64(True):
-            priors = {
-                f"other {place:03}": numpyro_prior(self._priors[name])  # type: ignore[arg-type]
-                for place, name in enumerate(self._others)
-            }
-            priors[_STANDARD] = dist.Normal(np.zeros(self._length), 1.0)
-        return inference.Target(priors, _log_likelihood, (layout, self.design), batched=True)
+        priors = {
+            f"other {place:03}": sampled_prior(self._priors[name])  # type: ignore[arg-type]
+            for place, name in enumerate(self._others)
+        }
+        priors[_STANDARD] = CutNormal.of(np.zeros(self._length), 1.0)
+        data = (layout, self.design)
+        return inference.Target(PlainPriors(priors), _log_likelihood, data, batched=True)
 
     def named(self, draws: Mapping[str, np.ndarray]) -> dict[str, Float[np.ndarray, "chain draw"]]:
         """A sampler's draws as the free parameters."""

@@ -24,6 +24,7 @@ from dlmodels.forecasting.state_space.filtering import END, ERRORS, SLOPE, START
 from dlmodels.forecasting.state_space.fitting import BLOCK, Fit, filter_block
 from dlmodels.forecasting.state_space.model import StateSpaceModel
 from inference import kalman
+from inference.compiled.program import compiled
 from inference.resampling import systematic
 
 _REPEATS = PATHS // BLOCK
@@ -44,10 +45,10 @@ class Paths(NamedTuple):
     log_q: Float[np.ndarray, " path"]
 
 
-_unpack = jax.jit(unpack)
+_unpack = compiled()(unpack)
 
 
-@jax.jit
+@compiled()
 def _step(
     parameters: StateSpaceParameters,
     year: Forcing,

@@ -7,7 +7,6 @@ order, or all at once, therefore give the same forecast.
 
 from dataclasses import replace
 
-import jax
 import numpy as np
 from jaxtyping import Float
 
@@ -28,8 +27,6 @@ LEAST_ESS = 100
 
 _MOST_SHIFT = 0.4
 """In the log of a default prior's centre."""
-
-_pareto_k = jax.jit(weighting.pareto_k)
 
 
 def as_fitted(data: ForecastData, state: State) -> ForecastData:
@@ -68,7 +65,7 @@ def reweigh(data: ForecastData, fit: Fit) -> tuple[Float[np.ndarray, " draw"], U
         )
     weights = np.exp(logs - logs.max())
     share = float(weights.sum() ** 2 / np.sum(weights**2) / len(weights))
-    size, tail = share * (fit.diagnostics["min_ess"] or 0), float(_pareto_k(logs))
+    size, tail = share * (fit.diagnostics["min_ess"] or 0), float(weighting.pareto_k(logs))
     moved = _moved_priors(data, fit)
     # The shape of the tail is noise where the weights are nearly equal.
     reliable = size >= LEAST_ESS and (tail <= MOST_PARETO_K or share > 0.9) and not moved

@@ -10,7 +10,6 @@ The last is not the paper's. It has proper, weak priors in place of wide uniform
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import jax
@@ -24,6 +23,7 @@ from numpyro.handlers import substitute, trace
 from scipy import optimize, special
 
 from dlmodels.priors.status.paper import LIMIT
+from inference.compiled.program import compiled
 
 _SLOPE_SD, _SIGMA_SCALE = 3.0, 0.5
 _PEAK_WIDTHS = (1, 2.5, 6)
@@ -65,9 +65,9 @@ def status_model(
         numpyro.sample("log_status", dist.Normal(centre, jnp.sqrt(variance)), obs=jnp.log(status))
 
 
-@partial(jax.jit, static_argnames="form")
+@compiled(0)
 def _log_densities(
-    draws: dict[str, Any], *data: Array, form: str
+    form: str, draws: dict[str, Any], *data: Array
 ) -> tuple[Float[Array, " draw"], Float[Array, "stock draw"]]:
     """Each draw's log prior, and the log likelihood of each stock."""
 
@@ -135,7 +135,7 @@ class StatusRegression:
     ) -> tuple[Float[np.ndarray, " draw"], Float[np.ndarray, "stock draw"]]:
         data = (self.risks, self.log_se, self.status)
         with jax.enable_x64(True):
-            log_prior, terms = _log_densities(self.parameters(points), *data, form=self.form)
+            log_prior, terms = _log_densities(self.form, self.parameters(points), *data)
         jacobian = points[:, -1] - np.log(np.abs(self._terms(points[:, 1:-1])[0]))
         inside = np.abs(points[:, -1]) < 20
         return np.where(inside, np.asarray(log_prior) + jacobian, -np.inf), np.asarray(terms)

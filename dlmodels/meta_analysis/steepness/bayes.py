@@ -20,6 +20,7 @@ from dlmodels.meta_analysis.steepness.hierarchy import LEAST_TAU, MOST_MU, MOST_
 from dlmodels.meta_analysis.steepness.integrated import LOG_SIGMA_RANGE, R0_CV, fit_by_quadrature
 from dlmodels.results.summary import summarise
 from inference.checks import ess_check
+from inference.compiled.program import compiled
 from inference.devices import map_threads
 from inference.nuts import mixing
 from inference.posterior import Check
@@ -44,7 +45,7 @@ def steepness_model(pairs: Pairs, priors: Hyperpriors) -> None:
         numpyro.factor("recruits", pairs.log_likelihood(steepness, r0, log_sigma))
 
 
-@partial(jax.jit, static_argnums=1)
+@compiled(1)
 def _run_chain(pairs: Pairs, priors: Hyperpriors, key: Array) -> tuple[dict[str, Array], ...]:
     kernel = NUTS(steepness_model, target_accept_prob=0.9)
     chain = MCMC(kernel, num_warmup=_WARMUP, num_samples=_DRAWS, progress_bar=False)
@@ -58,8 +59,8 @@ def fit_by_nuts(pairs: Pairs, names: list[str], priors: Hyperpriors, seed: int) 
     with jax.enable_x64(True):
         keys = jax.random.split(jax.random.key(seed), _CHAINS)
         # NumPyro's effect handlers share one stack, so only this thread may trace the model.
-        run_chain = _run_chain.lower(pairs, priors, keys[0]).compile()
-    chains = map_threads(partial(run_chain, pairs), keys)
+        _run_chain.prepare(pairs, priors, keys[0])
+    chains = map_threads(partial(_run_chain, pairs, priors), keys)
     sampled, statistics = jax.tree.map(lambda *parts: np.stack(parts), *chains)
     by_stock = {
         "steepness": steepness_at(sampled["logit"]),

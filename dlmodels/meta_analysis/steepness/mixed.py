@@ -26,6 +26,7 @@ from dlmodels.meta_analysis.steepness.fit import (
     predictive,
     steepness_at,
 )
+from inference.compiled.program import compiled
 from inference.devices import map_threads
 from inference.optimise import descend
 from inference.posterior import Check
@@ -64,7 +65,7 @@ def marginal_log_likelihood(
     return included @ jax.nn.logsumexp(_joint(position, pairs, nodes)[1], axis=0)
 
 
-@partial(jax.jit, static_argnums=3)
+@compiled(3)
 def _climb(start: _Position, pairs: Pairs, included: _Included, nodes: int) -> tuple[Array, ...]:
     def loss(position: _Position) -> Array:
         return -marginal_log_likelihood(position, pairs, included, nodes)
@@ -92,7 +93,7 @@ def _starts(pairs: Pairs) -> list[_Position]:
     return [np.concatenate([start, np.zeros_like(log_sigma), log_sigma]) for start in _STARTS]
 
 
-@partial(jax.jit, static_argnums=2)
+@compiled(2)
 def _conditional(
     position: _Position, pairs: Pairs, nodes: int
 ) -> tuple[Float[Array, "1 node"], Float[Array, "stock node"]]:

@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -17,13 +16,14 @@ from dlmodels.methods.biology.curves import Grid, build_curve, form_of, vector_a
 from dlmodels.methods.biology.life_history import build_life_history
 from dlmodels.methods.inputs import StockResolver
 from dlmodels.priors.distributions import Prior, rough_median
+from inference.compiled.program import compiled
 
 _MATURITY = ("biology", "maturity")
 
-_selected = jax.jit(LifeHistory.selected)
+_selected = compiled()(LifeHistory.selected)
 
 
-@jax.jit
+@compiled()
 def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
     maturing = life._replace(first_selected_age=life.first_mature_age)
     return life.spawning_output(), life.weight(), maturing.selected(life.maturity, 0.0)[0][0]

@@ -12,8 +12,10 @@ from jaxtyping import Array, Bool, Float, Int
 
 from dlmodels.dynamics.delay_difference import (
     DelayRates,
+    Fishery,
     next_biomass,
     oscillation_index,
+    run_biomass,
     simulate_biomass,
 )
 from dlmodels.dynamics.production import msy_exploitation_rate, production_curve, surplus_production
@@ -32,7 +34,7 @@ from dlmodels.methods.population import Draws, Measures, Predicted, Run, Traits
 from dlmodels.methods.projecting import (
     CURVE_DRAWS,
     CURVE_STATUS,
-    compiled,
+    call_compiled,
     first_padded,
     on_host,
     padded,
@@ -42,8 +44,11 @@ from dlmodels.observations.observation import Measure
 from dlmodels.priors.distributions import Prior
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import map_chunks
-from inference.roots import Search
+from inference.bracketing import Search
+from inference.devices import on_cpu
 
+_DAMPED = 1.4
+"""An oscillation index that is safely under pi / 2."""
 _OVERSHOOT = 1.1
 _MOST_OVERSHOOTING = 0.05
 
@@ -87,16 +92,18 @@ class DelayProjection:
 
     def catch_at(self, intensity: float) -> np.ndarray:
         fishing = intensity * on_host(self.rates.fmsy)
-        rate = on_host(compiled(msy_exploitation_rate, self.mortality, fishing))
+        rate = on_host(call_compiled(msy_exploitation_rate, self.mortality, fishing))
         return (rate * self.recent[-1] * self.b0)[: self.count]
 
     def after(self, catch: float) -> tuple["DelayProjection", np.ndarray]:
-        step = compiled(_delay_step, self.rates, self.recent[-1], self.recent[0], catch / self.b0)
+        step = call_compiled(
+            _delay_step, self.rates, self.recent[-1], self.recent[0], catch / self.b0
+        )
         status, short = map(on_host, step)
         return replace(self, recent=(*self.recent[1:], status)), short[: self.count]
 
     def production(self) -> np.ndarray:
-        return np.asarray(compiled(_delay_curves, self.rates, self.b0))
+        return np.asarray(call_compiled(_delay_curves, self.rates, self.b0))
 
 
 class DelayPopulation(NamedTuple):
@@ -104,6 +111,10 @@ class DelayPopulation(NamedTuple):
 
     age_at_maturity: Int[Any, ""]
     mortality_correction: Bool[Any, ""]
+
+    @property
+    def lanes(self) -> int:
+        return 256
 
     def prepare(self, parameters: Parameters) -> _Rates:
         mortality, peak = parameters["natural_mortality"], parameters["bmsy_over_b0"]
@@ -117,17 +128,21 @@ class DelayPopulation(NamedTuple):
         return _Rates(dynamics, peak, fmsy, umsy)
 
     def deplete(
-        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, years: int | Array
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, reversible: bool
     ) -> tuple[Array, Array]:
         catch = history.total(draws.catch_multipliers)
-        return simulate_biomass(
-            draws.rates.dynamics, self.age_at_maturity, catch, inverse_scale, years
+        fishery = Fishery(
+            draws.rates.dynamics, self.age_at_maturity, catch, inverse_scale, history.year_count
         )
+        if not reversible:
+            return run_biomass(fishery, fixed_length=not on_cpu())
+        status = simulate_biomass(fishery, fixed_length=not on_cpu())
+        return status, jnp.min(status, axis=0)
 
     def search(self, draws: Draws, history: CatchHistory, status_row: Array) -> Search:
         rates, dynamics = draws.rates, draws.rates.dynamics
-        catch = history.total(draws.catch_multipliers)
-        catch = jnp.where(jnp.arange(catch.shape[0])[:, None] < status_row, catch, 0.0)
+        every_catch = history.total(draws.catch_multipliers)
+        catch = jnp.where(jnp.arange(len(every_catch))[:, None] < status_row, every_catch, 0.0)
         total = jnp.sum(catch, axis=0)
         msy = rates.umsy * rates.bmsy_over_b0
         # Summing the model over years: no surviving stock can supply more than its starting
@@ -141,27 +156,25 @@ class DelayPopulation(NamedTuple):
         guess = decline * carried + busy_years * share_of_msy * msy
 
         def unfished() -> Array:
-            status, _ = self.deplete(draws, history, jnp.zeros_like(msy), status_row)
+            status, _ = self.deplete(draws, history, jnp.zeros_like(msy), reversible=False)
             return status[status_row]
 
         start = dynamics.initial_status
         at_zero = lax.cond(jnp.all(start == 1), lambda: start, unfished)
+        # The constants of the grid are empirical; `experiments.root_rule` checks them against a
+        # fine one. Only draws whose oscillations could swing as far from B0 as the status need it.
+        index = oscillation_index(dynamics, self.age_at_maturity)
+        steps = jnp.ceil(jnp.clip(32 * index**2, 32, 512)).astype(int)
         return Search(
             margin_at_zero=jnp.minimum(at_zero - draws.status, start),
             guess=guess / total,
             upper=1.001 * supply / total,
-            grid_steps=self._grid_steps(dynamics, draws.status),
+            # Production changes little near its peak, so most of a further catch is a decline.
+            slope=jnp.broadcast_to(-0.8 * total, guess.shape),
+            grid_steps=jnp.where(index - 1 / math.e > decline, steps, 0),
+            # While its oscillations die away, a stock cannot fall by more than all that is caught.
+            grid_from=jnp.where(index < _DAMPED, decline / jnp.sum(every_catch, axis=0), 0),
         )
-
-    def _grid_steps(self, dynamics: DelayRates, status: Array) -> Array:
-        """A grid only for draws whose oscillations could swing as far from B0 as the status.
-
-        The constants are empirical; `experiments.root_rule` checks them against a fine grid.
-        """
-        index = oscillation_index(dynamics, self.age_at_maturity)
-        swing = index - 1 / math.e
-        steps = jnp.ceil(jnp.clip(32 * index**2, 32, 512)).astype(int)
-        return jnp.where(swing > jnp.maximum(dynamics.initial_status - status, 0), steps, 0)
 
     def run(
         self,
@@ -170,11 +183,12 @@ class DelayPopulation(NamedTuple):
         inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
+        reversible: bool,
     ) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
         rates = draws.rates
         status = map_chunks(
-            lambda chunk: self.deplete(chunk[0], history, chunk[1], history.catch.shape[0])[0],
+            lambda chunk: self.deplete(chunk[0], history, chunk[1], reversible)[0],
             (draws, inverse_scale),
             chunk_size,
         )
@@ -188,15 +202,20 @@ class DelayPopulation(NamedTuple):
         )
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, measures: Measures
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: ByDraw,
+        measures: Measures,
+        reversible: bool,
     ) -> Predicted:
-        status, _ = self.deplete(draws, history, inverse_scale, history.catch.shape[0])
+        status, _ = self.deplete(draws, history, inverse_scale, reversible)
         return {kind: _seen(status, measure) / inverse_scale for kind, measure in measures.items()}
 
     def project(self, draws: Values, output: ModelOutput, block: int) -> DelayProjection:
         status = output.series["status"]
         values = first_padded(draws, len(status), block)
-        rates = compiled(DelayPopulation.prepare, self, values)
+        rates = call_compiled(DelayPopulation.prepare, self, values)
         rows = np.maximum(status.shape[1] - np.arange(self.age_at_maturity, 0, -1), 0)
         recent = tuple(padded(status[:, row], block) for row in rows)
         return DelayProjection(

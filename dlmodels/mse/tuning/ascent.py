@@ -1,7 +1,6 @@
 """The most catch for a risk, by Adam on the augmented Lagrangian of the smooth loop."""
 
 import math
-from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -15,6 +14,7 @@ from dlmodels.advice.control_rules import Ramp
 from dlmodels.mse.tuning.search import LEAST_BUFFER
 from dlmodels.mse.tuning.smooth_loop import SmoothLoop
 from dlmodels.mse.tuning.trials import Settings
+from inference.compiled.program import compiled
 
 _STEPS = 120
 _WIDTHS = np.geomspace(0.15, 0.03, _STEPS)
@@ -28,7 +28,7 @@ _LOWEST = np.array([LEAST_BUFFER, 0.05, 0.0])
 _HIGHEST = np.array([1.0, 0.95, 0.9])
 
 
-@partial(jax.jit, static_argnums=1)
+@compiled(1)
 def catch_and_risk(
     loop: SmoothLoop, risk: str, point: Float[Array, " coordinate"], width: Float[Array, ""]
 ) -> tuple[Float[Array, "2 coordinate"], Float[Array, "2"]]:

@@ -15,8 +15,9 @@ from dlmodels.methods.population import Traits
 from dlmodels.methods.populations.age_structured.population import DEVIATIONS, AgePopulation
 from dlmodels.methods.stock_reduction import StockReduction, build_reduction
 from dlmodels.priors.distributions import Prior
+from inference.compiled.program import compiled
 
-_pooled = jax.jit(Fleets.pooled)
+_pooled = compiled()(Fleets.pooled)
 
 
 def _priors(resolver: StockResolver) -> dict[str, Prior]:

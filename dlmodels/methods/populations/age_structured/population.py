@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -17,11 +18,12 @@ from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.methods.evaluation import ModelOutput
 from dlmodels.methods.population import Draws, Measures, Predicted, Run
 from dlmodels.methods.populations.age_structured.projection import AgeProjection
-from dlmodels.methods.projecting import compiled, first_padded
+from dlmodels.methods.projecting import call_compiled, first_padded
 from dlmodels.observations.observation import Measure
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import map_chunks
-from inference.roots import Search
+from inference.bracketing import Search
+from inference.devices import on_cpu
 
 DEVIATIONS = "recruitment_deviations"
 """The optional parameter that holds the log of recruitment over the curve's value, by year."""
@@ -46,6 +48,10 @@ class AgePopulation(NamedTuple):
     surveys: Mapping[str, Surveys]
     """By the key of each table that is fitted."""
 
+    @property
+    def lanes(self) -> int:
+        return 128
+
     def prepare(self, parameters: Parameters) -> _Rates:
         female = parameters["natural_mortality"]
         by_sex = [female, parameters.get("natural_mortality_male", female)][: len(self.weight)]
@@ -58,7 +64,7 @@ class AgePopulation(NamedTuple):
         history: CatchHistory,
         inverse_scale: ByDraw,
         record: Callable[[Year], Any],
-        reversible: bool = True,
+        reversible: bool,
     ) -> Simulation:
         def catch_of(row: Array) -> Array:
             reported = jnp.take(history.catch, row, 0, mode="clip")[:, None]
@@ -75,15 +81,14 @@ class AgePopulation(NamedTuple):
             record,
             draws.rates.deviations,
             reversible=reversible,
+            fixed_length=not on_cpu(),
         )
 
     def deplete(
-        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, years: int | Array
+        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, reversible: bool
     ) -> tuple[Array, Array]:
         """The slack is how much more the worst year could have borne, up to as much again."""
-        done = self._simulate(
-            draws, history, inverse_scale, lambda year: year.status, isinstance(years, int)
-        )
+        done = self._simulate(draws, history, inverse_scale, lambda year: year.status, reversible)
         slack = 1 / jnp.maximum(done.strain, 0.5) - 1
         return done.records.at[history.year_count].set(done.status), slack
 
@@ -103,7 +108,7 @@ class AgePopulation(NamedTuple):
         at_zero = jnp.ones_like(draws.status)
         if deviations is not None:
             most = 2 * most * jnp.exp(jnp.maximum(jnp.max(deviations, axis=0), 0))
-            at_zero = self.deplete(draws, history, 0 * at_zero, history.year_count)[0][status_row]
+            at_zero = self.deplete(draws, history, 0 * at_zero, reversible=False)[0][status_row]
         reach = dynamics.equation.limit / jnp.max(dynamics.gear.selectivity, axis=(1, 2))
         upper = most / jnp.max(demand / reach[:, None], axis=(0, 1))
 
@@ -118,18 +123,25 @@ class AgePopulation(NamedTuple):
             margin_at_zero=at_zero - draws.status,
             guess=jnp.minimum(guess, upper / 2),
             upper=upper,
-            grid_steps=jnp.full(upper.shape, 0 if peak is None else _DOMED_GRID_STEPS),
+            grid_steps=None if peak is None else jnp.full(upper.shape, _DOMED_GRID_STEPS),
         )
 
     def _fleet_shares(
-        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, chunk_size: int
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: ByDraw,
+        chunk_size: int,
+        reversible: bool,
     ) -> Array:
         """The ratio of fishing between the gears in the last year of catch."""
         if history.catch.shape[1] == 1:
             return jnp.ones_like(inverse_scale)[None]
 
         def last_fishing(chunk: tuple[Draws, Array]) -> Array:
-            done = self._simulate(chunk[0], history, chunk[1], lambda year: year.fishing)
+            done = self._simulate(
+                chunk[0], history, chunk[1], lambda year: year.fishing, reversible
+            )
             return done.records[history.last_fished_row()]
 
         fishing = map_chunks(last_fishing, (draws, inverse_scale), chunk_size)
@@ -142,14 +154,15 @@ class AgePopulation(NamedTuple):
         inverse_scale: ByDraw,
         measures: Measures,
         chunk_size: int,
+        reversible: bool,
     ) -> Run:
         """Biomass, in `b0` and the like, is spawning output."""
         vitals, r0 = draws.rates.vitals, 1 / inverse_scale
-        shares = self._fleet_shares(draws, history, inverse_scale, chunk_size)
+        shares = self._fleet_shares(draws, history, inverse_scale, chunk_size, reversible)
         msy, proxy = reference_points(self.dynamics, vitals, shares, self.spr_target, chunk_size)
         ofl_fishing = shares * jnp.where(self.ofl_at_msy, msy.fishing, proxy.fishing)
         series, numbers, predicted = map_chunks(
-            lambda chunk: self._series(history, measures, *chunk),
+            lambda chunk: self._series(history, measures, reversible, *chunk),
             (draws, inverse_scale, ofl_fishing),
             chunk_size,
         )
@@ -172,6 +185,7 @@ class AgePopulation(NamedTuple):
         self,
         history: CatchHistory,
         measures: Measures,
+        reversible: bool,
         draws: Draws,
         inverse_scale: ByDraw,
         ofl_fishing: ByFleet,
@@ -190,7 +204,7 @@ class AgePopulation(NamedTuple):
         def record(year: Year) -> tuple[dict[str, Array], dict[str, Array]]:
             return totals(year), self._measure(draws, measures, year)
 
-        done = self._simulate(draws, history, inverse_scale, record)
+        done = self._simulate(draws, history, inverse_scale, record, reversible)
         by_year, measured = done.records
         last = totals(Year(history.year_count, done.numbers, done.status, 0 * ofl_fishing))
         series = {name: by_year[name].at[history.year_count].set(last[name]) for name in last}
@@ -198,11 +212,16 @@ class AgePopulation(NamedTuple):
         return series, done.numbers, predicted
 
     def observe(
-        self, draws: Draws, history: CatchHistory, inverse_scale: ByDraw, measures: Measures
+        self,
+        draws: Draws,
+        history: CatchHistory,
+        inverse_scale: ByDraw,
+        measures: Measures,
+        reversible: bool,
     ) -> Predicted:
         """What each series selects of the fish that are still alive at its time of year."""
         record = partial(self._measure, draws, measures)
-        done = self._simulate(draws, history, inverse_scale, record)
+        done = self._simulate(draws, history, inverse_scale, record, reversible)
         return self._collect(history, measures, done.records, done.numbers, inverse_scale)
 
     def _measure(
@@ -216,10 +235,12 @@ class AgePopulation(NamedTuple):
                 alive = self.dynamics.survival(draws.rates.vitals, year.fishing, fraction)
                 return jnp.einsum("sa,sad->d", surveys.weight[observation], year.numbers * alive)
 
-            return lax.map(
-                lambda one: lax.cond(one >= 0, measure, lambda _: 0 * year.status, one),
-                jnp.take(surveys.by_year, year.row, 0, mode="clip"),
-            )
+            def if_there_is(observation: Array) -> Array:
+                return lax.cond(observation >= 0, measure, lambda _: 0 * year.status, observation)
+
+            due = jnp.take(surveys.by_year, year.row, 0, mode="clip")
+            # An accelerator would return to the host to decide each branch.
+            return lax.map(if_there_is, due) if on_cpu() else jax.vmap(if_there_is)(due)
 
         return {kind: of_kind(self.surveys[kind], when) for kind, when in measures.items()}
 
@@ -246,7 +267,7 @@ class AgePopulation(NamedTuple):
     def project(self, draws: Values, output: ModelOutput, block: int) -> AgeProjection:
         status = output.series["status"][:, -1]
         values, state = (first_padded(one, len(status), block) for one in (draws, output.state))
-        vitals, r0 = compiled(AgePopulation.prepare, self, values).vitals, values["r0"]
+        vitals, r0 = call_compiled(AgePopulation.prepare, self, values).vitals, values["r0"]
         numbers = jnp.asarray(state["numbers"] / r0)
         return AgeProjection(status, self.dynamics, vitals, r0, state["ofl_fishing"], numbers)
 

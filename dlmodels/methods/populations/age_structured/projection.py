@@ -9,7 +9,7 @@ from jaxtyping import Array, Float
 
 from dlmodels.dynamics.age_structured import AgeDynamics, VitalRates
 from dlmodels.dynamics.shapes import ByAge, ByDraw, ByFleet
-from dlmodels.methods.projecting import CURVE_DRAWS, CURVE_STATUS, compiled, on_host
+from dlmodels.methods.projecting import CURVE_DRAWS, CURVE_STATUS, call_compiled, on_host
 
 
 def _age_step(
@@ -49,18 +49,18 @@ class AgeProjection:
 
     def catch_at(self, intensity: float) -> np.ndarray:
         fishing = intensity * self.ofl_fishing
-        catch = compiled(AgeDynamics.catch, self.dynamics, self.vitals, self.numbers, fishing)
+        catch = call_compiled(AgeDynamics.catch, self.dynamics, self.vitals, self.numbers, fishing)
         return (self.r0 * on_host(catch))[: len(self.status)]
 
     def after(self, catch: float) -> tuple["AgeProjection", np.ndarray]:
         arguments = (self.numbers, self.ofl_fishing, self.r0, on_host(1.0 * catch))
-        numbers, *rest = compiled(_age_step, self.dynamics, self.vitals, *arguments)
+        numbers, *rest = call_compiled(_age_step, self.dynamics, self.vitals, *arguments)
         status, short = (on_host(values)[: len(self.status)] for values in rest)
         return replace(self, numbers=numbers, status=status), short
 
     def production(self) -> np.ndarray:
         status, catch = map(
-            np.asarray, compiled(_age_curves, self.dynamics, self.vitals, self.ofl_fishing)
+            np.asarray, call_compiled(_age_curves, self.dynamics, self.vitals, self.ofl_fishing)
         )
         curves = [
             np.interp(CURVE_STATUS, np.append(0, x), np.append(0, y))
