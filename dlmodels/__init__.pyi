@@ -33,7 +33,7 @@ from .meta_analysis.result import DerivedPrior as DerivedPrior
 from .meta_analysis.status.run import status_prior as status_prior
 from .meta_analysis.steepness.run import steepness_prior as steepness_prior
 from .meta_analysis.vulnerability import psa as psa
-from .methods.evaluation import DrawCode as DrawCode
+from .methods.draw_codes import DrawCode as DrawCode
 from .methods.model import Model as Model
 from .mse.procedures import ManagerData as ManagerData
 from .mse.result import MSEResult as MSEResult

@@ -5,13 +5,14 @@ bound. The search follows `margin = min(residual, slack)`, which is continuous, 
 whose constraint binds first converges as quickly as one that has a root.
 """
 
-from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 from jaxtyping import Bool, Float, Int
+
+from inference.outcome import Outcome
 
 TOLERANCE = 1e-9
 """A root is accepted when its residual, and its error relative to `x`, are both this small."""
@@ -24,21 +25,16 @@ _FLOAT32_TOLERANCES = 2e-5, 1e-3
 
 _MOST_REFINEMENTS = 200
 
+_CAUTION = 4
+"""A walk skips only as far as its spare slack would last at this many times its slope."""
+
 _LAST_STEP, _AMPLE_SLACK = 1e-5, 1e-3
 """A root is taken on trust only from this close, and this far inside the feasible region."""
 
+State = TypeVar("State")
 Values = Float[Array, " lane"]
 Counts = Int[Array, " lane"]
 Flags = Bool[Array, " lane"]
-
-
-class Outcome(IntEnum):
-    """How the search for one root ended."""
-
-    FOUND = 0
-    INFEASIBLE = 1  # the slack ran out before the residual reached zero
-    NO_CROSSING = 2  # the margin is never positive
-    UNRESOLVED = 3  # a jump, a NaN, or too many steps
 
 
 class Search(NamedTuple):
@@ -54,8 +50,9 @@ class Search(NamedTuple):
     feasible root."""
     slope: Float[Array, " problem"] | None = None
     """Roughly that of the margin at the guess, where the chord from zero would mislead."""
-    grid_from: Float[Array, " problem"] | None = None
-    """Where a walk can start, since the margin is known to keep its sign up to there."""
+    most_slack: Float[Array, " problem"] | None = None
+    """No root has more slack than this. The slack must vary smoothly while it has more, and a walk
+    then skips the points between two that both have more."""
 
 
 class Lane(NamedTuple):
@@ -81,17 +78,33 @@ class Walk(NamedTuple):
     walking: Flags
     """Whether the next point is one of the grid, rather than a refinement."""
     index: Counts
-    margin: Values
-    """At the last point of the grid that was evaluated."""
+    passed: "GridPoint"
+    """The last point that is known to lie short of the change of sign."""
     failure: Counts
     """The outcome to report if the grid runs out."""
+
+
+class GridPoint(NamedTuple):
+    """What was found at one point of a grid."""
+
+    index: Counts
+    margin: Values
+    spare: Values
+    """The slack beyond `Search.most_slack`."""
+
+
+def evaluated(search: Search, index: Counts, residual: Values, slack: Values) -> GridPoint:
+    """A point of the grid, from its evaluation."""
+    spare = jnp.zeros_like(slack) if search.most_slack is None else slack - search.most_slack
+    return GridPoint(index, jnp.minimum(residual, slack), spare)
 
 
 def _tolerances(x: Values) -> tuple[float, float]:
     return _FLOAT32_TOLERANCES if x.dtype == jnp.float32 else (TOLERANCE, STEEP_TOLERANCE)
 
 
-def select(condition: Flags, chosen: Lane, otherwise: Lane) -> Lane:
+def select(condition: Flags, chosen: State, otherwise: State) -> State:
+    """`jnp.where`, for each array of a state."""
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
@@ -124,19 +137,30 @@ def start(search: Search) -> Lane:
     """Before the first evaluation."""
     x, walk = search.guess, None
     if search.grid_steps is not None:
-        share = 0 if search.grid_from is None else jnp.sqrt(search.grid_from / search.upper)
-        first = jnp.maximum((share * search.grid_steps).astype(int), 1)
-        failure = jnp.full_like(first, Outcome.NO_CROSSING.value)
-        walk = Walk(search.grid_steps > 0, first, search.margin_at_zero, failure)
+        zero = jnp.zeros(x.shape, int)
+        origin = evaluated(search, zero, search.margin_at_zero, search.margin_at_zero)
+        if search.most_slack is not None:
+            origin = origin._replace(spare=origin.margin)  # near enough for a first slope
+        first, failure = zero + 1, zero + Outcome.NO_CROSSING.value
+        walk = Walk(search.grid_steps > 0, first, origin, failure)
         x = jnp.where(walk.walking, grid_point(search, first), x)
     return _from(search, jnp.zeros_like(x), search.margin_at_zero, x, walk)
 
 
-def walked_past(search: Search, walk: Walk) -> Lane:
-    """A search that has found no root up to the point `walk.index` of its grid."""
-    following = walk._replace(walking=jnp.ones_like(walk.walking), index=walk.index + 1)
-    lower, x = grid_point(search, walk.index), grid_point(search, following.index)
-    return _from(search, lower, walk.margin, x, following)
+def walking_on(search: Search, passed: GridPoint, index: Counts, failure: Counts) -> Lane:
+    """A search that has no root up to `passed`, and tries the point `index` of its grid next."""
+    walk = Walk(jnp.ones(index.shape, bool), index, passed, failure)
+    lower, x = grid_point(search, passed.index), grid_point(search, index)
+    return _from(search, lower, passed.margin, x, walk)
+
+
+def _stride(lane: Lane, search: Search, passed: GridPoint, here: GridPoint) -> Counts:
+    """The point of the grid to try after `here`."""
+    # The slack is of order one and is spent by the upper bound, however flat it looks here.
+    slope = jnp.abs(here.spare - passed.spare) / (lane.x - lane.last_x) * search.upper
+    reach = lane.x / search.upper + here.spare / (_CAUTION * jnp.maximum(slope, 1))
+    farthest = (search.grid_steps * jnp.sqrt(jnp.minimum(reach, 1))).astype(int)
+    return jnp.maximum(jnp.where(here.spare > 0, farthest, 0), here.index + 1)
 
 
 def _interpolate(lane: Lane, margin: Values) -> tuple[Values, Values]:
@@ -197,19 +221,22 @@ class Progress(NamedTuple):
     outcome: Counts
 
 
+def _on_tangent(lane: Lane, margin: Values, slope: Values) -> Lane:
+    """The first step comes from a point on the tangent, which is then forgotten."""
+    first = (lane.refinements == 0) & (lane.last_x == 0)
+    return lane._replace(
+        last_margin=jnp.where(first, margin - slope * lane.x, lane.last_margin),
+        older_margin=jnp.where(lane.older_x == 0, jnp.nan, lane.older_margin),
+    )
+
+
 def advance(lane: Lane, search: Search, residual: Values, slack: Values) -> Progress:
     """Take in the evaluation at `lane.x`."""
     margin, walk = jnp.minimum(residual, slack), lane.walk
+    bracket = lane if search.slope is None else _on_tangent(lane, margin, search.slope)
     if walk is not None:
-        lane = lane._replace(upper=jnp.where(walk.walking, lane.x, lane.upper))
-    if search.slope is not None:
-        # The first step comes from a point on the tangent, which is then forgotten.
-        first = (lane.refinements == 0) & (lane.last_x == 0)
-        lane = lane._replace(
-            last_margin=jnp.where(first, margin - search.slope * lane.x, lane.last_margin),
-            older_margin=jnp.where(lane.older_x == 0, jnp.nan, lane.older_margin),
-        )
-    following, located, foreseen = _refine(lane, margin)
+        bracket = bracket._replace(upper=jnp.where(walk.walking, lane.x, lane.upper))
+    following, located, foreseen = _refine(bracket, margin)
     foreseen &= slack > _AMPLE_SLACK
     root = jnp.where(foreseen, following.x, lane.x)
     _, steep = _tolerances(residual)
@@ -217,13 +244,22 @@ def advance(lane: Lane, search: Search, residual: Values, slack: Values) -> Prog
     failure = jnp.where(slack < residual, Outcome.INFEASIBLE.value, Outcome.UNRESOLVED.value)
     exhausted, never_positive = located, search.margin_at_zero <= 0
     if walk is not None and search.grid_steps is not None:
-        passed = walk.walking & ((margin > 0) == lane.positive_at_lower)
-        found, walks_on = found & ~passed, passed | located
-        failure = jnp.where(located & ~passed, failure, walk.failure)
-        at_grid = jnp.where(walk.walking, margin, walk.margin)
-        walk = Walk(jnp.zeros_like(passed), walk.index, at_grid, failure)
-        following = select(walks_on, walked_past(search, walk), following._replace(walk=walk))
-        exhausted = walks_on & (walk.index >= search.grid_steps)
+        here = evaluated(search, walk.index, residual, slack)
+        crossed = (margin > 0) != lane.positive_at_lower
+        skipped = walk.index > walk.passed.index + 1
+        overshot = walk.walking & skipped & (crossed | ~(here.spare > 0))
+        short = walk.walking & ~crossed & ~overshot
+        found, located = found & ~short & ~overshot, located & ~short & ~overshot
+        failure = jnp.where(located, failure, walk.failure)
+        index = jnp.where(short, _stride(lane, search, walk.passed, here), walk.index + 1)
+        index = jnp.where(overshot, (walk.passed.index + walk.index) // 2, index)
+        passed = select(walk.walking & ~overshot, here, walk.passed)
+        following = select(
+            short | overshot | located,
+            walking_on(search, passed, index, failure),
+            following._replace(walk=walk._replace(walking=jnp.zeros_like(short), passed=passed)),
+        )
+        exhausted = (short | located) & (walk.index >= search.grid_steps)
         never_positive &= search.grid_steps == 0
     broken = jnp.isnan(margin)
     outcome = jnp.where(found, Outcome.FOUND.value, failure)

@@ -43,6 +43,12 @@ def _take(tree: Any, positions: Array) -> Any:
     return jax.tree.map(lambda leaf: jnp.take(leaf, positions, axis=-1, mode="clip"), tree)
 
 
+def _takes_every_point(lane: Lane) -> Flags:
+    """The walks that can skip nothing just now, so that their next points are known."""
+    assert lane.walk is not None
+    return lane.walk.walking & (lane.walk.passed.spare <= 0)
+
+
 def _evaluate_along_grids(
     probe: Callable[[Counts, Values], tuple[Values, Values]],
     lane: Lane,
@@ -59,7 +65,7 @@ def _evaluate_along_grids(
     """
     walk, width = lane.walk, len(busy)
     assert walk is not None and search.grid_steps is not None
-    walking, place = busy & walk.walking, jnp.arange(width)
+    walking, place = busy & _takes_every_point(lane), jnp.arange(width)
     points = busy + walking * (jnp.sum(~busy) // jnp.maximum(jnp.sum(walking), 1))
     ends = jnp.cumsum(points)
     firsts = ends - points
@@ -69,13 +75,14 @@ def _evaluate_along_grids(
     x = jnp.where(walking[owner], bracketing.grid_point(owned, index), lane.x[owner])
     residual, slack = probe(owner, x)
 
-    margin = jnp.minimum(residual, slack)
-    crossed = (margin > 0) != lane.positive_at_lower[owner]
-    stops = crossed | jnp.isnan(margin) | (index == owned.grid_steps)
+    found = bracketing.evaluated(owned, index, residual, slack)
+    crossed = (found.margin > 0) != lane.positive_at_lower[owner]
+    stops = crossed | jnp.isnan(found.margin) | (found.spare > 0) | (index == owned.grid_steps)
     chosen = (ends - 1).at[owner].min(jnp.where(stops, place, width))
     skipped = chosen - firsts
-    passed = walk._replace(index=walk.index + skipped - 1, margin=_take(margin, chosen - 1))
-    lane = bracketing.select(skipped > 0, bracketing.walked_past(search, passed), lane)
+    passed = _take(found, chosen - 1)
+    moved = bracketing.walking_on(search, passed, walk.index + skipped, walk.failure)
+    lane = bracketing.select(skipped > 0, moved, lane)
     return lane, *_take((residual, slack), chosen)
 
 
@@ -101,8 +108,9 @@ def _turn(probe: Probe, problems: Any, search: Search, queue: Array, work: _Work
 
 
 def _needs_more_than(lanes: int, work: _Work) -> Array:
-    count, walk = len(work.roots), work.lane.walk
-    wanted = 1 if walk is None else jnp.where(walk.walking, _POINTS_WANTED, 1)
+    count, wanted = len(work.roots), jnp.asarray(1)
+    if lanes and work.lane.walk is not None:
+        wanted = jnp.where(_takes_every_point(work.lane), _POINTS_WANTED, 1)
     return (work.issued < count) | (jnp.sum((work.active < count) * wanted) > lanes)
 
 

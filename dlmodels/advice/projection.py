@@ -59,13 +59,18 @@ class ProjectionState(Protocol):
 
 
 def project(
-    policy: HarvestPolicy, start: ProjectionState, posterior: Mapping[str, Draws]
+    policy: HarvestPolicy,
+    start: ProjectionState,
+    posterior: Mapping[str, Draws],
+    decision_table: bool = True,
 ) -> AdviceSummary:
     """The `advice` of a summary. `start` holds the first draws of `posterior`, or all of them."""
     count = len(start.status)
     b0, msy = posterior["b0"][:count], posterior["msy"][:count]
     own_sigma = float(np.std(np.log(posterior["ofl"])))
-    natures = _states_of_nature(posterior[policy.states_of_nature][:count])
+    natures = (
+        _states_of_nature(posterior[policy.states_of_nature][:count]) if decision_table else {}
+    )
     years: list[AdviceYear] = []
     decisions: list[DecisionRow] = []
     for stream, catches in {RULE_STREAM: None, **policy.streams}.items():

@@ -8,7 +8,7 @@ import xarray as xr
 from jaxtyping import Float
 
 from dlmodels.base.labels import QUANTITY_LABELS
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.methods.fit import Fit, PriorDraws
 from dlmodels.methods.review import Prediction
 from dlmodels.methods.sampling import interleaved

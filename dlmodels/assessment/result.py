@@ -15,7 +15,7 @@ from dlmodels.assessment.report.inputs import PageInputs
 from dlmodels.assessment.rerun import run_record
 from dlmodels.assessment.saving import posterior_file, read_result
 from dlmodels.assessment.summary import AssessmentSummary
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.report.report import Report
 from dlmodels.results.result import Result
 from dlmodels.results.summary import QUANTILES, flatten, statistics

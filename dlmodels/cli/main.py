@@ -10,6 +10,7 @@ import typer
 
 from dlmodels.base.errors import InputError
 from dlmodels.base.formatting import printable
+from dlmodels.base.startup import hurry
 from dlmodels.base.version import __version__
 from dlmodels.cli.assess import assess_command
 from dlmodels.cli.compare import compare_command
@@ -99,14 +100,11 @@ def main(arguments: list[str] | None = None) -> None:
 
 def script() -> None:
     """`main`, for a process that does nothing else."""
-    # Importing and tracing make millions of lasting objects. Searching them again and again for
-    # cycles, and once more on the way out, would take an eighth of a short command's time.
-    # A long command must go on searching: each result that it drops holds its arrays in a cycle.
     if _SHORT_COMMANDS.intersection(sys.argv[1:2]):
-        gc.set_threshold(200_000, 50, 100)
+        hurry()
     # JAX would label each operation with its whole call stack, which only a profiler reads.
     os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
     try:
         main()
     finally:
-        gc.freeze()
+        gc.freeze()  # or Python would search for cycles once more on the way out

@@ -5,6 +5,7 @@ recruits enter at once, at age 0 and equally in each sex. The last age is a plus
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -196,9 +197,12 @@ def _blank(step: Callable[..., Any], start: Any, rows: int) -> Any:
 
 
 def _scan_until(step: Callable[..., Any], start: Any, count: Array, rows: int) -> tuple[Any, Any]:
+    def put(row: Array, whole: Array, part: Array) -> Array:
+        return lax.dynamic_update_index_in_dim(whole, part, row, 0, allow_negative_indices=False)
+
     def one(row: Array, carry: tuple[Any, Any]) -> tuple[Any, Any]:
         state, kept = step(carry[0], row)
-        return state, jax.tree.map(lambda whole, part: whole.at[row].set(part), carry[1], kept)
+        return state, jax.tree.map(partial(put, row), carry[1], kept)
 
     return lax.fori_loop(0, count, one, (start, _blank(step, start, rows)))
 

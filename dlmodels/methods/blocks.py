@@ -8,7 +8,14 @@ import jax
 import numpy as np
 
 from dlmodels.execution.devices import block_size
-from dlmodels.methods.evaluation import DrawCode, ForwardModel, ModelOutput, Solution, draw_count
+from dlmodels.methods.draw_codes import DrawCode
+from dlmodels.methods.evaluation import (
+    ForwardModel,
+    ModelOutput,
+    Solution,
+    blank_solution,
+    draw_count,
+)
 from dlmodels.priors.parameters import Parameters, Values
 from inference.batching import COMPILER_OPTIONS
 from inference.compiled.program import compiled
@@ -30,16 +37,14 @@ def join_blocks(blocks: Iterable[Tree]) -> Tree:
 
 
 @compiled(2, options=COMPILER_OPTIONS)
-def solve_block(
-    forward: ForwardModel, parameters: Parameters, chunk_size: int | None
-) -> Solution | None:
+def solve_block(forward: ForwardModel, parameters: Parameters, chunk_size: int | None) -> Solution:
     """The program that a sampler calls again and again. It needs float64."""
     return forward.solve(parameters, chunk_size)
 
 
 @compiled(2, options=COMPILER_OPTIONS)
 def finish_block(
-    forward: ForwardModel, parameters: Parameters, chunk_size: int | None, solved: Solution | None
+    forward: ForwardModel, parameters: Parameters, chunk_size: int | None, solved: Solution
 ) -> ModelOutput:
     """All that is reported of solved draws. The series keep draws last, as they were computed."""
     return _series_transposed(forward.evaluate(parameters, chunk_size, solved))
@@ -50,25 +55,32 @@ def _series_transposed(output: ModelOutput) -> ModelOutput:
 
 
 def evaluate_block(
-    forward: ForwardModel, parameters: Parameters, chunk_size: int | None
+    forward: ForwardModel,
+    parameters: Parameters,
+    chunk_size: int | None,
+    solved: Solution | None = None,
 ) -> ModelOutput:
     """Both programs, for as many draws as there are, as NumPy arrays. It needs float64."""
-    solved = solve_block(forward, parameters, chunk_size)
+    solved = solve_block(forward, parameters, chunk_size) if solved is None else solved
     output = finish_block(forward, parameters, chunk_size, solved)
-    return _series_transposed(jax.tree.map(np.asarray, output))
+    output = _series_transposed(jax.tree.map(np.asarray, output))
+    rows = int(forward.history.year_count) + 1
+    return output._replace(series={name: v[:, :rows] for name, v in output.series.items()})
 
 
-def _filled(values: Values, size: int) -> Values:
-    """Repeating the block's own draws keeps the padding as quick to solve as the rest."""
+def filled_block(values: Values, most: int) -> Values:
+    """A whole block. Repeating its own draws keeps the padding as quick to solve as the rest."""
+    # A GPU's block is large, so a short one is padded only to a power of two.
+    size = most if on_cpu() else min(most, max(1 << (draw_count(values) - 1).bit_length(), 1024))
     return {name: np.resize(v, (size, *v.shape[1:])) for name, v in values.items()}
 
 
 def solve_blocks(forward: ForwardModel, parameters: Values) -> Solution:
     """`solve_block` for any number of draws of a method that fits data, as NumPy arrays."""
-    size = block_size(fits_data=True)
+    most = block_size(fits_data=True)
 
     def solve(values: Values) -> Solution:
-        solved = solve_block(forward, _filled(values, size), None)
+        solved = solve_block(forward, filled_block(values, most), None)
         return jax.tree.map(lambda v: np.asarray(v)[: draw_count(values)], solved)
 
     return join_blocks(map_threads(solve, split_blocks(parameters, fits_data=True)))
@@ -79,7 +91,6 @@ def run_blocks(
     blocks: Iterable[Values],
     *,
     trajectories: int | None = None,
-    block: int | None = None,
     chunk_size: int | None = None,
     workers: int | None = None,
     advance: Callable[[int], None] = lambda _: None,
@@ -89,23 +100,23 @@ def run_blocks(
     Args:
         trajectories: series, predictions and states come only from the first so many *kept*
             draws, so that memory does not grow with draws x years.
-        block: for a caller that always has just this many draws. They run unpadded, on its thread.
         advance: is told each block's size.
     """
     most = block_size(bool(forward.observations))  # here, since a worker sees only its device
-    rows = int(forward.history.year_count) + 1
 
-    def run(values: Values) -> ModelOutput:
-        count = draw_count(values)
-        # A GPU's block is large, so a short one is padded only to a power of two.
-        size = block or (most if on_cpu() else min(most, max(1 << (count - 1).bit_length(), 1024)))
+    def run(numbered: tuple[int, Values]) -> ModelOutput:
+        number, values = numbered
+        count, values = draw_count(values), filled_block(values, most)
         with jax.enable_x64(True):
-            output = evaluate_block(forward, _filled(values, size), chunk_size)
-        output = jax.tree.map(lambda v: v[:count], output)
-        return output._replace(series={name: v[:, :rows] for name, v in output.series.items()})
+            if number == 1:  # this thread would only wait while the first compiles the solve
+                finish_block.prepare(
+                    forward, values, chunk_size, blank_solution(draw_count(values))
+                )
+            output = evaluate_block(forward, values, chunk_size)
+        return jax.tree.map(lambda v: v[:count], output)
 
-    outputs, stored = [], 0
-    for output in map(run, blocks) if block else map_threads(run, blocks, workers):
+    outputs, stored, numbered = [], 0, enumerate(blocks)
+    for output in map_threads(run, numbered, workers):
         if trajectories is not None:
             kept = np.flatnonzero(output.code == DrawCode.KEPT)[: trajectories - stored]
             large = (output.series, output.state, output.predicted)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dlmodels.advice.summary import AdviceSummary
 from dlmodels.base.labels import METHODS
-from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods.draw_codes import REJECTION_REASONS, DrawCode
 from dlmodels.methods.summary import FitDiagnostics
 from dlmodels.observations.catalogue import OBSERVATION_TYPES
 from dlmodels.stock.stock import Stock

@@ -9,7 +9,8 @@ from jaxtyping import Float
 
 from dlmodels.base.errors import year_ranges
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, ModelOutput, Solution
+from dlmodels.methods.draw_codes import DrawCode
+from dlmodels.methods.evaluation import ModelOutput, Solution, blank_solution, draw_count
 from dlmodels.methods.inputs import (
     StockResolver,
     catch_history,
@@ -40,8 +41,9 @@ class AverageCatch(NamedTuple):
             history, self.window * (np.arange(len(self.window)) < history.year_count)
         )
 
-    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> None:
-        return None
+    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> Solution:
+        """There is no scale to solve for, so `evaluate` does all the work."""
+        return blank_solution(draw_count(parameters))
 
     def evaluate(
         self, parameters: Parameters, chunk_size: int | None = None, solved: Solution | None = None

@@ -1,9 +1,9 @@
 """What every method returns for a batch of parameter draws."""
 
 from collections.abc import Mapping, Sized
-from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, Self
 
+import numpy as np
 from jaxtyping import Float, Int
 
 from dlmodels.advice.projection import ProjectionState
@@ -11,25 +11,6 @@ from dlmodels.methods.catch_history import CatchHistory
 from dlmodels.observations.catalogue import INDICES
 from dlmodels.observations.observation import Observation
 from dlmodels.priors.parameters import Parameters, Values
-from inference.bracketing import Outcome
-
-
-class DrawCode(IntEnum):
-    """Whether a draw was kept and, if not, why."""
-
-    KEPT = 0
-    COLLAPSED = Outcome.INFEASIBLE.value
-    UNREACHABLE = Outcome.NO_CROSSING.value
-    UNRESOLVED = Outcome.UNRESOLVED.value
-    NO_YIELD = 4
-
-
-REJECTION_REASONS = {
-    DrawCode.COLLAPSED: "no population that reaches the drawn status can supply every catch",
-    DrawCode.UNREACHABLE: "the drawn status is higher than the stock could reach unfished",
-    DrawCode.UNRESOLVED: "the status changes too abruptly with B0 to be solved for",
-    DrawCode.NO_YIELD: "the drawn rise in biomass is more than production could supply",
-}
 
 
 class Evaluation(NamedTuple):
@@ -85,6 +66,11 @@ class Solution(NamedTuple):
     """Of all the data. It is minus infinity for a rejected draw."""
 
 
+def blank_solution(count: int) -> Solution:
+    """One of the right shapes."""
+    return Solution(np.ones(count), np.zeros(count, np.int64), np.zeros(count))
+
+
 class ForwardModel(Protocol):
     """A method together with one stock's data, as a pytree of arrays."""
 
@@ -98,8 +84,8 @@ class ForwardModel(Protocol):
     def with_data(self, history: CatchHistory, observations: Mapping[str, Observation]) -> Self:
         """The same method with other data, whose catch may end sooner."""
 
-    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> Solution | None:
-        """The costly part of `evaluate`, with no derivatives. A method with no scale gives None."""
+    def solve(self, parameters: Parameters, chunk_size: int | None = None) -> Solution:
+        """The costly part of `evaluate`, with no derivatives."""
 
     def evaluate(
         self, parameters: Parameters, chunk_size: int | None = None, solved: Solution | None = None

@@ -11,8 +11,9 @@ from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_whole
 from dlmodels.base.progress import progress_bar
 from dlmodels.methods import checks
-from dlmodels.methods.blocks import join_blocks, run_blocks, split_blocks
-from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode, ModelOutput
+from dlmodels.methods.blocks import evaluate_block, join_blocks, run_blocks, split_blocks
+from dlmodels.methods.draw_codes import REJECTION_REASONS, DrawCode
+from dlmodels.methods.evaluation import ModelOutput
 from dlmodels.methods.model import Model, run_draws
 from dlmodels.methods.sampling import (
     InTurn,
@@ -113,7 +114,6 @@ def fit(
     seed: int = 0,
     trajectories: int | None = MOST_TRAJECTORIES,
     draw_priors: bool = True,
-    block: int | None = None,
     progress: bool = False,
 ) -> Fit:
     """The posterior of a model. With catch alone, that is the prior draws that can supply it.
@@ -124,7 +124,6 @@ def fit(
             and draws from the priors keep their values by year too.
         draw_priors: whether to draw from the priors too before fitting data. That explains
             impossible priors, and shows what the data changed.
-        block: as for `run_blocks`. Such a caller gets no predictions or scores, which saves time.
 
     Raises:
         InputError: for bad input, or if every draw is rejected.
@@ -141,14 +140,12 @@ def fit(
             model.setup.require_float64(type(one).__name__)
     with progress_bar("Fitting the indices", None, progress):
         run = strategy.sample(model.target(), seed)
-        fitted = from_run(model, run, seed, trajectories, block)
+        fitted = from_run(model, run, seed, trajectories)
     left = {name: one for name, one in strategy.samplers.items() if name not in run.passed_over}
     return fitted._replace(prior=prior, strategy=InTurn(left))
 
 
-def from_run(
-    model: Model, run: Run, seed: int, trajectories: int | None = None, block: int | None = None
-) -> Fit:
+def from_run(model: Model, run: Run, seed: int, trajectories: int | None = None) -> Fit:
     """The fit that a sampler's draws make, however they were come by.
 
     Raises:
@@ -158,8 +155,12 @@ def from_run(
     if trajectories is not None:
         trajectories -= trajectories % len(posterior.positions)  # each chain gives as many
     parameters = posterior_parameters(posterior, model.setup.priors)
-    running = model.with_data(observations={}) if block else model
-    outcome = run_draws(running, parameters, trajectories=trajectories, block=block)
+    if run.solved is None:
+        outcome = run_draws(model, parameters, trajectories=trajectories)
+    else:
+        with jax.enable_x64(True):
+            forward = model.with_data(observations={}).forward
+            outcome = evaluate_block(forward, parameters, None, run.solved)
     if np.any(outcome.code != DrawCode.KEPT):
         problem = (
             "the sampler returned draws that have no surviving population. If nearly all prior "

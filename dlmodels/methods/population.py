@@ -46,9 +46,8 @@ class Population(Protocol):
     Where `reversible` is false no derivative will be taken, so a quicker loop will do.
     """
 
-    @property
-    def lanes(self) -> int:
-        """How many draws one CPU core runs side by side: as many as fit its cache."""
+    def lanes(self, count: int) -> int:
+        """How many of `count` draws one CPU core should run side by side."""
 
     def prepare(self, parameters: Parameters) -> Any:
         """Whatever depends on the parameters but not on the scale."""

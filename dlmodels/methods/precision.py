@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from dlmodels.methods.blocks import evaluate_block, run_blocks
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.priors.parameters import Values
 
 _DRAWS = 512
@@ -22,7 +22,6 @@ def check_precision(forward: Any, draws: Values) -> tuple[dict[str, float], list
     single = run_blocks(forward, [some], trajectories=0)
     with jax.enable_x64(True):
         double = evaluate_block(forward._replace(in_float32=None), some, None)
-    double = jax.tree.map(np.asarray, double)
     kept = [one.code == DrawCode.KEPT for one in (single, double)]
     ratios = [single.quantities[name] / double.quantities[name] for name in _QUANTITIES]
     errors = np.abs(np.array(ratios) - 1).max(axis=0)[kept[0] & kept[1]]

@@ -11,6 +11,7 @@ import inference
 from dlmodels.base import limits
 from dlmodels.base.errors import InputError, require_whole, suggestion
 from dlmodels.base.labels import SAMPLER_TITLES
+from dlmodels.methods.evaluation import Solution
 from dlmodels.methods.summary import FitDiagnostics
 from dlmodels.priors.distributions import Fixed, Prior
 from dlmodels.priors.parameters import Values
@@ -33,6 +34,8 @@ class Run(NamedTuple):
     """The samplers that were tried before it, and failed their checks."""
     earlier: tuple["Posterior", ...] = ()
     """What the same sampler gave before, where it was run again."""
+    solved: Solution | None = None
+    """The draws' scales, if they were kept. The fit then has no predictions, which saves time."""
 
 
 class Strategy(ABC):

@@ -17,7 +17,8 @@ from jaxtyping import Array, Bool, Int
 from dlmodels.advice.projection import ProjectionState
 from dlmodels.dynamics.shapes import ByDraw
 from dlmodels.methods.catch_history import CatchHistory
-from dlmodels.methods.evaluation import DrawCode, ModelOutput, Solution
+from dlmodels.methods.draw_codes import DrawCode
+from dlmodels.methods.evaluation import ModelOutput, Solution
 from dlmodels.methods.inputs import StockResolver
 from dlmodels.methods.population import Draws, Measures, Population, Predicted
 from dlmodels.observations.observation import Observation
@@ -91,9 +92,8 @@ class StockReduction(NamedTuple):
             working, parameters = _cast((self, parameters), "float32")
         rates, status = working.population.prepare(parameters), parameters["status"]
         draws = Draws(rates, status, working.history.multipliers(parameters))
-        # With few chunks, most of the solver's lanes would idle while the slowest draw finishes.
-        on_core = min(self.population.lanes, max(len(status) // 8, 32))
-        return working, draws, chunk_size or (on_core if on_cpu() else len(status))
+        usual = self.population.lanes(len(status)) if on_cpu() else len(status)
+        return working, draws, chunk_size or usual
 
     def _scores(self, predicted: Predicted, parameters: Parameters) -> dict[str, dict[str, Array]]:
         return {
@@ -110,7 +110,7 @@ class StockReduction(NamedTuple):
         inverse_scale, code = _roots(working, draws, chunk_size)
         if reversible:
             inverse_scale = _differentiable(working, draws, inverse_scale, chunk_size)
-        total: Any = 0.0
+        total = jnp.zeros(len(code))
         if self.observations:
             population, history, measures = working.population, working.history, working.measures()
             predicted = map_chunks(
@@ -121,7 +121,7 @@ class StockReduction(NamedTuple):
             scores = self._scores(predicted, parameters).values()
             total = jnp.sum(jnp.concatenate([one["log_likelihood"] for one in scores]), axis=0)
         kept = code == DrawCode.KEPT.value
-        return Solution(inverse_scale, code, jnp.where(kept, total, -jnp.inf))
+        return Solution(inverse_scale.astype(float), code, jnp.where(kept, total, -jnp.inf))
 
     def log_likelihood(self, parameters: Parameters) -> ByDraw:
         """The log likelihood of all the data for each draw; minus infinity if it is rejected."""
@@ -137,7 +137,7 @@ class StockReduction(NamedTuple):
             roots, code = _roots(working, draws, chunk_size)
             inverse_scale = _differentiable(working, draws, roots, chunk_size)
         else:
-            inverse_scale, code = solved.inverse_scale, solved.code
+            inverse_scale, code = solved.inverse_scale.astype(draws.status.dtype), solved.code
         run = working.population.run(
             draws, working.history, inverse_scale, working.measures(), chunk_size, solved is None
         )

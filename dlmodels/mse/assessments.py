@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
+import jax
 import numpy as np
 import pandas as pd
+from jaxtyping import Float
 
 import inference
 from dlmodels.advice.buffers import SigmaBuffer
@@ -16,6 +18,7 @@ from dlmodels.base.errors import InputError
 from dlmodels.base.labels import METHODS
 from dlmodels.methods.fit import NoSurvivorError, fit
 from dlmodels.methods.inputs import StockResolver
+from dlmodels.methods.likelihood import RememberingLikelihood
 from dlmodels.methods.model import Model, unpadded
 from dlmodels.methods.policy import build_policy
 from dlmodels.methods.sampling import Run, Strategy
@@ -31,8 +34,8 @@ _USUAL_INTERVAL = 4
 
 # Only medians are used, and they need an effective size of 100 where an interval needs 400.
 SAMPLER = inference.AIS(
-    draws=512,
-    round_draws=512,
+    draws=400,
+    round_draws=400,
     components=4,
     most_adaptations=12,
     proposals_per_draw=8,
@@ -89,7 +92,7 @@ class CatchOnly(Assessor):
         self._seed, self._fleets = case.seed, timeline.catch
         self._assess = lru_cache(maxsize=4)(self._run)
 
-    def decide(self, data: ManagerData, seed: int) -> Decision:
+    def decide(self, data: ManagerData, seed: int, memory: Any = None) -> Decision:
         return self._assess(tuple(data.catch))
 
     def _run(self, totals: tuple[float, ...]) -> Decision:
@@ -111,24 +114,34 @@ class CatchOnly(Assessor):
 
 
 class _ContinuedAIS(Strategy):
-    """AIS. A run that fails its checks is continued from its own draws, and then begun again."""
+    """AIS, from the replicate's last posterior if there is one, and otherwise from the priors.
 
-    def __init__(self) -> None:
-        self.samplers = {"ais": SAMPLER}
+    A run that fails its checks is continued from its own draws, and then begun from the priors.
+    """
+
+    def __init__(self, last: Float[np.ndarray, "chain draw dimension"] | None, block: int) -> None:
+        """`block` is the size of a round from the last posterior."""
+        self.samplers, self._last, self._block = {"ais": SAMPLER}, last, block
 
     def sample(self, target: inference.Target, seed: int) -> Run:
+        likelihood = RememberingLikelihood(self._block)
+        target = replace(target, log_likelihood=likelihood)
+        cold = np.full((1, SAMPLER.draws, target.dimension), np.nan)
         runs: list[inference.Posterior] = []
-        for _ in range(_RUNS_FROM_PRIOR):
-            positions = np.full((1, SAMPLER.draws, target.dimension), np.nan)
+        for positions in ([] if self._last is None else [self._last]) + [cold] * _RUNS_FROM_PRIOR:
+            sampler = SAMPLER if positions is cold else replace(SAMPLER, round_draws=self._block)
             for _ in range(1 + _CONTINUATIONS):
                 start = inference.Posterior({}, positions, {})
-                runs.append(inference.sample(target, SAMPLER, seed=seed + len(runs), start=start))
+                runs.append(inference.sample(target, sampler, seed=seed + len(runs), start=start))
                 if runs[-1].converged or runs[-1].diagnostics["min_ess"] == 0:
                     break
-                positions = runs[-1].positions
+                positions, sampler = runs[-1].positions, SAMPLER
             if runs[-1].converged:
                 break
-        return Run("ais", SAMPLER, runs[-1], earlier=tuple(runs[:-1]))
+        draws = {name: values[0] for name, values in runs[-1].draws.items()}
+        with jax.enable_x64(True):
+            solved = likelihood.solution(draws, target.data)
+        return Run("ais", SAMPLER, runs[-1], earlier=tuple(runs[:-1]), solved=solved)
 
 
 class Fitted(Assessor):
@@ -138,6 +151,8 @@ class Fitted(Assessor):
         super().__init__(stock, method, interval)
         self.model, self._timeline = unpadded(self.model), timeline
         self.model.setup.require_free_parameter()
+        # With ages a round costs in proportion to its draws. Without, it waits for its slowest.
+        self._block = SAMPLER.round_draws // (2 if METHODS[method].has_ages else 1)
 
     def _given(self, data: ManagerData) -> Model:
         """The model with only `data`. Observations still to come do not count."""
@@ -147,10 +162,10 @@ class Fitted(Assessor):
         known = replace(index, log_value=log_value).only(seen)
         return self.model.with_data(catch=data.catch.to_numpy(), observations={INDICES: known})
 
-    def decide(self, data: ManagerData, seed: int) -> Decision:
+    def decide(self, data: ManagerData, seed: int, memory: Any = None) -> Decision:
         model, size = self._given(data), SAMPLER.draws
         try:
-            fitted = fit(model, _ContinuedAIS(), seed=seed, draw_priors=False, block=size)
+            fitted = fit(model, _ContinuedAIS(memory, self._block), seed=seed, draw_priors=False)
             run = fitted.run
         except NoSurvivorError as error:
             fitted, run = None, error.run
@@ -168,9 +183,10 @@ class Fitted(Assessor):
         draws = fitted.draws()
         state = model.forward.project(draws, fitted.outcome, size)
         assert state is not None
-        advice = project(_dated(self.policy, data.year), state, draws)
+        advice = project(_dated(self.policy, data.year), state, draws, decision_table=False)
         limits = [row["acl"] for row in advice["years"]]
-        return self._decision(limits, draws)._replace(diagnostics=diagnostics)
+        decision = self._decision(limits, draws)
+        return decision._replace(diagnostics=diagnostics, memory=run.posterior.positions)
 
 
 def build_assessment(case: Case, method: Method, timeline: Timeline) -> CatchOnly | Fitted:

@@ -111,7 +111,7 @@ def run_loop(
     """
     batch, history = _Batch(model, replicates), model.timeline.history
     planned = np.zeros((len(replicates), model.case.years))
-    records = []
+    records, memories = [], [None] * len(replicates)
     for offset, year in enumerate(model.timeline.years[history:].tolist()):
         if isinstance(manager, PerfectInformation):
             limit = manager.buffer * batch.state.ruled_ofl(manager.rule)
@@ -122,7 +122,8 @@ def run_loop(
                 interrupt()
                 stream = replicate_stream(model.case.seed, replicates[place], "assessment", offset)
                 data = batch.data(place, history + offset)
-                decision = manager.decide(data, int(stream.integers(2**62)))
+                decision = manager.decide(data, int(stream.integers(2**62)), memories[place])
+                memories[place] = decision.memory
                 limits = decision.limits or (data.last_limit,)
                 coming = np.minimum(np.arange(model.case.years - offset), len(limits) - 1)
                 planned[place, offset:] = np.array(limits)[coming]

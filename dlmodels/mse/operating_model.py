@@ -10,7 +10,7 @@ from jaxtyping import Bool, Float, Int
 
 from dlmodels.advice.control_rules import NO_RULE, ControlRule
 from dlmodels.methods.blocks import evaluate_block
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.methods.model import Model, unpadded
 from dlmodels.methods.populations.age_structured.population import DEVIATIONS, AgePopulation
 from dlmodels.methods.stock_reduction import StockReduction
@@ -155,15 +155,15 @@ class OperatingModel:
 
     def simulate_history(self, replicates: range) -> HistoricalPeriod:
         """Draw each history, scaled to its status. One that collapses is drawn again."""
-        attempts, history = np.zeros(len(replicates), int), self.timeline.history
+        attempts = np.zeros(len(replicates), int)
         for _ in range(_MOST_ATTEMPTS):
             pairs = list(zip(replicates, attempts, strict=True))
             rows = [self._parameters(*pair) for pair in pairs]
             parameters = {name: np.array([row[name] for row in rows]) for name in rows[0]}
             deviates = draw_deviates(self.case, self.timeline, pairs)
             given = parameters | {DEVIATIONS: deviates.recruitment}
-            run = jax.tree.map(np.asarray, evaluate_block(self._forward, given, None))
-            status = run.series["status"][:, : history + 1]
+            run = evaluate_block(self._forward, given, None)
+            status = run.series["status"]
             failed = (run.code != DrawCode.KEPT) | ~np.all(status > self.collapse_status, axis=1)
             if not failed.any():
                 break

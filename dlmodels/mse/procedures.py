@@ -46,6 +46,7 @@ class Decision(NamedTuple):
         estimates: what an assessment found, by quantity.
         status_year: the year that its estimate of `status` refers to.
         diagnostics: numbers that describe its run.
+        memory: whatever the same replicate's next decision can start from.
     """
 
     limits: tuple[float, ...] = ()
@@ -53,6 +54,7 @@ class Decision(NamedTuple):
     estimates: dict[str, float] = {}  # noqa: RUF012 (never changed)
     status_year: int | None = None
     diagnostics: dict[str, float] = {}  # noqa: RUF012
+    memory: Any = None
 
 
 class Procedure(Protocol):
@@ -66,8 +68,8 @@ class Procedure(Protocol):
     def model(self) -> Model | None:
         """That of its first assessment, if it makes any."""
 
-    def decide(self, data: ManagerData, seed: int) -> Decision:
-        """Set limits. `seed` differs between replicates and years."""
+    def decide(self, data: ManagerData, seed: int, memory: Any = None) -> Decision:
+        """Set limits. `seed` differs between replicates and years; `memory` is the last use's."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ class UserProcedure:
     interval: int
     model: ClassVar[None] = None
 
-    def decide(self, data: ManagerData, seed: int) -> Decision:
+    def decide(self, data: ManagerData, seed: int, memory: Any = None) -> Decision:
         try:
             returned = self.function(data)
         except Exception as error:  # one replicate's failure must not end the study

@@ -22,6 +22,14 @@ from inference.devices import on_cpu, working_devices
 Output = TypeVar("Output")
 
 
+def _kind(leaf: Any) -> tuple[Any, ...]:
+    """All of an array that a program depends on. JAX's settings decide the rest."""
+    if isinstance(leaf, np.ndarray | np.generic):  # much quicker than asking JAX
+        return leaf.shape, leaf.dtype, False
+    kind = jax.typeof(leaf)
+    return kind.shape, kind.dtype, kind.weak_type
+
+
 class _Slot:
     """Where one program goes. Of the threads that want it, one makes it and the others wait."""
 
@@ -68,8 +76,7 @@ class Program(Generic[Output]):
         if placed or settings["jax_disable_jit"] or settings["jax_debug_nans"]:
             return None
         fixed = {place: arguments[place] for place in self._static}
-        kinds = [jax.typeof(leaf) for leaf in leaves]
-        shapes = tuple((kind.shape, kind.dtype, kind.weak_type) for kind in kinds)
+        shapes = tuple(map(_kind, leaves))
         key = (tuple(fixed.values()), structure, shapes, on_cpu(), tuple(settings.values()))
         slot = self._slots.get(key)
         if slot is not None and slot.executable is not None:

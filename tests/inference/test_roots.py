@@ -3,8 +3,9 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from inference.bracketing import Outcome, Search
+from inference.bracketing import Search
 from inference.implicit import with_implicit_derivative
+from inference.outcome import Outcome
 from inference.roots import find_roots
 
 pytestmark = pytest.mark.usefixtures("float64")

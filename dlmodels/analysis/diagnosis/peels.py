@@ -13,7 +13,7 @@ from jaxtyping import Float
 from dlmodels.analysis.index_residuals import log_expected
 from dlmodels.analysis.refits import known_in, refit_runs
 from dlmodels.base.errors import InputError
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.methods.fit import Fit, from_run
 from dlmodels.methods.model import run_draws
 from dlmodels.observations.catalogue import INDICES

@@ -16,7 +16,8 @@ from jaxtyping import Float
 
 from dlmodels.analysis.diagnosis.summary import TOTAL
 from dlmodels.execution.devices import CPU_BLOCK
-from dlmodels.methods.evaluation import DrawCode, ModelOutput, draw_count
+from dlmodels.methods.draw_codes import DrawCode
+from dlmodels.methods.evaluation import ModelOutput, draw_count
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import run_draws
 from dlmodels.methods.stock_reduction import StockReduction

@@ -17,7 +17,7 @@ from dlmodels.analysis.index_residuals import fitted_index
 from dlmodels.analysis.sensitivity.prior_effects import varying_outputs
 from dlmodels.base.labels import METHODS, family_method
 from dlmodels.base.random import random_stream
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.methods.fit import Fit
 from dlmodels.methods.model import Model, run_draws
 from dlmodels.observations.catalogue import INDICES

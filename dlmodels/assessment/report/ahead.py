@@ -4,7 +4,6 @@ It imports Matplotlib while the assessment runs, and draws while the other files
 plain child on a pipe, and not one of `multiprocessing`'s, so that it ends if the command is killed.
 """
 
-import gc
 import os
 import pickle
 import subprocess
@@ -12,6 +11,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
+
+from dlmodels.base.startup import hurry
 
 if TYPE_CHECKING:
     from dlmodels.assessment.report.inputs import PageInputs
@@ -74,7 +75,7 @@ def _warm_up() -> None:
 
 
 if __name__ == "__main__":
-    gc.disable()  # the process is short-lived
+    hurry()
     _warm_up()
     sys.stdout.buffer.write(draw_here(pickle.load(sys.stdin.buffer))())
     sys.stdout.buffer.flush()

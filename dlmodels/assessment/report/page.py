@@ -13,7 +13,7 @@ from dlmodels.assessment.rerun import rerun_command
 from dlmodels.assessment.summary import AssessmentSummary
 from dlmodels.base.formatting import number, scale_of, sentences
 from dlmodels.base.labels import METHODS
-from dlmodels.methods.evaluation import REJECTION_REASONS, DrawCode
+from dlmodels.methods.draw_codes import REJECTION_REASONS, DrawCode
 from dlmodels.methods.summary import CheckRow, FitDiagnostics
 from dlmodels.report.items import Bullets, Code, Fragment, Heading, Item, Note, ReportTable
 from dlmodels.report.quantities import quantity_label

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dlmodels.assessment.report.inputs import PageInputs
-from dlmodels.methods.evaluation import DrawCode
+from dlmodels.methods.draw_codes import DrawCode
 from dlmodels.report import canvas
 from dlmodels.report.canvas import BLUE, GREY, INK, ORANGE
 from dlmodels.report.items import ReportFigure

@@ -47,8 +47,6 @@ from inference.batching import map_chunks
 from inference.bracketing import Search
 from inference.devices import on_cpu
 
-_DAMPED = 1.4
-"""An oscillation index that is safely under pi / 2."""
 _OVERSHOOT = 1.1
 _MOST_OVERSHOOTING = 0.05
 
@@ -112,9 +110,9 @@ class DelayPopulation(NamedTuple):
     age_at_maturity: Int[Any, ""]
     mortality_correction: Bool[Any, ""]
 
-    @property
-    def lanes(self) -> int:
-        return 256
+    def lanes(self, count: int) -> int:
+        """A year's step is so short that, with fewer, most of its time would be the runtime's."""
+        return min(count, 256)
 
     def prepare(self, parameters: Parameters) -> _Rates:
         mortality, peak = parameters["natural_mortality"], parameters["bmsy_over_b0"]
@@ -141,8 +139,8 @@ class DelayPopulation(NamedTuple):
 
     def search(self, draws: Draws, history: CatchHistory, status_row: Array) -> Search:
         rates, dynamics = draws.rates, draws.rates.dynamics
-        every_catch = history.total(draws.catch_multipliers)
-        catch = jnp.where(jnp.arange(len(every_catch))[:, None] < status_row, every_catch, 0.0)
+        catch = history.total(draws.catch_multipliers)
+        catch = jnp.where(jnp.arange(len(catch))[:, None] < status_row, catch, 0.0)
         total = jnp.sum(catch, axis=0)
         msy = rates.umsy * rates.bmsy_over_b0
         # Summing the model over years: no surviving stock can supply more than its starting
@@ -172,8 +170,7 @@ class DelayPopulation(NamedTuple):
             # Production changes little near its peak, so most of a further catch is a decline.
             slope=jnp.broadcast_to(-0.8 * total, guess.shape),
             grid_steps=jnp.where(index - 1 / math.e > decline, steps, 0),
-            # While its oscillations die away, a stock cannot fall by more than all that is caught.
-            grid_from=jnp.where(index < _DAMPED, decline / jnp.sum(every_catch, axis=0), 0),
+            most_slack=draws.status,  # the slack is the lowest status of any year
         )
 
     def run(

@@ -48,9 +48,9 @@ class AgePopulation(NamedTuple):
     surveys: Mapping[str, Surveys]
     """By the key of each table that is fitted."""
 
-    @property
-    def lanes(self) -> int:
-        return 128
+    def lanes(self, count: int) -> int:
+        """No more than fit the cache, or than would idle while the slowest draw finishes."""
+        return min(max(count // 8, 32), 128)
 
     def prepare(self, parameters: Parameters) -> _Rates:
         female = parameters["natural_mortality"]
