@@ -40,14 +40,9 @@ def commands() -> None:
     stock = reference_path("reference", "cowcod_2009", "status40.toml")
     with tempfile.TemporaryDirectory() as folder:
         assess = ("-m", "dlmodels", "assess", stock, "--out", f"{folder}/out", "--force")
-        hake = (*assess[:3], "--example", "hake", *assess[4:])
         print()
         for name, arguments in {
             "--help": ("-m", "dlmodels", "--help"),
-            "assess, empty cache": assess,
-            "assess, cached": assess,
-            "hake, empty cache": hake,
-            "hake, cached": hake,
             "assess, a million draws": (*assess, "--draws", 1_000_000),
         }.items():
             elapsed, memory = run_python(*arguments, DLMODELS_CACHE_DIR=folder)

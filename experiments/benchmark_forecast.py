@@ -23,7 +23,6 @@ def main() -> None:
         new = "--indices", folder / "new-indices.csv", "--catch", folder / "new-catch.csv"
         commands = {
             "forecast, nothing cached": ("forecast", folder / "stock.toml"),
-            "forecast, cached": ("forecast", folder / "stock.toml"),
             "update": ("update", folder / "0", *new),
         }
         for place, (label, words) in enumerate(commands.items()):

@@ -42,24 +42,17 @@ def race(equation: str) -> None:
         print(f"{name:24}{time:8.2f} s{times['NumPy bisection'] / time:8.1f}")
 
 
-def commands() -> None:
-    """Print the time and peak memory of whole commands."""
+def many_draws() -> None:
+    """Print the time and peak memory of a large assessment, with nothing cached."""
     with tempfile.TemporaryDirectory() as folder:
-        print()
-        for title, flags in {
-            "XSSS rockfish, nothing cached": ("rockfish",),
-            "XSSS rockfish, cached": ("rockfish",),
-            "XSSS flatfish (Pope), nothing cached": ("flatfish",),
-            "XSSS flatfish (Pope), cached": ("flatfish",),
-            "SSS rockfish, 200,000 draws": ("rockfish", "--method", "sss", "--draws", 200_000),
-        }.items():
-            command = ("-m", "dlmodels", "assess", "--force", "--out", Path(folder, "out"))
-            time, memory = run_python(*command, "--example", *flags, DLMODELS_CACHE_DIR=folder)
-            print(f"{title:40}{time:6.1f} s{memory:6.2f} GB")
+        command = ("-m", "dlmodels", "assess", "--example", "rockfish", "--method", "sss")
+        flags = ("--draws", 200_000, "--out", Path(folder, "out"))
+        time, memory = run_python(*command, *flags, DLMODELS_CACHE_DIR=folder)
+    print(f"\nSSS rockfish, 200,000 draws: {time:.1f} s, {memory:.2f} GB")
 
 
 def main() -> None:
-    """Race both catch equations, then time the commands."""
+    """Race both catch equations, then time a large assessment."""
     parser = argparse.ArgumentParser(description=main.__doc__)
     parser.add_argument("--skip-commands", action="store_true")
     print(machine())
@@ -67,7 +60,7 @@ def main() -> None:
     for equation in ("pope", "baranov"):
         race(equation)
     if not skip:
-        commands()
+        many_draws()
 
 
 if __name__ == "__main__":

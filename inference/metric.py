@@ -53,7 +53,7 @@ def fit_metric(positions: _Sample, gradients: _Sample | None = None) -> Metric |
 
     Without the log density's gradients it follows their covariance. With them, it is the geometric
     mean of that and the inverse of the gradients' covariance, which minimises the Fisher divergence
-    from a standard normal (Seyboldt, Carlson & Carpenter's adaptation, as in nutpie). For a normal
+    from a standard normal (the idea is nutpie's). For a normal
     posterior that is exact even before the chains have spread out, so warm-up can be short.
     """
     size = positions.shape[1]

@@ -22,9 +22,7 @@ from inference.devices import on_cpu
 
 Probe = Callable[[Any, Values], tuple[Values, Values]]
 
-_NARROWINGS = (4, 32)
-"""An accelerator starts with a lane for each problem, and goes on with these fractions of them."""
-
+_LEAST_LANES = 24
 _POINTS_WANTED = 4
 """Lanes are not given up while that would leave a walk fewer than this many."""
 
@@ -114,6 +112,16 @@ def _needs_more_than(lanes: int, work: _Work) -> Array:
     return (work.issued < count) | (jnp.sum((work.active < count) * wanted) > lanes)
 
 
+def _narrowings(lanes: int, count: int) -> list[int]:
+    """The fewer lanes to go on with as the problems run out, so that a slow one wastes little.
+
+    Each takes time to compile. On a CPU that pays only where the queue is too short to hide the
+    slow problems. An accelerator has no queue to speak of: it starts with a lane for each problem.
+    """
+    divisors = [2, 8, 64] if not on_cpu() else [8] if count < 4 * lanes else []
+    return [lanes // divisor for divisor in divisors if lanes // divisor >= _LEAST_LANES]
+
+
 def find_roots(
     probe: Probe, problems: Any, search: Search, lanes: int
 ) -> tuple[Float[Array, " problem"], Int[Array, " problem"]]:
@@ -143,7 +151,7 @@ def find_roots(
         jnp.zeros(count, dtype=int),
     )
     turn = partial(_turn, probe, problems, search, queue)
-    for narrower in [] if on_cpu() else [lanes // n for n in _NARROWINGS if lanes // n >= 32]:
+    for narrower in _narrowings(lanes, count):
         work = lax.while_loop(partial(_needs_more_than, narrower), turn, work)
         busiest = jnp.argsort(work.active == count)[:narrower]
         work = work._replace(lane=_take(work.lane, busiest), active=work.active[busiest])

@@ -5,7 +5,7 @@ step in every chain, by one batched gradient. A chain whose tree ends begins its
 is why this is not NumPyro's kernel, which under `vmap` makes every chain wait for the longest tree.
 
 Draws are chosen in proportion to their density, with a bias towards the newest half of the tree
-(Betancourt 2017, A.3). Coordinates are whitened, so the mass matrix is the identity.
+(Betancourt 2017). Coordinates are whitened, so the mass matrix is the identity.
 """
 
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ MOST_DEPTH = 10
 STATISTICS = ("lp", "energy", "diverging", "infeasible", "n_steps", "acceptance_rate", "step_size")
 
 _DIVERGENCE = 1000.0
-"""The error in energy at which a path is given up, as in Stan."""
+"""The error in energy at which a path is given up, as in NumPyro."""
 _JITTER = 0.2
 """Steps vary by this share, since some sizes would circle a normal without seeming to turn."""
 _TUNING_RATE = 1.5

@@ -13,22 +13,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def no_user_cache(monkeypatch):
-    monkeypatch.setenv("DLMODELS_CACHE_DIR", "")
-
-
 @pytest.fixture(autouse=True, scope="session")
 def shared_compilations(tmp_path_factory):
-    """Compiling takes most of the suite's time, so the workers of one run share the results.
+    """Compiling takes much of the suite's time, so the processes of one run share the results.
 
-    DLMODELS_TEST_CACHE names a folder in which several runs share them.
+    DLMODELS_TEST_CACHE names a folder in which several runs share them. A test that patches code
+    which is traced must therefore compile it by `jax.jit`, or others would load its program.
     """
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
-    folder = Path(os.environ.get("DLMODELS_TEST_CACHE", folder))
-    jax.config.update("jax_compilation_cache_dir", str(folder / "compiled"))
-    jax.config.update("jax_compilation_cache_max_size", 2**32)  # a bound also turns on locking
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DLMODELS_CACHE_DIR", os.environ.get("DLMODELS_TEST_CACHE", str(folder)))
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ import pytest
 
 import dlmodels
 from dlmodels.batches import tasks
-from dlmodels.methods.blocks import evaluate_block
+from dlmodels.methods.blocks import solve_block
 from tests.references.stocks import TOY_CATCH, catch_frame, toy_indices, toy_stock
 
 NAME = "=<b>../$x$"
@@ -50,11 +50,11 @@ def assessed(monkeypatch):
 
 
 def test_each_stock_gets_the_result_of_assess_and_lengths_do_not_compile(toy_result):
-    compiled = evaluate_block._cache_size()
+    compiled = len(solve_block._slots)
     table = batch().tables["summary"]
     assert table["ofl_median"][0] == toy_result.summary["quantities"]["ofl"]["median"]
     assert list(table["advice_year"]) == [2011, 1996]
-    assert evaluate_block._cache_size() == compiled
+    assert len(solve_block._slots) == compiled
 
 
 def test_a_row_is_for_the_first_year_whose_catch_is_not_fixed():
@@ -300,8 +300,6 @@ def test_the_recipe_for_r(tmp_path, toy_result):
     (tmp_path / "recipe.R").write_text("\n".join(re.findall(r"```r\n(.*?)```", page, re.DOTALL)))
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "JAX_COMPILATION_CACHE_DIR": jax.config.jax_compilation_cache_dir,
-        "JAX_COMPILATION_CACHE_MAX_SIZE": str(jax.config.jax_compilation_cache_max_size),
     }
     printed = subprocess.check_output(
         ["Rscript", "../recipe.R"], cwd=tmp_path / "a b", env=environment, text=True

@@ -18,8 +18,10 @@ import dlmodels
 import inference
 from dlmodels.execution import devices
 from dlmodels.methods import blocks, precision
-from dlmodels.methods import stock_reduction as engine
-from inference import nuts, sampling
+from dlmodels.methods.evaluation import blank_solution
+from inference import sampling
+from inference.compiled.program import Program
+from tests.references import targets
 from tests.references.marks import slow
 from tests.references.projections import assessed_stock, write_agepro
 from tests.references.state_space import surveyed_stock
@@ -34,33 +36,34 @@ STOCKS = {
 }
 
 
-def lower_for_cuda(function, *arguments, **named):
+def lower_for_cuda(program, *arguments):
     """A host callback cannot be exported, so this also shows that there is none."""
-    exported = jax.export.export(function, platforms=["cuda"])(*arguments, **named)
+    fresh = jax.jit(lambda *all: program.__wrapped__(*all), static_argnums=program._static)
+    exported = jax.export.export(fresh, platforms=["cuda"])(*arguments)
     assert "callback" not in exported.mlir_module()
     return exported.mlir_module()
 
 
 @pytest.fixture
 def as_on_a_gpu(monkeypatch, float64):
-    monkeypatch.setattr(engine, "on_cpu", lambda: False)
+    monkeypatch.setattr("inference.devices.platform", lambda: "gpu")
 
 
 @pytest.mark.parametrize("method", STOCKS)
 def test_each_method_lowers_for_cuda(as_on_a_gpu, method):
     model = dlmodels.Model(STOCKS[method], method)
-    text = lower_for_cuda(blocks.evaluate_block, model.forward, model.draw_priors(999), None)
+    arguments = model.forward, model.draw_priors(999), None
+    text = lower_for_cuda(blocks.solve_block, *arguments)
+    text += lower_for_cuda(blocks.finish_block, *arguments, blank_solution(999))
     products = [line for line in text.splitlines() if "dot_general" in line and "xf32>" in line]
     assert bool(products) == (method == "xsss") and all("HIGHEST" in line for line in products)
 
 
-@pytest.mark.parametrize("name", ["AIS", *slow("SMC", "SIR", "NUTS")])
+@pytest.mark.parametrize("name", ["AIS", *slow("SMC", "SIR")])
 def test_each_sampler_lowers_for_cuda_as_one_program(as_on_a_gpu, name):
     target = sampling.in_float64(dlmodels.Model(STOCKS["xdbsra"]).target())
-    function, start = sampling._run_compiled, None
-    if name == "NUTS":
-        function, start = nuts._run_chain, np.zeros(target.dimension)
-    lower_for_cuda(function, getattr(inference, name)(), target, jax.random.key(0), start)
+    sampler = getattr(inference, name)()
+    assert lower_for_cuda(sampling._run_compiled, sampler, target, jax.random.key(0), None)
 
 
 def compiled_functions():
@@ -68,29 +71,24 @@ def compiled_functions():
         for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             module = None if "__main__" in found.name else importlib.import_module(found.name)
             for name, value in vars(module or os).items():
-                if isinstance(value, type(blocks.evaluate_block)):
-                    yield module, name, value
+                if isinstance(value, Program):
+                    yield value, f"{found.name}.{name}"
 
 
 @pytest.mark.slow
 def test_every_compiled_function_of_the_product_lowers_for_cuda(monkeypatch, tmp_path):
-    left = {}
+    left, call = dict(compiled_functions()), Program.__call__
+    del left[sampling._run_compiled]  # a CPU does not use it, and it has a test of its own
 
-    def watch(function, use):
-        def call(*arguments, **named):
-            traced = any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves(arguments))
-            if not traced and left.pop(function, None):
-                lower_for_cuda(function, *arguments, **named)
-            return use(*arguments, **named)
+    def watched(program, *arguments):
+        traced = any(isinstance(x, jax.core.Tracer) for x in jax.tree.leaves(arguments))
+        if not traced and left.pop(program, None):
+            lower_for_cuda(program, *arguments)
+        return call(program, *arguments)
 
-        return call
-
-    for module, name, function in list(compiled_functions()):
-        left[function] = f"{module.__name__}.{name}"
-        watched = watch(function, function)
-        watched.lower = watch(function, function.lower)
-        monkeypatch.setattr(module, name, watched)
+    monkeypatch.setattr(Program, "__call__", watched)
     monkeypatch.setattr("dlmodels.analysis.refits.on_cpu", lambda: False)
+    inference.sample(targets.correlated().target, inference.SIR(draws=400))
     dlmodels.sensitivity(fitted_stock())
     dlmodels.diagnose(fitted_stock(), peels=1, sampler="laplace")
     dlmodels.assess(fitted_stock(), sampler=inference.NUTS(draws=20, chains=2, warmup=5))
@@ -134,8 +132,8 @@ def replicates():
     return result.tables["trajectories"]["status"]
 
 module, name, run = {
-    "draws": (blocks, "evaluate_block", draws),
-    "chains": (nuts, "_run_chain", chains),
+    "draws": (blocks, "solve_block", draws),
+    "chains": (nuts, "run_chains", chains),
     "replicates": (sys.modules["dlmodels.mse.operating_model"], "fish_one_year", replicates),
 }[sys.argv[1]]
 original, used = getattr(module, name), set()
@@ -215,6 +213,7 @@ for years, age, draws in [(40, 5, 10_000), (27, 9, 9000)]:
     dlmodels.assess(toy_stock(TOY_CATCH[:years], biology={"age_at_maturity": age}), draws=draws)
     print(sum(name.endswith("backend_compile_duration") for name in events))
 """
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[2])
+    uncached, root = os.environ | {"DLMODELS_CACHE_DIR": ""}, Path(__file__).parents[2]
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=root, env=uncached)
     first, both = map(int, printed.split())
     assert 0 < first == both <= 8

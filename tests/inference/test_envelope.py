@@ -29,3 +29,14 @@ def test_it_is_never_singular_however_few_draws_carry_weight(carrying):
     envelope = fit(POINTS, log_weights, log_weights, 4)
     assert np.all(np.diagonal(envelope.factors, axis1=1, axis2=2) > 0.01)
     assert np.all(np.isfinite(envelope.log_density(POINTS)))
+
+
+def test_numpy_and_jax_fit_the_same_envelope():
+    log_weights = -0.3 * POINTS[:, 0] ** 2
+    found = fit_envelope(POINTS, log_weights, log_weights, 4)
+    assert all(type(part) is np.ndarray for part in found)
+    for ours, traced in zip(found, fit(POINTS, log_weights, log_weights, 4), strict=True):
+        np.testing.assert_allclose(ours, traced, rtol=1e-8, atol=1e-12)
+    points = found.draw(np.random.default_rng(0), 50_000)
+    density = stats.multivariate_normal(np.zeros(3)).pdf(points)
+    assert_mean(density / np.exp(found.log_density(points)), 1)

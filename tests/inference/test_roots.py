@@ -3,7 +3,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from inference.bracketing import Search
+from inference.bracketing import TOLERANCE, Search
 from inference.implicit import with_implicit_derivative
 from inference.outcome import Outcome
 from inference.roots import find_roots
@@ -124,3 +124,34 @@ def test_inputs_may_be_batched_where_the_roots_are_not():
     pairs = jnp.array([[2.0, 6.0], [1.0, 3.0]])
     gradient = jax.grad(lambda both: jax.vmap(root, 1)(both).sum())(pairs)
     np.testing.assert_allclose(gradient, [[1, 1 / 3], [-2, -2 / 3]])
+
+
+def _wavy(phase, x):
+    """A stock that declines and swings. Its residual is never under its slack less 0.3."""
+    lowest = 1 - x / 8
+    return lowest + 0.25 * (1 + jnp.sin(9 * x + phase)) - 0.3, lowest
+
+
+def test_a_walk_finds_the_same_root_whether_it_skips_or_borrows_lanes():
+    phases = jnp.linspace(0, 6, 40)
+    steps = jnp.where(jnp.arange(40) % 8 == 0, 400, 0)
+    search = Search(jnp.minimum(*_wavy(phases, 0 * phases)), 0 * phases + 3, 0 * phases + 9, steps)
+    skipping = search._replace(most_slack=0 * phases + 0.3)
+    find = jax.jit(find_roots, static_argnums=(0, 3))
+    roots, outcomes = find(_wavy, phases, search, 1)
+    for other, lanes in [(search, 40), (skipping, 1), (skipping, 40)]:
+        found = find(_wavy, phases, other, lanes)
+        np.testing.assert_allclose(found[0], roots, rtol=1e-12)
+        np.testing.assert_array_equal(found[1], outcomes)
+    grid = np.linspace(0, 9, 900_001)
+    for walker in range(0, 40, 8):
+        first = grid[np.argmax(_wavy(phases[walker], grid)[0] < 0)]
+        assert roots[walker] == pytest.approx(first, abs=1e-5)
+
+
+@pytest.mark.parametrize("power", [0.3, 1.0, 7.0, 60.0])
+def test_a_root_that_is_taken_on_trust_is_within_the_tolerance(power):
+    wanted = np.random.default_rng(0).uniform(0.5, 9, 2000)
+    roots, outcomes = solve(lambda a, x: (1 - (x / a) ** power, 1 + 0 * x), wanted, 10, lanes=2000)
+    assert np.all(outcomes == Outcome.FOUND)
+    assert np.max(np.abs(roots / wanted - 1) * max(power, 1)) <= 1.1 * TOLERANCE

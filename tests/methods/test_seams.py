@@ -45,6 +45,9 @@ class SchaeferProjection(NamedTuple):
 class Schaefer(NamedTuple):
     """Its intrinsic rate of growth is twice M."""
 
+    def lanes(self, count):
+        return 128
+
     def prepare(self, parameters):
         return 2 * parameters["natural_mortality"]
 
@@ -52,7 +55,7 @@ class Schaefer(NamedTuple):
         upper = (1 + status_row * draws.rates / 4) / jnp.sum(history.catch)
         return Search(1 - draws.status, upper / 2, 1.001 * upper, jnp.zeros(upper.shape, int))
 
-    def deplete(self, draws, history, inverse_scale, years):
+    def deplete(self, draws, history, inverse_scale, reversible):
         def step(status, catch):
             growth = draws.rates * jnp.maximum(status, 0) * (1 - status)
             return status + growth - catch * inverse_scale, status
@@ -61,12 +64,12 @@ class Schaefer(NamedTuple):
         _, status = lax.scan(step, jnp.ones_like(inverse_scale), catch)
         return status, status.min(axis=0)
 
-    def observe(self, draws, history, inverse_scale, measures):
-        status, _ = self.deplete(draws, history, inverse_scale, None)
+    def observe(self, draws, history, inverse_scale, measures, reversible=True):
+        status, _ = self.deplete(draws, history, inverse_scale, reversible)
         return {kind: status[when.row] / inverse_scale for kind, when in measures.items()}
 
-    def run(self, draws, history, inverse_scale, measures, chunk_size):
-        status, b0 = self.deplete(draws, history, inverse_scale, None)[0], 1 / inverse_scale
+    def run(self, draws, history, inverse_scale, measures, chunk_size, reversible):
+        status, b0 = self.deplete(draws, history, inverse_scale, reversible)[0], 1 / inverse_scale
         quantities = {
             "b0": b0,
             "bmsy": b0 / 2,

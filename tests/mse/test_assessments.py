@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import dlmodels
+from dlmodels.methods.likelihood import RememberingLikelihood
 from dlmodels.mse import assessments
 from dlmodels.mse.procedures import ManagerData
 from dlmodels.mse.tasks import prepare
@@ -134,3 +135,45 @@ def test_a_catch_only_result_takes_a_new_survey_and_leaves_each_method_its_buffe
     advice = {name: keys["advice"] for name, keys in summary["cases"][0]["methods"].items()}
     assert (advice["xsss"]["category"], advice["sss"]["buffer"]) == (2, 0.7)
     assert [row["failed"] for row in summary["results"]] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("method", ["xdbsra", *slow("xsss")])
+def test_a_warm_start_differs_from_a_cold_one_no_more_than_another_seed_does(method, float64):
+    model, (procedure, _) = prepare(only_case(toy_study(), method))
+    catch = pd.Series([*CATCH, 90, 60, 120, 80], pd.RangeIndex(1, 25, name="year"), name="catch")
+    indices = model.timeline.schedule
+    # The survey turns upwards after the first assessment, so that the posterior has to move.
+    indices = indices.assign(value=np.exp(0.06 * np.abs(indices["year"] - 20)))
+    before, now = (
+        ManagerData(year, catch[: year - 1], indices[indices["year"] < year], 80.0)
+        for year in (21, 25)
+    )
+    seeds, rows, work = 100 * np.arange(24), [], []
+    for seed in seeds:
+        memory = procedure.decide(before, seed).memory
+        three = [
+            procedure.decide(now, seed + 10 * k, one)
+            for k, one in enumerate([memory, None, None], 1)
+        ]
+        rows.append([np.log(decision.estimates["ofl"]) for decision in three])
+        work.append([decision.diagnostics["evaluations"] for decision in three])
+    warm, cold, again = np.transpose(rows)
+    assert_mean(warm - cold, 0)
+    assert_mean((warm - cold) ** 2 - (again - cold) ** 2, 0)
+    assert np.mean(work, axis=0)[0] <= np.mean(work, axis=0)[1]
+    assert procedure.decide(now, 0, memory).limits != procedure.decide(now, 0).limits
+
+
+def test_the_scales_that_a_fit_remembers_are_those_of_a_fresh_solve(float64):
+    _, (procedure, _) = prepare(only_case(toy_study(), "xdbsra"))
+    data, draws = procedure.model.target().data, procedure.model.draw_priors(800)
+    draws = {name: values for name, values in draws.items() if name not in data[1]}
+    chosen = {name: values[np.arange(400) * 7 % 300 + 250] for name, values in draws.items()}
+    remembering, fresh = (
+        RememberingLikelihood(400),
+        RememberingLikelihood(400).solution(chosen, data),
+    )
+    remembering.on_host(draws, data)
+    np.testing.assert_allclose(remembering.solution(chosen, None), fresh, rtol=1e-12)
+    moved = chosen | {"status": chosen["status"] / 2}
+    assert not np.allclose(remembering.solution(moved, data).inverse_scale, fresh.inverse_scale)

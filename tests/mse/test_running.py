@@ -10,7 +10,6 @@ import threading
 import time
 from pathlib import Path
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -182,8 +181,6 @@ def test_two_workers_give_the_local_result_though_one_is_killed(tmp_path, method
 
     environment = {
         "PAUSE_FLAG": str(flags),
-        "JAX_COMPILATION_CACHE_DIR": jax.config.jax_compilation_cache_dir,
-        "JAX_COMPILATION_CACHE_MAX_SIZE": str(jax.config.jax_compilation_cache_max_size),
     }
     options = {"threads_per_worker": 1, "dashboard_address": "127.0.0.1:0", "env": environment}
     with LocalCluster(n_workers=2, host="127.0.0.1", **options) as cluster:
