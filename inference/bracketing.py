@@ -52,7 +52,7 @@ class Search(NamedTuple):
     """Roughly that of the margin at the guess, where the chord from zero would mislead."""
     most_slack: Float[Array, " problem"] | None = None
     """No root has more slack than this. The slack must vary smoothly while it has more, and a walk
-    then skips the points between two that both have more."""
+    then skips the points between two that both have more. Infinity skips none."""
 
 
 class Lane(NamedTuple):
@@ -139,8 +139,8 @@ def start(search: Search) -> Lane:
     if search.grid_steps is not None:
         zero = jnp.zeros(x.shape, int)
         origin = evaluated(search, zero, search.margin_at_zero, search.margin_at_zero)
-        if search.most_slack is not None:
-            origin = origin._replace(spare=origin.margin)  # near enough for a first slope
+        if search.most_slack is not None:  # the margin is near enough for a first slope
+            origin = origin._replace(spare=jnp.where(origin.spare > -jnp.inf, origin.margin, 0))
         first, failure = zero + 1, zero + Outcome.NO_CROSSING.value
         walk = Walk(search.grid_steps > 0, first, origin, failure)
         x = jnp.where(walk.walking, grid_point(search, first), x)
@@ -234,10 +234,12 @@ def advance(lane: Lane, search: Search, residual: Values, slack: Values) -> Prog
     """Take in the evaluation at `lane.x`."""
     margin, walk = jnp.minimum(residual, slack), lane.walk
     bracket = lane if search.slope is None else _on_tangent(lane, margin, search.slope)
-    if walk is not None:
+    if walk is not None and search.grid_steps is not None:
+        bracket = select(search.grid_steps == 0, bracket, lane)
         bracket = bracket._replace(upper=jnp.where(walk.walking, lane.x, lane.upper))
     following, located, foreseen = _refine(bracket, margin)
-    foreseen &= slack > _AMPLE_SLACK
+    # The margin of a walk may be too rough to foresee.
+    foreseen &= (slack > _AMPLE_SLACK) & (search.grid_steps is None or search.grid_steps == 0)
     root = jnp.where(foreseen, following.x, lane.x)
     _, steep = _tolerances(residual)
     found = foreseen | (located & (jnp.abs(residual) <= steep) & (slack > 0) & (residual <= slack))

@@ -22,12 +22,23 @@ def _base(prior: Distribution) -> Distribution:
     return _base(prior.base_dist) if isinstance(prior, TransformedDistribution) else prior
 
 
+@jax.tree_util.register_pytree_node_class
 class OfNumPyro:
     """The `Coordinates` of any continuous NumPyro distribution, for JAX's arrays."""
 
     def __init__(self, prior: Distribution) -> None:
         self._prior, self._base = prior, _base(prior)
-        self.shape = tuple(biject_to(self._base.support).inverse_shape(self._base.shape()))
+
+    def tree_flatten(self) -> tuple[tuple[Any, ...], None]:
+        return (_InOrder(self._prior),), None
+
+    @classmethod
+    def tree_unflatten(cls, _: None, children: tuple[Any, ...]) -> "OfNumPyro":
+        return cls(*children)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(biject_to(self._base.support).inverse_shape(self._base.shape()))
 
     def draw(self, key: Key, count: int) -> Float[Array, "draw ..."]:
         base = self._base

@@ -12,7 +12,7 @@ from jaxtyping import Float
 from inference.arrays import Key
 from inference.batching import COMPILER_OPTIONS
 from inference.compiled.program import compiled
-from inference.plain_priors import PlainPriors
+from inference.plain_priors import are_plain
 from inference.target import Positions, Target, log_likelihoods
 
 BATCH = 2000
@@ -70,7 +70,7 @@ class HostTarget(Target):
         return _in_batches(lambda some: _of_priors(method, priors, some), positions)
 
     def draw_prior(self, key: Key, count: int) -> Any:
-        if isinstance(self.priors, PlainPriors):
+        if are_plain(self.priors):
             return super().draw_prior(key, count)
         assert isinstance(key, np.random.Generator)
         priors, seeds = replace(self._traceable(), data=None), key.integers(2**62, size=count)
@@ -78,12 +78,12 @@ class HostTarget(Target):
         return np.concatenate(parts)[:count]
 
     def constrain(self, positions: Any) -> Any:
-        if isinstance(self.priors, PlainPriors):
+        if are_plain(self.priors):
             return super().constrain(positions)
         return self._by_numpyro(Target.constrain, positions)
 
     def log_prior(self, positions: Any) -> Any:
-        if isinstance(self.priors, PlainPriors) or not self.priors:
+        if are_plain(self.priors):
             return super().log_prior(positions)
         return self._by_numpyro(Target.log_prior, positions)
 

@@ -38,7 +38,7 @@ class NUTS:
     """The No-U-Turn sampler. The likelihood must be differentiable where it is feasible.
 
     Each chain is made of subchains, which leave its starting point, run side by side, and are then
-    laid end to end. R-hat over such chains is in effect the nested R-hat of Margossian et al. (2024).
+    laid end to end. R-hat over such chains is in effect the nested one (Margossian et al. 2024).
 
     Attributes:
         draws: how many draws to return in all, rounded up to a multiple of `chains`.

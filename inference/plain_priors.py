@@ -5,7 +5,7 @@ coordinates are those that `inference.coordinates` gives the same NumPyro distri
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -186,7 +186,7 @@ class Exponentiated(NamedTuple):
 
 
 @jax.tree_util.register_pytree_node_class
-class PlainPriors(Mapping[str, "Distribution"]):
+class PlainPriors(MutableMapping[str, "Distribution"]):
     """A target's priors. They become NumPyro's distributions only for whoever asks for one."""
 
     def __init__(self, coordinates: Mapping[str, Coordinates]) -> None:
@@ -196,6 +196,14 @@ class PlainPriors(Mapping[str, "Distribution"]):
         prior = self.coordinates[name]
         with jax.enable_x64(True):
             return prior.distribution()
+
+    def __setitem__(self, name: str, prior: "Distribution") -> None:
+        from inference.coordinates import OfNumPyro
+
+        self.coordinates[name] = OfNumPyro(prior)
+
+    def __delitem__(self, name: str) -> None:
+        del self.coordinates[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.coordinates)
@@ -209,9 +217,20 @@ class PlainPriors(Mapping[str, "Distribution"]):
     def __ror__(self, others: Mapping[str, "Distribution"]) -> dict[str, "Distribution"]:
         return {**others, **self}
 
+    def copy(self) -> "PlainPriors":
+        return PlainPriors(self.coordinates)
+
     def tree_flatten(self) -> tuple[tuple[Any, ...], None]:
         return (self.coordinates,), None
 
     @classmethod
     def tree_unflatten(cls, _: None, children: tuple[Any, ...]) -> "PlainPriors":
         return cls(*children)
+
+
+def are_plain(priors: Mapping[str, "Distribution"]) -> bool:
+    """Whether NumPy can handle them all. A user may have put in one of NumPyro's."""
+    if not isinstance(priors, PlainPriors):
+        return not priors
+    kinds = StretchedBeta | CutNormal | Exponentiated
+    return all(isinstance(prior, kinds) for prior in priors.coordinates.values())

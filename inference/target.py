@@ -126,7 +126,7 @@ class Target:
         if any(array.dtype == jnp.float64 for array in arrays):
             require_float64("This target")
 
-    @functools.cached_property
+    @property
     def _coordinates(self) -> list[tuple[str, Coordinates]]:
         """The priors in the order of a position. Nuisance parameters come last."""
         names = sorted(self.priors, key=lambda name: (name in self.nuisance, name))

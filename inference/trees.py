@@ -143,7 +143,7 @@ def _step(
     log_weight = tree.first_energy - point.energy
     # Both end the path. But the edge of the feasible region is no failure of the integrator.
     infeasible = log_density == -jnp.inf
-    diverging = ~infeasible & ~(log_weight > -_DIVERGENCE)
+    diverging = ~infeasible & ~(jnp.isfinite(log_weight) & (log_weight > -_DIVERGENCE))
 
     branch_log_weight = jnp.logaddexp(tree.branch_log_weight, log_weight)
     offered = _choose(chances[0] < jnp.exp(log_weight - branch_log_weight), point, tree.offered)

@@ -155,3 +155,14 @@ def oscillation_index(rates: DelayRates, lag: ArrayLike) -> ByDraw:
     delay = lag - 0.5
     feedback = jnp.maximum(rates.curve.steepest_decline - rates.turnover, 0)
     return feedback * delay * jnp.exp(rates.turnover * delay)
+
+
+def is_damped(rates: DelayRates, lag: ArrayLike) -> Bool[Array, " draw"]:
+    """Whether oscillations about B0 die away, in the equation of `oscillation_index`.
+
+    They do if f <= m, or if d sqrt(f^2 - m^2) < arccos(-m / f).
+    """
+    turnover = rates.turnover
+    feedback = rates.curve.steepest_decline - turnover
+    angle = (lag - 0.5) * jnp.sqrt(jnp.maximum(feedback**2 - turnover**2, 0))
+    return (feedback <= turnover) | ((angle < jnp.pi) & (feedback * jnp.cos(angle) > -turnover))

@@ -111,7 +111,7 @@ class Model:
             raise InputError(f"{METHOD_TITLES[self.method]} fits no indices, so it has no target.")
         setup.require_free_parameter()
         return inference.Target(
-            setup.distributions,
+            setup.distributions.copy(),
             StockLikelihood(),
             (self.forward, setup.fixed_values()),
             batched=True,

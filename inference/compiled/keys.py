@@ -19,6 +19,8 @@ from inference.devices import available_cores
 
 _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "ml_dtypes", "numpyro", "optax")
 _FLAGS = ("XLA_FLAGS", "NVIDIA_TF32_OVERRIDE")
+_HARMLESS = ("jax_traceback", "jax_log_", "jax_platform", "jax_default_device")
+"""Settings of JAX that change only its messages, or choose the device, which is named anyway."""
 _PLAIN = (type(None), bool, int, float, str)
 _CONTAINERS = (type(None), tuple, list, dict)
 
@@ -148,6 +150,8 @@ def program_name(description: str, packages: set[str], device: jax.Device) -> st
     if None in sources or flags() != _FLAGS_AT_IMPORT:
         return None
     hardware = [device.platform, device.device_kind, device.id, device.client.platform_version]
-    settings = sorted(jax.config.values.items())
+    settings = sorted(
+        item for item in jax.config.values.items() if not item[0].startswith(_HARMLESS)
+    )
     everything = [description, sources, _installation(), flags(), hardware, settings]
     return hashlib.sha256(repr(everything).encode()).hexdigest()

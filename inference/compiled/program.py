@@ -6,6 +6,7 @@ loads. This one is keyed by what the program was made from. A user's own code is
 
 import functools
 import pickle
+import sys
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
@@ -64,6 +65,12 @@ class Program(Generic[Output]):
     def prepare(self, *arguments: Any) -> None:
         """Compile or load the program without running it. Only the arrays' shapes are read."""
         self._executable(arguments, *jax.tree.flatten(self._arrays(arguments)))
+
+    def __reduce__(self) -> Any:
+        """Its programs and locks stay behind, as for a function of `jax.jit` sent to a worker."""
+        if getattr(sys.modules[self.__module__], self._function.__qualname__, None) is self:
+            return self._function.__qualname__
+        return Program, (self._function, self._static, self._options)
 
     def _arrays(self, arguments: tuple[Any, ...]) -> list[Any]:
         return [one for place, one in enumerate(arguments) if place not in self._static]

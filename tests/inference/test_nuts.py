@@ -3,6 +3,7 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro.distributions as dist
 import pytest
+from scipy import stats
 
 from inference import NUTS, Target, devices, sample
 from inference.metric import fit_metric
@@ -70,3 +71,13 @@ def test_gradients_give_a_normals_metric_before_the_draws_have_spread():
     factor = fit_metric(huddled, -huddled @ np.linalg.inv(covariance)).factor
     np.testing.assert_allclose(factor @ factor.T, covariance, rtol=1e-4)
     assert fit_metric(np.ones((40, 5))) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_an_undefined_density_is_a_divergence_and_biases_nothing(value):
+    target = Target({"x": dist.Normal()}, lambda p, bad: jnp.where(p["x"] > 1, bad, 0.0), value)
+    posterior = sample(target, NUTS(draws=16_000))
+    assert posterior.diagnostics["divergences"] > 160 and not posterior.converged
+    expected = stats.truncnorm(-np.inf, 1).mean()
+    assert_mean(posterior.draws["x"].ravel(), expected, posterior.diagnostics["min_ess"])

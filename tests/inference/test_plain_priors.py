@@ -1,11 +1,13 @@
 import jax
 import numpy as np
+import numpyro.distributions as dist
 import pytest
 from scipy import stats
 
-from inference import Target
+from inference import SIR, Target, sample
 from inference.host import HostTarget
 from inference.plain_priors import CutNormal, Exponentiated, PlainPriors, StretchedBeta
+from tests.references.comparisons import assert_mean
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -48,3 +50,12 @@ def test_jax_and_numpyro_give_the_same_coordinates():
     draws = jax.jit(lambda key: plain.constrain(plain.draw_prior(key, 5000)))(jax.random.key(0))
     for name, (_, expected) in CASES.items():
         assert stats.kstest(draws[name], expected.cdf).pvalue > 1e-4
+
+
+def test_a_prior_that_a_user_puts_in_is_the_one_that_is_sampled():
+    target = Target(PlainPriors({"x": CASES["normal"][0], "y": CASES["beta"][0]}), lambda *_: 0.0)
+    assert target.dimension == 2
+    target.priors["x"] = dist.Normal(50.0, 1.0)
+    draws = sample(target, SIR(draws=400)).draws
+    assert_mean(draws["x"][0], 50)
+    assert_mean(draws["y"][0], CASES["beta"][1].mean())

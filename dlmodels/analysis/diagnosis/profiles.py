@@ -27,6 +27,7 @@ from dlmodels.priors.parameters import PARAMETERS, Parameters
 from inference.batching import COMPILER_OPTIONS
 from inference.compiled.program import compiled
 from inference.devices import map_threads
+from inference.host import HostTarget
 
 if TYPE_CHECKING:
     from inference import Target
@@ -67,7 +68,7 @@ def _held_log_likelihood(
 
 
 def _descend(target: "Target", position: Float[Array, " dimension"]) -> Float[Array, " dimension"]:
-    from inference.optimise import descend  # NumPyro and Optax are slow to import
+    from inference.optimise import descend  # Optax is slow to import
     from inference.potential import potential_of, value_and_gradient
 
     return descend(potential_of(target), position, *value_and_gradient(target, position))[0]
@@ -82,17 +83,17 @@ def _optimised(fit: Fit, points: list[tuple[str, float]]) -> Iterator[dict[str, 
     model, target = fit.model, fit.model.target()
     some = np.resize(fit.run.posterior.positions, (CPU_BLOCK, target.dimension))
     some[::2] += (_OVERDISPERSION - 1) * (some[::2] - some.mean(axis=0))
-    free = {name: np.float64(np.nan) for name, _ in points}
+    free, on_host = {name: np.float64(np.nan) for name, _ in points}, HostTarget.of(target)
 
     def outcome_at(
         positions: Float[np.ndarray, "draw dimension"], name: str, value: float
     ) -> tuple[ModelOutput, Float[np.ndarray, " draw"]]:
-        values = target.data[1] | target.constrain(jnp.asarray(positions)) | {name: value}
+        values = target.data[1] | on_host.constrain(positions) | {name: value}
         rows = {
             key: np.full(len(positions), one) if np.ndim(one) == 0 else np.asarray(one)
             for key, one in values.items()
         }
-        return run_draws(model, rows), np.asarray(target.log_prior(jnp.asarray(positions)))
+        return run_draws(model, rows), on_host.log_prior(positions)
 
     def at(point: tuple[str, float]) -> dict[str, float]:
         outcome, log_prior = outcome_at(some, *point)

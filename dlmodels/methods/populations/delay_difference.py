@@ -13,6 +13,7 @@ from jaxtyping import Array, Bool, Float, Int
 from dlmodels.dynamics.delay_difference import (
     DelayRates,
     Fishery,
+    is_damped,
     next_biomass,
     oscillation_index,
     run_biomass,
@@ -163,6 +164,10 @@ class DelayPopulation(NamedTuple):
         # fine one. Only draws whose oscillations could swing as far from B0 as the status need it.
         index = oscillation_index(dynamics, self.age_at_maturity)
         steps = jnp.ceil(jnp.clip(32 * index**2, 32, 512)).astype(int)
+        # The slack is the lowest status of any year, and falls steadily as the catch grows. Not so
+        # where B0 is unstable and production peaks late: a light catch sets off swings that a
+        # heavier one damps.
+        steady = is_damped(dynamics, self.age_at_maturity) | (rates.bmsy_over_b0 <= 0.5)
         return Search(
             margin_at_zero=jnp.minimum(at_zero - draws.status, start),
             guess=guess / total,
@@ -170,7 +175,7 @@ class DelayPopulation(NamedTuple):
             # Production changes little near its peak, so most of a further catch is a decline.
             slope=jnp.broadcast_to(-0.8 * total, guess.shape),
             grid_steps=jnp.where(index - 1 / math.e > decline, steps, 0),
-            most_slack=draws.status,  # the slack is the lowest status of any year
+            most_slack=jnp.where(steady, draws.status, jnp.inf),
         )
 
     def run(
