@@ -18,6 +18,9 @@ COMPILER_OPTIONS: dict[str, Any] = {
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
 }
 
+RUN_ONCE: dict[str, Any] = {"xla_backend_optimization_level": 0}
+"""The options for a small program that runs so seldom that optimising it would be a loss."""
+
 
 def map_chunks(function: Callable[[Any], Any], draws: Any, chunk_size: int) -> Any:
     """Apply `function` to `chunk_size` draws at a time, so its working set stays in cache.

@@ -2,6 +2,17 @@
 
 import gc
 import sys
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
+
+
+class _WithoutDask(PathFinder):
+    """Wherever Dask is installed xarray may import it, which takes longer than most fits."""
+
+    @classmethod
+    def find_spec(cls, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        hidden = fullname in ("dask", "distributed")
+        return None if hidden else super().find_spec(fullname, path, target)
 
 
 def hurry() -> None:
@@ -10,6 +21,4 @@ def hurry() -> None:
     # cycles would take an eighth of the time. A long command must go on searching: each result
     # that it drops holds its arrays in a cycle.
     gc.set_threshold(200_000, 50, 100)
-    # Wherever Dask is installed xarray imports it, which takes longer than most fits.
-    for name in ("dask", "distributed"):
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    sys.meta_path[:] = [_WithoutDask if one is PathFinder else one for one in sys.meta_path]

@@ -58,12 +58,12 @@ def _polynomial(coefficients: list[Any], x: Array) -> Array:
     return coefficients[0]
 
 
+@jax.jit  # or it would take a compilation for each of its operations, where it is not traced
 def exprel(z: Array) -> Array:
     """(exp(z) - 1) / z up to z = 700, with its value and every derivative smooth through z = 0.
 
     With z = k log 2 + r, exp(z) - 1 = 2^k r exprel(r) + 2^k - 1, so one series serves every z.
     """
-    z = jnp.asarray(z)
     bounded = jnp.clip(z, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
     doublings = lax.stop_gradient(jnp.floor(bounded * (1 / math.log(2)) + 0.5))
     rest = bounded - doublings * math.log(2)

@@ -60,6 +60,14 @@ def test_of_several_surviving_roots_the_largest_is_taken():
     assert several
 
 
+def test_a_root_among_the_swings_that_a_light_catch_sets_off_is_not_skipped():
+    catch = np.array([*[1] * 5, 500, 800, *[2] * 53], float)
+    draw = {"natural_mortality": 0.152, "fmsy_over_m": 0.9, "bmsy_over_b0": 0.798, "status": 0.387}
+    largest, *others = dbsra.surviving_roots(catch, 25, draw, points=1500)
+    b0 = Model(toy_stock(catch, biology={"age_at_maturity": 25})).run(draw).quantities["b0"][0]
+    assert others and b0 == pytest.approx(largest, rel=1e-7)
+
+
 def test_without_production_b0_is_the_catch_over_the_decline():
     # With a lag longer than the series, only the unfished biomass ever produces.
     result = Model(toy_stock(biology={"age_at_maturity": 60})).run(DRAW)

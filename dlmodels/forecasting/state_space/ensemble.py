@@ -34,7 +34,9 @@ class EnsembleForecast(Projection[Paths]):
     ) -> None:
         self.data, self.years, self.seed = data, years, seed
         pairs = zip(fits, log_weights or [None] * len(fits), strict=True)
-        self.members = [Simulator(data, fit, years[-1], seed, logs) for fit, logs in pairs]
+        self.members = list(
+            map_threads(lambda pair: Simulator(data, pair[0], years[-1], seed, pair[1]), pairs)
+        )
         self.rmse = past_rmse(self.members)
         models = [fit.model for fit in fits]
         self._earned = weights_from(self.rmse)
@@ -42,7 +44,7 @@ class EnsembleForecast(Projection[Paths]):
         advises_only = [by_default and len(models) > 1 and model in USES_CATCH for model in models]
         self.weights = np.where(advises_only, 0, self._earned)
         self.weights /= self.weights.sum()
-        self.member_paths = [member.run() for member in self.members]
+        self.member_paths = list(map_threads(Simulator.run, self.members))
         self.paths = mix_paths(self.member_paths, self.weights)
         self.model = models[0] if len(models) == 1 else "combination"
         self._using_catch = [place for place, model in enumerate(models) if model in USES_CATCH]

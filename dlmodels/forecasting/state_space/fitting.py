@@ -75,6 +75,9 @@ def fit_models(
 
     def fit(priors: ModelPriors) -> Fit:
         model = StateSpaceModel(data, priors, length)
+        if len(models) > 1 and priors is models[1]:
+            # This thread would only wait while the first compiles the likelihood.
+            _filter.prepare(model.vector({}, BLOCK), model.design)
         try:
             run = sample_in_turn(model.target(), samplers, seed)
         except NoFeasiblePoint:

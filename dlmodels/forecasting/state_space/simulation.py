@@ -24,6 +24,7 @@ from dlmodels.forecasting.state_space.filtering import END, ERRORS, SLOPE, START
 from dlmodels.forecasting.state_space.fitting import BLOCK, Fit, filter_block
 from dlmodels.forecasting.state_space.model import StateSpaceModel
 from inference import kalman
+from inference.batching import RUN_ONCE
 from inference.compiled.program import compiled
 from inference.resampling import systematic
 
@@ -45,7 +46,7 @@ class Paths(NamedTuple):
     log_q: Float[np.ndarray, " path"]
 
 
-_unpack = compiled()(unpack)
+_unpack = compiled(options=RUN_ONCE)(unpack)
 
 
 @compiled()

@@ -12,9 +12,13 @@ from dlmodels.forecasting.state_space.simulation import Paths, Simulator
 from dlmodels.forecasting.summaries.common import summarise_shared
 from dlmodels.forecasting.summary import ForecastSummary, Member
 from dlmodels.results.summary import summarise
+from inference.batching import RUN_ONCE
+from inference.compiled.program import compiled
 
 _LITTLE_LEARNT = 0.5
 _SCALES = {"catch": "harvest_rate", "production": "k"}
+
+_reference_points = compiled(options=RUN_ONCE)(production_reference_points)
 
 
 def _production_draws(
@@ -24,7 +28,7 @@ def _production_draws(
     data, production = member.data, member.parameters.production
     assert data.catch is not None
     k: Any = np.exp(production.unfished_level) / production.q
-    points = production_reference_points(production.r, k, production.shape)
+    points = _reference_points(production.r, k, production.shape)
     draws = {name: np.asarray(values) for name, values in points.items()}
     years, levels = member.history()
     biomass = np.exp(np.concatenate([levels, paths.levels])[:, :BLOCK]) / production.q

@@ -16,14 +16,15 @@ from dlmodels.methods.biology.curves import Grid, build_curve, form_of, vector_a
 from dlmodels.methods.biology.life_history import build_life_history
 from dlmodels.methods.inputs import StockResolver
 from dlmodels.priors.distributions import Prior, rough_median
+from inference.batching import RUN_ONCE
 from inference.compiled.program import compiled
 
 _MATURITY = ("biology", "maturity")
 
-_selected = compiled()(LifeHistory.selected)
+_selected = compiled(options=RUN_ONCE)(LifeHistory.selected)
 
 
-@compiled()
+@compiled(options=RUN_ONCE)
 def _at_age(life: LifeHistory) -> tuple[Array, Array, Array]:
     maturing = life._replace(first_selected_age=life.first_mature_age)
     return life.spawning_output(), life.weight(), maturing.selected(life.maturity, 0.0)[0][0]

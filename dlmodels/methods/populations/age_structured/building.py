@@ -15,9 +15,10 @@ from dlmodels.methods.population import Traits
 from dlmodels.methods.populations.age_structured.population import DEVIATIONS, AgePopulation
 from dlmodels.methods.stock_reduction import StockReduction, build_reduction
 from dlmodels.priors.distributions import Prior
+from inference.batching import RUN_ONCE
 from inference.compiled.program import compiled
 
-_pooled = compiled()(Fleets.pooled)
+_pooled = compiled(options=RUN_ONCE)(Fleets.pooled)
 
 
 def _priors(resolver: StockResolver) -> dict[str, Prior]:
