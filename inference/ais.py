@@ -331,7 +331,7 @@ class AIS:
         size = xp.exp(2 * pool.log_sum - pool.log_sum_of_squares)
         large = size >= max(self.draws / 2, 2 * self.least_ess)
         full = pool.rounds == len(pool.log_weights)
-        return full | arrays.cond(large, tails_are_covered, lambda: False)
+        return full | arrays.cond(large, tails_are_covered, lambda: xp.asarray(False))
 
 
 def _add(

@@ -77,7 +77,7 @@ class Walk(NamedTuple):
 
     walking: Flags
     """Whether the next point is one of the grid, rather than a refinement."""
-    index: Counts
+    point: Counts
     passed: "GridPoint"
     """The last point that is known to lie short of the change of sign."""
     failure: Counts
@@ -87,7 +87,7 @@ class Walk(NamedTuple):
 class GridPoint(NamedTuple):
     """What was found at one point of a grid."""
 
-    index: Counts
+    point: Counts
     margin: Values
     spare: Values
     """The slack beyond `Search.most_slack`."""
@@ -150,17 +150,18 @@ def start(search: Search) -> Lane:
 def walking_on(search: Search, passed: GridPoint, index: Counts, failure: Counts) -> Lane:
     """A search that has no root up to `passed`, and tries the point `index` of its grid next."""
     walk = Walk(jnp.ones(index.shape, bool), index, passed, failure)
-    lower, x = grid_point(search, passed.index), grid_point(search, index)
+    lower, x = grid_point(search, passed.point), grid_point(search, index)
     return _from(search, lower, passed.margin, x, walk)
 
 
 def _stride(lane: Lane, search: Search, passed: GridPoint, here: GridPoint) -> Counts:
     """The point of the grid to try after `here`."""
+    assert search.grid_steps is not None
     # The slack is of order one and is spent by the upper bound, however flat it looks here.
     slope = jnp.abs(here.spare - passed.spare) / (lane.x - lane.last_x) * search.upper
     reach = lane.x / search.upper + here.spare / (_CAUTION * jnp.maximum(slope, 1))
     farthest = (search.grid_steps * jnp.sqrt(jnp.minimum(reach, 1))).astype(int)
-    return jnp.maximum(jnp.where(here.spare > 0, farthest, 0), here.index + 1)
+    return jnp.maximum(jnp.where(here.spare > 0, farthest, 0), here.point + 1)
 
 
 def _interpolate(lane: Lane, margin: Values) -> tuple[Values, Values]:
@@ -246,22 +247,22 @@ def advance(lane: Lane, search: Search, residual: Values, slack: Values) -> Prog
     failure = jnp.where(slack < residual, Outcome.INFEASIBLE.value, Outcome.UNRESOLVED.value)
     exhausted, never_positive = located, search.margin_at_zero <= 0
     if walk is not None and search.grid_steps is not None:
-        here = evaluated(search, walk.index, residual, slack)
+        here = evaluated(search, walk.point, residual, slack)
         crossed = (margin > 0) != lane.positive_at_lower
-        skipped = walk.index > walk.passed.index + 1
+        skipped = walk.point > walk.passed.point + 1
         overshot = walk.walking & skipped & (crossed | ~(here.spare > 0))
         short = walk.walking & ~crossed & ~overshot
         found, located = found & ~short & ~overshot, located & ~short & ~overshot
         failure = jnp.where(located, failure, walk.failure)
-        index = jnp.where(short, _stride(lane, search, walk.passed, here), walk.index + 1)
-        index = jnp.where(overshot, (walk.passed.index + walk.index) // 2, index)
+        index = jnp.where(short, _stride(lane, search, walk.passed, here), walk.point + 1)
+        index = jnp.where(overshot, (walk.passed.point + walk.point) // 2, index)
         passed = select(walk.walking & ~overshot, here, walk.passed)
         following = select(
             short | overshot | located,
             walking_on(search, passed, index, failure),
             following._replace(walk=walk._replace(walking=jnp.zeros_like(short), passed=passed)),
         )
-        exhausted = (short | located) & (walk.index >= search.grid_steps)
+        exhausted = (short | located) & (walk.point >= search.grid_steps)
         never_positive &= search.grid_steps == 0
     broken = jnp.isnan(margin)
     outcome = jnp.where(found, Outcome.FOUND.value, failure)

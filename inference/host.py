@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import jax
 import numpy as np
@@ -54,7 +54,7 @@ def _in_batches(function: Callable[[Any], Any], draws: Any) -> Any:
 class HostTarget(Target):
     """The same target, taking and giving NumPy arrays of many draws. It needs float64."""
 
-    _arrays = np
+    _arrays: ClassVar[Any] = np
 
     @classmethod
     def of(cls, target: Target) -> "HostTarget":

@@ -116,7 +116,7 @@ def _outset(
         if found.diagnostics["min_ess"] >= _LEAST_SCOUTED_ESS and (metric := fit_metric(draws)):
             return _Outset(generator.choice(draws, chains), metric, True, evaluations)
     points = starting_points(target, generator, chains, start)
-    metric = start and fit_metric(np.reshape(start.positions, (-1, target.dimension)))
+    metric = fit_metric(np.reshape(start.positions, (-1, target.dimension))) if start else None
     if metric:
         return _Outset(points, metric, True, CANDIDATES)
     # A vague prior's spread is no guide, and the first gradients soon give a better one.

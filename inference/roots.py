@@ -67,9 +67,9 @@ def _evaluate_along_grids(
     points = busy + walking * (jnp.sum(~busy) // jnp.maximum(jnp.sum(walking), 1))
     ends = jnp.cumsum(points)
     firsts = ends - points
-    owner = jnp.minimum(jnp.searchsorted(ends, place, side="right"), width - 1).astype(int)
+    owner = jnp.minimum(jnp.cumsum(jnp.zeros_like(ends).at[ends].add(1, mode="drop")), width - 1)
     owned = _take(search, owner)
-    index = jnp.minimum(walk.index[owner] + place - firsts[owner], owned.grid_steps)
+    index = jnp.minimum(walk.point[owner] + place - firsts[owner], owned.grid_steps)
     x = jnp.where(walking[owner], bracketing.grid_point(owned, index), lane.x[owner])
     residual, slack = probe(owner, x)
 
@@ -79,9 +79,9 @@ def _evaluate_along_grids(
     chosen = (ends - 1).at[owner].min(jnp.where(stops, place, width))
     skipped = chosen - firsts
     passed = _take(found, chosen - 1)
-    moved = bracketing.walking_on(search, passed, walk.index + skipped, walk.failure)
+    moved = bracketing.walking_on(search, passed, walk.point + skipped, walk.failure)
     lane = bracketing.select(skipped > 0, moved, lane)
-    return lane, *_take((residual, slack), chosen)
+    return lane, _take(residual, chosen), _take(slack, chosen)
 
 
 def _turn(probe: Probe, problems: Any, search: Search, queue: Array, work: _Work) -> _Work:

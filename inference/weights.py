@@ -1,6 +1,7 @@
 """Importance weights, given as logarithms up to a constant. Minus infinity is a weight of zero."""
 
 import math
+from typing import Any
 
 import numpy as np
 from jax import Array
@@ -9,8 +10,8 @@ from jaxtyping import Float, Int
 from inference import arrays
 from inference.arrays import Key
 
-Weights = Float[Array | np.ndarray, " draw"]
-Scalar = Float[Array | np.ndarray, ""]
+Weights = Float[Any, " draw"]
+Scalar = Float[Any, ""]
 
 
 def normalise(log_weights: Weights) -> Weights:

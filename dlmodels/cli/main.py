@@ -102,6 +102,8 @@ def script() -> None:
     """`main`, for a process that does nothing else."""
     if _SHORT_COMMANDS.intersection(sys.argv[1:2]):
         hurry()
+    # Threads that return from compiled code would each wait 5 ms for their turn at Python.
+    sys.setswitchinterval(2e-4)
     # JAX would label each operation with its whole call stack, which only a profiler reads.
     os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
     try:

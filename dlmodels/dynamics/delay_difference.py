@@ -130,7 +130,8 @@ def _propagate(fixed_length: bool, fishery: Fishery, later: ByYear, forcing: ByY
             total += _row(distant, row) * _row(values, jnp.maximum(row - lag, 0))
             return _with_row(values, total, row)
 
-        return lax.fori_loop(*((0, count) if fixed_length else rows), step, values)
+        first, stop = (0, count) if fixed_length else rows
+        return lax.fori_loop(first, stop, step, values)
 
     def backwards(_: Any, values: ByYear) -> ByYear:
         """The transposed system is one of the same kind, with time reversed."""

@@ -56,7 +56,7 @@ def _series_transposed(output: ModelOutput) -> ModelOutput:
 
 def evaluate_block(
     forward: ForwardModel,
-    parameters: Parameters,
+    parameters: Values,
     chunk_size: int | None,
     solved: Solution | None = None,
 ) -> ModelOutput:
@@ -91,6 +91,7 @@ def run_blocks(
     blocks: Iterable[Values],
     *,
     trajectories: int | None = None,
+    count: int | None = None,
     chunk_size: int | None = None,
     workers: int | None = None,
     advance: Callable[[int], None] = lambda _: None,
@@ -100,29 +101,48 @@ def run_blocks(
     Args:
         trajectories: series, predictions and states come only from the first so many *kept*
             draws, so that memory does not grow with draws x years.
+        count: how many draws the blocks hold. If all keep their series, it saves time.
         advance: is told each block's size.
     """
     most = block_size(bool(forward.observations))  # here, since a worker sees only its device
 
     def run(numbered: tuple[int, Values]) -> ModelOutput:
         number, values = numbered
-        count, values = draw_count(values), filled_block(values, most)
+        size, values = draw_count(values), filled_block(values, most)
         with jax.enable_x64(True):
             if number == 1:  # this thread would only wait while the first compiles the solve
                 finish_block.prepare(
                     forward, values, chunk_size, blank_solution(draw_count(values))
                 )
             output = evaluate_block(forward, values, chunk_size)
-        return jax.tree.map(lambda v: v[:count], output)
+        return jax.tree.map(lambda v: v[:size], output)
 
-    outputs, stored, numbered = [], 0, enumerate(blocks)
-    for output in map_threads(run, numbered, workers):
-        if trajectories is not None:
-            kept = np.flatnonzero(output.code == DrawCode.KEPT)[: trajectories - stored]
-            large = (output.series, output.state, output.predicted)
-            series, state, predicted = jax.tree.map(itemgetter(kept), large)
-            output = output._replace(series=series, state=state, predicted=predicted)
-            stored += len(kept)
-        outputs.append(output)
-        advance(len(output.code))
-    return join_blocks(outputs)
+    def outputs() -> Iterator[ModelOutput]:
+        stored = 0
+        for output in map_threads(run, enumerate(blocks), workers):
+            if trajectories is not None:
+                kept = np.flatnonzero(output.code == DrawCode.KEPT)[: trajectories - stored]
+                large = (output.series, output.state, output.predicted)
+                series, state, predicted = jax.tree.map(itemgetter(kept), large)
+                output = output._replace(series=series, state=state, predicted=predicted)
+                stored += len(kept)
+            advance(len(output.code))
+            yield output
+
+    if count is None or trajectories is not None:
+        return join_blocks(outputs())
+    return _join_as_they_come(outputs(), count)
+
+
+def _join_as_they_come(outputs: Iterator[ModelOutput], count: int) -> ModelOutput:
+    """Each block's memory is then free for the next. Fresh memory costs as much as a pass."""
+    whole: list[np.ndarray] = []
+    start = 0
+    for output in outputs:
+        parts, structure = jax.tree.flatten(output)
+        whole = whole or [np.empty_like(one, shape=(count, *one.shape[1:])) for one in parts]
+        stop = start + len(output.code)
+        for array, part in zip(whole, parts, strict=True):
+            array[start:stop] = part
+        start = stop
+    return jax.tree.unflatten(structure, whole)

@@ -153,7 +153,9 @@ class Model:
                     f"must lie between {limits.lower:g} and {limits.upper:g}."
                 )
         blocks = split_blocks(values, bool(self.forward.observations))
-        output = run_blocks(self.forward, blocks, chunk_size=chunk_size, workers=workers)
+        output = run_blocks(
+            self.forward, blocks, count=draw_count(values), chunk_size=chunk_size, workers=workers
+        )
         return self._evaluation(output)
 
     def evaluate(self, parameters: Mapping[str, Any]) -> Evaluation:
@@ -224,7 +226,7 @@ def _without_padding(stock: Stock, output: ModelOutput) -> ModelOutput:
 def run_draws(model: Model, parameters: Values, **options: Any) -> ModelOutput:
     """`Model.run` for parameters that need no checking. The options are those of `run_blocks`."""
     blocks = split_blocks(parameters, bool(model.forward.observations))
-    output = run_blocks(model.forward, blocks, **options)
+    output = run_blocks(model.forward, blocks, count=draw_count(parameters), **options)
     return _without_padding(model.stock, output)
 
 

@@ -131,9 +131,10 @@ def _stored_or_new(
         return executable
     lowered = lower()
     executable = lowered.compile()
+    jax_has_cache = jax.config.values["jax_compilation_cache_dir"]
     # What JAX loaded from a cache of its own serialises without its machine code. And a module
     # that was first imported while tracing may have been edited since the digest was taken.
-    if entry and not jax.config.jax_compilation_cache_dir and all(map(keys.unchanged, packages)):
+    if entry and not jax_has_cache and all(map(keys.unchanged, packages)):
         # Before it first runs, since a program that has sorted anything cannot be serialised.
         with suppress(Exception):
             uses_lapack = "@lapack_" in lowered.as_text()
@@ -147,12 +148,12 @@ def _load(entry: Path, device: jax.Device) -> jax.stages.Compiled | None:
     if content is None:
         return None
     try:
-        parts, uses_lapack = pickle.loads(content)
+        (code, in_tree, out_tree), uses_lapack = pickle.loads(content)
         if uses_lapack:
             # JAX finds LAPACK when it first lowers a call to it, and would otherwise crash.
             jax.jit(jax.numpy.linalg.cholesky).lower(np.eye(1))
         return serialize_executable.deserialize_and_load(
-            *parts, backend=device.client, execution_devices=[device]
+            code, in_tree, out_tree, backend=device.client, execution_devices=[device]
         )
     except Exception:  # whatever went wrong, compiling again mends it
         return None

@@ -1,7 +1,7 @@
 """One model's view of the past and its paths into the future, given draws of its parameters."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -127,7 +127,8 @@ class Simulator:
         catch, known = np.array(self._forcing.catch), np.array(self._forcing.catch_known)
         catch[len(catch) - len(catches) :], known[len(catch) - len(catches) :] = catches, True
         forcing = self._forcing._replace(catch=catch, catch_known=known)
-        parameters, state = self._by_path, self._state
+        parameters = self._by_path
+        state: Any = self._state
         harvest = np.tile(self._output.harvest[-1], _REPEATS)
         shifts = self._design.forcing.shifted[-1] @ np.asarray(parameters.log_shifts)
         available = np.asarray(parameters.availability_sd) * state[ERRORS:]
@@ -170,7 +171,7 @@ class Simulator:
         errors = np.full((_SCORED_YEARS, _SCORED_HORIZON, seen.seen.shape[1]), np.nan)
         settled = int(np.argmax(np.any(seen.seen, axis=1))) + 2
         for origin in range(max(last - _SCORED_YEARS, settled), last):
-            state = self._output.filtered.mean[origin, :, few]
+            state: Any = self._output.filtered.mean[origin, :, few]
             harvest, calm = self._output.harvest[origin, few], np.zeros_like(state)
             for ahead, row in enumerate(range(origin + 1, min(origin + _SCORED_HORIZON, last) + 1)):
                 state, harvest, offsets = _step(parameters, _row(blind, row), state, harvest, calm)

@@ -44,7 +44,6 @@ from dlmodels.methods.stock_reduction import StockReduction, build_reduction
 from dlmodels.observations.observation import Measure
 from dlmodels.priors.distributions import Prior
 from dlmodels.priors.parameters import Parameters, Values
-from inference.batching import map_chunks
 from inference.bracketing import Search
 from inference.devices import on_cpu
 
@@ -189,11 +188,8 @@ class DelayPopulation(NamedTuple):
     ) -> Run:
         """Reference points and series by Appendix B, step 12, of Dick & MacCall (2011)."""
         rates = draws.rates
-        status = map_chunks(
-            lambda chunk: self.deplete(chunk[0], history, chunk[1], reversible)[0],
-            (draws, inverse_scale),
-            chunk_size,
-        )
+        # One pass needs no chunks, and joining them would cost as much again.
+        status, _ = self.deplete(draws, history, inverse_scale, reversible)
         b0 = 1 / inverse_scale
         bmsy = rates.bmsy_over_b0 * b0
         return Run(
