@@ -154,7 +154,7 @@ class AIS:
         return max(self.round_draws, self._first_draws)
 
     def run(self, target: Target, key: Key, start: Posterior | None = None) -> Posterior:
-        """Sample `target`. This is a pure JAX function.
+        """Sample `target`. Given a key of JAX's, this is a pure JAX function.
 
         A `start` whose positions are NaN is ignored, so one compiled program serves both cases.
         """

@@ -90,7 +90,7 @@ class SIR:
         require_positive(self, "draws", "proposals_per_draw")
 
     def run(self, target: Target, key: Key, start: Posterior | None = None) -> Posterior:
-        """Sample `target`. This is a pure JAX function."""
+        """Sample `target`. Given a key of JAX's, this is a pure JAX function."""
         xp = arrays.namespace(key)
         draw_key, resample_key = arrays.split(key)
         batches = -(-self.draws * self.proposals_per_draw // _BATCH)

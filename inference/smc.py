@@ -98,7 +98,7 @@ class SMC:
             raise ValueError(f"SMC: draws is {self.draws}. Give at least {20 * COMPONENTS}.")
 
     def run(self, target: Target, key: Key, start: Posterior | None = None) -> Posterior:
-        """Sample `target`. This is a pure JAX function."""
+        """Sample `target`. Given a key of JAX's, this is a pure JAX function."""
         xp = arrays.namespace(key)
         start_key, stage_key, shuffle_key = arrays.split(key, 3)
         positions, score = self._reference(target, start_key, start)

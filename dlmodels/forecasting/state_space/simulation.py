@@ -129,7 +129,7 @@ class Simulator:
         forcing = self._forcing._replace(catch=catch, catch_known=known)
         parameters = self._by_path
         state: Any = self._state
-        harvest = np.tile(self._output.harvest[-1], _REPEATS)
+        harvest: Any = np.tile(self._output.harvest[-1], _REPEATS)
         shifts = self._design.forcing.shifted[-1] @ np.asarray(parameters.log_shifts)
         available = np.asarray(parameters.availability_sd) * state[ERRORS:]
         levels, offsets = [*state[:2]], [np.asarray(parameters.offsets) + shifts + available]
