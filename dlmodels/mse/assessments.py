@@ -151,8 +151,10 @@ class Fitted(Assessor):
         super().__init__(stock, method, interval)
         self.model, self._timeline = unpadded(self.model), timeline
         self.model.setup.require_free_parameter()
-        # With ages a round costs in proportion to its draws. Without, it waits for its slowest.
-        self._block = SAMPLER.round_draws // (2 if METHODS[method].has_ages else 1)
+        # XDB-SRA's posterior can have several modes, among its oscillating draws. A warm start
+        # would stay in the last one, and so give other advice than a cold start does.
+        self._starts_warm = METHODS[method].has_ages
+        self._block = SAMPLER.round_draws // (2 if self._starts_warm else 1)
 
     def _given(self, data: ManagerData) -> Model:
         """The model with only `data`. Observations still to come do not count."""
@@ -186,7 +188,8 @@ class Fitted(Assessor):
         advice = project(_dated(self.policy, data.year), state, draws, decision_table=False)
         limits = [row["acl"] for row in advice["years"]]
         decision = self._decision(limits, draws)
-        return decision._replace(diagnostics=diagnostics, memory=run.posterior.positions)
+        memory = run.posterior.positions if self._starts_warm else None
+        return decision._replace(diagnostics=diagnostics, memory=memory)
 
 
 def build_assessment(case: Case, method: Method, timeline: Timeline) -> CatchOnly | Fitted:

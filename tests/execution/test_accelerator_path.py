@@ -55,7 +55,7 @@ def nested_loops(text):
     return [line for body in re.findall(r"body=(%[\w.-]+)", text) for line in inside(body)]
 
 
-@pytest.mark.parametrize("case", ["xdbsra", *slow("xsss")])
+@pytest.mark.parametrize("case", slow("xdbsra", "xsss"))
 def test_no_loop_of_unknown_length_is_inside_a_turn_of_the_solve(as_an_accelerator, case):
     def loops():
         model = dlmodels.Model(STOCKS[case]())
@@ -71,7 +71,7 @@ def test_no_loop_of_unknown_length_is_inside_a_turn_of_the_solve(as_an_accelerat
     assert forced and all("known_trip_count" in line for line in forced)
 
 
-@pytest.mark.parametrize("name", ["hake", *slow("cowcod")])
+@pytest.mark.parametrize("name", slow("hake", "cowcod"))
 def test_at_least_half_of_the_work_is_useful(as_an_accelerator, monkeypatch, request, name):
     """Useful work is what one lane does, taking the draws in turn through only the real years."""
     if name == "cowcod":
@@ -100,7 +100,7 @@ def test_at_least_half_of_the_work_is_useful(as_an_accelerator, monkeypatch, req
     assert len(widths) < 40  # and it is done in few turns, which is what an accelerator waits for
 
 
-@pytest.mark.parametrize("name", ["AIS", *slow("SMC", "SIR", "NUTS")])
+@pytest.mark.parametrize("name", slow("AIS", "SMC", "SIR", "NUTS"))
 def test_samplers_are_one_program_with_rounds_that_fill_the_device(as_an_accelerator, name):
     small = inference.AIS().round_draws
     as_an_accelerator()

@@ -9,6 +9,7 @@ from inference import NUTS, Target, devices, sample
 from inference.metric import fit_metric
 from tests.references import targets
 from tests.references.comparisons import assert_mean
+from tests.references.marks import slow
 
 
 def test_a_step_into_infeasible_parameters_is_no_divergence():
@@ -25,7 +26,7 @@ def _walk(parameters, observed):
     return -jnp.sum((levels - observed) ** 2, axis=1) / (2 * 0.2**2)
 
 
-@pytest.mark.parametrize("years", [60, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("years", slow(60, 150))
 def test_many_latent_deviations_match_the_closed_form(years):
     design = np.column_stack([np.ones(years), 0.1 * np.tri(years)])
     observed = np.sin(np.arange(years) / 8) + 0.2 * np.random.default_rng(0).normal(size=years)

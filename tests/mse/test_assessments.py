@@ -39,6 +39,7 @@ def test_a_refit_sees_the_likelihood_of_a_plain_model_of_the_data_so_far(method,
     indices = indices.assign(value=np.exp(-0.04 * indices["year"] + 0.1 * np.sin(indices["year"])))
     data = ManagerData(25, catch, indices, 80.0)
     decision = procedure.decide(data, seed=0)
+    assert (decision.memory is None) == (method == "xdbsra")  # whose posterior can have two modes
 
     plain = dlmodels.Model(as_stock(catch, indices), method)
     draws = plain.draw_priors(10_000)
@@ -137,9 +138,9 @@ def test_a_catch_only_result_takes_a_new_survey_and_leaves_each_method_its_buffe
     assert [row["failed"] for row in summary["results"]] == [0, 0, 0]
 
 
-@pytest.mark.parametrize("method", ["xdbsra", *slow("xsss")])
-def test_a_warm_start_differs_from_a_cold_one_no_more_than_another_seed_does(method, float64):
-    model, (procedure, _) = prepare(only_case(toy_study(), method))
+@pytest.mark.slow
+def test_a_warm_start_differs_from_a_cold_one_no_more_than_another_seed_does(float64):
+    model, (procedure, _) = prepare(only_case(toy_study(), "xsss"))
     catch = pd.Series([*CATCH, 90, 60, 120, 80], pd.RangeIndex(1, 25, name="year"), name="catch")
     indices = model.timeline.schedule
     # The survey turns upwards after the first assessment, so that the posterior has to move.
@@ -160,7 +161,7 @@ def test_a_warm_start_differs_from_a_cold_one_no_more_than_another_seed_does(met
     warm, cold, again = np.transpose(rows)
     assert_mean(warm - cold, 0)
     assert_mean((warm - cold) ** 2 - (again - cold) ** 2, 0)
-    assert np.mean(work, axis=0)[0] <= np.mean(work, axis=0)[1]
+    assert np.mean(work, axis=0)[0] < np.mean(work, axis=0)[1]
     assert procedure.decide(now, 0, memory).limits != procedure.decide(now, 0).limits
 
 
