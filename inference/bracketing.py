@@ -210,7 +210,8 @@ def _refine(lane: Lane, margin: Values) -> tuple[Lane, Flags, Flags]:
         refinements=lane.refinements + 1,
     )
     located = converged | closed | (lane.refinements >= _MOST_REFINEMENTS)
-    return refined, located, trusted & foreseen & (lane.refinements >= 2) & ~located
+    # Taking the last step, however small, keeps the roots smooth enough for finite differences.
+    return refined, located, trusted & (converged | (foreseen & (lane.refinements >= 2)))
 
 
 class Progress(NamedTuple):

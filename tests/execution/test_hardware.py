@@ -98,6 +98,7 @@ def test_every_compiled_function_of_the_product_lowers_for_cuda(monkeypatch, tmp
         forecast, indices=forecast.stock.indices.tail(1).eval("year = year + 1")
     )
     dlmodels.forecast(assessed_stock())
+    dlmodels.forecast(dlmodels.example("flatfish"), model="production", draws=1000)
     dlmodels.project(write_agepro(tmp_path))
     dlmodels.status_prior()
     grid = pd.DataFrame({"stock": [*"abcde"], "best": np.linspace(0.4, 0.8, 5)})
