@@ -2,6 +2,9 @@ import os
 from pathlib import Path
 
 import jax
+
+# ArviZ 1 loads NumPyro lazily, and a test that then imports a part of it gets a second copy.
+import numpyro  # noqa: F401
 import pytest
 from hypothesis import settings
 
