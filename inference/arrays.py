@@ -158,3 +158,8 @@ def generator_of(key: Key) -> np.random.Generator:
     if isinstance(key, np.random.Generator):
         return key
     return np.random.default_rng(np.asarray(jax.random.key_data(key)))
+
+
+def select(condition: Values, chosen: State, otherwise: State) -> State:
+    """`jnp.where`, for each array of a state."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)

@@ -5,13 +5,13 @@ bound. The search follows `margin = min(residual, slack)`, which is continuous, 
 whose constraint binds first converges as quickly as one that has a root.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 from jaxtyping import Bool, Float, Int
 
+from inference.arrays import select
 from inference.outcome import Outcome
 
 TOLERANCE = 1e-9
@@ -31,7 +31,6 @@ _CAUTION = 4
 _LAST_STEP, _AMPLE_SLACK = 1e-5, 1e-3
 """A root is taken on trust only from this close, and this far inside the feasible region."""
 
-State = TypeVar("State")
 Values = Float[Array, " lane"]
 Counts = Int[Array, " lane"]
 Flags = Bool[Array, " lane"]
@@ -101,11 +100,6 @@ def evaluated(search: Search, index: Counts, residual: Values, slack: Values) ->
 
 def _tolerances(x: Values) -> tuple[float, float]:
     return _FLOAT32_TOLERANCES if x.dtype == jnp.float32 else (TOLERANCE, STEEP_TOLERANCE)
-
-
-def select(condition: Flags, chosen: State, otherwise: State) -> State:
-    """`jnp.where`, for each array of a state."""
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
 def grid_point(search: Search, index: Counts) -> Values:

@@ -17,6 +17,7 @@ from jax import Array, lax
 from jaxtyping import Float, Int
 
 from inference import bracketing
+from inference.arrays import select
 from inference.bracketing import Counts, Flags, Lane, Search, Values
 from inference.devices import on_cpu
 
@@ -80,7 +81,7 @@ def _evaluate_along_grids(
     skipped = chosen - firsts
     passed = _take(found, chosen - 1)
     moved = bracketing.walking_on(search, passed, walk.point + skipped, walk.failure)
-    lane = bracketing.select(skipped > 0, moved, lane)
+    lane = select(skipped > 0, moved, lane)
     return lane, _take(residual, chosen), _take(slack, chosen)
 
 
@@ -101,7 +102,7 @@ def _turn(probe: Probe, problems: Any, search: Search, queue: Array, work: _Work
         return _Work(lane, jnp.where(finished, count, active), work.issued, roots, outcomes)
     tickets = work.issued + jnp.cumsum(finished) - 1
     active = jnp.where(finished, jnp.take(queue, tickets, mode="fill", fill_value=count), active)
-    lane = bracketing.select(finished, bracketing.start(_take(search, active)), lane)
+    lane = select(finished, bracketing.start(_take(search, active)), lane)
     return _Work(lane, active, tickets[-1] + 1, roots, outcomes)
 
 

@@ -15,6 +15,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jaxtyping import Bool, Float, Int, UInt32
 
+from inference.arrays import select
 from inference.batching import COMPILER_OPTIONS
 from inference.compiled.program import compiled
 from inference.metric import Metric
@@ -98,10 +99,6 @@ class _Chain(NamedTuple):
     """It is -1 until the gradient at the first position is known."""
 
 
-def _choose(condition: _Flag, chosen: Any, otherwise: Any) -> Any:
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
-
-
 def _planted(point: _Point, momentum: _Vector, step_size: _Scalar) -> _Tree:
     energy, zero, none = (
         momentum @ momentum / 2 - point.log_density,
@@ -146,7 +143,7 @@ def _step(
     diverging = ~infeasible & ~(jnp.isfinite(log_weight) & (log_weight > -_DIVERGENCE))
 
     branch_log_weight = jnp.logaddexp(tree.branch_log_weight, log_weight)
-    offered = _choose(chances[0] < jnp.exp(log_weight - branch_log_weight), point, tree.offered)
+    offered = select(chances[0] < jnp.exp(log_weight - branch_log_weight), point, tree.offered)
     lengths, leaves = 2 ** jnp.arange(1, MOST_DEPTH), tree.leaves + 1
     forks = (tree.leaves & (lengths - 1) == 0)[:, None]
     fork_positions = jnp.where(forks, position, chain.fork_positions)
@@ -160,9 +157,9 @@ def _step(
     ended = spoiled | (whole & (turned | (tree.depth + 1 >= plan.depth)))
     accepted = jnp.where(infeasible | diverging, 0, jnp.exp(jnp.minimum(log_weight, 0)))
     grown = tree._replace(
-        tip=_choose(whole & (chances[2] < 0.5), tree.tail, tip),
-        tail=_choose(whole & (chances[2] < 0.5), tip, tree.tail),
-        chosen=_choose(moves, offered, tree.chosen),
+        tip=select(whole & (chances[2] < 0.5), tree.tail, tip),
+        tail=select(whole & (chances[2] < 0.5), tip, tree.tail),
+        chosen=select(moves, offered, tree.chosen),
         log_weight=jnp.where(
             whole, jnp.logaddexp(tree.log_weight, branch_log_weight), tree.log_weight
         ),
@@ -175,7 +172,7 @@ def _step(
     )
 
     starting = chain.transitions < 0
-    draw = _choose(starting, point, grown.chosen)
+    draw = select(starting, point, grown.chosen)
     # Smaller steps would not keep a path from the edge, so a step over it is not held against them.
     rate = grown.acceptance / jnp.maximum(grown.steps - infeasible, 1)
     record = [
@@ -191,7 +188,7 @@ def _step(
     step_size = plan.step_size * (1 + _JITTER * (2 * chances[3] - 1))
     following = _planted(draw, momenta[transitions % len(momenta)], step_size)
     chain = _Chain(
-        _choose(ended | starting, following, grown), fork_positions, fork_momenta, transitions
+        select(ended | starting, following, grown), fork_positions, fork_momenta, transitions
     )
     statistics = jnp.stack([jnp.asarray(one, float) for one in record])
     return chain, ended & ~starting, Trace(draw.position, draw.gradient, statistics)
